@@ -1,0 +1,4 @@
+library(testthat)
+library(latentblocks)
+
+test_check("latentblocks")

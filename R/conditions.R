@@ -1,0 +1,35 @@
+# Every error has the classes latentblocks_error_<kind> and latentblocks_error, and every warning
+# the like. Messages are cli templates, so users' text goes in as `{.val {x}}`, never by pasting.
+
+abort_latentblocks <- function(message, kind, ..., call = NULL, envir = parent.frame()) {
+  class <- c(paste0("latentblocks_error_", kind), "latentblocks_error")
+  cli::cli_abort(message, class = class, ..., call = call, .envir = envir)
+}
+
+# For a bad argument or bad data: name the argument and the cause, then the cure as an "i" line.
+abort_input <- function(message, ..., call = NULL, envir = parent.frame()) {
+  abort_latentblocks(message, "input", ..., call = call, envir = envir)
+}
+
+warn_latentblocks <- function(message, kind, ..., envir = parent.frame()) {
+  class <- c(paste0("latentblocks_warning_", kind), "latentblocks_warning")
+  cli::cli_warn(message, class = class, ..., .envir = envir)
+}
+
+inform_latentblocks <- function(message, kind, ..., envir = parent.frame()) {
+  class <- c(paste0("latentblocks_message_", kind), "latentblocks_message")
+  cli::cli_inform(message, class = class, ..., .envir = envir)
+}
+
+# Evaluates a call into C++, and turns its exceptions into errors of our own classes.
+with_engine_errors <- function(expr) {
+  tryCatch(expr, `C++Error` = function(error) {
+    if (inherits(error, c("std::bad_alloc", "std::length_error"))) {
+      abort_latentblocks(
+        c("The fit ran out of memory.", i = "Use fewer periods, clusters or threads."), "limit"
+      )
+    }
+    cause <- conditionMessage(error) # nolint: object_usage_linter.
+    abort_latentblocks("The fit failed: {cause}", "engine")
+  })
+}

@@ -1,0 +1,22 @@
+# Control objects: the options of a model that most users leave alone.
+
+# `maker` is the name of the exported function, and becomes the class.
+new_control <- function(maker, ..., threads, verbose) {
+  options <- list(..., threads = check_whole(threads, max = 1024), verbose = check_flag(verbose))
+  structure(options, class = c(maker, "latentblocks_control"))
+}
+
+# Passes the options through their maker again, since users may have changed them with `$<-`.
+check_control <- function(control, maker) {
+  if (!inherits(control, maker)) {
+    abort_argument("control", paste0("the result of ", maker, "()"), control)
+  }
+  do.call(maker, unclass(control))
+}
+
+#' @export
+print.latentblocks_control <- function(x, ...) {
+  values <- vapply(x, function(value) deparse1(value, control = "niceNames"), "")
+  cat("<", class(x)[1], ">\n", paste0("  ", format(names(x)), "  ", values, "\n"), sep = "")
+  invisible(x)
+}

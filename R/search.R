@@ -1,0 +1,78 @@
+# The R side of the search for clusters that the variational models share.
+
+most_clusters_allowed <- 100L
+
+# Checks `clusters` and `max_clusters` against the numbers of rows and columns in `shape`. Returns
+# both as integer pairs, with NA in `clusters` for a side to search.
+check_clusters <- function(clusters, max_clusters, shape) {
+  max_clusters <- check_whole(max_clusters, max = most_clusters_allowed, n = 2)
+  clusters <- clusters %||% c(NA, NA)
+  given <- if (is.atomic(clusters)) clusters[!is.na(clusters)]
+  valid <- is.atomic(clusters) && length(clusters) == 2 &&
+    (length(given) == 0 || is.numeric(given) && all(is_whole(given) & given >= 1))
+  if (!valid) {
+    abort_argument(
+      "clusters", "two whole numbers, for the rows and for the columns", clusters,
+      "Use {.code c(3, 2)} to fix both, {.code c(3, NA)} to search one, or NULL to search both."
+    )
+  }
+  for (side in which(clusters > shape[1:2])) {
+    noun <- c("row", "column")[side] # nolint: object_usage_linter.
+    abort_input(c(
+      "{.arg clusters} asks for {clusters[side]} {noun} clusters, but the data have only
+       {shape[side]} {noun}{cli::qty(shape[side])}{?s}.",
+      i = "Ask for at most {shape[side]}, or use NA to search."
+    ))
+  }
+  check_limit(max(0, as.numeric(given)), most_clusters_allowed, "clusters", "Lower `clusters`.")
+  list(clusters = as.integer(clusters), max_clusters = max_clusters)
+}
+
+# What the C++ search takes. `control` has `starts`, `swaps` and `max_iterations`.
+search_options <- function(request, shape, control) {
+  searched <- is.na(request$clusters)
+  list(
+    fewest = ifelse(searched, 1L, request$clusters),
+    most = ifelse(searched, pmin(request$max_clusters, as.integer(shape[1:2])), request$clusters),
+    starts = control$starts, swaps = control$swaps, max_sweeps = control$max_iterations
+  )
+}
+
+# Joins the visits of several searches, each as the C++ visits_to_r() gives them, into one table.
+# `chosen` marks the best result; its `search` says which search found it. Results that have all the
+# clusters asked for come first.
+join_searches <- function(visits, options, by_icl = any(options$fewest != options$most)) {
+  tables <- Map(function(visit, k) {
+    data.frame(search = k, visit[setdiff(names(visit), "extra")])
+  }, visits, seq_along(visits))
+  table <- do.call(rbind, unname(tables))
+  accepted <- which(table$accepted)
+  results <- accepted[!duplicated(table$search[accepted], fromLast = TRUE)]
+  shortfall <- pmax(0, options$fewest[1] - table$n_row_clusters) +
+    pmax(0, options$fewest[2] - table$n_col_clusters)
+  criterion <- if (by_icl) table$icl else table$elbo
+  best <- results[order(shortfall[results], -criterion[results])[1]]
+  table$accepted <- NULL
+  table$chosen <- seq_len(nrow(table)) == best
+  table
+}
+
+warn_if_fewer_clusters <- function(asked, found) {
+  if (any(found < asked, na.rm = TRUE)) {
+    asked <- ifelse(is.na(asked), found, asked)
+    warn_latentblocks(c(
+      "Only {found[1]} x {found[2]} of the {asked[1]} x {asked[2]} clusters have members, so the
+       fit has {found[1]} x {found[2]}.",
+      i = "The data do not support more. Ask for fewer, or use {.code clusters = NULL} to search."
+    ), "fewer_clusters")
+  }
+}
+
+warn_if_not_converged <- function(converged) {
+  if (!converged) {
+    warn_latentblocks(c(
+      "The bound was still rising when the fit stopped.",
+      i = "Raise {.arg max_iterations} in the control object."
+    ), "not_converged")
+  }
+}

@@ -1,0 +1,113 @@
+#include "bindings_common.h"
+
+#include <chrono>
+#include <future>
+#include <stdexcept>
+
+#include "core/simd.h"
+
+namespace latentblocks {
+
+void run_job(const Rcpp::List& run, const std::function<void(const RunContext&)>& job) {
+  const RunContext context(Rcpp::as<int>(run["threads"]));
+  const Rcpp::RObject progress = run["progress"];
+  // The destructor of `done` waits for the job, so nothing that it uses is freed under it.
+  std::future<void> done = std::async(std::launch::async, [&] { job(context); });
+  try {
+    while (done.wait_for(std::chrono::milliseconds(100)) != std::future_status::ready) {
+      Rcpp::checkUserInterrupt();
+      if (progress.isNULL()) continue;
+      const Rcpp::Function report(progress);
+      report(static_cast<double>(context.steps()));
+    }
+  } catch (...) {
+    context.cancel();
+    throw;
+  }
+  done.get();
+}
+
+std::uint64_t seed_from_r(const Rcpp::List& run) {
+  return static_cast<std::uint64_t>(Rcpp::as<int>(run["seed"]));
+}
+
+CellList cells_from_r(const Rcpp::List& counts) {
+  const R_xlen_t size = Rf_xlength(counts["count"]);
+  const auto field = [&](const char* name, int type) {
+    SEXP values = counts[name];
+    if (TYPEOF(values) != type || Rf_xlength(values) != size) {
+      throw std::invalid_argument("the counts are damaged: make them with as_counts()");
+    }
+    return values;
+  };
+  return {{INTEGER(field("row", INTSXP)), INTEGER(field("col", INTSXP))},
+          INTEGER(field("period", INTSXP)),
+          REAL(field("count", REALSXP)),
+          static_cast<std::size_t>(size)};
+}
+
+std::vector<BySide<int>> shapes_from_r(const Rcpp::List& counts) {
+  const BySide<int> shape{Rf_length(counts["row_names"]), Rf_length(counts["col_names"])};
+  return std::vector<BySide<int>>(Rf_length(counts["periods"]), shape);
+}
+
+SearchOptions search_options_from_r(const Rcpp::List& options) {
+  const auto fewest = Rcpp::as<std::vector<int>>(options["fewest"]);
+  const auto most = Rcpp::as<std::vector<int>>(options["most"]);
+  SearchOptions result;
+  result.fewest = {fewest.at(kRows), fewest.at(kCols)};
+  result.most = {most.at(kRows), most.at(kCols)};
+  result.starts = Rcpp::as<int>(options["starts"]);
+  result.swaps = Rcpp::as<int>(options["swaps"]);
+  result.max_sweeps = Rcpp::as<int>(options["max_sweeps"]);
+  return result;
+}
+
+Rcpp::List visits_to_r(const std::vector<Visit>& visits) {
+  const auto n = static_cast<R_xlen_t>(visits.size());
+  Rcpp::CharacterVector move(n);
+  Rcpp::IntegerVector rows(n);
+  Rcpp::IntegerVector cols(n);
+  Rcpp::NumericVector elbo(n);
+  Rcpp::NumericVector icl(n);
+  Rcpp::LogicalVector accepted(n);
+  Rcpp::List extra(n);
+  for (R_xlen_t k = 0; k < n; ++k) {
+    move[k] = visits[k].move;
+    rows[k] = visits[k].clusters[kRows];
+    cols[k] = visits[k].clusters[kCols];
+    elbo[k] = visits[k].score.elbo;
+    icl[k] = visits[k].score.icl;
+    accepted[k] = visits[k].accepted;
+    extra[k] = visits[k].score.extra;
+  }
+  using Rcpp::_;
+  return Rcpp::List::create(_["move"] = move, _["n_row_clusters"] = rows,
+                            _["n_col_clusters"] = cols, _["elbo"] = elbo, _["icl"] = icl,
+                            _["accepted"] = accepted, _["extra"] = extra);
+}
+
+Matrix matrix_from_r(const Rcpp::NumericMatrix& matrix) {
+  return Eigen::Map<const Matrix>(matrix.begin(), matrix.nrow(), matrix.ncol());
+}
+
+Vector vector_from_r(const Rcpp::NumericVector& vector) {
+  return Eigen::Map<const Vector>(vector.begin(), vector.size());
+}
+
+Rcpp::NumericMatrix matrix_to_r(const Matrix& matrix) {
+  return {static_cast<int>(matrix.rows()), static_cast<int>(matrix.cols()), matrix.data()};
+}
+
+Rcpp::NumericVector vector_to_r(const Vector& vector) {
+  return Rcpp::NumericVector(vector.data(), vector.data() + vector.size());
+}
+
+}  // namespace latentblocks
+
+// Allows or forbids the AVX2 kernels, and returns whether they are now in use.
+// [[Rcpp::export(rng = false)]]
+bool cpp_allow_avx2(bool allowed) {
+  latentblocks::allow_avx2(allowed);
+  return latentblocks::avx2_enabled();
+}

@@ -1,0 +1,26 @@
+// Starting partitions. Labels run from 0.
+#pragma once
+
+#include <vector>
+
+#include "core/linear_algebra.h"
+#include "core/random.h"
+#include "core/run_context.h"
+
+namespace latentblocks {
+
+using Labels = std::vector<int>;
+
+// Clusters of equal size, at random.
+Labels random_labels(int n, int clusters, Random& random);
+
+// Cuts the lines, ordered by `value`, into clusters of about equal total `weight`.
+Labels quantile_labels(const std::vector<double>& value, const std::vector<double>& weight,
+                       int clusters);
+
+// k-means on the rows of `points`, the best of `restarts` runs from k-means++ seeds. A cluster may
+// be empty if there are too few distinct points.
+Labels kmeans_labels(const RowMatrix& points, int clusters, Random& random,
+                     const RunContext& context, int restarts = 3);
+
+}  // namespace latentblocks

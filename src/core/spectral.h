@@ -1,0 +1,37 @@
+// Spectral embeddings, for starting partitions.
+#pragma once
+
+#include <vector>
+
+#include "core/linear_algebra.h"
+#include "core/random.h"
+#include "core/run_context.h"
+#include "core/side.h"
+
+namespace latentblocks {
+
+// An entry of a sparse matrix, indexed from 0. Entries for the same cell add up.
+struct MatrixEntry {
+  BySide<int> line;
+  float value;
+};
+
+// The leading singular vectors, strongest first: one point for each row and each column.
+struct Embedding {
+  BySide<RowMatrix> points;  // Lines x rank, scaled by the singular values.
+  Vector singular_values;
+};
+
+// Divides each entry by the square roots of its row's and its column's absolute sums, each raised
+// by the mean of such sums, so that neither busy nor nearly empty lines dominate.
+void normalise_degrees(std::vector<MatrixEntry>& entries, BySide<int> shape);
+
+// A truncated SVD. The rank is lowered to what the shape allows, and directions that the matrix
+// lacks are zero.
+Embedding spectral_embedding(const std::vector<MatrixEntry>& entries, BySide<int> shape, int rank,
+                             Random& random, const RunContext& context);
+
+// The first `rank` coordinates of each point, scaled to unit length. Zero points stay zero.
+RowMatrix unit_directions(const RowMatrix& points, int rank);
+
+}  // namespace latentblocks

@@ -1,0 +1,13 @@
+# The path of a real data file. The test is skipped without it.
+real_data <- function(...) {
+  path <- file.path(Sys.getenv("LATENTBLOCKS_DATA"), ...)
+  testthat::skip_if_not(file.exists(path), "LATENTBLOCKS_DATA does not lead to the real data")
+  path
+}
+
+# Evaluates `code` with the AVX2 kernels forbidden.
+without_avx2 <- function(code) {
+  cpp_allow_avx2(FALSE)
+  on.exit(cpp_allow_avx2(TRUE))
+  code
+}

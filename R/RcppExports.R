@@ -13,3 +13,15 @@ cpp_spectral_start <- function(x, rank, seed) {
     .Call(`_latentblocks_cpp_spectral_start`, x, rank, seed)
 }
 
+cpp_forecast_ode <- function(network, time) {
+    .Call(`_latentblocks_cpp_forecast_ode`, network, time)
+}
+
+cpp_fit_ode <- function(counts, time, options, warm, run) {
+    .Call(`_latentblocks_cpp_fit_ode`, counts, time, options, warm, run)
+}
+
+cpp_step_lstm <- function(counts, horizon, options, network, run) {
+    .Call(`_latentblocks_cpp_step_lstm`, counts, horizon, options, network, run)
+}
+

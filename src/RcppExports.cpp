@@ -43,11 +43,53 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_forecast_ode
+Rcpp::NumericMatrix cpp_forecast_ode(const Rcpp::List& network, const std::vector<double>& time);
+RcppExport SEXP _latentblocks_cpp_forecast_ode(SEXP networkSEXP, SEXP timeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type network(networkSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type time(timeSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_forecast_ode(network, time));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_fit_ode
+Rcpp::List cpp_fit_ode(const Rcpp::NumericMatrix& counts, const std::vector<double>& time, const Rcpp::List& options, const Rcpp::List& warm, const Rcpp::List& run);
+RcppExport SEXP _latentblocks_cpp_fit_ode(SEXP countsSEXP, SEXP timeSEXP, SEXP optionsSEXP, SEXP warmSEXP, SEXP runSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type counts(countsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type time(timeSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type options(optionsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type warm(warmSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_ode(counts, time, options, warm, run));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_step_lstm
+Rcpp::List cpp_step_lstm(const Rcpp::NumericMatrix& counts, int horizon, const Rcpp::List& options, const Rcpp::List& network, const Rcpp::List& run);
+RcppExport SEXP _latentblocks_cpp_step_lstm(SEXP countsSEXP, SEXP horizonSEXP, SEXP optionsSEXP, SEXP networkSEXP, SEXP runSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type counts(countsSEXP);
+    Rcpp::traits::input_parameter< int >::type horizon(horizonSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type options(optionsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type network(networkSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_step_lstm(counts, horizon, options, network, run));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_latentblocks_cpp_allow_avx2", (DL_FUNC) &_latentblocks_cpp_allow_avx2, 1},
     {"_latentblocks_cpp_pack_functions", (DL_FUNC) &_latentblocks_cpp_pack_functions, 1},
     {"_latentblocks_cpp_spectral_start", (DL_FUNC) &_latentblocks_cpp_spectral_start, 3},
+    {"_latentblocks_cpp_forecast_ode", (DL_FUNC) &_latentblocks_cpp_forecast_ode, 2},
+    {"_latentblocks_cpp_fit_ode", (DL_FUNC) &_latentblocks_cpp_fit_ode, 5},
+    {"_latentblocks_cpp_step_lstm", (DL_FUNC) &_latentblocks_cpp_step_lstm, 5},
     {NULL, NULL, 0}
 };
 

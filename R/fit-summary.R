@@ -1,0 +1,144 @@
+# The summary that every model gives, and the tables that go into it.
+
+# `title` and `facts` are lines of text. `rows` and `cols` come from summarise_clusters() (`cols` is
+# NULL for a one-mode network), `blocks` from summarise_blocks(), and `movers` is a named list from
+# summarise_movers(). `sections` is a named list of text or data frames, printed under its names.
+# `doubts` is a list from new_doubt(). `nouns` head the two tables of clusters.
+new_summary <- function(title, facts, rows, cols, blocks, movers = list(), sections = list(),
+                        doubts = list(), nouns = c("Row", "Column")) {
+  structure(
+    list(
+      title = title, facts = facts, rows = rows, cols = cols, blocks = blocks, movers = movers,
+      sections = Filter(Negate(is.null), sections), doubts = Filter(Negate(is.null), doubts),
+      nouns = nouns
+    ),
+    class = "latentblocks_summary"
+  )
+}
+
+# `problem` says what is in doubt and `cure` what to try, each as a sentence.
+new_doubt <- function(problem, cure) {
+  list(problem = problem, cure = cure)
+}
+
+doubt_convergence <- function(converged) {
+  if (!converged) {
+    new_doubt(
+      "The bound was still rising when the fit stopped.",
+      "Raise `max_iterations` in the control object."
+    )
+  }
+}
+
+# `request` is what check_clusters() gave, `found` the two numbers of clusters in use, and `shape`
+# the numbers of rows and columns, beyond which no search can go.
+doubts_about_clusters <- function(request, found, shape = c(Inf, Inf)) {
+  noun <- c("row", "column")
+  limit <- request$max_clusters
+  at_limit <- is.na(request$clusters) & found >= limit & limit < shape[1:2]
+  fewer <- which(found < request$clusters)
+  c(
+    if (any(at_limit)) {
+      list(new_doubt(
+        sprintf(
+          "The search reached its limit of %s clusters, so the data may hold more.",
+          paste(limit[at_limit], noun[at_limit], collapse = " and ")
+        ),
+        "Raise `max_clusters`, or keep this fit as a coarser view."
+      ))
+    },
+    lapply(fewer, function(side) {
+      new_doubt(
+        sprintf(
+          "Only %d of the %d %s clusters asked for have members.",
+          found[side], request$clusters[side], noun[side]
+        ),
+        "Ask for fewer, or search with `clusters = NULL`."
+      )
+    })
+  )
+}
+
+# Each cluster's mean size over the periods and its leading members. `cluster` is a matrix, names x
+# periods, or a named vector; NA is no cluster. `weight` has its shape (or one value for each name),
+# and the members with the most weight inside a cluster lead it.
+summarise_clusters <- function(cluster, weight = 1, n_clusters = max(cluster, na.rm = TRUE),
+                               top = 6) {
+  cluster <- as.matrix(cluster)
+  weight <- array(weight, dim(cluster))
+  table <- data.frame(
+    cluster = seq_len(n_clusters), size = tabulate(cluster, n_clusters) / ncol(cluster)
+  )
+  table$leading <- lapply(seq_len(n_clusters), function(q) {
+    inside <- !is.na(cluster) & cluster == q
+    stay <- rowSums(inside)
+    ranked <- order(-rowSums(inside * weight, na.rm = TRUE), -stay)
+    rownames(cluster)[utils::head(ranked[stay[ranked] > 0], top)]
+  })
+  table
+}
+
+# The `top` blocks by `score`, from a table that tidy_blocks() gave, with who leads their clusters.
+summarise_blocks <- function(blocks, score, rows, cols = rows, top = 6) {
+  blocks <- blocks[utils::head(order(-as.vector(score), na.last = NA), top), , drop = FALSE]
+  blocks$rows <- lapply(rows$leading[blocks$row_cluster], utils::head, 3)
+  blocks$cols <- lapply(cols$leading[blocks$col_cluster], utils::head, 3)
+  rownames(blocks) <- NULL
+  blocks
+}
+
+# Who moved. Only periods in which a name has `weight` count, since otherwise its label is a guess.
+# Gives `rate`, the share of labels that differ from the period before, and `moves`, the clearest
+# lasting moves (name, from, to, period). NULL if there is one period or one cluster.
+summarise_movers <- function(cluster, weight = 1, top = 5) {
+  weight <- array(weight, dim(cluster))
+  cluster[weight == 0] <- NA
+  if (ncol(cluster) < 2 || max(0, cluster, na.rm = TRUE) < 2) {
+    return(NULL)
+  }
+  moves <- lasting_moves(cluster)
+  ranked <- order(-moves$gain, -rowSums(weight))
+  ranked <- utils::head(ranked[moves$clear[ranked]], top)
+  list(
+    rate = change_rate(cluster),
+    moves = data.frame(
+      name = rownames(cluster)[ranked], from = moves$from[ranked], to = moves$to[ranked],
+      period = colnames(cluster)[moves$at[ranked]]
+    )
+  )
+}
+
+# The share of labels that differ from the one `lag` periods before. NaN if no pair is known.
+change_rate <- function(cluster, lag = 1) {
+  later <- seq_len(ncol(cluster))[-seq_len(lag)]
+  mean(cluster[, later] != cluster[, later - lag], na.rm = TRUE)
+}
+
+# For each name, the one change of cluster that explains most of its labels. `gain` is how many more
+# it explains than staying put, and a move is `clear` if it explains three quarters of them.
+lasting_moves <- function(cluster) {
+  n <- nrow(cluster)
+  known <- which(!is.na(cluster))
+  after <- tabulate(row(cluster)[known] + n * (cluster[known] - 1L), n * max(cluster[known]))
+  after <- matrix(after, n)
+  before <- after * 0L
+  commonest <- function(tally) cbind(seq_len(n), max.col(tally, ties.method = "first"))
+  staying <- after[commonest(after)]
+  best <- data.frame(explained = staying, from = NA_integer_, to = NA_integer_, at = NA_integer_)
+  for (t in seq_len(ncol(cluster))[-1]) {
+    passed <- cbind(seq_len(n), cluster[, t - 1])[!is.na(cluster[, t - 1]), , drop = FALSE]
+    before[passed] <- before[passed] + 1L
+    after[passed] <- after[passed] - 1L
+    from <- commonest(before)
+    to <- commonest(after)
+    explained <- before[from] + after[to]
+    better <- which(explained > best$explained & !is.na(cluster[, t]))
+    best$explained[better] <- explained[better]
+    best$from[better] <- from[better, 2]
+    best$to[better] <- to[better, 2]
+    best$at[better] <- t
+  }
+  best$gain <- best$explained - staying
+  best$clear <- best$gain > 0 & best$explained >= 0.75 * rowSums(!is.na(cluster))
+  best
+}

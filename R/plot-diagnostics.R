@@ -1,0 +1,76 @@
+# Plots of how a fit was reached, and of how well it fits.
+
+# `trace` has `iteration` and the column named by `value`. `group` names a column to colour by.
+plot_trace <- function(trace, value = "elbo", group = NULL, y = "Lower bound (ELBO)") {
+  trace$group <- if (is.null(group)) factor(1) else factor(trace[[group]], unique(trace[[group]]))
+  ggplot2::ggplot(trace, ggplot2::aes(.data$iteration, .data[[value]], colour = .data$group)) +
+    ggplot2::geom_line(data = trace[trace$group %in% trace$group[duplicated(trace$group)], ]) +
+    (if (nrow(trace) <= 200) ggplot2::geom_point(size = 1)) +
+    ggplot2::scale_colour_manual(
+      name = if (!is.null(group)) tools::toTitleCase(group),
+      values = cluster_palette(nlevels(trace$group)),
+      guide = if (nlevels(trace$group) > 1) "legend" else "none"
+    ) +
+    ggplot2::scale_y_continuous(y, labels = format_number) +
+    ggplot2::labs(x = "Iteration") +
+    theme_latentblocks()
+}
+
+# How far the best model of each size falls short of the best of all. `search` has
+# `n_row_clusters`, `n_col_clusters`, `icl` and `chosen`. `panel` names a column to split by.
+plot_search <- function(search, panel = NULL) {
+  search <- search[is.finite(search$icl), ]
+  chosen <- search[search$chosen, ]
+  search <- search[order(-search$icl), ]
+  best <- search[!duplicated(search[c("n_row_clusters", "n_col_clusters", panel)]), ]
+  best$shortfall <- max(best$icl) - best$icl
+  whole_breaks <- function(limits) {
+    seq(ceiling(limits[1]), floor(limits[2]), by = ceiling(diff(limits) / 14))
+  }
+  ggplot2::ggplot(best, ggplot2::aes(.data$n_col_clusters, .data$n_row_clusters)) +
+    ggplot2::geom_tile(
+      ggplot2::aes(fill = .data$shortfall),
+      width = 1, height = 1, colour = "white"
+    ) +
+    ggplot2::geom_tile(
+      data = chosen, width = 1, height = 1, fill = NA, colour = accent_colour, linewidth = 1.2
+    ) +
+    ggplot2::scale_fill_gradientn(
+      name = "ICL below\nthe best", colours = grDevices::hcl.colors(8, "YlGnBu")[-8],
+      trans = "log1p", breaks = c(0, 10^(1:12)), labels = format_number,
+      limits = c(0, max(10, best$shortfall))
+    ) +
+    ggplot2::scale_x_continuous("Column clusters", breaks = whole_breaks) +
+    ggplot2::scale_y_continuous("Row clusters", breaks = whole_breaks) +
+    (if (!is.null(panel)) ggplot2::facet_wrap(panel)) +
+    ggplot2::labs(subtitle = "The best model visited at each size. The chosen one is outlined.") +
+    theme_without_grid()
+}
+
+# The lowest count of each class of the fit check: single counts at first, then doubling ranges.
+count_classes <- function(largest) {
+  starts <- c(0:9, 10 * 2^(0:50))
+  starts[starts <= max(2, largest)]
+}
+
+# `frequencies` has `from` (as count_classes() gives), `observed` and `expected` numbers of cells.
+plot_fit_check <- function(frequencies) {
+  from <- frequencies$from
+  to <- c(from[-1] - 1, Inf)
+  ends <- ifelse(to == from, "", ifelse(is.finite(to), paste0("-", format_number(to)), "+"))
+  labels <- paste0(format_number(from), ends)
+  tilt <- if (length(from) > 12) 40
+  frequencies$count <- factor(labels, labels)
+  ggplot2::ggplot(frequencies, ggplot2::aes(.data$count, group = 1)) +
+    ggplot2::geom_col(ggplot2::aes(y = .data$observed, fill = "Observed"), width = 0.8) +
+    ggplot2::geom_line(ggplot2::aes(y = .data$expected, colour = "Expected")) +
+    ggplot2::geom_point(ggplot2::aes(y = .data$expected, colour = "Expected")) +
+    ggplot2::scale_fill_manual(name = NULL, values = "#A9C4DC") +
+    ggplot2::scale_colour_manual(name = NULL, values = accent_colour) +
+    ggplot2::scale_x_discrete("Count", guide = ggplot2::guide_axis(angle = tilt)) +
+    ggplot2::scale_y_continuous(
+      "Cells",
+      trans = "log1p", breaks = c(0, 10^(1:15)), labels = format_number
+    ) +
+    theme_latentblocks()
+}

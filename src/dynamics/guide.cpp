@@ -71,7 +71,7 @@ class LogitSpline {
     const double stiffest = information * std::min(std::pow(logit.size(), 4.0), 1e10);
     Series best = logit;
     double best_evidence = -std::numeric_limits<double>::infinity();
-    for (double stiffness = std::min(0.01 * information, 0.03); stiffness < stiffest;) {
+    for (double stiffness = std::min(0.01 * information, 1e-4); stiffness < stiffest;) {
       const double evidence = refine(logit, stiffness);
       if (!std::isfinite(evidence)) break;
       if (evidence > best_evidence) {

@@ -13,6 +13,10 @@ cpp_spectral_start <- function(x, rank, seed) {
     .Call(`_latentblocks_cpp_spectral_start`, x, rank, seed)
 }
 
+cpp_tally <- function(row, col, period, count, dim) {
+    .Call(`_latentblocks_cpp_tally`, row, col, period, count, dim)
+}
+
 cpp_forecast_ode <- function(network, time) {
     .Call(`_latentblocks_cpp_forecast_ode`, network, time)
 }

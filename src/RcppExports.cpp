@@ -43,6 +43,20 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_tally
+Rcpp::List cpp_tally(const Rcpp::IntegerVector& row, const Rcpp::IntegerVector& col, const Rcpp::IntegerVector& period, const Rcpp::NumericVector& count, const Rcpp::IntegerVector& dim);
+RcppExport SEXP _latentblocks_cpp_tally(SEXP rowSEXP, SEXP colSEXP, SEXP periodSEXP, SEXP countSEXP, SEXP dimSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type row(rowSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type col(colSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type period(periodSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type count(countSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type dim(dimSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_tally(row, col, period, count, dim));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_forecast_ode
 Rcpp::NumericMatrix cpp_forecast_ode(const Rcpp::List& network, const std::vector<double>& time);
 RcppExport SEXP _latentblocks_cpp_forecast_ode(SEXP networkSEXP, SEXP timeSEXP) {
@@ -87,6 +101,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_latentblocks_cpp_allow_avx2", (DL_FUNC) &_latentblocks_cpp_allow_avx2, 1},
     {"_latentblocks_cpp_pack_functions", (DL_FUNC) &_latentblocks_cpp_pack_functions, 1},
     {"_latentblocks_cpp_spectral_start", (DL_FUNC) &_latentblocks_cpp_spectral_start, 3},
+    {"_latentblocks_cpp_tally", (DL_FUNC) &_latentblocks_cpp_tally, 5},
     {"_latentblocks_cpp_forecast_ode", (DL_FUNC) &_latentblocks_cpp_forecast_ode, 2},
     {"_latentblocks_cpp_fit_ode", (DL_FUNC) &_latentblocks_cpp_fit_ode, 5},
     {"_latentblocks_cpp_step_lstm", (DL_FUNC) &_latentblocks_cpp_step_lstm, 5},

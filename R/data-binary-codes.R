@@ -1,0 +1,58 @@
+# The codes that mean yes, no and missing.
+
+# Equal for values that are the same code: 1, "1.0" and TRUE; "Yes" and " yes".
+code_key <- function(values, table = new_table(list())) {
+  key <- label_key(format_label(values))
+  numbers <- parse_table_numbers(key, table)
+  numbers[key %in% c("true", "false")] <- key[key %in% c("true", "false")] == "true"
+  ifelse(is.na(numbers), key, format_label(numbers))
+}
+
+# The keys for `yes`, `no` and `missing`. A default gives way to any code that the user has given.
+vote_codes <- function(given, defaults = list(yes = c(1, "yes"), no = c(0, "no"))) {
+  for (arg in names(given)) {
+    if (!is.null(given[[arg]]) && !is.atomic(given[[arg]])) {
+      abort_argument(arg, "a vector of numbers or text", given[[arg]])
+    }
+  }
+  if (anyNA(given$yes) || anyNA(given$no)) {
+    abort_input(c(
+      "{.arg yes} and {.arg no} cannot hold NA, which is always missing.",
+      i = "Replace NA in the data first."
+    ))
+  }
+  keys <- lapply(given, function(codes) unique(code_key(codes)))
+  taken <- unlist(keys, use.names = FALSE)
+  if (anyDuplicated(taken)) {
+    abort_input(c(
+      "The code {.val {taken[anyDuplicated(taken)]}} has more than one meaning.",
+      i = "Give it in only one of {.arg yes}, {.arg no} and {.arg missing}."
+    ))
+  }
+  for (arg in names(given)) {
+    if (is.null(given[[arg]])) keys[arg] <- list(setdiff(code_key(defaults[[arg]]), taken))
+  }
+  keys
+}
+
+# The `value` (1, 0 or NA) of each of `values`, the positions of those that are `unknown`, whether
+# there are `many` different ones, and the `cure` for them.
+decode_votes <- function(values, codes, table = new_table(list())) {
+  column <- distinct_values(values)
+  key <- code_key(column$values, table)
+  value <- ifelse(key %in% codes$yes, 1L, ifelse(key %in% codes$no, 0L, NA_integer_))
+  unknown <- is.na(value) & !key %in% codes$missing & !is_missing_mark(key)
+  found <- unique(trim_spaces(format_label(column$values[!is_missing_mark(key)])))
+  cure <- if (setequal(union(key[!is_missing_mark(key)], c("0", "1")), c("-1", "0", "1"))) {
+    "Say what each value means: `yes = 1, no = -1, missing = 0`, if 0 is a cell with no vote."
+  } else {
+    paste0(
+      "The values are ", preview_labels(found[order_labels(found)], 60),
+      ". Say what each means with `yes`, `no` and `missing`."
+    )
+  }
+  list(
+    value = value[column$index], unknown = if (any(unknown)) which(unknown[column$index]),
+    many = sum(unknown) > 3, cure = cure
+  )
+}

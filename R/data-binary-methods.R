@@ -1,0 +1,75 @@
+#' Look at, subset and convert binary data
+#'
+#' What can be done with the result of [as_binary()] or [read_binary()].
+#'
+#' @param x An object of class `latentblocks_binary`.
+#' @param i,j The rows and columns to keep: positions, labels or logical vectors.
+#' @param drop,row.names,optional,... Not used.
+#' @return `x[i, j]` gives binary data again. `as.matrix()` gives an integer matrix of 0, 1 and
+#'   `NA`. `as.data.frame()` gives a line for each observed cell, with the factors `row` and `col`
+#'   and the integer `value`; [as_binary()] turns it back, with all its empty rows and columns.
+#' @examples
+#' votes <- as_binary(rbind(Ann = c(1, 0, NA), Bob = c(NA, 1, 1)))
+#' as.matrix(votes[, 2:3])
+#' as.data.frame(votes)
+#' @name binary-methods
+NULL
+
+#' @rdname binary-methods
+#' @export
+print.latentblocks_binary <- function(x, ...) {
+  cells <- prod(dim(x))
+  amounts <- c(sum(x$value), sum(x$value == 0L), cells - length(x$value))
+  shares <- format_percent(amounts / max(1, cells))
+  writeLines(c(
+    paste("Binary data:", paste(count_of(dim(x), c("row", "column")), collapse = " x ")),
+    toString(sprintf("%s %s (%s)", format_number(amounts), c("yes", "no", "missing"), shares)),
+    paste("Rows:   ", preview_labels(x$row_names)),
+    paste("Columns:", preview_labels(x$col_names))
+  ))
+  invisible(x)
+}
+
+#' @rdname binary-methods
+#' @export
+dim.latentblocks_binary <- function(x) {
+  lengths(dimnames(x), use.names = FALSE)
+}
+
+#' @rdname binary-methods
+#' @export
+dimnames.latentblocks_binary <- function(x) {
+  list(x$row_names, x$col_names)
+}
+
+#' @rdname binary-methods
+#' @export
+as.matrix.latentblocks_binary <- function(x, ...) {
+  check_memory(4 * prod(dim(x)), "Take a part with x[i, j], or use as.data.frame().")
+  dense <- array(NA_integer_, dim(x), dimnames(x))
+  dense[cbind(x$row, x$col)] <- x$value
+  dense
+}
+
+#' @rdname binary-methods
+#' @export
+as.data.frame.latentblocks_binary <- function(x, row.names = NULL, # nolint: object_name_linter.
+                                              optional = FALSE, ...) {
+  data.frame(
+    row = index_factor(x$row, x$row_names), col = index_factor(x$col, x$col_names), value = x$value
+  )
+}
+
+#' @rdname binary-methods
+#' @export
+`[.latentblocks_binary` <- function(x, i, j, drop = FALSE) {
+  if (nargs() - (!missing(drop)) == 2) { # as a list, which str() and all.equal() rely on
+    return(if (missing(i)) x else unclass(x)[i])
+  }
+  rows <- select_positions(if (missing(i)) TRUE else i, x$row_names, "row")
+  cols <- select_positions(if (missing(j)) TRUE else j, x$col_names, "column")
+  row <- match(x$row, rows)
+  col <- match(x$col, cols)
+  kept <- which(!is.na(row) & !is.na(col))
+  new_binary(row[kept], col[kept], x$value[kept], x$row_names[rows], x$col_names[cols], x$source)
+}

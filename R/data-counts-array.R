@@ -1,0 +1,149 @@
+# Counts from matrices, arrays and lists of matrices, dense or sparse.
+
+is_slam <- function(x) {
+  inherits(x, c("simple_triplet_matrix", "simple_sparse_array"))
+}
+
+is_grid <- function(x) {
+  is.array(x) || is_slam(x) || inherits(x, "Matrix")
+}
+
+# The cells of a grid that are not zero: a list of `index` vectors, one for each dimension, and
+# their `value`, with the grid's `dim` and `dimnames`.
+grid_cells <- function(x) {
+  if (inherits(x, "simple_triplet_matrix")) {
+    list(index = list(x$i, x$j), value = x$v, dim = c(x$nrow, x$ncol), dimnames = x$dimnames)
+  } else if (inherits(x, "simple_sparse_array")) {
+    index <- lapply(seq_along(x$dim), function(k) x$i[, k])
+    list(index = index, value = x$v, dim = x$dim, dimnames = x$dimnames)
+  } else if (inherits(x, "Matrix")) {
+    general <- methods::as(methods::as(x, "CsparseMatrix"), "generalMatrix")
+    cells <- Matrix::mat2triplet(general)
+    value <- cells$x %||% rep(1, length(cells$i))
+    list(index = list(cells$i, cells$j), value = value, dim = dim(x), dimnames = dimnames(x))
+  } else {
+    values <- unclass(x)
+    stored <- which(if (anyNA(values)) is.na(values) | values != 0 else values != 0)
+    index <- arrayInd(stored, dim(x))
+    index <- lapply(seq_along(dim(x)), function(k) index[, k])
+    list(index = index, value = as.vector(values[stored]), dim = dim(x), dimnames = dimnames(x))
+  }
+}
+
+# As grid_cells(), checked and with labels for the rows and columns. `name` is how R would call `x`.
+count_cells <- function(x, name, dimensions) {
+  if (is.array(x) && !is.numeric(x) && !is.logical(x)) {
+    abort_input(c("{.code {name}} must hold numbers, not {typeof(x)} values.", i = count_rule))
+  }
+  cells <- grid_cells(x)
+  if (!length(cells$dim) %in% dimensions) {
+    abort_input(c(
+      "{.code {name}} has {length(cells$dim)} dimension{?s}.",
+      i = "Counts have rows, columns and, in one array, periods."
+    ))
+  }
+  check_label_counts(cells$dim[1], cells$dim[2])
+  faulty <- faulty_counts(cells$value)
+  if (length(faulty$positions) > 0) {
+    first <- faulty$positions[1] # nolint: object_usage_linter.
+    more <- length(faulty$positions) - 1
+    abort_input(c(
+      "{.code {name}[{describe_cell(cells, first)}]} is {.val {cells$value[first]}}, which
+       {faulty$fault}.",
+      i = if (more > 0) "So {cli::qty(more)}{?is/are} {more} more.", i = count_rule
+    ))
+  }
+  cells$row_names <- side_labels(cells$dimnames[[1]], cells$dim[1], "row")
+  cells$col_names <- side_labels(cells$dimnames[[2]], cells$dim[2], "column")
+  cells
+}
+
+describe_cell <- function(cells, position) {
+  toString(vapply(seq_along(cells$index), FUN.VALUE = "", function(k) {
+    i <- cells$index[[k]][position]
+    name <- cells$dimnames[[k]][i]
+    if (is.null(name)) format_label(i) else encodeString(format_label(name), quote = "\"")
+  }))
+}
+
+# The cells of a list of matrices, as those of one array.
+list_cells <- function(x) {
+  slices <- lapply(seq_along(x), function(t) {
+    slice <- if (is.data.frame(x[[t]])) as.matrix(x[[t]]) else x[[t]]
+    if (!is_grid(slice)) abort_argument(sprintf("x[[%d]]", t), "a matrix", slice)
+    count_cells(slice, sprintf("x[[%d]]", t), dimensions = 2)
+  })
+  rows <- align_slices(slices, 1, "row_names", "rows")
+  cols <- align_slices(slices, 2, "col_names", "columns")
+  values <- lapply(slices, `[[`, "value")
+  list(
+    index = list(rows$index, cols$index, rep(seq_along(x), lengths(values))),
+    value = unlist(values), dim = c(length(rows$labels), length(cols$labels), length(x)),
+    dimnames = list(NULL, NULL, names(x)), row_names = rows$labels, col_names = cols$labels
+  )
+}
+
+# Slices are matched by name if they all have names on this side, and otherwise by position.
+align_slices <- function(slices, side, field, noun) {
+  named <- !vapply(slices, function(slice) is.null(slice$dimnames[[side]]), NA)
+  labels <- lapply(slices, `[[`, field)
+  if (!all(named)) {
+    sizes <- lengths(labels)
+    odd <- which(sizes != sizes[1])
+    if (length(odd) > 0 || length(unique(labels[named])) > 1) {
+      abort_input(c(
+        "The matrices in {.arg x} differ in their {noun}, and not all of them have names.",
+        i = if (length(odd) > 0) "Matrix 1 has {sizes[1]} and matrix {odd[1]} has {sizes[odd[1]]}.",
+        i = "Give each of them dimnames, so that they can be matched."
+      ))
+    }
+    labels[] <- labels[which.max(named)]
+  }
+  all <- unique(unlist(labels))
+  index <- Map(function(slice, own) match(own, all)[slice$index[[side]]], slices, labels)
+  list(labels = all, index = unlist(index))
+}
+
+any_cells <- function(x) {
+  if (is_counts(x)) {
+    periods <- if (x$source$time_kind != "none") x$periods
+    list(
+      index = list(x$row, x$col, x$period), value = x$count, dim = dim(x),
+      dimnames = list(NULL, NULL, periods), row_names = x$row_names, col_names = x$col_names
+    )
+  } else if (inherits(x, "ftable")) {
+    any_cells(as.table(x))
+  } else if (is_grid(x)) {
+    count_cells(x, "x", dimensions = 2:3)
+  } else if (is.list(x) && length(x) > 0 && (!is.object(x) || inherits(x, "list"))) {
+    list_cells(x)
+  } else {
+    abort_argument(
+      "x", "a data frame, matrix, array or list of matrices", x,
+      if (rlang::is_string(x)) "To read a file, use {.fn read_counts}."
+    )
+  }
+}
+
+array_counts <- function(x, source) {
+  cells <- any_cells(x)
+  source$form <- "array"
+  flat <- length(cells$dim) == 2
+  periods <- slice_periods(if (!flat) cells$dimnames[[3]], if (flat) 1 else cells$dim[3], source)
+  slice <- if (flat) rep(1L, length(cells$value)) else cells$index[[3]]
+  new_counts(
+    cells$index[[1]], cells$index[[2]], periods$index[slice], as.numeric(cells$value),
+    cells$row_names, cells$col_names, periods$periods, periods$time, periods$source
+  )
+}
+
+slice_periods <- function(names, n, source) {
+  check_period_count(n)
+  if (is.null(names) || n == 0) {
+    source$time_kind <- "none"
+    index <- seq_len(n)
+    return(list(periods = as.character(index), time = index, index = index, source = source))
+  }
+  labels <- side_labels(names, n, "period")
+  header_periods(factor(labels, labels, ordered = TRUE), source, noun = "slice")
+}

@@ -1,0 +1,148 @@
+# Counts from a long or wide table.
+
+# Completes `source` with the table's `form` ("long", "wide", or "wide_periods" if the headings are
+# periods), and with its own names for the columns.
+count_layout <- function(table, source) {
+  if (is.null(source$row) && has_columns(table, c("row", "col"))) {
+    source[c("row", "col", "time", "count")] <- list(
+      "row", "col", source$time %||% usual_column(table, c("period", "time")),
+      source$count %||% usual_column(table, "count")
+    )
+  }
+  for (arg in c("row", "col", "time", "count")) {
+    source[arg] <- list(find_columns(table, source[[arg]], arg))
+  }
+  if (is.null(source$col)) {
+    source["row"] <- list(source$row %||% wide_label_column(table, source))
+    source$form <- "wide"
+  } else {
+    by_period <- is.null(source$time) && (length(source$count) > 1 || dated_header(table, source))
+    source$form <- if (by_period) "wide_periods" else "long"
+  }
+  if (source$form == "long" && length(source$count) > 1) {
+    abort_argument("count", "one column when `col` and `time` are given", source$count)
+  }
+  source
+}
+
+dated_header <- function(table, source) {
+  others <- setdiff(names(table$columns), c(source$row, source$col))
+  others <- others[!is_total(others)]
+  readable <- function(order) !anyNA(parse_moments(others, order)$clock)
+  is.null(source$count) && length(others) > 0 && all(grepl("[0-9]", others)) &&
+    (readable("dmy") || readable("mdy"))
+}
+
+is_total <- function(labels) {
+  label_key(labels) %in% c("total", "totals", "grand total", "sum", "all")
+}
+
+# The column that labels the rows of a wide table, or NULL if it is a bare grid of numbers. A log
+# whose columns were not named must not pass for either.
+wide_label_column <- function(table, source) {
+  names <- setdiff(names(table$columns), source$time)
+  if (length(names) > 0 && all(grepl("^[VX]?[0-9]+$", names))) {
+    first <- format_label(table$columns[[names[1]]])
+    if (!anyNA(parse_table_numbers(first[!is_missing_mark(first)], table))) {
+      return(NULL)
+    }
+  }
+  if (length(names) > 1) {
+    first <- format_label(table$columns[[find_columns(table, names[1], "row")]])
+    text <- anyNA(parse_table_numbers(unique(first), table))
+    distinct <- !anyDuplicated(first) || !is.null(source$time)
+    if (is_blank(names[1]) || (distinct && text)) {
+      return(names[1])
+    }
+  }
+  abort_input(c(
+    "Say which columns hold the labels, in {.arg row} and {.arg col}.",
+    i = "The columns are {.val {names(table$columns)}}.",
+    i = "For a wide table, with a column of counts for each label, give {.arg row} alone."
+  ))
+}
+
+table_to_counts <- function(table, source, known) {
+  if (source$form == "long") {
+    check_line_count(n_lines(table))
+    which <- match(source$count, names(table$columns))
+    count <- if (length(which) > 0) table_counts(table, which)
+    return(labelled_counts(table, source, known, count))
+  }
+  which <- value_columns(table, source$count, c(source$row, source$col, source$time))
+  check_line_count(as.numeric(n_lines(table)) * length(which))
+  grid <- matrix(table_counts(table, which), n_lines(table), length(which))
+  margins <- find_margins(table, source$row, which, grid)
+  if (length(margins$line) > 0) table <- keep_lines(table, -margins$line)
+  which <- which[setdiff(seq_along(which), margins$column)]
+  grid <- grid[setdiff(seq_len(nrow(grid)), margins$line), seq_along(which), drop = FALSE]
+  stored <- which(is.na(grid) | grid != 0)
+  labelled_counts(table, source, known, grid[stored], unstack_positions(table, stored), which)
+}
+
+# A pivot table's last `line` and `column`, if they are headed as totals and really are the sums.
+find_margins <- function(table, row, which, grid) {
+  is_margin <- function(label, grid) {
+    n <- ncol(grid)
+    n > 1 && isTRUE(is_total(format_label(label))) &&
+      all(rowSums(grid[, -n, drop = FALSE], na.rm = TRUE) == grid[, n], na.rm = TRUE)
+  }
+  last_label <- if (!is.null(row)) utils::tail(table$columns[[row]], 1)
+  margins <- list(
+    line = if (is_margin(last_label, t(grid))) nrow(grid),
+    column = if (is_margin(names(table$columns)[utils::tail(which, 1)], grid)) ncol(grid)
+  )
+  found <- c(
+    if (length(margins$line) > 0) describe_lines(table, margins$line),
+    if (length(margins$column) > 0) "the last column"
+  )
+  if (length(found) > 0) inform_latentblocks("Left out the totals in {found}.", "totals")
+  margins
+}
+
+# `count` has a value for each line of a long table. For a wide one, `at` gives the `line` of each
+# count and its `column` among the columns at `which`.
+labelled_counts <- function(table, source, known, count, at = NULL, which = NULL) {
+  merge <- source$merge_labels
+  on_lines <- function(side) replace(side, "index", list(side$index[at$line]))
+  on_columns <- function(side) replace(side, "index", list(side$index[at$column]))
+  if (source$form == "long") on_lines <- identity
+
+  periods <- if (source$form == "wide_periods") {
+    on_columns(header_periods(names(table$columns)[which], source))
+  } else {
+    on_lines(table_periods(table, source))
+  }
+  if (source$form == "wide") {
+    rows <- on_lines(wide_rows(table, source$row, merge, known$row_names))
+    cols <- on_columns(wide_cols(table, which, merge, known$col_names))
+  } else {
+    rows <- on_lines(index_labels(table, source$row, merge, known = known$row_names))
+    cols <- on_lines(index_labels(table, source$col, merge, known = known$col_names))
+  }
+  new_counts(
+    rows$index, cols$index, periods$index, count, rows$labels, cols$labels,
+    periods$periods, periods$time, periods$source
+  )
+}
+
+table_periods <- function(table, source) {
+  if (is.null(source$time)) {
+    source$time_kind <- "none"
+    return(list(periods = "1", time = 1, index = rep(1L, n_lines(table)), source = source))
+  }
+  if (n_lines(table) == 0) {
+    source$time_kind <- source$time_kind %||% "number"
+    return(list(periods = character(), time = numeric(), index = integer(), source = source))
+  }
+  index_periods(table, source$time, source)
+}
+
+# Periods from the headings of columns or slices, which cannot be dropped as lines can.
+header_periods <- function(headings, source, noun = "count column") {
+  header <- new_table(list(`its name` = headings), noun = noun)
+  tryCatch(index_periods(header, "its name", source), latentblocks_error_input = function(error) {
+    if (is.null(error$positions)) stop(error)
+    abort_input("Cannot use {error$where}: {error$problem}.")
+  })
+}

@@ -1,0 +1,206 @@
+#' Turn data into sparse counts over time
+#'
+#' Builds the rows x columns x periods counts that [zipdlbm()], [stream_zipdlbm()] and [dzipirm()]
+#' fit. Only the non-zero cells are stored, so sparse input is never made dense. `NA` is a cell that
+#' was not observed, never a zero.
+#'
+#' @section Forms of data:
+#' * **A long data frame**, with a line for each event or with a column of counts. Name its columns
+#'   in `row`, `col`, `time` and `count`; case and spacing do not matter. Repeats add up, and a cell
+#'   with any `NA` is unobserved. Columns called `row`, `col`, `period` (or `time`) and `count` need
+#'   no arguments.
+#' * **A wide data frame**, with a column of counts for each column of the result. The row labels
+#'   are its row names, its first column, or the column `row`. If `row` and `col` are both given and
+#'   all other columns are headed by dates, those are the periods.
+#' * **A matrix** (one period), dense or from the Matrix or slam packages.
+#' * **A 3-D array or table**, dense or from slam.
+#' * **A list of matrices**, one for each period, matched by their dimnames if they have them.
+#'
+#' Labels in a long data frame are sorted, and a factor keeps its levels, used or not.
+#'
+#' @section Periods:
+#' Dates are binned by `period`, and periods with no events are kept. They are labelled
+#' `"1999-07-05 09:00"` (hour), `"1999-07-05"` (day, or the Monday of a week), `"1999-07"`,
+#' `"1999-Q3"` or `"1999"`. Without `period`, dates that all begin a year, a month or an hour, or
+#' all fall on one weekday, get that period, and other dates get days. Text may be in any of the
+#' forms that [read_counts()] lists. Times count as their clock shows them, so the hour that is
+#' repeated when summer time ends is one period.
+#'
+#' Each distinct number is a period, and they may be unevenly spaced. Other text gives one period
+#' for each label. The levels of an ordered factor, the slices of an array and the elements of a
+#' list are the periods just as they are, unless `period` bins them.
+#'
+#' A few dates far from all the others are likely to have a mistyped year. They are named in a
+#' warning, or are unusable if they would add more than 1,000 empty periods.
+#'
+#' @section Limits:
+#' 10 million rows, 10 million columns, 100,000 periods and 2 billion lines, as memory allows.
+#'
+#' @param x The data, in one of the forms below.
+#' @param row,col Strings: the columns of a data frame that hold the row and the column labels.
+#' @param time A string: the column that holds dates, numbers or labels of periods. Without it there
+#'   is one period.
+#' @param count A string: the column of counts. Without it each line is one event. For a wide data
+#'   frame, a character vector picks the columns to use.
+#' @param period One of `"hour"`, `"day"`, `"week"`, `"month"`, `"quarter"` and `"year"`; or, if
+#'   times are numbers, the width of a period as a number.
+#' @param ... Must be empty. The arguments after it need their full names.
+#' @param min_row_total,min_col_total Numbers. Rows and columns whose counts add up to less are
+#'   dropped. Both totals are taken before anything is dropped.
+#' @param merge_labels `TRUE` merges text labels that differ only in case or outer spaces, under the
+#'   commonest spelling and with a message. Factor levels and dimnames are never merged.
+#' @param date_order `"dmy"`, `"mdy"` or `"ymd"`, for text such as `01/02/2024` when no date in the
+#'   data shows which number is the day.
+#' @param tz A string from [OlsonNames()]: the time zone whose clock bins the times that carry a
+#'   zone. By default text is taken as written, and a date-time as R prints it.
+#' @param unusable What a line with no label, no readable time or a faulty count causes: an
+#'   `"error"`, or with `"drop"` a warning. Both give the numbers of the lines, and hold all of them
+#'   in the condition's field `lines`.
+#' @return An object of class `latentblocks_counts`. See [counts-methods] for what it can do.
+#' @seealso [read_counts()] for files, and [as_binary()] for votes and other yes/no data.
+#' @examples
+#' reports <- data.frame(
+#'   drug = c("aspirin", "aspirin", "statin", "aspirin"),
+#'   reaction = c("rash", "rash", "cramp", "nausea"),
+#'   received = c("2024-01-15", "2024-01-20", "2024-03-02", "2024-03-09")
+#' )
+#' counts <- as_counts(reports, "drug", "reaction", time = "received", period = "month")
+#' counts
+#' as.data.frame(counts)
+#'
+#' as_counts(HairEyeColor)
+#' @export
+as_counts <- function(x, row = NULL, col = NULL, time = NULL, count = NULL, period = NULL, ...,
+                      min_row_total = 0, min_col_total = 0, merge_labels = TRUE,
+                      date_order = NULL, tz = NULL, unusable = c("error", "drop")) {
+  check_dots_empty(...)
+  columns <- list(row = row, col = col, time = time, count = count)
+  check_column_arguments(columns, several = "count")
+  if (!is_table(x)) refuse_column_arguments(x, columns)
+  min_row_total <- check_number(min_row_total, min = 0)
+  min_col_total <- check_number(min_col_total, min = 0)
+  source <- c(columns, list(
+    period = check_period(period),
+    time_kind = NULL,
+    merge_labels = check_flag(merge_labels),
+    date_order = if (!is.null(date_order)) check_choice(date_order, c("dmy", "mdy", "ymd")),
+    tz = check_time_zone(tz),
+    unusable = check_choice(unusable, c("error", "drop"))
+  ))
+  if (!is_counts(x) || !is.null(period)) {
+    x <- convert_counts(x, source)
+    if (x$source$time_kind == "none" && !is.null(period)) {
+      abort_input(c(
+        "{.arg period} is given, but the data have no times to bin.",
+        i = "Name the column of times in {.arg time}, or leave {.arg period} out."
+      ))
+    }
+    check_has_counts(x)
+  }
+  drop_rare(x, min_row_total, min_col_total)
+}
+
+max_labels <- 1e7
+max_periods <- 1e5
+max_lines <- 2e9
+
+is_counts <- function(x) {
+  inherits(x, "latentblocks_counts")
+}
+
+check_period <- function(period) {
+  width <- is.numeric(period) && length(period) == 1 && is.finite(period) && period > 0
+  if (!is.null(period) && !width && !(rlang::is_string(period) && period %in% period_units)) {
+    expected <- paste(toString(dQuote(period_units, FALSE)), "or a positive number")
+    abort_argument("period", expected, period, "The column of times goes in {.arg time}.")
+  }
+  if (width) as.numeric(period) else period
+}
+
+check_time_zone <- function(tz) {
+  if (!is.null(tz) && !check_string(tz) %in% c("UTC", OlsonNames())) {
+    abort_argument("tz", "a time zone such as \"Europe/Paris\"", tz, "{.fn OlsonNames} lists them.")
+  }
+  tz
+}
+
+check_has_counts <- function(x) {
+  if (suppressWarnings(max(x$count, na.rm = TRUE)) <= 0) {
+    abort_input(c(
+      "The data have no counts: every cell is zero or unobserved.",
+      i = "Look at the column of counts, and at any filter that was applied before."
+    ))
+  }
+}
+
+check_label_counts <- function(n_rows, n_cols) {
+  cure <- "Group the labels, or leave the rare ones out first."
+  check_limit(n_rows, max_labels, "rows", cure)
+  check_limit(n_cols, max_labels, "columns", cure)
+}
+
+check_line_count <- function(n) {
+  cure <- "Add up repeated lines first, or convert fewer periods at a time."
+  check_limit(n, max_lines, "lines", cure)
+  check_memory(60 * n, cure)
+}
+
+# Counts from cells in any order: repeats add up and zeros go. A NULL `count` means 1 for each.
+new_counts <- function(row, col, period, count, row_names, col_names,
+                       periods = format_label(time), time = seq_len(max(1L, period)),
+                       source = list(form = "array", time_kind = "none")) {
+  if (missing(time) && !missing(periods)) time <- seq_along(periods)
+  check_label_counts(length(row_names), length(col_names))
+  check_period_count(length(periods))
+  dim <- c(length(row_names), length(col_names), length(periods))
+  cells <- with_engine_errors(cpp_tally(row, col, period, count %||% numeric(), dim))
+  fields <- list(
+    row_names = row_names, col_names = col_names, periods = periods, time = as.numeric(time),
+    source = utils::modifyList(blank_source, source, keep.null = TRUE)
+  )
+  structure(c(cells, fields), class = "latentblocks_counts")
+}
+
+# Every field is always present, so that `source$time` cannot partly match `time_kind`.
+blank_source <- list(
+  form = "array", row = NULL, col = NULL, time = NULL, count = NULL, period = NULL,
+  time_kind = "none", merge_labels = TRUE, date_order = NULL, tz = NULL, unusable = "error"
+)
+
+# `known` has the `row_names` and `col_names` of earlier data, whose spellings are then kept.
+convert_counts <- function(x, source, known = NULL) {
+  if (!is_table(x)) {
+    return(array_counts(x, source))
+  }
+  table <- as_table(x, row_names = is.null(source$row))
+  source <- count_layout(table, source)
+  convert_table(table, source$unusable, function(table) table_to_counts(table, source, known))
+}
+
+drop_rare <- function(x, min_row_total, min_col_total) {
+  if (min_row_total == 0 && min_col_total == 0) {
+    return(x)
+  }
+  totals <- function(index, n) {
+    sums <- rowsum(x$count, index, na.rm = TRUE)
+    replace(numeric(n), as.integer(rownames(sums)), sums)
+  }
+  rows <- totals(x$row, nrow(x))
+  cols <- totals(x$col, ncol(x))
+  kept <- x[rows >= min_row_total, cols >= min_col_total, ]
+  if (!any(kept$count > 0, na.rm = TRUE)) {
+    abort_input(c(
+      "{.arg min_row_total} and {.arg min_col_total} leave no counts.",
+      i = "The largest row total is {format_number(max(rows))}, and the largest column total
+           {format_number(max(cols))}."
+    ))
+  }
+  if (!identical(dim(kept), dim(x))) {
+    lost <- 1 - sum(kept$count, na.rm = TRUE) / sum(rows) # nolint: object_usage_linter.
+    inform_latentblocks(
+      "Dropped {nrow(x) - nrow(kept)} rare row{?s} and {ncol(x) - ncol(kept)} rare column{?s}, with
+       {signif(100 * lost, 2)}% of the counts.", "rare"
+    )
+  }
+  kept
+}

@@ -1,0 +1,139 @@
+# The names of rows and columns: how values become labels, and how labels are ordered and merged.
+
+# The distinct `values` of a column, and the `index` of each element among them. Text is then
+# interpreted once for each value instead of once for each line.
+distinct_values <- function(x) {
+  if (is.factor(x)) {
+    if (anyNA(x)) x <- addNA(x)
+    return(list(values = levels(x), index = as.integer(x)))
+  }
+  # unique() sizes its hash table by the input, so a long log goes through it in pieces.
+  starts <- seq(0, max(length(x) - 1, 0), by = 1e6)
+  pieces <- lapply(starts, function(start) unique(x[start + seq_len(min(1e6, length(x) - start))]))
+  values <- unique(unlist(pieces, use.names = FALSE))
+  list(values = values, index = match(x, values))
+}
+
+format_label <- function(x) {
+  if (is.double(x) && !is.object(x)) {
+    whole <- is_whole(x) & abs(x) < 1e21
+    text <- as.character(replace(x, whole | is.na(x), NA))
+    text[whole] <- sprintf("%.0f", x[whole] + 0) # adding 0 turns -0 into 0
+    return(text)
+  }
+  as_utf8(as.character(x))
+}
+
+# Unmarked text is UTF-8 if it can be, whatever the locale, and otherwise Windows-1252.
+as_utf8 <- function(x) {
+  unmarked <- which(Encoding(x) == "unknown" & !stringi::stri_enc_isascii(x))
+  text <- x[unmarked]
+  legacy <- !validUTF8(text)
+  text[legacy] <- stringi::stri_encode(text[legacy], "windows-1252", "UTF-8")
+  Encoding(text) <- "UTF-8"
+  x[unmarked] <- text
+  enc2utf8(x)
+}
+
+trim_spaces <- function(x) {
+  stringi::stri_trim_both(x, pattern = "[^\\p{Wspace}\\u200b\\ufeff]")
+}
+
+is_blank <- function(x) {
+  is.na(x) | !nzchar(trim_spaces(x))
+}
+
+# Equal for labels that differ only in case, outer spaces or the way an accent is encoded.
+label_key <- function(x) {
+  stringi::stri_trans_nfc(stringi::stri_trans_casefold(trim_spaces(x)))
+}
+
+# Numbers by value and text as in a dictionary ("b2" before "B10"), whatever the locale.
+order_labels <- function(labels) {
+  numbers <- suppressWarnings(as.numeric(labels))
+  if (!anyNA(numbers)) {
+    return(order(numbers, labels, method = "radix"))
+  }
+  order(stringi::stri_rank(labels, locale = "en", numeric = TRUE), labels, method = "radix")
+}
+
+# The position of each value among `labels`, or NA. An exact match comes before a loose one.
+match_labels <- function(values, labels) {
+  column <- distinct_values(if (is.object(values)) format_label(values) else values)
+  text <- format_label(column$values)
+  position <- match(text, labels)
+  if (anyNA(position)) {
+    position[is.na(position)] <- match(label_key(text[is.na(position)]), label_key(labels))
+  }
+  position[column$index]
+}
+
+# Gives each label the commonest of its spellings, or the spelling that is `known` already.
+merge_spellings <- function(labels, frequency, name, known = NULL) {
+  tidy <- stringi::stri_trans_nfc(trim_spaces(labels))
+  key <- label_key(tidy)
+  if (anyDuplicated(key)) {
+    spelling <- match(tidy, tidy)
+    uses <- rowsum(frequency, spelling, reorder = FALSE)[match(spelling, unique(spelling))]
+    shouted <- tidy == stringi::stri_trans_toupper(tidy, "en")
+    preferred <- order(-uses, shouted, tidy, method = "radix")
+    tidy <- tidy[preferred][match(key, key[preferred])]
+  }
+  earlier <- if (length(known) > 0) known[match_labels(tidy, known)] else NA
+  merged <- ifelse(rep_len(is.na(earlier), length(tidy)), tidy, earlier)
+  changed <- which(merged != labels & (merged %in% c(known, merged[duplicated(merged)])))
+  if (length(changed) > 0) {
+    inform_latentblocks(c(
+      "Merged {length(changed)} label{?s} of {.field {name}} that differ{?s/} only in case or outer
+       spaces, such as {.val {labels[changed[1]]}} into {.val {merged[changed[1]]}}.",
+      i = "To keep them apart, set {.code merge_labels = FALSE}."
+    ), "merged_labels")
+  }
+  merged
+}
+
+# The `labels` of a table's column, and the `index` of each line among them. A factor keeps its
+# levels and their order; other labels are sorted if `sort`, and else stay in order of appearance.
+index_labels <- function(table, name, merge, sort = TRUE, known = NULL) {
+  x <- table$columns[[name]]
+  column <- distinct_values(if (is.object(x) && !is.factor(x)) format_label(x) else x)
+  labels <- format_label(column$values)
+  blank <- is_blank(labels)
+  if (any(blank)) {
+    refuse_lines(table, which(blank[column$index]), "{.field {name}} is empty")
+  }
+  if (merge && is.character(x)) {
+    labels <- merge_spellings(labels, tabulate(column$index, length(labels)), name, known)
+  }
+  kept <- unique(labels[!blank])
+  if (sort && !is.factor(x)) kept <- kept[order_labels(kept)]
+  list(labels = kept, index = match(labels, kept)[column$index])
+}
+
+# The labels of one side of a matrix or array, where each position is its own row or column.
+side_labels <- function(names, size, noun) {
+  labels <- if (is.null(names)) as.character(seq_len(size)) else format_label(names)
+  blank <- is_blank(labels)
+  labels[blank] <- as.character(which(blank))
+  repeated <- which(duplicated(labels))
+  if (length(repeated) > 0) {
+    labels <- make.unique(labels)
+    inform_latentblocks(
+      "Some {noun} names repeat, so they are numbered, as in {.val {labels[repeated[1]]}}.",
+      "repeated_labels"
+    )
+  }
+  labels
+}
+
+# "a, b, c, ..., z", for print methods.
+preview_labels <- function(labels, width = getOption("width") - 12) {
+  labels <- encodeString(c(utils::head(labels, 7), utils::tail(labels[-(1:7)], 1)))
+  labels <- shorten(labels, 24)
+  n <- length(labels)
+  if (n < 3 || (n < 8 && nchar(toString(labels), "width") <= width)) {
+    return(toString(labels))
+  }
+  fits <- cumsum(nchar(labels[seq_len(n - 2)], "width") + 2) + nchar(labels[n]) + 5 <= width
+  toString(c(labels[seq_len(max(1, sum(fits)))], "...", labels[n]))
+}

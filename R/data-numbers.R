@@ -1,0 +1,107 @@
+# Numbers that arrive as text, with either decimal mark and with thousands separators.
+
+missing_marks <- c("", "na", "n/a", "#n/a", "nan", "null", "\\n", ".", "?", "<na>")
+
+is_missing_mark <- function(text) {
+  is.na(text) | label_key(text) %in% missing_marks
+}
+
+# Text that is no number gives NA.
+parse_numbers <- function(text, decimal_mark = ".") {
+  text <- stringi::stri_replace_first_fixed(trim_spaces(text), "\u2212", "-")
+  separator <- sprintf("[%s\\p{Zs}'\\u2019]", if (decimal_mark == ".") "," else ".")
+  grouped <- sprintf("^[+-]?[1-9][0-9]{0,2}(%1$s[0-9]{2,3})*%1$s[0-9]{3}(?![0-9])", separator)
+  has_groups <- which(stringi::stri_detect_regex(text, grouped))
+  text[has_groups] <- stringi::stri_replace_all_regex(text[has_groups], separator, "")
+  number <- sprintf("^[+-]?([0-9]+[%1$s]?[0-9]*|[%1$s][0-9]+)([eE][+-]?[0-9]+)?$", decimal_mark)
+  text[!stringi::stri_detect_regex(text, number)] <- NA
+  as.numeric(stringi::stri_replace_first_fixed(text, ",", "."))
+}
+
+# The mark under which more of `text` can be read, or NULL if that does not tell.
+evident_decimal_mark <- function(text) {
+  lead <- sum(!is.na(parse_numbers(text, "."))) - sum(!is.na(parse_numbers(text, ",")))
+  if (lead > 0) "." else if (lead < 0) ","
+}
+
+parse_table_numbers <- function(text, table) {
+  parse_numbers(text, table$decimal_mark %||% evident_decimal_mark(text) %||% table$usual_mark)
+}
+
+# The decimal mark of counts in which every marked value reads both ways, like "1,250". Counts are
+# whole, so the mark separates thousands unless the file's conventions speak against it. NA if they
+# leave it open.
+decimal_mark_of_counts <- function(text, usual_mark) {
+  text <- trim_spaces(text[!is.na(parse_numbers(text))])
+  marks <- stats::na.omit(stringi::stri_extract_first_regex(text, "[.,]"))
+  if (length(marks) == 0) {
+    return(usual_mark)
+  }
+  mark <- marks[[1]]
+  padded <- all(endsWith(text, paste0(mark, "000")))
+  if (padded && mark == usual_mark) {
+    mark
+  } else if (mark == ",") {
+    "."
+  } else if (usual_mark == "," && !padded) {
+    ","
+  } else {
+    NA_character_
+  }
+}
+
+# The counts in the stacked columns at `which`. NA is an unobserved cell.
+table_counts <- function(table, which) {
+  values <- stack_columns(table, which)
+  counts <- if (is.character(values)) parse_counts(values, table, which) else values
+  faulty <- faulty_counts(counts)
+  refuse_cells(table, which, values, faulty$positions, faulty$fault, count_rule)
+  as.numeric(counts)
+}
+
+count_rule <- "A count is a whole number, 0 or more, or NA for a cell that was not observed."
+
+parse_counts <- function(values, table, which) {
+  column <- distinct_values(values)
+  text <- column$values
+  holding <- function(chosen) if (any(chosen)) which(chosen[column$index])
+  mark <- table$decimal_mark %||% evident_decimal_mark(text) %||%
+    decimal_mark_of_counts(text, table$usual_mark)
+  if (is.na(mark)) {
+    open <- (parse_numbers(text, ".") != parse_numbers(text, ",")) %in% TRUE
+    refuse_cells(
+      table, which, values, holding(open), "may be a decimal or a number of thousands",
+      "In read_counts(), `decimal_mark = \",\"` makes the point a thousands separator."
+    )
+  }
+  counts <- parse_numbers(text, mark)
+  counts[trim_spaces(text) %in% c("-", "\u2013")] <- 0 # as spreadsheets' accounting formats show it
+  refuse_cells(
+    table, which, values, holding(is.na(counts) & !is_missing_mark(text)), "is not a number",
+    if (length(which) > 1) "For a table with a line for each event, name `row` and `col`."
+  )
+  empty <- !is.na(text) & is_blank(text)
+  counts[empty] <- table$blank
+  if (any(empty) && is.na(table$blank)) {
+    inform_latentblocks(c(
+      "Took {length(holding(empty))} empty count{?s} as unobserved.",
+      i = "If empty means zero, set {.code blank = \"zero\"} in {.fn read_counts}."
+    ), "empty_counts")
+  }
+  counts[column$index]
+}
+
+# The `positions` of the counts that have the first `fault` found.
+faulty_counts <- function(counts) {
+  limits <- suppressWarnings(c(min(counts, na.rm = TRUE), max(counts, na.rm = TRUE)))
+  found <- function(test, fault) list(positions = which(test), fault = fault)
+  if (limits[1] < 0) {
+    found(counts < 0, "is negative")
+  } else if (limits[2] == Inf) {
+    found(counts == Inf, "is infinite")
+  } else if (limits[2] > 2^53) {
+    found(counts > 2^53, "is too large to be a count")
+  } else if (is.double(counts)) {
+    found(counts != floor(counts), "is fractional")
+  }
+}

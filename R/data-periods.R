@@ -1,0 +1,252 @@
+# From a column of times to periods.
+
+# The `periods`, their `time`, the `index` of each line among them, and the `source` completed with
+# what was found out. An ordered factor gives the periods as they are, unless `period` bins them.
+index_periods <- function(table, name, source) {
+  x <- table$columns[[name]]
+  column <- distinct_times(x)
+  column$weight <- tabulate(column$index, length(column$values))
+  if (!is.numeric(column$values) && !is.object(column$values)) {
+    column$values <- format_label(column$values)
+  }
+  refuse <- function(chosen, fault) {
+    positions <- if (any(chosen)) which(chosen[column$index])
+    value <- format_label(x[positions[1]]) # nolint: object_usage_linter.
+    refuse_lines(table, positions, "{.field {name}} is {.val {value}}, which {fault}")
+  }
+  empty <- is.na(column$values)
+  if (is.character(column$values)) empty <- is_missing_mark(column$values)
+  refuse_lines(table, if (any(empty)) which(empty[column$index]), "{.field {name}} is empty")
+
+  as_given <- is.ordered(x) && is.null(source$period)
+  where <- function(i) sprintf(" (%s)", describe_lines(table, match(i, column$index)))
+  times <- if (as_given) {
+    read_given_times(column, table, name, source)
+  } else {
+    read_times(column, table, name, source, where)
+  }
+  source[names(times$source)] <- times$source
+  if (source$time_kind == "label") {
+    return(label_periods(column, !empty, is.factor(x), source))
+  }
+  refuse(!is.finite(times$time), paste("is not a", source$time_kind))
+  time <- sort(unique(times$time[is.finite(times$time)]))
+  if (as_given) {
+    periods <- column$values[match(time, times$time)]
+  } else {
+    check_strays(times$time, column, source$period, refuse, where)
+    time <- fill_gaps(time, source)
+    periods <- period_labels(time, source$period)
+  }
+  index <- match(times$time, time)[column$index]
+  list(periods = periods, time = time, index = index, source = source)
+}
+
+distinct_times <- function(x) {
+  if (inherits(x, "POSIXt")) {
+    x <- as.POSIXct(x)
+    minutes <- distinct_values(floor(as.numeric(x) / 60))
+    list(values = .POSIXct(60 * minutes$values, attr(x, "tzone")), index = minutes$index)
+  } else if (inherits(x, "Date")) {
+    days <- distinct_values(as.vector(unclass(x)))
+    list(values = .Date(floor(days$values)), index = days$index)
+  } else if (inherits(x, "difftime")) {
+    distinct_values(as.numeric(x))
+  } else {
+    distinct_values(if (is.object(x) && !is.factor(x)) format_label(x) else x)
+  }
+}
+
+# The `time` of each distinct value, and the parts of `source` that this settles.
+read_times <- function(column, table, name, source, where) {
+  values <- column$values
+  labelled <- list(source = list(time_kind = "label"))
+  mostly <- function(x) sum(column$weight[!is.na(x)] + 1e-3) > sum(column$weight + 1e-3) / 2
+  if (identical(source$time_kind, "label")) {
+    return(labelled)
+  }
+  numbers <- if (is.character(values)) parse_table_numbers(values, table) else values
+  if (is.object(values)) {
+    moments <- object_moments(values, source$tz)
+  } else if (mostly(numbers) || is.numeric(source$period)) {
+    moments <- dated_numbers(as.numeric(numbers), is.character(values), name, source)
+    if (is.null(moments)) {
+      return(number_times(as.numeric(numbers), source$period))
+    }
+  } else {
+    moments <- parse_moments(values, source$date_order, source$tz, where)
+    undated <- !mostly(moments$clock) && !any(grepl("[0-9]+[-/.][0-9]+[-/.][0-9]+", values))
+    if (undated && is.null(source$period)) {
+      return(labelled)
+    }
+  }
+  date_times(moments, name, source$period)
+}
+
+# As read_times(), but values that are not all different numbers or dates are just labels.
+read_given_times <- function(column, table, name, source) {
+  times <- tryCatch(
+    suppressMessages(read_times(column, table, name, source, function(i) "")),
+    latentblocks_error_input = function(error) NULL
+  )
+  time <- times$time[!is.na(column$values)]
+  usable <- length(time) > 0 && all(is.finite(time)) && !anyDuplicated(time)
+  if (usable) times else list(source = list(time_kind = "label"))
+}
+
+object_moments <- function(values, tz) {
+  if (inherits(values, "Date")) {
+    list(clock = as.numeric(values) * seconds_in_day, precision = "day")
+  } else {
+    list(clock = wall_clock(values, tz), precision = "hour")
+  }
+}
+
+# Numbers are dates if `period` says so, or if they came as text under a heading such as "date".
+dated_numbers <- function(numbers, from_text, name, source) {
+  asked <- is.character(source$period)
+  headed <- from_text && is.null(source$period) && is.null(source$time_kind) &&
+    grepl("dat[eua]|fecha|day|week|month|stamp", label_key(name)) &&
+    isTRUE(min(Inf, numbers, na.rm = TRUE) >= 20000)
+  moments <- if (asked || headed) number_moments(numbers, source$tz)
+  if (asked && (is.null(moments) || too_coarse(moments, source$period))) {
+    abort_input(c(
+      "{.arg period} is {.val {source$period}}, but {.field {name}} holds plain numbers such as
+       {.val {numbers[1]}}.",
+      i = "Leave {.arg period} out to make each number a period, or give the width of a period as a
+           number, such as {.code period = 3600} for hours of a time in seconds."
+    ))
+  }
+  if (!is.null(moments$reading)) {
+    day <- moments$clock[1] %/% seconds_in_day # nolint: object_usage_linter.
+    inform_latentblocks(
+      "Read {.field {name}} as {moments$reading}: {format_label(numbers[1])} is
+       {period_labels(day, 'day')}.", "dates"
+    )
+  }
+  moments
+}
+
+too_coarse <- function(moments, unit) {
+  match(unit, period_units) < match(moments$precision, period_units)
+}
+
+number_times <- function(numbers, width) {
+  time <- if (is.null(width)) numbers else floor(signif(numbers / width, 15)) * width
+  list(time = signif(time, 15), source = list(time_kind = "number"))
+}
+
+date_times <- function(moments, name, period) {
+  unit <- period %||% evident_period(moments)
+  if (!is.character(unit)) {
+    abort_input(c(
+      "{.field {name}} holds dates or times of day, so {.arg period} must say how to bin them.",
+      i = "Set it to one of {.val {period_units}}."
+    ))
+  }
+  clock <- replace(moments$clock, !abs(moments$clock) < 2.5e11, NA) # past the year 9,000
+  if (too_coarse(moments, unit) && !all(is.na(clock))) {
+    abort_input(c(
+      "{.arg period} is {.val {unit}}, but {.field {name}} only gives the {moments$precision}.",
+      i = "Set {.code period = \"{moments$precision}\"}, or a longer one."
+    ))
+  }
+  list(
+    time = period_index(clock, unit),
+    source = list(time_kind = "date", period = unit, date_order = moments$date_order)
+  )
+}
+
+# Periods that are neither numbers nor dates: a factor's levels, months or weekdays by the calendar,
+# numbered labels by their number, and any others in order of appearance.
+label_periods <- function(column, usable, keep_order, source) {
+  text <- column$values
+  key <- if (keep_order || !source$merge_labels) text else label_key(text)
+  periods <- text[usable & !duplicated(key)]
+  if (!keep_order) {
+    periods <- periods[order_period_labels(periods)]
+    if (source$merge_labels) periods <- trim_spaces(periods)
+  }
+  check_period_count(length(periods))
+  index <- match_labels(text, periods)[column$index]
+  list(periods = periods, time = as.numeric(seq_along(periods)), index = index, source = source)
+}
+
+order_period_labels <- function(labels) {
+  if (all(grepl("[0-9]", labels))) {
+    return(order_labels(labels))
+  }
+  words <- plain_letters(trim_spaces(labels))
+  weekday <- (match(words, calendar_words("Weekday")) - 2) %% 7
+  month <- if (length(words) <= 12) month_of_word(words) else NA
+  order(if (!anyNA(month)) month else if (!anyNA(weekday)) weekday else seq_along(labels))
+}
+
+check_strays <- function(time, column, unit, refuse, where) {
+  used <- which(is.finite(time) & column$weight > 0)
+  if (!is.character(unit) || length(used) < 2) {
+    return(invisible())
+  }
+  stray <- numeric(length(time))
+  stray[used] <- stray_periods(time[used], column$weight[used], unit)
+  rest <- paste(period_labels(range(time[used][stray[used] == 0]), unit), collapse = " to ")
+  fault <- sprintf("is far from the other dates (%s) and may have a mistyped year", rest)
+  refuse(stray == 2, fault)
+  if (any(stray == 1)) {
+    first <- which(stray == 1)[1] # nolint: object_usage_linter.
+    warn_latentblocks(c(
+      "The date {.val {format_label(column$values[first])}}{where(first)} {fault}.",
+      i = "It is kept, with the empty periods in between."
+    ), "stray_date")
+  }
+}
+
+check_period_count <- function(n, span = "") {
+  check_limit(
+    n, max_periods, paste0("periods", span),
+    "Look for a mistyped time, or set `period` to make the periods longer."
+  )
+}
+
+fill_gaps <- function(time, source) {
+  step <- period_step(source)
+  if (is.null(step) || length(time) < 2) {
+    check_period_count(length(time))
+    return(time)
+  }
+  ends <- round(range(time) / step)
+  labels <- period_labels(range(time), source$period)
+  check_period_count(ends[2] - ends[1] + 1, paste(" from", labels[1], "to", labels[2]))
+  signif(seq(ends[1], ends[2]) * step, 15)
+}
+
+# The position of each of `values` among the periods of `x`, or NA. A value may be a period's
+# label, a number or date within it, or its position if periods are not themselves numbers. `x` is
+# any list with a counts object's `periods`, `time` and `source`.
+match_periods <- function(values, x) {
+  column <- distinct_times(values)
+  values <- column$values
+  position <- match_labels(values, x$periods)
+  rest <- which(is.na(position) & !is.na(values))
+  source <- x$source
+  if (length(rest) == 0) {
+    return(position[column$index])
+  }
+  values <- values[rest]
+  if (!source$time_kind %in% c("date", "label")) {
+    numbers <- if (is.numeric(values)) values else parse_numbers(format_label(values))
+    position[rest] <- match(number_times(numbers, source$period)$time, x$time)
+  } else if (is.numeric(values)) {
+    position[rest] <- match(values, seq_along(x$periods))
+  } else if (source$time_kind == "date") {
+    moments <- if (is.object(values)) {
+      object_moments(values, source$tz)
+    } else {
+      parse_moments(format_label(values), source$date_order, source$tz)
+    }
+    if (!too_coarse(moments, source$period)) {
+      position[rest] <- match(period_index(moments$clock, source$period), x$time)
+    }
+  }
+  position[column$index]
+}

@@ -18,8 +18,8 @@ std::uint64_t from_zero(int index, std::uint64_t size) {
 }
 
 std::uint64_t cell_of(const EventLog& log, std::size_t line) {
-  const std::uint64_t slice =
-      from_zero(log.col[line], log.n_cols) + log.n_cols * from_zero(log.period[line], log.n_periods);
+  const std::uint64_t slice = from_zero(log.col[line], log.n_cols) +
+                              log.n_cols * from_zero(log.period[line], log.n_periods);
   return from_zero(log.row[line], log.n_rows) + log.n_rows * slice;
 }
 

@@ -71,3 +71,6 @@ generics::tidy
 #' @importFrom generics glance
 #' @export
 generics::glance
+
+#' @importFrom stats coef logLik predict simulate
+NULL

@@ -15,21 +15,23 @@ nonzero_chance <- function(rate, sparsity = 0, dispersion = Inf) {
   -(1 - sparsity) * expm1(log_zero_chance(rate, dispersion))
 }
 
-# Always finite: a rate of 0 and a sparsity of 1 are estimates, and cannot rule a count out.
+# A rate of 0 and a sparsity of 1 are estimates, and must not rule a count out.
+smallest_rate <- 1e-12
+
 count_log_density <- function(count, rate, sparsity = 0, dispersion = Inf) {
-  n <- max(length(count), length(rate), length(sparsity))
-  count <- rep_len(count, n)
-  rate <- rep_len(pmax(rate, 1e-12), n)
-  sparsity <- rep_len(pmin(sparsity, 1 - 1e-12), n)
-  density <- log_add(log(sparsity), log1p(-sparsity) + log_zero_chance(rate, dispersion))
-  positive <- which(count > 0)
-  density[positive] <- log1p(-sparsity[positive]) + if (is.finite(dispersion)) {
-    stats::dnbinom(count[positive], size = dispersion, mu = rate[positive], log = TRUE)
+  rate <- pmax(rate, smallest_rate)
+  density <- if (is.finite(dispersion)) {
+    stats::dnbinom(count, size = dispersion, mu = rate, log = TRUE)
   } else {
-    stats::dpois(count[positive], rate[positive], log = TRUE)
+    stats::dpois(count, rate, log = TRUE)
   }
-  density[is.na(count)] <- NA
-  density
+  inflate_log_density(density, count, sparsity)
+}
+
+# Adds the excess zeros to the log `density` of `count`.
+inflate_log_density <- function(density, count, sparsity) {
+  sparsity <- pmin(sparsity, 1 - smallest_rate)
+  log_add(log1p(-sparsity) + density, log(sparsity * (count == 0)))
 }
 
 # Probability of a count above `count`.

@@ -1,10 +1,10 @@
 # Checking the arguments of predict() and simulate().
 
-# Turns the labels of `newdata` into positions: list(row, col, period, count). `periods` is NULL for
-# a model without them, and the column is optional if there is only one. `count` is read if asked.
+# Turns the labels of `newdata` into positions: list(row, col, period, count). `periods` is the counts
+# object, or NULL for a model without periods; with one period the column is optional.
 match_newdata <- function(newdata, row_names, col_names, periods = NULL, count = FALSE) {
   if (!is.data.frame(newdata)) abort_argument("newdata", "a data frame", newdata)
-  needed <- c("row", "col", if (length(periods) > 1) "period", if (count) "count")
+  needed <- c("row", "col", if (length(period_labels(periods)) > 1) "period", if (count) "count")
   absent <- setdiff(needed, names(newdata))
   if (length(absent) > 0) {
     abort_input(c(
@@ -25,32 +25,35 @@ match_newdata <- function(newdata, row_names, col_names, periods = NULL, count =
   )
 }
 
-# The position of each of `x` in `labels`, or an error that shows those not there.
+# The position of each of `x` in `labels`, or an error that shows those not there. For periods,
+# `labels` may be the counts object, and a date then finds the period that holds it.
 find_labels <- function(x, labels, arg, noun) {
+  if (inherits(x, "POSIXlt")) x <- as.POSIXct(x)
   if (!is.atomic(x) || is.null(x)) abort_argument(arg, paste("a vector of", noun, "labels"), x)
-  distinct <- unique(x)
-  position <- locate_labels(distinct, labels)
+  if (length(x) == 0) {
+    return(integer())
+  }
+  position <- if (is.list(labels)) match_periods(x, labels) else match_names(x, labels)
   if (anyNA(position)) {
-    unknown <- as.character(distinct[is.na(position)]) # nolint: object_usage_linter.
+    unknown <- format_label(unique(x[is.na(position)])) # nolint: object_usage_linter.
     abort_input(c(
       "{.arg {arg}} has {length(unknown)} label{?s} that the fit does not know:
        {.val {utils::head(unknown, 5)}}.",
-      i = "The first is at position {match(distinct[is.na(position)][1], x)}.",
-      i = "The fit's {noun} labels look like {.val {utils::head(labels, 3)}}."
+      i = "The first is at position {which(is.na(position))[1]}.",
+      i = "The fit's {noun} labels look like {.val {utils::head(period_labels(labels), 3)}}."
     ))
   }
-  position[match(x, distinct)]
+  position
 }
 
-# A number is a label if the labels are numbers, and otherwise a position.
-locate_labels <- function(x, labels) {
-  position <- match(as.character(x), labels)
-  if (is.numeric(x) && anyNA(position)) {
-    values <- suppressWarnings(as.numeric(labels))
-    if (all(is.na(values))) values <- seq_along(labels)
-    position[is.na(position)] <- match(x[is.na(position)], values, incomparables = NA)
-  }
-  position
+period_labels <- function(periods) {
+  if (is.list(periods)) periods$periods else periods
+}
+
+# A number is a label if any label is a number, and otherwise a position.
+match_names <- function(x, labels) {
+  by_position <- is.numeric(x) && all(is.na(suppressWarnings(as.numeric(labels))))
+  if (by_position) match(x, seq_along(labels)) else match_labels(x, labels)
 }
 
 check_new_counts <- function(count) {

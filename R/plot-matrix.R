@@ -25,18 +25,21 @@ reordered_panel <- function(cells, row_cluster, col_cluster, row_weight = 0, col
   )
 }
 
-# Places along one side, from 0 to 1: each name's pixel, and the band of each cluster.
+# Places along one side, from 0 to 1: each name's pixel, and the band of each cluster. No pixel
+# straddles two clusters, and a small cluster is widened until it can be seen.
 reordered_axis <- function(cluster, weight, resolution) {
   sorted <- order(cluster, -rep_len(weight, length(cluster)), na.last = NA)
-  n <- length(sorted)
-  n_pixels <- min(n, resolution)
-  pixel <- rep(NA_integer_, length(cluster))
-  pixel[sorted] <- ceiling(seq_len(n) * n_pixels / n)
   runs <- rle(as.vector(cluster[sorted]))
-  end <- cumsum(runs$lengths) / n
+  size <- runs$lengths
+  width <- pmin(size, pmax(ceiling(resolution / 40), round(resolution * size / sum(size))))
+  start <- cumsum(width) - width
+  pixel <- rep(NA_integer_, length(cluster))
+  within <- ceiling(sequence(size) * rep(width, size) / rep(size, size))
+  pixel[sorted] <- rep(start, size) + within
+  n <- sum(width)
   list(
-    pixel = pixel, size = tabulate(pixel, n_pixels), centre = (seq_len(n_pixels) - 0.5) / n_pixels,
-    bands = data.frame(cluster = runs$values, start = end - runs$lengths / n, end = end)
+    pixel = pixel, size = tabulate(pixel, n), centre = (seq_len(n) - 0.5) / n,
+    bands = data.frame(cluster = runs$values, start = start / n, end = (start + width) / n)
   )
 }
 

@@ -1,0 +1,212 @@
+#' Simulate counts from a dynamic latent block model
+#'
+#' Draws data with known clusters, for experiments with [zipdlbm()] and [stream_zipdlbm()]. The
+#' default is the main experiment of Marchello, Corneli and Bouveyron (2024). Time and memory are
+#' linear in the non-zeros and in the names x periods, however many cells there are.
+#'
+#' @section Scenarios:
+#' Unless stated, there are 3 x 2 clusters, with intensities `rbind(c(6, 4), c(1, 2), c(7, 3))`.
+#'
+#' | `scenario` | Rows x columns x periods | Setting |
+#' |---|---|---|
+#' | `"smooth"` | 600 x 400 x 50 | Shares drift, and sparsity rises from 0.80 to 0.91 |
+#' | `"constant"` | 600 x 400 x 50 | As `"smooth"`, with a sparsity of 0.8 |
+#' | `"transient"` | 600 x 400 x 50 | As `"smooth"`; row cluster 2 is empty in the outer fifths |
+#' | `"overdispersed"` | 600 x 400 x 50 | As `"smooth"`, with a dispersion of 1 |
+#' | `"persistent"` | 150 x 100 x 30 | Even shares, sparsity 0.85, persistence 0.9 |
+#' | `"uneven"` | 300 x 200 x 20 | Even shares, sparsity 0.5, persistence 0.9, `effect_sd = 1` |
+#' | `"shifts"` | 350 x 300 x 150 | Noisy shares and sparsity, whose levels each jump three times |
+#' | `"steady"` | 350 x 300 x 150 | As `"shifts"`, without the jumps |
+#'
+#' `"uneven"` has 3 x 3 clusters, with intensities of 2 on the diagonal and 0.5 off it. With another
+#' `n_periods`, the curves and the jumps are stretched to fit.
+#'
+#' @param scenario A string: the setting from which all other arguments take their defaults.
+#' @param n_rows,n_cols,n_periods Whole numbers: the size of the data.
+#' @param intensity A numeric matrix, row clusters x column clusters: the mean count of each block
+#'   before zero inflation. A side whose number of clusters is not the scenario's gets even shares.
+#' @param row_shares,col_shares The probabilities with which clusters are drawn: a numeric vector,
+#'   or a matrix with a line for each period. They are scaled to add up to 1.
+#' @param sparsity The probability that a cell is set to zero: one number, or one for each period.
+#' @param dispersion A number, the negative binomial's `size`. `Inf` gives Poisson counts.
+#' @param persistence The probability that a name keeps its cluster from one period to the next
+#'   instead of drawing afresh: one number, or two for the rows and the columns.
+#' @param effect_sd A number. Each row and column multiplies its means by a fixed log-normal effect
+#'   of mean 1, whose logarithm has this standard deviation.
+#' @return A list of the data and the truth:
+#' * `data`: the counts, as [as_counts()] gives them. Names and periods are `"1"`, `"2"` and so on.
+#' * `row_clusters`, `col_clusters`: integer matrices, names x periods.
+#' * `row_shares`, `col_shares`: matrices, periods x clusters.
+#' * `intensity`, `sparsity`, `dispersion`, `persistence`: as the arguments.
+#' * `row_effects`, `col_effects`: a number for each name.
+#' * `change_points`: a data frame of the jumps, with the `series` and the first `period` after.
+#' @examples
+#' set.seed(1)
+#' truth <- simulate_zipdlbm(n_rows = 100, n_cols = 80, n_periods = 10)
+#' truth$data
+#' table(truth$row_clusters[, "10"])
+#'
+#' simulate_zipdlbm("shifts", n_rows = 20, n_cols = 20)$change_points
+#' @export
+simulate_zipdlbm <- function(scenario = c(
+                               "smooth", "constant", "transient", "overdispersed", "persistent",
+                               "uneven", "shifts", "steady"
+                             ),
+                             n_rows = NULL, n_cols = NULL, n_periods = NULL, intensity = NULL,
+                             row_shares = NULL, col_shares = NULL, sparsity = NULL,
+                             dispersion = NULL, persistence = NULL, effect_sd = NULL) {
+  scenario <- check_choice(scenario, eval(formals(simulate_zipdlbm)$scenario))
+  size <- scenario_size(scenario)
+  if (is.matrix(col_shares)) size[3] <- nrow(col_shares)
+  if (is.matrix(row_shares)) size[3] <- nrow(row_shares)
+  if (length(sparsity) > 1) size[3] <- length(sparsity)
+  size <- c(
+    check_whole(n_rows %||% size[1], arg = "n_rows"),
+    check_whole(n_cols %||% size[2], arg = "n_cols"),
+    check_whole(n_periods %||% size[3], max = 1e6, arg = "n_periods")
+  )
+  given <- list(
+    intensity = intensity, row_shares = row_shares, col_shares = col_shares, sparsity = sparsity,
+    dispersion = dispersion, persistence = persistence, effect_sd = effect_sd
+  )
+  setting <- override_setting(scenario_setting(scenario, size[3]), given, size[3])
+  check_simulation_size(setting, size)
+  draw_scenario(setting, size)
+}
+
+scenario_size <- function(scenario) {
+  switch(scenario,
+    persistent = c(150, 100, 30),
+    uneven = c(300, 200, 20),
+    shifts = ,
+    steady = c(350, 300, 150),
+    c(600, 400, 50)
+  )
+}
+
+scenario_setting <- function(scenario, n_periods) {
+  ramp <- function(from, to) seq(from, to, length.out = n_periods)
+  smooth <- list(
+    intensity = rbind(c(6, 4), c(1, 2), c(7, 3)),
+    row_shares = exp(cbind(log(ramp(.65, .2))^2, log(ramp(.95, .4))^2, log(ramp(.35, .85))^4)),
+    col_shares = exp(cbind(ramp(5, 2), ramp(1, 6))),
+    sparsity = 0.8 + stats::plogis(ramp(1, 6) - ramp(5, 2)) / 9,
+    dispersion = Inf, persistence = 0, effect_sd = 0,
+    change_points = data.frame(period = character(), series = character())
+  )
+  bump <- sinpi(pmin(1, pmax(0, (ramp(0, 1) - 0.2) / 0.6)))^2
+  changes <- switch(scenario,
+    smooth = list(),
+    constant = list(sparsity = 0.8),
+    transient = list(row_shares = smooth$row_shares * cbind(1, 2 * bump, 1)),
+    overdispersed = list(dispersion = 1),
+    persistent = list(
+      row_shares = rep(1, 3), col_shares = rep(1, 2), sparsity = 0.85, persistence = 0.9
+    ),
+    uneven = list(
+      intensity = 0.5 + diag(1.5, 3), row_shares = rep(1, 3), col_shares = rep(1, 3),
+      sparsity = 0.5, persistence = 0.9, effect_sd = 1
+    ),
+    shifting_setting(n_periods, jumps = scenario == "shifts")
+  )
+  replace(smooth, names(changes), changes)
+}
+
+# The experiment of the paper on streams: each series is a level plus Gaussian noise.
+shifting_setting <- function(n_periods, jumps) {
+  after <- list(rows = c(16, 66, 103), cols = c(25, 62, 112), sparsity = c(16, 66, 103))
+  regime <- lapply(after, function(last) {
+    1 + jumps * findInterval(seq_len(n_periods) - 1, pmax(1, round(last * n_periods / 150)))
+  })
+  noisy <- function(levels, series, sd) stats::rnorm(n_periods, levels[regime[[series]]], sd)
+  first <- noisy(c(0, 0, 0.3, 0.8), "rows", 0.12)
+  second <- noisy(c(0.7, 0.2, 0.4, 0.6), "rows", 0.12)
+  cols <- noisy(c(0.1, 0.7, 0.3, 0.6), "cols", 0.1)
+  starts <- lapply(regime, function(levels) which(diff(levels) != 0) + 1L)
+  list(
+    row_shares = exp(cbind(first, second, 1 - first - second)),
+    col_shares = exp(cbind(cols, 1 - cols)),
+    sparsity = stats::plogis(2 * noisy(c(0.35, 0.7, 0.25, 0.6), "sparsity", 0.1) - 1),
+    change_points = data.frame(
+      period = as.character(unlist(starts)), series = rep(names(starts), lengths(starts))
+    )
+  )
+}
+
+# Puts what the user gave in place of the scenario's own, and checks the whole.
+override_setting <- function(setting, given, n_periods) {
+  given <- Filter(Negate(is.null), given)
+  setting[names(given)] <- given
+  if (!is.matrix(setting$intensity)) {
+    abort_argument("intensity", "a numeric matrix", setting$intensity)
+  }
+  check_number(as.vector(setting$intensity), min = 0, max = 1e9, n = NULL, arg = "intensity")
+  for (side in 1:2) {
+    arg <- c("row_shares", "col_shares")[side]
+    n_clusters <- dim(setting$intensity)[side]
+    if (is.null(given[[arg]]) && ncol(rbind(setting[[arg]])) != n_clusters) {
+      setting[[arg]] <- rep(1, n_clusters)
+    }
+    setting[[arg]] <- check_shares(setting[[arg]], n_clusters, n_periods, arg)
+  }
+  recycled <- function(arg, n) {
+    x <- setting[[arg]]
+    rep_len(check_number(x, 0, 1, n = if (length(x) == 1) 1 else n, arg = arg), n)
+  }
+  setting$sparsity <- recycled("sparsity", n_periods)
+  setting$persistence <- recycled("persistence", 2)
+  if (!identical(setting$dispersion, Inf)) {
+    check_number(setting$dispersion, min = 0, open = TRUE, arg = "dispersion")
+  }
+  check_number(setting$effect_sd, min = 0, max = 5, arg = "effect_sd")
+  replaced <- c(row_shares = "rows", col_shares = "cols", sparsity = "sparsity")[names(given)]
+  setting$change_points <- setting$change_points[!setting$change_points$series %in% replaced, ]
+  setting
+}
+
+check_shares <- function(shares, n_clusters, n_periods, arg) {
+  check_number(as.vector(shares), min = 0, n = NULL, arg = arg)
+  if (!is.matrix(shares)) shares <- matrix(shares, n_periods, length(shares), byrow = TRUE)
+  if (nrow(shares) != n_periods || ncol(shares) != n_clusters || any(rowSums(shares) == 0)) {
+    abort_input(c(
+      "{.arg {arg}} must give {n_clusters} share{?s}, not all zero, for each of {n_periods}
+       period{?s}.",
+      i = "The number of clusters is that of {.arg intensity}."
+    ))
+  }
+  unname(shares / rowSums(shares))
+}
+
+check_simulation_size <- function(setting, size) {
+  chance <- nonzero_chance(setting$intensity, 0, setting$dispersion)
+  filled <- (1 - setting$sparsity) * rowSums(setting$row_shares %*% chance * setting$col_shares)
+  nonzeros <- prod(size[1:2]) * filled
+  cure <- "Lower `n_rows`, `n_cols` or `n_periods`, or raise `sparsity`."
+  check_limit(round(sum(nonzeros)), 2e9, "non-zeros", cure)
+  names <- sum(as.numeric(size[1:2]))
+  check_memory(40 * sum(nonzeros) + 150 * max(nonzeros) + (8 * size[3] + 100) * names, cure)
+}
+
+draw_scenario <- function(setting, size) {
+  labels <- lapply(size, function(n) as.character(seq_len(n)))
+  draw_side <- function(side, shares) {
+    cluster <- draw_memberships(size[side], shares, setting$persistence[side])
+    dimnames(cluster) <- labels[c(side, 3)]
+    level <- stats::rlnorm(size[side], -setting$effect_sd^2 / 2, setting$effect_sd)
+    effect <- if (setting$effect_sd > 0) array(level, dim(cluster))
+    list(cluster = cluster, effect = effect, level = stats::setNames(level, labels[[side]]))
+  }
+  rows <- draw_side(1, setting$row_shares)
+  cols <- draw_side(2, setting$col_shares)
+  empty <- new_counts(
+    integer(), integer(), integer(), numeric(), labels[[1]], labels[[2]], labels[[3]]
+  )
+  data <- draw_block_counts(
+    rows, cols, setting$intensity, setting$sparsity, setting$dispersion, empty
+  )
+  c(
+    list(data = data, row_clusters = rows$cluster, col_clusters = cols$cluster),
+    setting[c("intensity", "row_shares", "col_shares", "sparsity", "dispersion", "persistence")],
+    list(row_effects = rows$level, col_effects = cols$level, change_points = setting$change_points)
+  )
+}

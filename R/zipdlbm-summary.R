@@ -1,0 +1,99 @@
+# The words of a Zip-dLBM summary.
+
+zipdlbm_title <- function(fit) {
+  sprintf(
+    "Zip-dLBM with %s and %s", count_of(nrow(fit$intensity), "row cluster"),
+    count_of(ncol(fit$intensity), "column cluster")
+  )
+}
+
+zipdlbm_facts <- function(fit) {
+  c(describe_counts(fit), describe_zipdlbm(fit), describe_estimates(fit))
+}
+
+describe_counts <- function(fit) {
+  periods <- shorten(fit$data$periods)
+  source <- fit$data$source
+  lines <- function(side, noun, column) {
+    named <- if (names_a_column(column)) paste0(" (", shorten(column), ")")
+    paste0(count_of(length(side_names(fit, side)), noun), named)
+  }
+  span <- if (length(periods) > 1) sprintf(" (%s to %s)", periods[1], periods[length(periods)])
+  paste0(
+    "Data: ", lines("rows", "row", source[["row"]]), " x ",
+    lines("cols", "column", source[["col"]]), " x ", count_of(length(periods), "period"), span
+  )
+}
+
+# Whether the data's source has a word of the user's own for a side.
+names_a_column <- function(column) {
+  rlang::is_string(column) && !column %in% c("row", "col", "(row names)")
+}
+
+describe_zipdlbm <- function(fit) {
+  model <- fit$model
+  law <- if (model$family == "negbin") "negative binomial" else "Poisson"
+  paste("Model:", toString(c(
+    paste0(if (model$zero_inflated) "zero-inflated ", law),
+    if (model$degree_corrected) "degree corrected",
+    if (model$persistent) "persistent",
+    if (!is.null(fit[["networks"]])) "shares from neural ODEs"
+  )))
+}
+
+describe_estimates <- function(fit) {
+  model <- fit$model
+  estimates <- c(
+    if (model$zero_inflated) {
+      paste("sparsity", paste(unique(format_percent(range(fit$sparsity))), collapse = " to "))
+    },
+    if (model$persistent) {
+      sprintf(
+        "persistence %.2f (rows) and %.2f (columns)", fit$rows$persistence, fit$cols$persistence
+      )
+    },
+    if (model$family == "negbin") paste("dispersion", format_values(fit$dispersion))
+  )
+  scores <- c(bound = fit[["elbo"]], ICL = fit[["icl"]])
+  c(
+    if (length(estimates) > 0) paste("Estimates:", paste(estimates, collapse = "; ")),
+    if (length(scores) > 0) {
+      paste("Fit:", paste(names(scores), format_number(round(scores)), collapse = "; "))
+    }
+  )
+}
+
+zipdlbm_doubts <- function(fit) {
+  shape <- c(nrow(fit$rows$slot), nrow(fit$cols$slot))
+  Filter(Negate(is.null), c(
+    list(doubt_convergence(fit$converged)),
+    doubts_about_clusters(fit$request, dim(fit$intensity), shape)
+  ))
+}
+
+zipdlbm_summary <- function(fit, title, facts, sections = list(), doubts = list()) {
+  sides <- lapply(c(rows = "rows", cols = "cols"), function(side) {
+    labels <- zipdlbm_labels(fit, side)
+    totals <- zipdlbm_totals(fit, side)
+    clusters <- summarise_clusters(labels, totals, nrow(fit[[side]]$posterior))
+    clusters$counts <- vapply(clusters$cluster, function(q) sum(totals[which(labels == q)]), 0)
+    list(labels = labels, clusters = clusters, movers = summarise_movers(labels, totals))
+  })
+  new_summary(
+    title, facts, sides$rows$clusters, sides$cols$clusters, strongest_blocks(fit, sides),
+    list(Rows = sides$rows$movers, Columns = sides$cols$movers), sections, doubts
+  )
+}
+
+strongest_blocks <- function(fit, sides) {
+  table <- zipdlbm_table(fit, "blocks")
+  if (fit$model$degree_corrected) {
+    score <- ifelse(table$affinity > 1 + 1e-6, table$volume * log(table$affinity), NA)
+    table$intensity <- NULL
+  } else {
+    score <- ifelse(table$volume > 0, table$intensity, NA)
+    table$affinity <- NULL
+  }
+  table$volume <- round(table$volume)
+  summarise_blocks(table, score, sides$rows$clusters, sides$cols$clusters)
+}

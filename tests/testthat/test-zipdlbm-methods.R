@@ -1,0 +1,127 @@
+laws <- expand.grid(dispersion = c(Inf, 0.7), effect_sd = c(0, 0.6))
+
+small_fit <- function(law, shape = c(7, 5, 3), doubt = 0.3) {
+  truth <- simulate_zipdlbm(
+    "smooth", shape[1], shape[2], shape[3],
+    sparsity = seq(0, 0.6, length.out = shape[3]),
+    dispersion = laws$dispersion[law], effect_sd = laws$effect_sd[law]
+  )
+  fit_from_truth(truth, doubt)
+}
+
+test_that("predictions equal the sum over blocks, and have the mean of their own law", {
+  set.seed(1)
+  for (law in 1:4) {
+    fit <- small_fit(law)
+    cells <- all_cells(fit)
+    cells$count <- stats::rpois(nrow(cells), 1.5)
+    expect_equal(predict(fit, cells, type = "log_density"), log(cell_chances(fit, cells)))
+    one <- data.frame(row = "3", col = "2", period = "2", count = 0:3000)
+    mass <- exp(predict(fit, one, type = "log_density"))
+    expect_equal(c(sum(mass), sum(mass * one$count)), c(1, predict(fit, one[1, ])))
+  }
+})
+
+test_that("no count is impossible, and odd newdata is fine", {
+  set.seed(2)
+  for (law in 1:4) {
+    fit <- small_fit(law, doubt = 0)
+    fit$intensity[] <- c(0, 1e6, 1)
+    fit$sparsity <- c(0, 0.5, 1)
+    cells <- merge(all_cells(fit), data.frame(count = c(0, 1, 1e6)))
+    expect_true(all(is.finite(predict(fit, cells, type = "log_density"))))
+  }
+  expect_identical(predict(fit, cells[0, ]), numeric())
+  expect_length(predict(fit, cells[1, ], type = "log_density"), 1)
+  cells$count[2] <- NA
+  expect_identical(is.na(predict(fit, cells[1:2, ], type = "log_density")), c(FALSE, TRUE))
+  expect_error(predict(fit), "newdata", class = "latentblocks_error_input")
+  expect_error(predict(fit, new_data = cells), "new_data", class = "latentblocks_error_input")
+  expect_error(predict(fit, horizon = 2), "dynamics", class = "latentblocks_error_input")
+})
+
+test_that("the fit check and the volumes add up the predictions of all cells", {
+  set.seed(3)
+  for (law in 1:4) {
+    fit <- small_fit(law, c(12, 9, 3))
+    cells <- all_cells(fit)
+    frequencies <- zipdlbm_frequencies(fit)
+    exact <- vapply(0:9, function(count) sum(cell_chances(fit, cbind(cells, count = count))), 0)
+    expect_equal(frequencies$expected[1:10], exact, tolerance = 0.005)
+    expect_equal(frequencies$observed[2:10], tabulate(fit$data$count, 9))
+    expect_equal(colSums(frequencies[-1]), c(observed = 324, expected = 324))
+    expect_equal(sum(tidy(fit)$volume), sum(predict(fit, cells)))
+  }
+})
+
+test_that("affinity is 1 when the intensities have rank one", {
+  set.seed(4)
+  fit <- small_fit(3)
+  fit$intensity <- outer(c(1, 5, 2), c(3, 0.1))
+  expect_equal(tidy(fit)$affinity, rep(1, 6))
+})
+
+test_that("simulated data have the fitted means, cell by cell", {
+  set.seed(5)
+  fit <- small_fit(3, c(4, 3, 2))
+  fit$rows$persistence <- 0.8
+  draws <- simulate(fit, 600, seed = 1)
+  means <- rowMeans(vapply(draws, function(data) {
+    replace(numeric(24), data$row + 4 * (data$col - 1) + 12 * (data$period - 1), data$count)
+  }, numeric(24)))
+  expect_equal(means, predict(fit, all_cells(fit)), tolerance = 0.08)
+  expect_identical(simulate(fit, seed = 1)[[1]], draws[[1]])
+  expect_identical(dimnames(simulate(fit, memberships = "new")[[1]]), dimnames(fit$data))
+})
+
+test_that("new memberships follow the persistence", {
+  set.seed(6)
+  fit <- fit_from_truth(simulate_zipdlbm("persistent", 1000, 2))
+  expect_equal(change_rate(draw_new_members(fit$rows)$cluster), 0.1 * 2 / 3, tolerance = 0.1)
+})
+
+test_that("the tables agree with each other and with the truth", {
+  set.seed(7)
+  truth <- simulate_zipdlbm("uneven", 8, 6, 3, dispersion = 2)
+  fit <- fit_from_truth(truth, 0.2)
+  expect_identical(row_clusters(fit), truth$row_clusters)
+  cols <- tidy(fit, "cols")
+  expect_named(cols, c("name", "period", "cluster", "probability", "effect"))
+  expect_identical(cols$cluster, col_clusters(fit)[cbind(cols$name, cols$period)])
+  expect_true(all(cols$probability >= 0.8))
+  blocks <- tidy(fit)
+  expect_equal(blocks$intensity, coef(fit)[cbind(blocks$row_cluster, blocks$col_cluster)])
+  expect_equal(sum(tidy(fit, "shares")$share), 6)
+  expect_equal(glance(fit)[6:8], data.frame(
+    row_persistence = 0.9, col_persistence = 0.9, dispersion = 2
+  ))
+  expect_equal(attr(logLik(fit), "nobs"), 8 * 6 * 3)
+  expect_error(tidy(fit, "propensities"), class = "latentblocks_error_input")
+})
+
+test_that("every method refuses a fit of a later format", {
+  fit <- small_fit(1)
+  fit$format_version <- 99L
+  methods <- list(
+    print, summary, plot, coef, logLik, predict, simulate, tidy, glance, row_clusters, col_clusters
+  )
+  for (method in methods) expect_error(method(fit), class = "latentblocks_error_format")
+})
+
+test_that("a list without cells, as a stream keeps, gives the same answers", {
+  set.seed(8)
+  fit <- small_fit(3, c(20, 15, 4))
+  view <- fit
+  view$histogram <- zipdlbm_histogram(fit)
+  for (side in c("rows", "cols")) view[[side]]$total <- zipdlbm_totals(fit, side)
+  view$data <- unclass(fit$data)[c("row_names", "col_names", "periods", "time", "source")]
+  expect_equal(summary(view), summary(fit))
+  expect_equal(zipdlbm_frequencies(view), zipdlbm_frequencies(fit))
+
+  view$rows$slot[1:3, 1:2] <- view$rows$effect[1:3, 1:2] <- NA
+  expect_output(print(summary(view)), "Row clusters")
+  expect_true(all(is.finite(predict(view, all_cells(fit)))))
+  expect_equal(sum(zipdlbm_frequencies(view)$expected), (80 - 6) * 15)
+  drawn <- draw_from_fit(view)
+  expect_false(any(drawn$row <= 3 & drawn$period <= 2))
+})

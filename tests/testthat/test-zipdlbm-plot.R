@@ -1,0 +1,31 @@
+# Draws the plot, since most faults of a ggplot show only then.
+expect_draws <- function(plot) {
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  testthat::expect_silent(print(plot))
+}
+
+test_that("the plots draw for usual, tiny and degenerate fits", {
+  set.seed(1)
+  truths <- list(
+    simulate_zipdlbm("uneven", 30, 20, 4, sparsity = c(0.5, 1, 0.5, 0.5)),
+    simulate_zipdlbm("smooth", 1, 1, 1, matrix(20), sparsity = 0)
+  )
+  for (fit in lapply(truths, fit_from_truth)) {
+    for (type in c("matrix", "blocks", "shares", "sparsity", "flows", "check")) {
+      expect_draws(plot(fit, type))
+    }
+    expect_output(print(summary(fit)), "Column clusters")
+  }
+})
+
+test_that("the matrix shows the counts of the periods asked for, sorted by cluster", {
+  set.seed(2)
+  fit <- fit_from_truth(simulate_zipdlbm("persistent", 9, 8, 3, sparsity = 0))
+  pixels <- plot(fit, periods = 2)$layers[[1]]$data
+  by_cluster <- rowsum(pixels$value, rep(sort(row_clusters(fit)[, 2]), 8))
+  expect_equal(by_cluster, rowsum(zipdlbm_totals(fit, "rows")[, 2], row_clusters(fit)[, 2]))
+  expect_error(plot(fit, periods = 9), "periods", class = "latentblocks_error_input")
+  expect_error(plot(fit, "blocks", periods = 1), "periods", class = "latentblocks_error_input")
+  expect_error(plot(fit, "pie"), "type", class = "latentblocks_error_input")
+})

@@ -1,7 +1,7 @@
 # Checking the arguments of predict() and simulate().
 
-# Turns the labels of `newdata` into positions: list(row, col, period, count). `periods` is the counts
-# object, or NULL for a model without periods; with one period the column is optional.
+# Turns the labels of `newdata` into positions: list(row, col, period, count). `periods` is the
+# counts object, or NULL for a model without periods. With one period its column is optional.
 match_newdata <- function(newdata, row_names, col_names, periods = NULL, count = FALSE) {
   if (!is.data.frame(newdata)) abort_argument("newdata", "a data frame", newdata)
   needed <- c("row", "col", if (length(period_labels(periods)) > 1) "period", if (count) "count")

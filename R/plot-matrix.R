@@ -19,7 +19,8 @@ reordered_panel <- function(cells, row_cluster, col_cluster, row_weight = 0, col
   value <- add_up(known, as.numeric(cells$value[known])) / observed
   list(
     pixels = data.frame(
-      x = cols$centre[col(value)], y = rows$centre[row(value)], value = as.vector(value)
+      x = cols$centre[col(value)], y = rows$centre[row(value)], value = as.vector(value),
+      width = 1 / ncol(value), height = 1 / nrow(value)
     ),
     rows = rows$bands, cols = cols$bands
   )
@@ -52,6 +53,7 @@ plot_reordered <- function(panels, fill = scale_counts(), x = "Columns, by clust
     panel <- factor(rep(titles, vapply(tables, nrow, 0L)), titles)
     cbind(do.call(rbind, unname(tables)), panel = panel)
   }
+  pixels <- gather("pixels")
   rows <- gather("rows")
   cols <- gather("cols")
   edges <- function(bands) rbind(bands, replace(bands[bands$start == 0, ], "end", 0))
@@ -64,7 +66,7 @@ plot_reordered <- function(panels, fill = scale_counts(), x = "Columns, by clust
   }
   aes <- ggplot2::aes
   ggplot2::ggplot() +
-    ggplot2::geom_raster(aes(.data$x, -.data$y, fill = .data$value), gather("pixels")) +
+    unname(lapply(split(pixels, pixels$panel), pixel_layer)) +
     border(aes(x = 0, xend = 1, y = -.data$end, yend = -.data$end), rows) +
     border(aes(x = .data$end, xend = .data$end, y = 0, yend = -1), cols) +
     number(aes(x = -0.035, y = -(.data$start + .data$end) / 2, label = .data$cluster), rows) +
@@ -74,6 +76,17 @@ plot_reordered <- function(panels, fill = scale_counts(), x = "Columns, by clust
     ggplot2::labs(x = x, y = y) +
     theme_without_grid() +
     ggplot2::theme(axis.text = ggplot2::element_blank())
+}
+
+# A raster is fast, but needs one pixel size, and cannot tell it from a single row or column.
+pixel_layer <- function(pixels) {
+  if (max(pixels$width, pixels$height) < 1) {
+    return(ggplot2::geom_raster(ggplot2::aes(.data$x, -.data$y, fill = .data$value), pixels))
+  }
+  ggplot2::geom_tile(
+    ggplot2::aes(.data$x, -.data$y, fill = .data$value, width = .data$width, height = .data$height),
+    pixels
+  )
 }
 
 # White for zero, and a logarithmic ramp from about `unit` up.

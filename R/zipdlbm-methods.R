@@ -97,14 +97,14 @@ glance.zipdlbm <- function(x, ...) {
 }
 
 #' @export
-row_clusters.zipdlbm <- function(fit, ...) {
+row_clusters.zipdlbm <- function(fit, ...) { # nolint: object_name_linter.
   check_fit(fit)
   check_dots_empty(...)
   zipdlbm_labels(fit, "rows")
 }
 
 #' @export
-col_clusters.zipdlbm <- function(fit, ...) {
+col_clusters.zipdlbm <- function(fit, ...) { # nolint: object_name_linter.
   check_fit(fit)
   check_dots_empty(...)
   zipdlbm_labels(fit, "cols")

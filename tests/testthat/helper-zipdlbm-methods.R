@@ -47,3 +47,13 @@ cell_chances <- function(fit, cells) {
     fit$sparsity[t] * (count == 0) + (1 - fit$sparsity[t]) * sum(weight * chance)
   }, as.integer(cells$row), as.integer(cells$col), as.integer(cells$period), cells$count)
 }
+
+# `law` is 1 to 4: Poisson or negative binomial, without effects and then with them.
+small_fit <- function(law, shape = c(7, 5, 3), doubt = 0.3) {
+  truth <- simulate_zipdlbm(
+    "smooth", shape[1], shape[2], shape[3],
+    sparsity = seq(0, 0.6, length.out = shape[3]),
+    dispersion = c(Inf, 0.7, Inf, 0.7)[law], effect_sd = c(0, 0, 0.6, 0.6)[law]
+  )
+  fit_from_truth(truth, doubt)
+}

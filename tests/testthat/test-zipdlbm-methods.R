@@ -1,14 +1,3 @@
-laws <- expand.grid(dispersion = c(Inf, 0.7), effect_sd = c(0, 0.6))
-
-small_fit <- function(law, shape = c(7, 5, 3), doubt = 0.3) {
-  truth <- simulate_zipdlbm(
-    "smooth", shape[1], shape[2], shape[3],
-    sparsity = seq(0, 0.6, length.out = shape[3]),
-    dispersion = laws$dispersion[law], effect_sd = laws$effect_sd[law]
-  )
-  fit_from_truth(truth, doubt)
-}
-
 test_that("predictions equal the sum over blocks, and have the mean of their own law", {
   set.seed(1)
   for (law in 1:4) {

@@ -29,3 +29,15 @@ cpp_step_lstm <- function(counts, horizon, options, network, run) {
     .Call(`_latentblocks_cpp_step_lstm`, counts, horizon, options, network, run)
 }
 
+cpp_zipdlbm_search <- function(run, tasks, problem, options, first_period) {
+    .Call(`_latentblocks_cpp_zipdlbm_search`, run, tasks, problem, options, first_period)
+}
+
+cpp_zipdlbm_smooth <- function(run, problem, start, time, hidden, max_sweeps) {
+    .Call(`_latentblocks_cpp_zipdlbm_smooth`, run, problem, start, time, hidden, max_sweeps)
+}
+
+cpp_zipdlbm_sweep <- function(run, problem, start, sweeps) {
+    .Call(`_latentblocks_cpp_zipdlbm_sweep`, run, problem, start, sweeps)
+}
+

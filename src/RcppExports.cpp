@@ -96,6 +96,48 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_zipdlbm_search
+Rcpp::List cpp_zipdlbm_search(const Rcpp::List& run, const std::vector<int>& tasks, const Rcpp::List& problem, const Rcpp::List& options, int first_period);
+RcppExport SEXP _latentblocks_cpp_zipdlbm_search(SEXP runSEXP, SEXP tasksSEXP, SEXP problemSEXP, SEXP optionsSEXP, SEXP first_periodSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type tasks(tasksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type options(optionsSEXP);
+    Rcpp::traits::input_parameter< int >::type first_period(first_periodSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_zipdlbm_search(run, tasks, problem, options, first_period));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_zipdlbm_smooth
+Rcpp::List cpp_zipdlbm_smooth(const Rcpp::List& run, const Rcpp::List& problem, const Rcpp::List& start, const std::vector<double>& time, const std::vector<int>& hidden, int max_sweeps);
+RcppExport SEXP _latentblocks_cpp_zipdlbm_smooth(SEXP runSEXP, SEXP problemSEXP, SEXP startSEXP, SEXP timeSEXP, SEXP hiddenSEXP, SEXP max_sweepsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type start(startSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type time(timeSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type hidden(hiddenSEXP);
+    Rcpp::traits::input_parameter< int >::type max_sweeps(max_sweepsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_zipdlbm_smooth(run, problem, start, time, hidden, max_sweeps));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_zipdlbm_sweep
+Rcpp::List cpp_zipdlbm_sweep(const Rcpp::List& run, const Rcpp::List& problem, const Rcpp::List& start, int sweeps);
+RcppExport SEXP _latentblocks_cpp_zipdlbm_sweep(SEXP runSEXP, SEXP problemSEXP, SEXP startSEXP, SEXP sweepsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type start(startSEXP);
+    Rcpp::traits::input_parameter< int >::type sweeps(sweepsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_zipdlbm_sweep(run, problem, start, sweeps));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_latentblocks_cpp_allow_avx2", (DL_FUNC) &_latentblocks_cpp_allow_avx2, 1},
@@ -105,6 +147,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_latentblocks_cpp_forecast_ode", (DL_FUNC) &_latentblocks_cpp_forecast_ode, 2},
     {"_latentblocks_cpp_fit_ode", (DL_FUNC) &_latentblocks_cpp_fit_ode, 5},
     {"_latentblocks_cpp_step_lstm", (DL_FUNC) &_latentblocks_cpp_step_lstm, 5},
+    {"_latentblocks_cpp_zipdlbm_search", (DL_FUNC) &_latentblocks_cpp_zipdlbm_search, 5},
+    {"_latentblocks_cpp_zipdlbm_smooth", (DL_FUNC) &_latentblocks_cpp_zipdlbm_smooth, 6},
+    {"_latentblocks_cpp_zipdlbm_sweep", (DL_FUNC) &_latentblocks_cpp_zipdlbm_sweep, 4},
     {NULL, NULL, 0}
 };
 

@@ -1,0 +1,22 @@
+// The Zip-dLBM engine's inputs and estimates as plain R lists. They convert back exactly.
+#pragma once
+
+#include "bindings_common.h"
+#include "zipdlbm/engine.h"
+
+namespace latentblocks {
+
+// From list(zero_inflated, degree_corrected, persistent, family).
+zipdlbm::Model model_from_r(const Rcpp::List& model);
+
+// A list of `intensity`, `sparsity`, `dispersion`, `rows` and `cols`. Each side has `posterior`
+// (clusters x the slots of all periods), `n_slots` (for each period), `prior`, `persistence`,
+// `effect` (for each slot), `level` and `effect_shape`.
+Rcpp::List state_to_r(const zipdlbm::State& state);
+// The result is touched: see Engine::resume().
+zipdlbm::State state_from_r(const Rcpp::List& state);
+
+Rcpp::List past_to_r(const zipdlbm::Past& past);
+zipdlbm::Past past_from_r(const Rcpp::List& past);
+
+}  // namespace latentblocks

@@ -1,0 +1,138 @@
+#include "zipdlbm/cell_table.h"
+
+#include "zipdlbm/count_law.h"
+
+namespace latentblocks::zipdlbm {
+
+RowMatrix sizes_by_node(const SideState& state, int t) {
+  const EffectGrid& grid = state.effects.grid[t];
+  const Offset width = padded(state.clusters());
+  RowMatrix sizes = RowMatrix::Zero(grid.n_nodes, width);
+  if (grid.stencils.empty()) {
+    sizes.leftCols(state.clusters()) = state.totals.sizes.row(t);
+    return sizes;
+  }
+  const double* posterior = state.posterior[t].data();
+  vectorised([&] {
+    for (int slot = 0; slot < static_cast<int>(grid.stencils.size()); ++slot) {
+      for_nodes(grid, slot, [&](Offset node, double weight) {
+        add_scaled(weight, posterior + slot * width, width, sizes.data() + node * width);
+      });
+    }
+  });
+  return sizes;
+}
+
+CellTable::CellTable(const SideView& view, const State& state, Kind kind)
+    : view_(view),
+      table_(view.row(view.n_nodes()), view.width),
+      all_zero_by_partner_(RowMatrix::Zero(view.grid.n_nodes * view.partner_clusters, view.width)),
+      all_zero_(RowMatrix::Zero(view.grid.n_nodes, view.width)),
+      offset_(Vector::Zero(view.width)) {
+  const Offset n = view.partner_clusters;
+  RowMatrix zero(view.n_nodes() * n, view.width);
+  tabulate(state.parameters, kind, zero);
+  if (kind == kLogDensity) offset_.tail(view.width - view.clusters).fill(kImpossible);
+
+  const RowMatrix partners = sizes_by_node(state.side[other(view.side)], view.t);
+  vectorised([&] {
+    for (Offset node = 0; node < view.grid.n_nodes; ++node) {
+      for (Offset l = 0; l < n; ++l) {
+        double* sum = &all_zero_by_partner_(node * n + l, 0);
+        for (Offset h = 0; h < partners.rows(); ++h) {
+          add_scaled(partners(h, l), &zero((node + h) * n + l, 0), view.width, sum);
+        }
+        add_scaled(1, sum, view.width, &all_zero_(node, 0));
+      }
+    }
+  });
+}
+
+void CellTable::tabulate(const BlockParameters& parameters, Kind kind, RowMatrix& zero) {
+  RowMatrix intensity = RowMatrix::Ones(view_.partner_clusters, view_.width);
+  if (view_.side == kRows) {
+    intensity.leftCols(view_.clusters) = parameters.intensity.transpose();
+  } else {
+    intensity.leftCols(view_.clusters) = parameters.intensity;
+  }
+  const CountLaw law(parameters.dispersion);
+  const ZeroInflation inflation(parameters.sparsity[view_.t]);
+  vectorised([&] {
+    for (Offset node = 0; node < view_.n_nodes(); ++node) {
+      const double scale = std::exp(static_cast<double>(view_.first_node() + node) * kGridStep);
+      for (Offset l = 0; l < view_.partner_clusters; ++l) {
+        for (Offset q = 0; q < view_.width; q += Pack::kSize) {
+          const Pack mean = Pack::load(&intensity(l, q)) * scale;
+          const LawTerms terms = law.terms(mean, log(mean));
+          const auto put = [&](const Pack& per_count, const Pack& positive, const Pack& at_zero) {
+            per_count.store(&table_(view_.row(node, kTotal, l), q));
+            (positive - at_zero).store(&table_(view_.row(node, kPositive, l), q));
+            if (view_.strips > kUnobserved) {
+              (0.0 - at_zero).store(&table_(view_.row(node, kUnobserved, l), q));
+            }
+            at_zero.store(&zero(node * view_.partner_clusters + l, q));
+          };
+          if (kind == kLogDensity) {
+            put(terms.slope, inflation.log_positive(terms), inflation.log_zero(terms));
+          } else {
+            const Pack pull = 0.0 - mean * terms.weight;
+            put(terms.weight, pull, pull * inflation.live(exp(terms.log_zero)));
+          }
+        }
+      }
+    }
+  });
+}
+
+void CellTable::add_offset(const Vector& by_cluster) { offset_.head(view_.clusters) += by_cluster; }
+
+void CellTable::evaluate_by_partner(const LineSums& sums, int slot, int q, double* result) const {
+  const Strips strips = sums.strips();
+  for (Offset l = 0; l < strips.clusters; ++l) {
+    double sum = 0;
+    for_nodes(view_.grid, slot, [&](Offset node, double weight) {
+      sum += weight * all_zero_by_partner_(node * strips.clusters + l, q);
+    });
+    for (Offset s = 0; s < strips.n; ++s) {
+      sum += strips.values[s * strips.width + l] *
+             table_(sums.first_row() + s * strips.clusters + l, q);
+    }
+    result[l] = sum;
+  }
+}
+
+BlockSums BlockCounter::finish(const State& state) const {
+  const Offset n = view_.partner_clusters;
+  const RowMatrix own = sizes_by_node(state.side[view_.side], view_.t);
+  const RowMatrix partners = sizes_by_node(state.side[other(view_.side)], view_.t);
+  RowMatrix cells = RowMatrix::Zero(view_.n_nodes() * n, view_.width);
+  vectorised([&] {
+    for (Offset node = 0; node < own.rows(); ++node) {
+      add_outer({partners.data(), partners.rows(), n, view_.partner_width}, &own(node, 0),
+                view_.width, &cells(node * n, 0));
+    }
+  });
+
+  const RowMatrix blank =
+      RowMatrix::Zero(view_.n_nodes(), padded(static_cast<int>(view_.clusters * n)));
+  BlockSums result{view_.first_node(), blank, blank, blank};
+  for (Offset node = 0; node < view_.n_nodes(); ++node) {
+    for (Offset l = 0; l < n; ++l) {
+      for (Offset q = 0; q < view_.clusters; ++q) {
+        const Offset block = view_.side == kRows ? q + l * view_.clusters : l + q * n;
+        const double all = cells(node * n + l, q);
+        const double positive = sums_(view_.row(node, kPositive, l), q);
+        const double unobserved =
+            view_.strips > kUnobserved ? sums_(view_.row(node, kUnobserved, l), q) : 0;
+        const double zero = all - positive - unobserved;
+        result.total(node, block) = sums_(view_.row(node, kTotal, l), q);
+        result.positive(node, block) = positive;
+        // A full block has no zeros, but the subtraction leaves it a rounding error.
+        result.zero(node, block) = std::abs(zero) > 1e-13 * std::abs(all) ? zero : 0;
+      }
+    }
+  }
+  return result;
+}
+
+}  // namespace latentblocks::zipdlbm

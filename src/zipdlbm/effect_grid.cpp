@@ -1,0 +1,50 @@
+#include "zipdlbm/effect_grid.h"
+
+#include <Eigen/LU>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <stdexcept>
+
+namespace latentblocks::zipdlbm {
+namespace {
+
+Eigen::Vector4d basis(double offset) { return {1, offset, offset * offset, std::exp(offset)}; }
+
+// Turns the basis at an offset from the second node into the weights of the four nodes.
+Eigen::Matrix4d weights_from_basis() {
+  Eigen::Matrix4d at_nodes;
+  for (int k = 0; k < Stencil::kSize; ++k) at_nodes.col(k) = basis((k - 1) * kGridStep);
+  return at_nodes.inverse();
+}
+
+}  // namespace
+
+EffectGrid make_grid(const Vector& effects) {
+  static const Eigen::Matrix4d solve = weights_from_basis();
+  EffectGrid grid;
+  if (effects.size() == 0) return grid;
+  if (!effects.allFinite() || effects.minCoeff() <= 0) {
+    throw std::invalid_argument("a degree effect is not a positive number");
+  }
+  grid.stencils.resize(effects.size());
+  int lowest = std::numeric_limits<int>::max();
+  int highest = std::numeric_limits<int>::min();
+  for (Index i = 0; i < effects.size(); ++i) {
+    const double position = std::log(effects[i]);
+    const int below = static_cast<int>(std::floor(position / kGridStep));
+    Stencil& stencil = grid.stencils[i];
+    stencil.first = below - 1;
+    Eigen::Map<Eigen::Vector4d>(stencil.weight.data()) =
+        solve * basis(position - below * kGridStep);
+    lowest = std::min(lowest, stencil.first);
+    highest = std::max(highest, stencil.first);
+  }
+  for (Stencil& stencil : grid.stencils) stencil.first -= lowest;
+  grid.first_node = lowest;
+  grid.n_nodes = highest - lowest + Stencil::kSize;
+  return grid;
+}
+
+}  // namespace latentblocks::zipdlbm

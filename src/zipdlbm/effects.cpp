@@ -1,0 +1,180 @@
+#include "zipdlbm/effects.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "zipdlbm/count_law.h"
+#include "zipdlbm/scalar_step.h"
+
+namespace latentblocks::zipdlbm {
+namespace {
+
+constexpr double kLevelShape = 1;
+constexpr double kLeastShape = 0.05;
+constexpr double kMostShape = 1e4;
+constexpr double kMostEffect = 1e7;  // Its inverse is the least. They limit the grid.
+
+// A Gamma prior of shape a and mean 1, with a posterior of shape a + x and mean m, adds
+// spread(a + x) - spread(a) + a drift(m) to the bound.
+double spread(double shape) { return std::lgamma(shape) - shape * std::log(shape) + shape; }
+double drift(double mean) { return std::log(mean) - mean + 1; }
+
+Vector line_totals(const PeriodSide& lines) {
+  Vector totals(lines.n_lines);
+  for (int i = 0; i < lines.n_lines; ++i) totals[i] = lines.total(i);
+  return totals;
+}
+
+// The sum of (shape + count) log(1 + expected / shape).
+double sum_log_ratios(double shape, const Vector& count, const Vector& expected) {
+  const Index whole = count.size() / Pack::kSize * Pack::kSize;
+  Pack sums = {};
+  vectorised([&] {
+    for (Index i = 0; i < whole; i += Pack::kSize) {
+      sums += (Pack::load(&count[i]) + shape) * log(Pack::load(&expected[i]) * (1 / shape) + 1.0);
+    }
+  });
+  double sum = sums.sum();
+  for (Index i = whole; i < count.size(); ++i) {
+    sum += (count[i] + shape) * std::log1p(expected[i] / shape);
+  }
+  return sum;
+}
+
+}  // namespace
+
+EffectFitter::EffectFitter(Periods periods, Side side, const SidePast& past) {
+  const Index lines = periods.n_lines(side);
+  prior_shape_ = zero_padded(past.level_count, lines, 1).array() + kLevelShape;
+  prior_rate_ = zero_padded(past.level_exposure, lines, 1).array() + kLevelShape;
+  Vector overall = Vector::Zero(lines);
+  for (int t = 0; t < periods.size(); ++t) {
+    const Vector& totals = totals_.emplace_back(line_totals(periods[t].side[side]));
+    overall.head(totals.size()) += totals;
+    for (Index i = 0; i < totals.size(); ++i) {
+      if (totals[i] > 0) histogram_[totals[i]] += 1;
+    }
+  }
+  for (Index i = 0; i < lines; ++i) {
+    level_cost_ += spread(prior_shape_[i] + overall[i]) - spread(prior_shape_[i]);
+  }
+}
+
+// Each side starts with the square root of a period's volume.
+Effects EffectFitter::initial() const {
+  double count = 0;
+  double lines = 0;
+  for (const Vector& totals : totals_) {
+    count += totals.sum();
+    lines += static_cast<double>(totals.size());
+  }
+  std::vector<Vector> exposure;
+  for (const Vector& totals : totals_) {
+    const double mean = totals.sum() / static_cast<double>(std::max<Index>(1, totals.size()));
+    exposure.emplace_back(
+        Vector::Constant(totals.size(), std::sqrt(mean * count / std::max(1.0, lines))));
+  }
+  Effects effects;
+  effects.level = prior_shape_.cwiseQuotient(prior_rate_);
+  fit(effects, exposure, false);
+  return effects;
+}
+
+void EffectFitter::update(SideState& state, const std::vector<RowMatrix>& gradient) const {
+  // The tangent to the convex part makes the log likelihood count log(u) - exposure u.
+  std::vector<Vector> exposure;
+  for (std::size_t t = 0; t < totals_.size(); ++t) {
+    const Index n = state.clusters();
+    const Vector slope =
+        state.posterior[t].leftCols(n).cwiseProduct(gradient[t].leftCols(n)).rowwise().sum();
+    exposure.emplace_back((totals_[t] - slope).cwiseMax(0).cwiseQuotient(state.effects.effect[t]));
+  }
+  fit(state.effects, exposure, true);
+}
+
+void EffectFitter::fit(Effects& effects, const std::vector<Vector>& exposure,
+                       bool with_shape) const {
+  effects.level = fit_levels(effects, exposure);
+  std::vector<Vector> expected;
+  expected.reserve(exposure.size());
+  for (const Vector& own : exposure) {
+    expected.emplace_back(own.cwiseProduct(effects.level.head(own.size())));
+  }
+  if (with_shape) effects.shape = fit_shape(effects.shape, expected);
+
+  const double k = effects.shape;
+  effects.effect.resize(totals_.size());
+  effects.grid.resize(totals_.size());
+  for (std::size_t t = 0; t < totals_.size(); ++t) {
+    const auto factor = (totals_[t].array() + k) / (expected[t].array() + k);
+    effects.effect[t] =
+        (effects.level.head(factor.size()).array() * factor).max(1 / kMostEffect).min(kMostEffect);
+    effects.grid[t] = make_grid(effects.effect[t]);
+  }
+  effects.bound = bound(effects);
+}
+
+// Scoring with the factors integrated out, which is far quicker than alternating with them.
+Vector EffectFitter::fit_levels(const Effects& effects, const std::vector<Vector>& exposure) const {
+  Vector level = effects.level;
+  for (int iteration = 0; iteration < 3; ++iteration) {
+    Vector count = prior_shape_;
+    Vector rate = prior_rate_;
+    for (std::size_t t = 0; t < totals_.size(); ++t) {
+      for (Index i = 0; i < totals_[t].size(); ++i) {
+        const double weight = effects.shape / (effects.shape + level[i] * exposure[t][i]);
+        count[i] += weight * totals_[t][i];
+        rate[i] += weight * exposure[t][i];
+      }
+    }
+    level = count.cwiseQuotient(rate);
+  }
+  return level;
+}
+
+// With the factors integrated out, a line's count in a period is negative binomial.
+double EffectFitter::fit_shape(double shape, const std::vector<Vector>& expected) const {
+  // One period cannot tell a factor from a level, so its shape stays as it is.
+  if (totals_.size() < 2) return shape;
+  const auto log_likelihood = [&](double log_shape) {
+    const double k = std::exp(log_shape);
+    double value = CountLaw(k).constant(histogram_);
+    for (std::size_t t = 0; t < totals_.size(); ++t) {
+      value -= sum_log_ratios(k, totals_[t], expected[t]);
+    }
+    return value;
+  };
+  return std::exp(
+      step_uphill(log_likelihood, std::log(shape), std::log(kLeastShape), std::log(kMostShape)));
+}
+
+double EffectFitter::bound(const Effects& effects) const {
+  const double k = effects.shape;
+  double value = level_cost_;
+  for (const auto& [x, lines] : histogram_) value += lines * (spread(k + x) - spread(k));
+  for (const Vector& effect : effects.effect) {
+    for (Index i = 0; i < effect.size(); ++i) value += k * drift(effect[i] / effects.level[i]);
+  }
+  for (Index i = 0; i < effects.level.size(); ++i) {
+    value += prior_shape_[i] * drift(effects.level[i] * prior_rate_[i] / prior_shape_[i]);
+  }
+  return value;
+}
+
+void freeze_levels(const Effects& effects, const PeriodSide& lines, int t, double memory,
+                   SidePast& past) {
+  past.level_count = memory * zero_padded(past.level_count, lines.n_lines, 1);
+  past.level_exposure = memory * zero_padded(past.level_exposure, lines.n_lines, 1);
+  const double k = effects.shape;
+  for (int i = 0; i < lines.n_lines; ++i) {
+    // The factor is (k + count) / (k + expected), which gives back what was expected.
+    const double count = lines.total(i);
+    const double expected =
+        std::max(0.0, (k + count) * effects.level[i] / effects.effect[t][i] - k);
+    const double weight = k / (k + expected);
+    past.level_count[i] += weight * count;
+    past.level_exposure[i] += weight * expected / effects.level[i];
+  }
+}
+
+}  // namespace latentblocks::zipdlbm

@@ -1,0 +1,206 @@
+#include "zipdlbm/engine.h"
+
+#include <cmath>
+#include <stdexcept>
+#include <utility>
+
+#include "zipdlbm/count_law.h"
+#include "zipdlbm/memberships.h"
+#include "zipdlbm/period_pass.h"
+
+namespace latentblocks::zipdlbm {
+namespace {
+
+// Below this many cells and slots, starting a thread costs more than it saves.
+constexpr double kWorkForThreads = 1e5;
+
+void require(bool condition) {
+  if (!condition) throw std::invalid_argument("the stored estimates do not match the data");
+}
+
+}  // namespace
+
+Engine::Engine(Periods periods, const Model& model, double tolerance, const RunContext& context,
+               Past past)
+    : periods_(periods),
+      model_(model),
+      tolerance_(tolerance),
+      context_(context),
+      past_(std::move(past)) {
+  require(periods.size() > 0 && past_.count.rows() == past_.exposure.rows() &&
+          past_.count.cols() == past_.exposure.cols());
+  BySide<double> slots{0, 0};
+  double cells = 0;
+  for (int t = 0; t < periods.size(); ++t) {
+    context.check();
+    add_counts(periods[t], counts_);
+    cells += periods[t].n_positive() + periods[t].n_unobserved();
+    for (const Side side : kSides) {
+      const PeriodSide& lines = periods[t].side[side];
+      slots[side] += lines.n_slots();
+      require(t == 0 || lines.n_lines >= periods[t - 1].side[side].n_lines);
+      require(model.empty_lines() == EmptyLines::kPooled || lines.n_own_slots() == lines.n_lines);
+    }
+  }
+  last_side_ = slots[kCols] <= slots[kRows] ? kCols : kRows;
+  if (cells + 16 * (slots[kRows] + slots[kCols]) < kWorkForThreads) {
+    context_ = context.with_threads(1);
+  }
+  if (model.degree_corrected) {
+    for (const Side side : kSides) effects_.emplace_back(periods, side, past_.side[side]);
+  }
+}
+
+State Engine::single_block() const {
+  State state;
+  for (const Side side : kSides) {
+    SideState& lines = state.side[side];
+    for (int t = 0; t < periods_.size(); ++t) {
+      lines.posterior.emplace_back(RowMatrix::Zero(periods_[t].side[side].n_slots(), padded(1)));
+      lines.posterior.back().col(0).fill(1);
+    }
+    lines.prior = Matrix::Ones(periods_.size(), 1);
+    if (model_.persistent) lines.persistence = 0.5;
+    if (model_.degree_corrected) lines.effects = effects_[side].initial();
+  }
+  state.parameters.intensity = Matrix::Ones(1, 1);
+  state.parameters.sparsity = Vector::Constant(periods_.size(), model_.zero_inflated ? 0.5 : 0);
+  if (model_.negative_binomial) state.parameters.dispersion = 5;
+  return state;
+}
+
+void Engine::check_shapes(const State& state) const {
+  const auto n = static_cast<std::size_t>(periods_.size());
+  const Matrix& intensity = state.parameters.intensity;
+  require(state.n_periods() == periods_.size() && intensity.size() > 0 &&
+          state.clusters() ==
+              Clusters{static_cast<int>(intensity.rows()), static_cast<int>(intensity.cols())});
+  for (const Side side : kSides) {
+    const SideState& own = state.side[side];
+    require(own.posterior.size() == n && own.prior.rows() == periods_.size());
+    require(own.effects.effect.size() == (model_.degree_corrected ? n : 0));
+    require(!model_.degree_corrected || own.effects.level.size() == periods_.n_lines(side));
+    for (int t = 0; t < periods_.size(); ++t) {
+      const int slots = periods_[t].side[side].n_slots();
+      require(own.posterior[t].rows() == slots &&
+              own.posterior[t].cols() == padded(own.clusters()));
+      require(!model_.degree_corrected || own.effects.effect[t].size() == slots);
+    }
+  }
+}
+
+void Engine::resume(State& state) const {
+  check_shapes(state);
+  context_.parallel_for(2, [&](int index) {
+    const Side side = kSides[index];
+    SideState& own = state.side[side];
+    own.effects.grid.assign(periods_.size(), EffectGrid());
+    for (std::size_t t = 0; t < own.effects.effect.size(); ++t) {
+      own.effects.grid[t] = make_grid(own.effects.effect[t]);
+    }
+    count_members(own, periods_, side);
+  });
+  state.sums.resize(periods_.size());
+}
+
+void Engine::prepare(State& state, const Hold& hold) const {
+  resume(state);
+  for (const Side side : kSides) {
+    // With persistence, the sizes do not say how many labels were drawn.
+    if (!hold.shares[side] && !model_.persistent) fit_shares(state.side[side]);
+  }
+  count_blocks(state);
+  likelihood(state).improve(state.parameters, model_.zero_inflated && !hold.sparsity, 3);
+}
+
+void Engine::count_blocks(State& state) const {
+  PassPlan plan;
+  plan.count = true;
+  context_.run_tasks(periods_.size(), [&](int t, const RunContext& inner) {
+    pass_period(SideView(periods_[t], state, t, last_side_), plan, state, inner);
+  });
+}
+
+void Engine::update_side(State& state, Side side, bool with_sums) const {
+  SideState& own = state.side[side];
+  // Chains and effects need every period before they settle, so the blocks must wait for them.
+  const bool settles_at_once = !model_.persistent && !model_.degree_corrected;
+  std::vector<RowMatrix> gradient(periods_.size());
+  Vector entropy(periods_.size());
+  context_.run_tasks(periods_.size(), [&](int t, const RunContext& inner) {
+    const PassPlan plan{true, model_.degree_corrected ? &gradient[t] : nullptr, !model_.persistent,
+                        with_sums && settles_at_once};
+    entropy[t] = pass_period(SideView(periods_[t], state, t, side), plan, state, inner);
+  });
+  if (model_.persistent) {
+    smooth_chains(own, past_.side[side], context_);
+  } else {
+    own.totals.entries = own.totals.sizes;
+    own.totals.entropy = entropy.sum();
+  }
+  if (model_.degree_corrected) effects_[side].update(own, gradient);
+  if (with_sums && !settles_at_once) count_blocks(state);
+}
+
+// Returns the bound.
+double Engine::update_parameters(State& state, const Hold& hold) const {
+  double bound =
+      likelihood(state).improve(state.parameters, model_.zero_inflated && !hold.sparsity, 1);
+  for (const Side side : kSides) {
+    SideState& own = state.side[side];
+    if (model_.persistent) {
+      fit_persistence(own, past_.side[side], !hold.shares[side]);
+    } else if (!hold.shares[side]) {
+      fit_shares(own);
+    }
+    bound += log_prior(own, past_.side[side]) + own.totals.entropy + own.effects.bound;
+  }
+  return bound;
+}
+
+bool Engine::improve(State& state, int sweeps, const Hold& hold) const {
+  if (state.sums.empty()) prepare(state, hold);
+  for (int sweep = 0; sweep < sweeps; ++sweep) {
+    const double before = state.elbo();
+    update_side(state, other(last_side_), false);
+    update_side(state, last_side_, true);
+    const double bound = update_parameters(state, hold);
+    if (!std::isfinite(bound)) throw std::runtime_error("the bound is not finite");
+    state.trace.push_back(bound);
+    context_.tick();
+    if (bound - before <= tolerance_ * (std::abs(bound) + 1)) return true;
+  }
+  return false;
+}
+
+BlockLikelihood Engine::likelihood(const State& state) const {
+  return {state.sums, counts_, past_, context_};
+}
+
+// Half the log of the sample size, for each free parameter.
+double Engine::penalty(const State& state) const {
+  const Clusters clusters = state.clusters();
+  const auto half_log = [](double size) { return std::log(std::max(1.0, size)) / 2; };
+  double penalty = 0;
+  double cells = 0;
+  BySide<double> lines{0, 0};
+  for (int t = 0; t < periods_.size(); ++t) {
+    cells += periods_[t].n_observed();
+    if (model_.zero_inflated) penalty += half_log(periods_[t].n_observed());
+    for (const Side side : kSides) {
+      lines[side] += periods_[t].side[side].n_lines;
+      penalty += (clusters[side] - 1) * half_log(periods_[t].side[side].n_lines);
+    }
+  }
+  const int per_side = (model_.persistent ? 1 : 0) + (model_.degree_corrected ? 1 : 0);
+  const int shared = clusters[kRows] * clusters[kCols] + (model_.negative_binomial ? 1 : 0);
+  return penalty + per_side * (half_log(lines[kRows]) + half_log(lines[kCols])) +
+         shared * half_log(cells);
+}
+
+Score Engine::score(const State& state) const {
+  const double entropy = state.side[kRows].totals.entropy + state.side[kCols].totals.entropy;
+  return {state.elbo(), state.elbo() - entropy - penalty(state), {}};
+}
+
+}  // namespace latentblocks::zipdlbm

@@ -1,0 +1,71 @@
+// Variational EM for the zero-inflated dynamic latent block model. One period is the static model.
+#pragma once
+
+#include <vector>
+
+#include "core/run_context.h"
+#include "core/search_types.h"
+#include "zipdlbm/block_likelihood.h"
+#include "zipdlbm/effects.h"
+#include "zipdlbm/model.h"
+#include "zipdlbm/past.h"
+#include "zipdlbm/state.h"
+
+namespace latentblocks::zipdlbm {
+
+// Parameters that the M-step leaves as they are, because a network supplies them.
+struct Hold {
+  BySide<bool> shares{false, false};
+  bool sparsity = false;
+};
+
+class Engine {
+ public:
+  // The periods must outlive the engine. It has converged when a sweep raises the bound by less
+  // than `tolerance` times its size.
+  Engine(Periods periods, const Model& model, double tolerance, const RunContext& context,
+         Past past = {});
+  Engine(const Engine&) = delete;
+  Engine& operator=(const Engine&) = delete;
+
+  // A state with one cluster on each side, not yet swept.
+  State single_block() const;
+
+  // At most so many sweeps: rows, columns, then the parameters. True once converged. After a
+  // touch() it first fits the parameters to the posteriors. Throws std::invalid_argument if the
+  // state does not match the periods.
+  bool improve(State& state, int sweeps, const Hold& hold = {}) const;
+
+  // Readies a touched state for improve() without fitting its parameters to its posteriors: for a
+  // state that was stored, or whose parameters are better than its posteriors.
+  void resume(State& state) const;
+
+  // These need a state that has been swept.
+  Score score(const State& state) const;
+  BlockLikelihood likelihood(const State& state) const;
+
+  Periods periods() const { return periods_; }
+  const Model& model() const { return model_; }
+  const Past& past() const { return past_; }
+  double tolerance() const { return tolerance_; }
+  const RunContext& context() const { return context_; }
+
+ private:
+  void check_shapes(const State& state) const;
+  void prepare(State& state, const Hold& hold) const;
+  void update_side(State& state, Side side, bool with_sums) const;
+  void count_blocks(State& state) const;
+  double update_parameters(State& state, const Hold& hold) const;
+  double penalty(const State& state) const;
+
+  Periods periods_;
+  Model model_;
+  double tolerance_;
+  RunContext context_;
+  Past past_;
+  Histogram counts_;
+  std::vector<EffectFitter> effects_;  // For each side, if degree corrected.
+  Side last_side_;  // The side with fewer slots. Its pass also counts the blocks.
+};
+
+}  // namespace latentblocks::zipdlbm

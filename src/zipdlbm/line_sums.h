@@ -1,0 +1,151 @@
+// All that the data say about one line: its cells, summed by partner cluster and by grid node.
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "zipdlbm/kernels.h"
+#include "zipdlbm/state.h"
+
+namespace latentblocks::zipdlbm {
+
+// The strips at each node. Zeros are what is left of all the cells.
+enum Strip : int { kTotal = 0, kPositive = 1, kUnobserved = 2 };
+
+// One period, seen from one side.
+struct SideView {
+  SideView(const SparsePeriod& period, const State& state, int t, Side side)
+      : t(t),
+        side(side),
+        lines(period.side[side]),
+        partner_posterior(state.side[other(side)].posterior[t].data()),
+        grid(state.side[side].effects.grid[t]),
+        partner_grid(state.side[other(side)].effects.grid[t]),
+        clusters(state.side[side].clusters()),
+        partner_clusters(state.side[other(side)].clusters()),
+        width(padded(state.side[side].clusters())),
+        partner_width(padded(state.side[other(side)].clusters())),
+        strips(period.n_unobserved() > 0 ? 3 : 2) {}
+
+  int first_node() const { return grid.first_node + partner_grid.first_node; }
+  Offset n_nodes() const { return grid.n_nodes + partner_grid.n_nodes - 1; }
+  // The row of a table for a node, a strip and a partner cluster.
+  Offset row(Offset node, Offset strip = 0, Offset l = 0) const {
+    return (node * strips + strip) * partner_clusters + l;
+  }
+
+  int t;
+  Side side;
+  const PeriodSide& lines;
+  const double* partner_posterior;
+  const EffectGrid& grid;
+  const EffectGrid& partner_grid;
+  Offset clusters;
+  Offset partner_clusters;
+  Offset width;
+  Offset partner_width;
+  Offset strips;
+};
+
+// Calls visit(node, weight) for the nodes of a line.
+template <class Visit>
+LATENTBLOCKS_INLINE void for_nodes(const EffectGrid& grid, int slot, const Visit& visit) {
+  if (grid.stencils.empty()) return visit(Offset{0}, 1.0);
+  const Stencil& stencil = grid.stencils[slot];
+  for (int k = 0; k < Stencil::kSize; ++k) visit(Offset{stencil.first} + k, stencil.weight[k]);
+}
+
+class LineSums {
+ public:
+  explicit LineSums(const SideView& view)
+      : view_(view),
+        node_size_(view.strips * view.partner_width),
+        sums_(view.n_nodes() * node_size_),
+        by_partner_node_((view.partner_grid.n_nodes + 2 * kMargin) * node_size_) {}
+
+  LATENTBLOCKS_INLINE void gather(int slot) {
+    if (!view_.grid.stencils.empty()) return gather_on_grid(slot);
+    const Offset width = view_.partner_width;
+    double* sums = sums_.data();
+    sum_partners<true>(view_.lines.positive, slot, view_.partner_posterior, width,
+                       sums + kPositive * width, sums + kTotal * width);
+    if (view_.strips > kUnobserved) {
+      sum_partners<false>(view_.lines.unobserved, slot, view_.partner_posterior, width,
+                          sums + kUnobserved * width, nullptr);
+    }
+  }
+
+  // The sums cover only the nodes that the line's cells touch, from this row of a table on.
+  Offset first_row() const { return view_.row(first_node_); }
+  Strips strips() const {
+    return {sums_.data(), n_nodes_ * view_.strips, view_.partner_clusters, view_.partner_width};
+  }
+
+ private:
+  static constexpr Offset kMargin = Stencil::kSize - 1;
+
+  // Sums by the partners' nodes first, then shifts those sums by each node of the line itself.
+  LATENTBLOCKS_INLINE void gather_on_grid(int slot) {
+    lowest_ = view_.partner_grid.n_nodes;
+    highest_ = -1;
+    spread<true>(view_.lines.positive, slot, kPositive);
+    spread<false>(view_.lines.unobserved, slot, kUnobserved);
+    first_node_ = n_nodes_ = 0;
+    if (highest_ < 0) return;
+
+    const Stencil own = view_.grid.stencils[slot];
+    const Offset touched = highest_ - lowest_ + Stencil::kSize;
+    const Offset step = node_size_;
+    first_node_ = lowest_ + own.first;
+    n_nodes_ = touched + kMargin;
+    double* from = by_partner_node_.data() + (lowest_ + kMargin) * step;
+    double* to = sums_.data();
+    for (Offset k = 0, end = n_nodes_ * step; k < end; k += Pack::kSize) {
+      const auto term = [&](Offset shift) {
+        return Pack::load(from + k - shift * step) * own.weight[shift];
+      };
+      ((term(0) + term(1)) + (term(2) + term(3))).store(to + k);
+    }
+    std::fill_n(from, touched * step, 0.0);
+  }
+
+  template <bool kCounted>
+  LATENTBLOCKS_INLINE void spread(const CompressedCells& list, int slot, Strip strip) {
+    const Offset width = view_.partner_width;
+    const Offset step = node_size_;
+    const Stencil* stencils = view_.partner_grid.stencils.data();
+    const double* posteriors = view_.partner_posterior;
+    double* nodes = by_partner_node_.data() + kMargin * step;
+    for (int c = list.start[slot], end = list.start[slot + 1]; c < end; ++c) {
+      const Stencil stencil = stencils[list.partner[c]];
+      const double* posterior = posteriors + list.partner[c] * width;
+      const double count = kCounted ? list.count[c] : 0;
+      lowest_ = std::min<Offset>(lowest_, stencil.first);
+      highest_ = std::max<Offset>(highest_, stencil.first);
+      for (Offset l = 0; l < width; l += Pack::kSize) {
+        const Pack probability = Pack::load(posterior + l);
+        const auto add = [&](Offset k) {
+          double* node = nodes + (stencil.first + k) * step + l;
+          const Pack share = probability * stencil.weight[k];
+          share.add_to(node + strip * width);
+          if constexpr (kCounted) (share * count).add_to(node + kTotal * width);
+        };
+        add(0);
+        add(1);
+        add(2);
+        add(3);
+      }
+    }
+  }
+
+  const SideView& view_;
+  Offset node_size_;
+  std::vector<double> sums_;
+  std::vector<double> by_partner_node_;  // All zero between lines, with a margin at each end.
+  Offset lowest_ = 0;
+  Offset highest_ = 0;
+  Offset first_node_ = 0;
+  Offset n_nodes_ = 1;
+};
+
+}  // namespace latentblocks::zipdlbm

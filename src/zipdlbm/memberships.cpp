@@ -1,0 +1,77 @@
+#include "zipdlbm/memberships.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace latentblocks::zipdlbm {
+namespace {
+
+// No share falls to 0, so a cluster that is empty in a period can fill again.
+constexpr double kLeastShare = 1e-9;
+constexpr double kLeastPersistence = 1e-4;
+constexpr double kMostPersistence = 1 - 1e-6;
+
+}  // namespace
+
+void count_members(SideState& state, Periods periods, Side side) {
+  const Matrix none = Matrix::Zero(periods.size(), state.clusters());
+  MembershipTotals& totals = state.totals = {none, none, none, 0};
+  for (int t = 0; t < periods.size(); ++t) {
+    const PeriodSide& lines = periods[t].side[side];
+    for (int slot = 0; slot < lines.n_slots(); ++slot) {
+      totals.sizes.row(t) += lines.weight(slot) * state.posterior[t].row(slot).head(none.cols());
+    }
+  }
+  totals.entries = totals.sizes;
+}
+
+Matrix drawn_counts(const SideState& state) {
+  const double rho = state.persistence;
+  if (rho == 0) return state.totals.sizes;
+  const auto kept = state.totals.stays.array() * rho / (rho + (1 - rho) * state.prior.array());
+  return (state.totals.sizes.array() - kept).max(0);
+}
+
+void fit_shares(SideState& state) {
+  const Matrix drawn = drawn_counts(state);
+  for (Index t = 0; t < drawn.rows(); ++t) {
+    if (!(drawn.row(t).sum() > 0)) continue;
+    state.prior.row(t) = (drawn.row(t) / drawn.row(t).sum()).cwiseMax(kLeastShare);
+    state.prior.row(t) /= state.prior.row(t).sum();
+  }
+}
+
+// A label that stays may have been kept or drawn again, so this is a small EM of its own.
+void fit_persistence(SideState& state, const SidePast& past, bool with_shares) {
+  const MembershipTotals& totals = state.totals;
+  const double transitions = (totals.sizes - totals.entries).sum() + past.transitions;
+  for (int iteration = 0; iteration < 30; ++iteration) {
+    const double before = state.persistence;
+    const double keeps = (totals.sizes - drawn_counts(state)).sum() + past.keeps;
+    if (with_shares) fit_shares(state);
+    if (transitions < 0.5) return;
+    state.persistence = std::clamp(keeps / transitions, kLeastPersistence, kMostPersistence);
+    if (std::abs(state.persistence - before) < 1e-6) return;
+  }
+}
+
+double log_prior(const SideState& state, const SidePast& past) {
+  const MembershipTotals& totals = state.totals;
+  const auto prior = state.prior.array();
+  const double rho = state.persistence;
+  if (rho == 0) return (totals.sizes.array() * prior.log()).sum();
+  const Matrix moves = totals.sizes - totals.entries - totals.stays;
+  double value = (totals.entries.array() * prior.log() + moves.array() * ((1 - rho) * prior).log() +
+                  totals.stays.array() * (rho + (1 - rho) * prior).log())
+                     .sum();
+  if (past.transitions > 0) {
+    // The past's evidence on rho, measured from its own best.
+    const double best =
+        std::clamp(past.keeps / past.transitions, kLeastPersistence, kMostPersistence);
+    value += past.keeps * std::log(rho / best) +
+             (past.transitions - past.keeps) * std::log((1 - rho) / (1 - best));
+  }
+  return value;
+}
+
+}  // namespace latentblocks::zipdlbm

@@ -1,0 +1,29 @@
+// The prior on memberships. A line keeps its label with probability rho, and otherwise draws one
+// from the period's shares. rho = 0 is the published model.
+#pragma once
+
+#include "core/run_context.h"
+#include "zipdlbm/model.h"
+#include "zipdlbm/past.h"
+#include "zipdlbm/state.h"
+
+namespace latentblocks::zipdlbm {
+
+// Sets the totals from the posteriors alone, as if every line were new in every period.
+void count_members(SideState& state, Periods periods, Side side);
+
+// The E-step with persistence: forward-backward along each line. On entry the posteriors hold the
+// log likelihoods. Sets the posteriors and the totals.
+void smooth_chains(SideState& state, const SidePast& past, const RunContext& context);
+
+// Periods x clusters: the expected numbers of labels drawn from the shares, and not kept.
+Matrix drawn_counts(const SideState& state);
+
+// The M-steps, from the totals.
+void fit_shares(SideState& state);
+void fit_persistence(SideState& state, const SidePast& past, bool with_shares);
+
+// The expected log prior of the labels.
+double log_prior(const SideState& state, const SidePast& past);
+
+}  // namespace latentblocks::zipdlbm

@@ -1,0 +1,122 @@
+// The moves of moves.h that join, remove or renumber clusters.
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "zipdlbm/memberships.h"
+#include "zipdlbm/moves.h"
+
+namespace latentblocks::zipdlbm {
+namespace {
+
+double x_log_ratio(double x, double y) { return x > 0 && y > 0 ? x * std::log(x / y) : 0; }
+
+// The entropy lost when two probabilities, or two sizes, become one.
+double mixing_entropy(double a, double b) { return -x_log_ratio(a, a + b) - x_log_ratio(b, a + b); }
+
+// For each pair, the entropy that a merge removes from the lines that hesitate between the two.
+Matrix shared_entropy(const Engine& engine, const SideState& own, Side side) {
+  Matrix entropy = Matrix::Zero(own.clusters(), own.clusters());
+  for (int t = 0; t < engine.periods().size(); ++t) {
+    engine.context().check();
+    const PeriodSide& lines = engine.periods()[t].side[side];
+    for (int slot = 0; slot < lines.n_slots(); ++slot) {
+      const int best = own.label(t, slot);
+      const double* probability = &own.posterior[t](slot, 0);
+      for (int q = 0; q < own.clusters(); ++q) {
+        if (q == best || probability[q] < 0.01) continue;
+        entropy(std::min(q, best), std::max(q, best)) +=
+            lines.weight(slot) * mixing_entropy(probability[best], probability[q]);
+      }
+    }
+  }
+  return entropy;
+}
+
+Vector cluster_ranks(const Engine& engine, const State& state, Side side) {
+  const SideState& own = state.side[side];
+  if (!engine.model().degree_corrected) {
+    const Matrix& intensity = state.parameters.intensity;
+    const Vector partners = state.side[other(side)].totals.sizes.colwise().sum();
+    return (side == kRows ? intensity : Matrix(intensity.transpose())).lazyProduct(partners);
+  }
+  Vector volume = Vector::Zero(own.clusters());
+  for (int t = 0; t < state.n_periods(); ++t) {
+    const PeriodSide& lines = engine.periods()[t].side[side];
+    for (int slot = 0; slot < lines.n_slots(); ++slot)
+      volume[own.label(t, slot)] += lines.total(slot);
+  }
+  return volume;
+}
+
+}  // namespace
+
+std::vector<MergeProposal> propose_merges(const Engine& engine, const State& state, Side side,
+                                          bool for_icl) {
+  const SideState& own = state.side[side];
+  BlockEvidence blocks = engine.likelihood(state).evidence(state.parameters);
+  if (side == kCols) {
+    blocks.count.transposeInPlace();
+    blocks.exposure.transposeInPlace();
+  }
+  const int n = own.clusters();
+  const Matrix entropy = for_icl ? Matrix(Matrix::Zero(n, n)) : shared_entropy(engine, own, side);
+  const Matrix drawn = drawn_counts(own);
+  std::vector<MergeProposal> merges;
+  for (int b = 1; b < n; ++b) {
+    for (int a = 0; a < b; ++a) {
+      double gain = -entropy(a, b) * (1 - own.persistence);
+      for (Index t = 0; t < drawn.rows(); ++t) gain += mixing_entropy(drawn(t, a), drawn(t, b));
+      for (Index l = 0; l < blocks.count.cols(); ++l) {
+        const auto count = blocks.count.col(l);
+        const auto exposure = blocks.exposure.col(l);
+        gain += x_log_ratio(count[a] + count[b], exposure[a] + exposure[b]) -
+                x_log_ratio(count[a], exposure[a]) - x_log_ratio(count[b], exposure[b]);
+      }
+      merges.push_back({a, b, gain});
+    }
+  }
+  return merges;
+}
+
+State apply_merge(const State& state, Side side, const MergeProposal& merge) {
+  std::vector<int> target(state.side[side].clusters());
+  for (int q = 0; q < static_cast<int>(target.size()); ++q)
+    target[q] = q > merge.removed ? q - 1 : q;
+  target[merge.removed] = merge.kept;
+  return relabel(state, side, target);
+}
+
+bool drop_unused(State& state) {
+  bool dropped = false;
+  for (const Side side : kSides) {
+    const SideState& own = state.side[side];
+    std::vector<int> target(own.clusters(), -1);
+    for (int t = 0; t < state.n_periods(); ++t) {
+      for (Index slot = 0; slot < own.posterior[t].rows(); ++slot) target[own.label(t, slot)] = 0;
+    }
+    int used = 0;
+    for (int& number : target) number = number < 0 ? -1 : used++;
+    if (used == own.clusters() || used == 0) continue;
+    state = relabel(state, side, target);
+    dropped = true;
+  }
+  return dropped;
+}
+
+State sort_clusters(const Engine& engine, const State& state) {
+  BySide<std::vector<int>> target;
+  for (const Side side : kSides) {
+    const Vector rank = cluster_ranks(engine, state, side);
+    std::vector<int> order(rank.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return rank[a] > rank[b]; });
+    target[side].resize(order.size());
+    for (int k = 0; k < static_cast<int>(order.size()); ++k) target[side][order[k]] = k;
+  }
+  State sorted = relabel(relabel(state, kRows, target[kRows]), kCols, target[kCols]);
+  sorted.trace = state.trace;
+  return sorted;
+}
+
+}  // namespace latentblocks::zipdlbm

@@ -1,0 +1,99 @@
+#include "zipdlbm/online.h"
+
+#include <cmath>
+#include <utility>
+
+#include "zipdlbm/count_law.h"
+#include "zipdlbm/memberships.h"
+#include "zipdlbm/scalar_step.h"
+
+namespace latentblocks::zipdlbm {
+namespace {
+
+void freeze_blocks(const Engine& engine, const State& state, int t, Past& past) {
+  BlockParameters parameters = state.parameters;
+  parameters.sparsity = state.parameters.sparsity.segment(t, 1);
+  const std::vector<BlockSums> sums{state.sums.at(t)};
+  Histogram counts;
+  if (engine.model().negative_binomial) add_counts(engine.periods()[t], counts);
+  const Past none;
+  const BlockLikelihood likelihood(sums, counts, none, engine.context());
+
+  const BlockEvidence evidence = likelihood.evidence(parameters);
+  const Clusters n = state.clusters();
+  past.count = evidence.count + zero_padded(past.count, n[kRows], n[kCols]);
+  past.exposure = evidence.exposure + zero_padded(past.exposure, n[kRows], n[kCols]);
+  if (!engine.model().negative_binomial) return;
+
+  const double now = std::log(parameters.dispersion);
+  const auto value = [&](double log_dispersion) {
+    parameters.dispersion = std::exp(log_dispersion);
+    return likelihood.value(parameters);
+  };
+  const Parabola at = parabola_at(value, now);
+  // The second term keeps the period's own best within 1 of the point where it was measured.
+  const double precision = std::max({-at.curvature, std::abs(at.slope), 1e-9});
+  past.dispersion_precision += precision;
+  past.log_dispersion +=
+      (precision * (now - past.log_dispersion) + at.slope) / past.dispersion_precision;
+}
+
+// Every line starts from the shares, or from its last posterior if `remember` and it has one.
+State first_guess(const Engine& engine, const State& earlier, bool remember) {
+  constexpr double kEven = 0.05;  // Gives a cluster that was empty a chance.
+  const int last = earlier.n_periods() - 1;
+  State state = engine.single_block();
+  state.parameters = earlier.parameters;
+  state.parameters.sparsity = earlier.parameters.sparsity.tail(1);
+  for (const Side side : kSides) {
+    const SideState& before = earlier.side[side];
+    const PeriodSide& lines = engine.periods()[0].side[side];
+    const int n = before.clusters();
+    SideState& own = state.side[side];
+    own.prior = before.prior.row(last).array() * (1 - kEven) + kEven / n;
+    own.persistence = before.persistence;
+    own.effects.shape = before.effects.shape;
+    own.posterior[0] = zero_padded(own.prior, 1, padded(n)).replicate(lines.n_slots(), 1);
+    const Matrix& known = engine.past().side[side].last_posterior;
+    for (int slot = 0; remember && slot < lines.n_own_slots(); ++slot) {
+      if (lines.line_of_slot[slot] >= known.rows()) break;
+      auto posterior = own.posterior[0].row(slot);
+      posterior *= kEven;
+      const Index shared = std::min<Index>(n, known.cols());
+      posterior.head(shared) += (1 - kEven) * known.row(lines.line_of_slot[slot]).head(shared);
+    }
+  }
+  return state;
+}
+
+}  // namespace
+
+void freeze_period(const Engine& engine, const State& state, int t, Past& past) {
+  freeze_blocks(engine, state, t, past);
+  for (const Side side : kSides) {
+    const SideState& own = state.side[side];
+    const PeriodSide& lines = engine.periods()[t].side[side];
+    SidePast& frozen = past.side[side];
+    const std::vector<int> slots = lines.slot_of_line();
+    frozen.last_posterior.resize(lines.n_lines, own.clusters());
+    for (int i = 0; i < lines.n_lines; ++i) {
+      frozen.last_posterior.row(i) = own.posterior[t].row(slots[i]).head(own.clusters());
+    }
+    frozen.keeps += (own.totals.sizes - drawn_counts(own)).row(t).sum();
+    frozen.transitions += (own.totals.sizes - own.totals.entries).row(t).sum();
+    if (engine.model().degree_corrected) freeze_levels(own.effects, lines, t, kLevelMemory, frozen);
+  }
+}
+
+State fit_next_period(const Engine& engine, const State& earlier, int sweeps) {
+  State best;
+  for (const bool remember : {true, false}) {
+    State state = first_guess(engine, earlier, remember);
+    engine.resume(state);
+    engine.improve(state, sweeps);
+    if (state.elbo() > best.elbo()) best = std::move(state);
+  }
+  return best;
+}
+
+}  // namespace latentblocks::zipdlbm

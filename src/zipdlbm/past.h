@@ -1,0 +1,36 @@
+// What periods that are no longer revised still say about the shared estimates. A batch fit has an
+// empty past. The past may know fewer lines and fewer clusters than the state: the rest count as 0.
+#pragma once
+
+#include "core/linear_algebra.h"
+#include "core/side.h"
+
+namespace latentblocks::zipdlbm {
+
+struct SidePast {
+  Matrix last_posterior;   // Lines x clusters, in the latest frozen period.
+  double keeps = 0;        // Expected labels kept by persistence ...
+  double transitions = 0;  // ... out of so many steps from one period to the next.
+  Vector level_count;      // Evidence on each line's level: weighted counts ...
+  Vector level_exposure;   // ... and what they would be at level 1.
+};
+
+struct Past {
+  BySide<SidePast> side;
+  Matrix count;     // The sum of S, and ...
+  Matrix exposure;  // ... of P + Z (1 - delta), weighted by the law and the effects.
+  // A Gaussian summary of the evidence on the log of the dispersion.
+  double dispersion_precision = 0;
+  double log_dispersion = 0;
+};
+
+// `known` in the corner of a matrix of zeros.
+inline Matrix zero_padded(const Matrix& known, Index rows, Index cols) {
+  Matrix result = Matrix::Zero(rows, cols);
+  rows = std::min(rows, known.rows());
+  cols = std::min(cols, known.cols());
+  result.topLeftCorner(rows, cols) = known.topLeftCorner(rows, cols);
+  return result;
+}
+
+}  // namespace latentblocks::zipdlbm

@@ -1,0 +1,86 @@
+#include "zipdlbm/period_pass.h"
+
+#include <optional>
+
+#include "zipdlbm/cell_table.h"
+
+namespace latentblocks::zipdlbm {
+namespace {
+
+// Cuts the slots into runs of about equal work. The cuts depend on the data alone, so the order of
+// every sum is the same on any number of threads.
+std::vector<int> cut_slots(const PeriodSide& lines) {
+  constexpr Offset kCellsPerRun = 1 << 17;
+  constexpr Offset kCellsPerLine = 16;
+  const auto work = [&](Offset slot) {
+    return kCellsPerLine * slot + lines.positive.start[slot] + lines.unobserved.start[slot];
+  };
+  const int n = lines.n_slots();
+  const Offset runs = work(n) / kCellsPerRun + 1;
+  std::vector<int> cuts{0};
+  for (int slot = 0; slot < n && static_cast<Offset>(cuts.size()) < runs; ++slot) {
+    if (work(slot) * runs >= work(n) * static_cast<Offset>(cuts.size())) cuts.push_back(slot);
+  }
+  cuts.push_back(n);
+  return cuts;
+}
+
+struct RunTotals {
+  Vector sizes;
+  double entropy = 0;
+  std::optional<BlockCounter> blocks;
+};
+
+}  // namespace
+
+double pass_period(const SideView& view, const PassPlan& plan, State& state,
+                   const RunContext& context) {
+  SideState& own = state.side[view.side];
+  const Offset width = view.width;
+  std::optional<CellTable> density;
+  std::optional<CellTable> slope;
+  if (plan.score) density.emplace(view, state, CellTable::kLogDensity);
+  if (plan.normalise) density->add_offset(own.prior.row(view.t).array().log());
+  if (plan.gradient != nullptr) {
+    slope.emplace(view, state, CellTable::kGradient);
+    plan.gradient->resize(view.lines.n_slots(), width);
+  }
+
+  const std::vector<int> cuts = cut_slots(view.lines);
+  std::vector<RunTotals> runs(cuts.size() - 1);
+  context.parallel_for(static_cast<int>(runs.size()), [&](int r) {
+    RunTotals& run = runs[r];
+    run.sizes = Vector::Zero(width);
+    if (plan.count) run.blocks.emplace(view);
+    LineSums sums(view);
+    double* posteriors = own.posterior[view.t].data();
+    double entropy = 0;
+    vectorised([&] {
+      for (int slot = cuts[r]; slot < cuts[r + 1]; ++slot) {
+        double* posterior = posteriors + slot * width;
+        sums.gather(slot);
+        if (density) density->evaluate(sums, slot, posterior);
+        if (slope) slope->evaluate(sums, slot, plan.gradient->data() + slot * width);
+        if (plan.normalise) {
+          const double weight = view.lines.weight(slot);
+          entropy += weight * softmax(posterior, width);
+          add_scaled(weight, posterior, width, run.sizes.data());
+        }
+        if (run.blocks) run.blocks->add(sums, posterior);
+      }
+    });
+    run.entropy = entropy;
+  });
+
+  RunTotals& all = runs[0];
+  for (std::size_t r = 1; r < runs.size(); ++r) {
+    all.sizes += runs[r].sizes;
+    all.entropy += runs[r].entropy;
+    if (plan.count) all.blocks->add(*runs[r].blocks);
+  }
+  if (plan.normalise) own.totals.sizes.row(view.t) = all.sizes.head(view.clusters);
+  if (plan.count) state.sums[view.t] = all.blocks->finish(state);
+  return all.entropy;
+}
+
+}  // namespace latentblocks::zipdlbm

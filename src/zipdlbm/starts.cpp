@@ -1,0 +1,205 @@
+#include "zipdlbm/starts.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/simd.h"
+#include "zipdlbm/online.h"
+
+namespace latentblocks::zipdlbm {
+namespace {
+
+int busiest_period(Periods periods) {
+  int busiest = 0;
+  for (int t = 1; t < periods.size(); ++t) {
+    if (periods[t].n_positive() > periods[busiest].n_positive()) busiest = t;
+  }
+  return busiest;
+}
+
+// The square roots of the counts, summed over the periods.
+std::vector<MatrixEntry> pooled_entries(Periods periods, const RunContext& context) {
+  std::vector<MatrixEntry> entries;
+  std::vector<float> sum(periods.n_lines(kCols), 0);
+  std::vector<int> next_slot(periods.size(), 0);
+  for (int row = 0; row < periods.n_lines(kRows); ++row) {
+    context.check();
+    const std::size_t first = entries.size();
+    for (int t = 0; t < periods.size(); ++t) {
+      const PeriodSide& rows = periods[t].side[kRows];
+      const int slot = next_slot[t];
+      if (slot == rows.n_own_slots() || rows.line_of_slot[slot] != row) continue;
+      ++next_slot[t];
+      for (int c = rows.positive.start[slot]; c < rows.positive.start[slot + 1]; ++c) {
+        const int col = periods[t].side[kCols].line_of_slot[rows.positive.partner[c]];
+        if (sum[col] == 0) entries.push_back({{row, col}, 0});
+        sum[col] += static_cast<float>(std::sqrt(rows.positive.count[c]));
+      }
+    }
+    for (std::size_t e = first; e < entries.size(); ++e) {
+      entries[e].value = std::exchange(sum[entries[e].line[kCols]], 0.0F);
+    }
+  }
+  return entries;
+}
+
+}  // namespace
+
+Starts::Starts(const Engine& engine, Clusters most, int first_period)
+    : engine_(engine),
+      most_(most),
+      first_period_(first_period < 0 ? busiest_period(engine.periods()) : first_period) {}
+
+State Starts::make(int index, Clusters clusters, Random& random) {
+  // With degree correction volume says nothing, so its start gives way to one more spectral one.
+  const bool by_volume = !engine_.model().degree_corrected;
+  switch (index % 6) {
+    case 0:
+      return by_volume ? ordered(Order::kByTotal, clusters) : spectral(true, clusters, random);
+    case 1:
+      return spectral(true, clusters, random);
+    case 2:
+      return ordered(Order::kByMeanCount, clusters);
+    case 3:
+      return engine_.periods().size() > 1 ? cascade(clusters, random) : at_random(clusters, random);
+    case 4:
+      return spectral(!by_volume, clusters, random);
+    default:
+      return at_random(clusters, random);
+  }
+}
+
+State Starts::from_labels(const BySide<SlotLabels>& labels, Clusters clusters) {
+  if (!single_block_) {
+    single_block_ = engine_.single_block();
+    engine_.improve(*single_block_, engine_.model().degree_corrected ? 4 : 0);
+    for (SideState& own : single_block_->side) own.posterior.clear();
+  }
+  State state = *single_block_;
+  state.touch();
+  Matrix& intensity = state.parameters.intensity;
+  intensity = Matrix::Constant(clusters[kRows], clusters[kCols], double{intensity(0, 0)});
+  for (const Side side : kSides) {
+    SideState& own = state.side[side];
+    own.prior = Matrix::Constant(state.n_periods(), clusters[side], 1.0 / clusters[side]);
+    for (const Labels& period : labels[side]) {
+      const auto slots = static_cast<Index>(period.size());
+      RowMatrix& posterior =
+          own.posterior.emplace_back(RowMatrix::Zero(slots, padded(clusters[side])));
+      // A little of every cluster, so that none is shut out of a period from the start.
+      constexpr double kEven = 0.01;
+      posterior.leftCols(clusters[side]).fill(kEven / clusters[side]);
+      for (Index slot = 0; slot < slots; ++slot) posterior(slot, period[slot]) += 1 - kEven;
+    }
+  }
+  return state;
+}
+
+State Starts::from_line_labels(const BySide<std::vector<Labels>>& labels, Clusters clusters) {
+  BySide<SlotLabels> by_slot;
+  for (const Side side : kSides) {
+    for (int t = 0; t < engine_.periods().size(); ++t) {
+      const PeriodSide& lines = engine_.periods()[t].side[side];
+      const Labels& given = labels[side].at(labels[side].size() == 1 ? 0 : t);
+      const std::vector<int> slots = lines.slot_of_line();
+      Labels& period = by_slot[side].emplace_back(lines.n_slots());
+      for (int i = 0; i < lines.n_lines; ++i) period[slots[i]] = given.at(i);
+    }
+  }
+  return from_labels(by_slot, clusters);
+}
+
+// Busy lines count for more, since it is they that can be told apart.
+Starts::SlotLabels Starts::ordered_labels(Order order, Side side, int clusters) const {
+  std::vector<double> value;
+  std::vector<double> weight;
+  for (int t = 0; t < engine_.periods().size(); ++t) {
+    const SparsePeriod& period = engine_.periods()[t];
+    const PeriodSide& lines = period.side[side];
+    for (int slot = 0; slot < lines.n_slots(); ++slot) {
+      const double positive = lines.positive.start[slot + 1] - lines.positive.start[slot];
+      const double usual = period.n_positive() / lines.n_lines;
+      value.push_back(lines.total(slot) /
+                      std::max(1.0, order == Order::kByTotal ? usual : positive));
+      weight.push_back(std::sqrt(lines.weight(slot) + positive));
+    }
+  }
+  const Labels labels = quantile_labels(value, weight, clusters);
+  SlotLabels result;
+  auto next = labels.begin();
+  for (int t = 0; t < engine_.periods().size(); ++t) {
+    const int slots = engine_.periods()[t].side[side].n_slots();
+    result.emplace_back(next, next + slots);
+    next += slots;
+  }
+  return result;
+}
+
+State Starts::ordered(Order order, Clusters clusters) {
+  return from_labels({ordered_labels(order, kRows, clusters[kRows]),
+                      ordered_labels(order, kCols, clusters[kCols])},
+                     clusters);
+}
+
+// Directions group lines by their pattern alone; the points themselves, by volume too.
+State Starts::spectral(bool by_direction, Clusters clusters, Random& random) {
+  const Periods periods = engine_.periods();
+  if (!embedding_) {
+    const BySide<int> shape{periods.n_lines(kRows), periods.n_lines(kCols)};
+    std::vector<MatrixEntry> entries = pooled_entries(periods, engine_.context());
+    normalise_degrees(entries, shape);
+    const int rank = std::max(2, std::min(most_[kRows], most_[kCols]));
+    embedding_ = spectral_embedding(entries, shape, rank, random, engine_.context());
+  }
+  const int rank = std::max(2, std::min(clusters[kRows], clusters[kCols]));
+  BySide<std::vector<Labels>> labels;
+  for (const Side side : kSides) {
+    const RowMatrix& all = embedding_->points[side];
+    const RowMatrix points =
+        by_direction ? unit_directions(all, rank) : all.leftCols(std::min<Index>(rank, all.cols()));
+    labels[side] = {kmeans_labels(points, clusters[side], random, engine_.context())};
+  }
+  return from_line_labels(labels, clusters);
+}
+
+State Starts::at_random(Clusters clusters, Random& random) {
+  BySide<std::vector<Labels>> labels;
+  for (const Side side : kSides) {
+    const int lines = engine_.periods().n_lines(side);
+    labels[side] = {random_labels(lines, clusters[side], random)};
+  }
+  return from_line_labels(labels, clusters);
+}
+
+// The paper's start: fit one period, then carry its estimates through the others, in each
+// direction.
+State Starts::cascade(Clusters clusters, Random& random) {
+  constexpr int kFirstSweeps = 20;
+  constexpr int kLaterSweeps = 4;
+  const Periods periods = engine_.periods();
+  const Engine first(periods.only(first_period_), engine_.model(), engine_.tolerance(),
+                     engine_.context());
+  std::vector<State> fits(periods.size());
+  Starts starts(first, clusters, 0);
+  for (int index = 0; index < 3; ++index) {
+    State state = starts.make(index, clusters, random);
+    first.improve(state, kFirstSweeps);
+    if (state.elbo() > fits[first_period_].elbo()) fits[first_period_] = std::move(state);
+  }
+  engine_.context().run_tasks(2, [&](int backward, const RunContext& context) {
+    const int step = backward == 1 ? -1 : 1;
+    Past past;
+    freeze_period(first, fits[first_period_], 0, past);
+    for (int t = first_period_ + step; t >= 0 && t < periods.size(); t += step) {
+      const Engine next(periods.only(t), engine_.model(), engine_.tolerance(), context, past);
+      fits[t] = fit_next_period(next, fits[t - step], kLaterSweeps);
+      freeze_period(next, fits[t], 0, past);
+    }
+  });
+  State state;
+  for (State& fit : fits) append_periods(state, std::move(fit));
+  return state;
+}
+
+}  // namespace latentblocks::zipdlbm

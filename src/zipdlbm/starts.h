@@ -1,0 +1,45 @@
+// The starts that a search races.
+#pragma once
+
+#include <optional>
+
+#include "core/partitions.h"
+#include "core/random.h"
+#include "core/spectral.h"
+#include "zipdlbm/engine.h"
+
+namespace latentblocks::zipdlbm {
+
+class Starts {
+ public:
+  // The cascade begins at `first_period`, or at the period with the most positive cells if that is
+  // negative. No start is asked for more than `most` clusters.
+  Starts(const Engine& engine, Clusters most, int first_period);
+
+  // Successive indices go through the kinds of start in turn. The state is not yet swept.
+  State make(int index, Clusters clusters, Random& random);
+
+  // From labels for each line, given for each period or once for all.
+  State from_line_labels(const BySide<std::vector<Labels>>& labels, Clusters clusters);
+
+ private:
+  // Labels for each slot of each period.
+  using SlotLabels = std::vector<Labels>;
+  enum class Order { kByTotal, kByMeanCount };
+
+  State from_labels(const BySide<SlotLabels>& labels, Clusters clusters);
+  SlotLabels ordered_labels(Order order, Side side, int clusters) const;
+  State ordered(Order order, Clusters clusters);
+  State spectral(bool by_direction, Clusters clusters, Random& random);
+  State at_random(Clusters clusters, Random& random);
+  State cascade(Clusters clusters, Random& random);
+
+  const Engine& engine_;
+  Clusters most_;
+  int first_period_;
+  std::optional<State>
+      single_block_;  // Fitted once: the effects and the law that all starts share.
+  std::optional<Embedding> embedding_;
+};
+
+}  // namespace latentblocks::zipdlbm

@@ -37,7 +37,7 @@ cpp_zipdlbm_smooth <- function(run, problem, start, time, hidden, max_sweeps) {
     .Call(`_latentblocks_cpp_zipdlbm_smooth`, run, problem, start, time, hidden, max_sweeps)
 }
 
-cpp_zipdlbm_sweep <- function(run, problem, start, sweeps) {
-    .Call(`_latentblocks_cpp_zipdlbm_sweep`, run, problem, start, sweeps)
+cpp_zipdlbm_from_labels <- function(run, problem, rows, cols, size, sweeps) {
+    .Call(`_latentblocks_cpp_zipdlbm_from_labels`, run, problem, rows, cols, size, sweeps)
 }
 

@@ -6,11 +6,11 @@ zipdlbm_from_labels <- function(x, rows, cols, zero_inflated = TRUE, degree_corr
   model <- count_model(zero_inflated, degree_corrected, persistent, family)
   model$dynamics <- "free"
   problem <- list(counts = x, model = model, tolerance = control$tolerance)
+  clusters <- c(max(rows), max(cols))
   found <- run_alone(
-    cpp_zipdlbm_from_labels, problem, rows, cols, control$max_iterations,
+    cpp_zipdlbm_from_labels, problem, rows, cols, clusters, control$max_iterations,
     control = control, label = "Sweeping", seed = 0L
   )
-  clusters <- dim(found$state$intensity)
   search <- data.frame(
     search = 1L, move = "start", n_row_clusters = clusters[1], n_col_clusters = clusters[2],
     elbo = found$trace[length(found$trace)], icl = found$icl, chosen = TRUE

@@ -125,16 +125,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_zipdlbm_sweep
-Rcpp::List cpp_zipdlbm_sweep(const Rcpp::List& run, const Rcpp::List& problem, const Rcpp::List& start, int sweeps);
-RcppExport SEXP _latentblocks_cpp_zipdlbm_sweep(SEXP runSEXP, SEXP problemSEXP, SEXP startSEXP, SEXP sweepsSEXP) {
+// cpp_zipdlbm_from_labels
+Rcpp::List cpp_zipdlbm_from_labels(const Rcpp::List& run, const Rcpp::List& problem, const Rcpp::IntegerMatrix& rows, const Rcpp::IntegerMatrix& cols, const std::vector<int>& size, int sweeps);
+RcppExport SEXP _latentblocks_cpp_zipdlbm_from_labels(SEXP runSEXP, SEXP problemSEXP, SEXP rowsSEXP, SEXP colsSEXP, SEXP sizeSEXP, SEXP sweepsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type problem(problemSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type start(startSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerMatrix& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerMatrix& >::type cols(colsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type size(sizeSEXP);
     Rcpp::traits::input_parameter< int >::type sweeps(sweepsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_zipdlbm_sweep(run, problem, start, sweeps));
+    rcpp_result_gen = Rcpp::wrap(cpp_zipdlbm_from_labels(run, problem, rows, cols, size, sweeps));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -149,7 +151,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_latentblocks_cpp_step_lstm", (DL_FUNC) &_latentblocks_cpp_step_lstm, 5},
     {"_latentblocks_cpp_zipdlbm_search", (DL_FUNC) &_latentblocks_cpp_zipdlbm_search, 5},
     {"_latentblocks_cpp_zipdlbm_smooth", (DL_FUNC) &_latentblocks_cpp_zipdlbm_smooth, 6},
-    {"_latentblocks_cpp_zipdlbm_sweep", (DL_FUNC) &_latentblocks_cpp_zipdlbm_sweep, 4},
+    {"_latentblocks_cpp_zipdlbm_from_labels", (DL_FUNC) &_latentblocks_cpp_zipdlbm_from_labels, 6},
     {NULL, NULL, 0}
 };
 

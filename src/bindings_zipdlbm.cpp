@@ -46,11 +46,13 @@ Rcpp::List slots_to_r(const lb::BySide<std::vector<int>>& columns) {
   return Rcpp::List::create(_["rows"] = columns[lb::kRows], _["cols"] = columns[lb::kCols]);
 }
 
-std::vector<lb::Labels> labels_from_r(const Rcpp::IntegerMatrix& labels) {
+std::vector<lb::Labels> labels_from_r(const Rcpp::IntegerMatrix& labels, int clusters) {
   std::vector<lb::Labels> periods(labels.ncol(), lb::Labels(labels.nrow()));
   for (int t = 0; t < labels.ncol(); ++t) {
     for (int i = 0; i < labels.nrow(); ++i) {
-      if (labels(i, t) < 1) throw std::invalid_argument("labels must be 1 or more");
+      if (labels(i, t) < 1 || labels(i, t) > clusters) {
+        throw std::invalid_argument("a label is not a cluster");
+      }
       periods[t][i] = labels(i, t) - 1;
     }
   }
@@ -124,10 +126,11 @@ Rcpp::List cpp_zipdlbm_smooth(const Rcpp::List& run, const Rcpp::List& problem,
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_zipdlbm_from_labels(const Rcpp::List& run, const Rcpp::List& problem,
                                    const Rcpp::IntegerMatrix& rows, const Rcpp::IntegerMatrix& cols,
-                                   int sweeps) {
+                                   const std::vector<int>& size, int sweeps) {
   const Problem input(problem);
-  const lb::BySide<std::vector<lb::Labels>> labels{labels_from_r(rows), labels_from_r(cols)};
-  const lb::Clusters clusters{Rcpp::max(rows), Rcpp::max(cols)};
+  const lb::BySide<std::vector<lb::Labels>> labels{labels_from_r(rows, size.at(lb::kRows)),
+                                                   labels_from_r(cols, size.at(lb::kCols))};
+  const lb::Clusters clusters{size.at(lb::kRows), size.at(lb::kCols)};
   zip::State state;
   lb::BySide<std::vector<int>> columns;
   lb::Score score;

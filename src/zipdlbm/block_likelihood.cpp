@@ -1,8 +1,8 @@
 #include "zipdlbm/block_likelihood.h"
 
 #include <algorithm>
-#include <utility>
 #include <cmath>
+#include <utility>
 
 #include "zipdlbm/block_terms.h"
 #include "zipdlbm/scalar_step.h"

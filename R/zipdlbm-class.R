@@ -13,7 +13,8 @@ new_zipdlbm <- function(x, found, model, request, control, search) {
     elbo = elbo[length(elbo)], icl = found$icl, converged = found$converged,
     n_parameters = count_zipdlbm_parameters(dim(state$intensity), length(x$periods), model),
     trace = data.frame(
-      iteration = seq_along(elbo), stage = rep(names(found$trace), lengths(found$trace)), elbo = elbo
+      iteration = seq_along(elbo), stage = rep(names(found$trace), lengths(found$trace)),
+      elbo = elbo
     ),
     search = search
   ), "zipdlbm")

@@ -53,17 +53,17 @@ next. A single matrix is fitted as the static model.
 In period \eqn{t}, row \eqn{i} draws its cluster \eqn{q} from the shares \eqn{\alpha(t)}, and
 column \eqn{j} its cluster \eqn{l} from \eqn{\beta(t)}. Their count is 0 with probability
 \eqn{\pi(t)}, the sparsity, and otherwise Poisson with mean \eqn{\Lambda_{ql}}, the block's
-intensity. \eqn{\Lambda} is the same in every period, so a cluster's number always means the same.
-Three neural ODEs drive \eqn{\alpha}, \eqn{\beta} and \eqn{\pi}. An \code{NA} cell is left out.
+intensity. \eqn{\Lambda} is the same in every period, so a cluster's number always means the
+same. Three neural ODEs drive \eqn{\alpha}, \eqn{\beta} and \eqn{\pi}. An \code{NA} cell is left out.
 
 Three switches go beyond the paper, and combine freely:
 \itemize{
 \item \code{degree_corrected}: the mean is \eqn{u_i(t) v_j(t) \Lambda_{ql}}. The effects \eqn{u} and
-\eqn{v} take up the volume, so that the blocks show affinity. An effect is the name's own level,
-with a Gamma(1, 1) prior, times a Gamma(\eqn{k}, \eqn{k}) factor for each period. \eqn{k} is
-learnt for each side.
-\item \code{persistent}: a name keeps its cluster with probability \eqn{\rho}, and otherwise draws one from
-the shares. \eqn{\rho} is learnt for each side.
+\eqn{v} take up the volume, so that the blocks show affinity. An effect is the name's own
+level, with a Gamma(1, 1) prior, times a Gamma(\eqn{k}, \eqn{k}) factor for each period.
+\eqn{k} is learnt for each side.
+\item \code{persistent}: a name keeps its cluster with probability \eqn{\rho}, and otherwise draws one
+from the shares. \eqn{\rho} is learnt for each side.
 \item \code{family = "negbin"}: counts are negative binomial, with variance \eqn{\mu + \mu^2 / r} at mean
 \eqn{\mu}. The dispersion \eqn{r} is learnt, between 0.001 and 100,000.
 }
@@ -74,7 +74,8 @@ the shares. \eqn{\rho} is learnt for each side.
 By variational EM, which departs from the paper in four ways.
 \itemize{
 \item The indicator of an excess zero is summed out within each block, where the paper keeps one for
-every cell. The bound is at least as tight, and a sweep visits only the non-zero and \code{NA} cells.
+every cell. The bound is at least as tight, and a sweep visits only the non-zero and \code{NA}
+cells.
 \item Local optima matter, so each search races several starts, the paper's cascade among them, and
 improves the best by splitting and merging clusters.
 \item The same moves choose the numbers of clusters, by ICL over all periods. The paper uses a grid

@@ -4,7 +4,7 @@
 # counts object, or NULL for a model without periods. With one period its column is optional.
 match_newdata <- function(newdata, row_names, col_names, periods = NULL, count = FALSE) {
   if (!is.data.frame(newdata)) abort_argument("newdata", "a data frame", newdata)
-  needed <- c("row", "col", if (length(period_labels(periods)) > 1) "period", if (count) "count")
+  needed <- c("row", "col", if (length(known_labels(periods)) > 1) "period", if (count) "count")
   absent <- setdiff(needed, names(newdata))
   if (length(absent) > 0) {
     abort_input(c(
@@ -40,14 +40,14 @@ find_labels <- function(x, labels, arg, noun) {
       "{.arg {arg}} has {length(unknown)} label{?s} that the fit does not know:
        {.val {utils::head(unknown, 5)}}.",
       i = "The first is at position {which(is.na(position))[1]}.",
-      i = "The fit's {noun} labels look like {.val {utils::head(period_labels(labels), 3)}}."
+      i = "The fit's {noun} labels look like {.val {utils::head(known_labels(labels), 3)}}."
     ))
   }
   position
 }
 
-period_labels <- function(periods) {
-  if (is.list(periods)) periods$periods else periods
+known_labels <- function(labels) {
+  if (is.list(labels)) labels$periods else labels
 }
 
 # A number is a label if any label is a number, and otherwise a position.

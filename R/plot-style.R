@@ -65,7 +65,7 @@ label_percents <- function(x) {
 }
 
 # The positions of the periods that the user named, or of `n` spread evenly over `among`.
-choose_periods <- function(chosen, periods, n, among = seq_along(period_labels(periods)),
+choose_periods <- function(chosen, periods, n, among = seq_along(known_labels(periods)),
                            arg = "periods") {
   if (is.null(chosen)) {
     return(among[unique(round(seq(1, length(among), length.out = min(n, length(among)))))])

@@ -1,0 +1,105 @@
+#include "mnar/gibbs.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace latentblocks::mnar {
+namespace {
+
+constexpr int kMissing = 2;
+
+// One line's cells, with its partners held still.
+class Line {
+ public:
+  Line(const BinaryMatrix& data, Side side, const Parameters& parameters, const Labels& labels)
+      : data_(data),
+        side_(side),
+        probability_(oriented(parameters.probability, side)),
+        partner_labels_(labels),
+        outcome_(data.lines(other(side))) {
+    const Eigen::MatrixX2d& effects = parameters.effects[other(side)].mean;
+    const Eigen::ArrayXd presence = effects.col(kPresence).array() + parameters.intercept;
+    partner_odds_ = {(presence - effects.col(kLeaning).array()).exp(),
+                     (presence + effects.col(kLeaning).array()).exp()};
+  }
+
+  void load(int line) {
+    std::fill(outcome_.begin(), outcome_.end(), kMissing);
+    for (const int value : {0, 1}) {
+      for (const int partner : data_.partners(side_, line, value)) outcome_[partner] = value;
+    }
+  }
+
+  double log_likelihood(int cluster, const Eigen::Vector2d& effects) const {
+    const double odds0 = std::exp(effects[kPresence] - effects[kLeaning]);
+    const double odds1 = std::exp(effects[kPresence] + effects[kLeaning]);
+    double total = 0;
+    double product = 1;
+    for (std::size_t j = 0; j < outcome_.size(); ++j) {
+      const double one = probability_(cluster, partner_labels_[j]);
+      const double hidden0 = (1 - one) / (1 + odds0 * partner_odds_[0][j]);
+      const double hidden1 = one / (1 + odds1 * partner_odds_[1][j]);
+      const std::array<double, 3> chance{hidden0 * odds0 * partner_odds_[0][j],
+                                         hidden1 * odds1 * partner_odds_[1][j], hidden0 + hidden1};
+      product *= chance[outcome_[j]];
+      if (product < 1e-200) total += std::log(std::exchange(product, 1));
+    }
+    return total + std::log(product);
+  }
+
+ private:
+  const BinaryMatrix& data_;
+  Side side_;
+  Matrix probability_;
+  const Labels& partner_labels_;
+  ByValue<Eigen::ArrayXd> partner_odds_;
+  std::vector<int> outcome_;
+};
+
+// Draws each line's cluster given its effects, then moves its effects by a Metropolis step.
+void sample_side(const BinaryMatrix& data, Side side, const Vector& shares, Parameters& parameters,
+                 BySide<Labels>& labels, Random& random) {
+  Line line(data, side, parameters, labels[other(side)]);
+  Effects& effects = parameters.effects[side];
+  const Eigen::Array2d prior = effects.prior_variance.array().max(1e-300);
+  const Eigen::Array2d stride = 1.5 * (data.lines(other(side)) / 8.0 + 1 / prior).rsqrt();
+  const int clusters = static_cast<int>(shares.size());
+  Vector fit(clusters);
+  for (int i = 0; i < data.lines(side); ++i) {
+    line.load(i);
+    const Eigen::Vector2d current = effects.mean.row(i);
+    for (int k = 0; k < clusters; ++k) fit[k] = line.log_likelihood(k, current);
+    const Vector weights = shares.array() * (fit.array() - fit.maxCoeff()).exp();
+    const int cluster = labels[side][i] = random.categorical(weights.data(), clusters);
+
+    Eigen::Vector2d proposed = current;
+    for (const int effect : {kPresence, kLeaning}) {
+      proposed[effect] += stride[effect] * random.normal();
+    }
+    const double log_ratio =
+        line.log_likelihood(cluster, proposed) - fit[cluster] -
+        ((proposed.array().square() - current.array().square()) / prior).sum() / 2;
+    if (std::log(random.uniform()) < log_ratio) effects.mean.row(i) = proposed;
+  }
+}
+
+}  // namespace
+
+BySide<Eigen::MatrixXi> sample_labels(const BinaryMatrix& data, const Parameters& truth,
+                                      const BySide<Vector>& shares, const BySide<Labels>& labels,
+                                      int draws, Random random, const RunContext& context) {
+  Parameters parameters = truth;
+  BySide<Labels> current = labels;
+  BySide<Eigen::MatrixXi> history{Eigen::MatrixXi(data.lines(kRows), draws),
+                                  Eigen::MatrixXi(data.lines(kCols), draws)};
+  for (int draw = 0; draw < draws; ++draw) {
+    for (const Side side : kSides) {
+      context.check();
+      sample_side(data, side, shares[side], parameters, current, random);
+      std::copy(current[side].begin(), current[side].end(), history[side].col(draw).data());
+    }
+  }
+  return history;
+}
+
+}  // namespace latentblocks::mnar

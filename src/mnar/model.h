@@ -1,0 +1,58 @@
+// The binary block model as core/search.h wants it: starts, splits and merges.
+#pragma once
+
+#include <vector>
+
+#include "core/search_types.h"
+#include "mnar/proposals.h"
+#include "mnar/variational_em.h"
+
+namespace latentblocks::mnar {
+
+// One independent search.
+struct Task {
+  Missingness missingness;
+  SearchOptions options;
+  int number;  // Names its random stream.
+};
+
+// Runs the tasks on the context's threads. A result depends only on its task and on `random`.
+std::vector<SearchResult<State>> run_searches(const BinaryMatrix& data,
+                                              const std::vector<Task>& tasks, double tolerance,
+                                              const Random& random, const RunContext& context);
+
+// Spectral coordinates, under each centring that the starts take in turn.
+using Embeddings = std::vector<BySide<RowMatrix>>;
+
+class Model {
+ public:
+  using State = mnar::State;
+
+  Model(const BinaryMatrix& data, const Embeddings& embeddings, const Task& task, double tolerance,
+        const RunContext& context);
+
+  State start(int index, Clusters clusters, Random& random) const;
+  bool improve(State& state, int sweeps) const { return em_.improve(state, sweeps); }
+  Score score(const State& state) const { return em_.score(state); }
+  Clusters clusters(const State& state) const { return clusters_of(state); }
+  bool drop_unused(State& state) const;
+  std::vector<Split> propose_splits(const State& state, Side side, Random& random) const;
+  State split(const State& state, Side side, const Split& split, Random& random) const;
+  std::vector<MergeProposal> propose_merges(const State& state, Side side) const;
+  State merge(const State& state, Side side, const MergeProposal& merge) const;
+
+ private:
+  State with_fresh_tallies(State state, Side side) const;
+  OutcomeCounts line_outcomes(const State& state, Side side) const;
+  double least_useful_gain(const State& state, Side side) const;
+  void remove_cluster(State& state, Side side, int cluster) const;
+
+  const BinaryMatrix& data_;
+  const Embeddings& embeddings_;
+  Missingness missingness_;
+  SearchOptions options_;
+  RunContext context_;
+  VariationalEm em_;
+};
+
+}  // namespace latentblocks::mnar

@@ -1,0 +1,37 @@
+// One pass over every cell, for a model with effects. It updates the memberships of one side, and
+// gives the bound with the derivatives that the next Newton step needs.
+#pragma once
+
+#include <vector>
+
+#include "core/run_context.h"
+#include "mnar/line_cells.h"
+#include "mnar/state.h"
+
+namespace latentblocks::mnar {
+
+enum class Relabel {
+  kNo,
+  kFreely,       // Drops negligible memberships, which can cost the bound a little.
+  kKeepSupport,  // Drops none that a line has, so the bound cannot fall.
+};
+
+// A line's terms in one cluster that it may belong to.
+struct Membership {
+  int cluster;
+  double probability;
+  std::vector<BlockTerms> blocks;  // For each cluster of partners, observed cells included.
+};
+
+struct SidePass {
+  RowMatrix posterior;
+  double bound = 0;
+  std::vector<LineTerms> lines;  // The likelihood's terms, averaged over the memberships.
+  std::vector<std::vector<Membership>> memberships;
+};
+
+// Evaluates `parameters` with the posteriors of `state`, whose tallies of `side` must be fresh.
+SidePass pass_over_side(const BinaryMatrix& data, const State& state, const Parameters& parameters,
+                        Side side, Relabel relabel, const RunContext& context);
+
+}  // namespace latentblocks::mnar

@@ -1,0 +1,101 @@
+#include "mnar/variational_em.h"
+
+#include <utility>
+
+#include "mnar/blocks.h"
+#include "mnar/newton.h"
+
+namespace latentblocks::mnar {
+
+VariationalEm::VariationalEm(const BinaryMatrix& data, Missingness missingness, double tolerance,
+                             const RunContext& context)
+    : data_(data), missingness_(missingness), tolerance_(tolerance), context_(context) {}
+
+State VariationalEm::start_from(const BySide<Labels>& labels, Clusters clusters) const {
+  constexpr int kSettlingSweeps = 3;
+  State state;
+  for (const Side side : kSides) {
+    state.posterior[side] = hard_posterior(labels[side], clusters[side]);
+  }
+  if (!has_effects(missingness_)) return state;
+  refresh_tallies(data_, kRows, state);
+  estimate_blocks(data_, missingness_, kRows, state);
+  state.parameters = initial_parameters(data_, missingness_, state.parameters.probability);
+  restart(state, kRows);
+  // The labels wait for the effects, or they would start to explain what the leanings should.
+  for (int k = 0; k < kSettlingSweeps; ++k) sweep(state, Relabel::kNo);
+  return state;
+}
+
+void VariationalEm::restart(State& state, Side first) const {
+  if (!has_effects(missingness_)) state.parameters = {};
+  state.proposal = state.parameters;
+  state.next_side = first;
+  state.bound = -std::numeric_limits<double>::infinity();
+  state.converged = false;
+  state.trace.clear();
+}
+
+// The pass that updates this side's memberships also judges the step proposed after the last pass,
+// so a step costs no pass of its own unless it has to be shortened.
+void VariationalEm::update_side_with_effects(State& state, Relabel relabel) const {
+  constexpr int kShortenings = 3;
+  const Side side = state.next_side;
+  refresh_tallies(data_, side, state);
+  SidePass pass = pass_over_side(data_, state, state.proposal, side, relabel, context_);
+  if (relabel == Relabel::kFreely) relabel = Relabel::kKeepSupport;
+  for (int k = 1; k <= kShortenings && !(pass.bound >= state.bound); ++k) {
+    const bool give_up = k == kShortenings || std::isnan(pass.bound);
+    state.proposal = give_up ? state.parameters : blend(state.parameters, state.proposal, 0.25);
+    pass = pass_over_side(data_, state, state.proposal, side, relabel, context_);
+  }
+  state.parameters = std::move(state.proposal);
+  state.proposal = newton_step(state.parameters, pass, side, missingness_);
+  state.posterior[side] = std::move(pass.posterior);
+  state.bound = pass.bound;
+}
+
+void VariationalEm::sweep(State& state, Relabel relabel) const {
+  for (int k = 0; k < 2; ++k) {
+    context_.check();
+    if (has_effects(missingness_)) {
+      update_side_with_effects(state, relabel);
+    } else {
+      update_plain_side(data_, missingness_, state.next_side, state);
+    }
+    state.next_side = other(state.next_side);
+  }
+  context_.tick();
+}
+
+bool VariationalEm::improve(State& state, int sweeps) const {
+  for (int k = 0; k < sweeps && !state.converged; ++k) {
+    const double before = state.bound;
+    sweep(state, Relabel::kFreely);
+    state.trace.push_back(state.bound);
+    state.converged = state.bound - before <= tolerance_ * (std::abs(state.bound) + 100);
+  }
+  return state.converged;
+}
+
+double VariationalEm::penalty(Clusters clusters) const {
+  const int per_block = missingness_ == Missingness::kCategorical ? 2 : 1;
+  double total = per_block * clusters[kRows] * clusters[kCols] * std::log(data_.cells());
+  for (const Side side : kSides) total += (clusters[side] - 1) * std::log(data_.lines(side));
+  return total / 2;
+}
+
+Score VariationalEm::score(const State& state) const {
+  constexpr double kLogTwoPiE = 2.8378770664093453;
+  const int effects = missingness_ == Missingness::kMnar ? 2 : has_effects(missingness_) ? 1 : 0;
+  double icl = state.bound - penalty(clusters_of(state));
+  double effects_entropy = 0;
+  for (const Side side : kSides) {
+    icl -= entropy(state.posterior[side]);
+    const Eigen::MatrixX2d& variance = state.parameters.effects[side].variance;
+    effects_entropy += (variance.leftCols(effects).array().log() + kLogTwoPiE).sum() / 2;
+  }
+  return {state.bound, icl, {effects_entropy}};
+}
+
+}  // namespace latentblocks::mnar

@@ -1,0 +1,148 @@
+# The words of print() and summary() for lbm_mnar().
+
+mechanism_names <- c(mcar = "MCAR", mar = "MAR", mnar = "MNAR", categorical = "categorical")
+
+mnar_title <- function(fit) {
+  shape <- dim(fit$probability)
+  sprintf("Binary latent block model with %d x %d clusters", shape[1], shape[2])
+}
+
+mnar_facts <- function(fit) {
+  x <- fit$data
+  meaning <- c(
+    mcar = "missing completely at random", mar = "missing at random, by row and column",
+    mnar = "missing not at random, so informative", categorical = "missing is a third value"
+  )
+  c(
+    sprintf(
+      "Data: %s, %s missing", paste(count_of(dim(x), c("row", "column")), collapse = " x "),
+      format_percent(missing_cells(x) / prod(dim(x)))
+    ),
+    if (missing_cells(x) > 0) {
+      sprintf(
+        "Mechanism: %s (%s), %s", mechanism_names[[fit$mechanism]], meaning[[fit$mechanism]],
+        if (nrow(fit$mechanisms) > 1) "chosen by ICL" else "as asked"
+      )
+    },
+    sprintf(
+      "Bound %s; ICL %s", format_number(round(fit$elbo, 1)), format_number(round(fit$icl, 1))
+    )
+  )
+}
+
+# The runner-up among the mechanisms, and the `margin` of ICL by which it lost.
+mechanism_rival <- function(fit) {
+  others <- fit$mechanisms[fit$mechanisms$mechanism != fit$mechanism, ]
+  if (nrow(others) > 0 && missing_cells(fit$data) > 0) {
+    best <- which.max(others$icl)
+    list(name = mechanism_names[[others$mechanism[best]]], margin = fit$icl - others$icl[best])
+  }
+}
+
+mnar_doubts <- function(fit) {
+  rival <- mechanism_rival(fit)
+  unseen <- c(sum(observed_by_line(fit, "rows") == 0), sum(observed_by_line(fit, "cols") == 0))
+  c(
+    list(doubt_convergence(fit$converged)),
+    doubts_about_clusters(fit$request, dim(fit$probability), dim(fit$data)),
+    if (!is.null(rival) && rival$margin < 2) {
+      list(new_doubt(
+        sprintf("ICL does not clearly prefer this mechanism to %s.", rival$name),
+        "Fit each through `mechanism`, and trust what they agree on."
+      ))
+    },
+    lapply(which(unseen > 0 & dim(fit$probability) > 1), function(side) {
+      new_doubt(
+        sprintf(
+          "Nothing is observed in %s, whose cluster is therefore a guess.",
+          count_of(unseen[side], c("row", "column")[side])
+        ),
+        sprintf("Find them by `observed` in `tidy(fit, \"%s\")`.", c("rows", "cols")[side])
+      )
+    })
+  )
+}
+
+mnar_summary <- function(fit) {
+  rows <- summarise_clusters(fit$rows$cluster, observed_by_line(fit, "rows"))
+  cols <- summarise_clusters(fit$cols$cluster, observed_by_line(fit, "cols"))
+  blocks <- mnar_blocks(fit)
+  # A strong block is both well observed and far from the overall share of ones.
+  strength <- (blocks$yes + blocks$no) * (blocks$probability - mean(fit$data$value))^2
+  blocks$probability <- round(blocks$probability, 3)
+  compared <- if (!is.null(mechanism_rival(fit))) {
+    data.frame(
+      mechanism = unname(mechanism_names[fit$mechanisms$mechanism]),
+      clusters = paste(fit$mechanisms$n_row_clusters, "x", fit$mechanisms$n_col_clusters),
+      ICL = round(fit$mechanisms$icl)
+    )
+  }
+  new_summary(
+    mnar_title(fit), mnar_facts(fit), rows, cols, summarise_blocks(blocks, strength, rows, cols),
+    sections = list(Missingness = describe_missingness(fit), `Mechanisms compared` = compared),
+    doubts = mnar_doubts(fit)
+  )
+}
+
+describe_missingness <- function(fit) {
+  if (missing_cells(fit$data) == 0) {
+    return("No cell is missing.")
+  }
+  rival <- mechanism_rival(fit)
+  verdict <- if (is.null(rival)) {
+    paste(
+      "The mechanism was given, so this fit does not test whether the missingness is informative.",
+      "Use `mechanism = \"auto\"` for that."
+    )
+  } else if (fit$mechanism == "mnar") {
+    "The missingness is informative: whether a cell is observed depends on its value."
+  } else {
+    paste(
+      "There is no sign that the missingness is informative: whether a cell is observed does not",
+      "seem to depend on its value."
+    )
+  }
+  c(verdict, switch(fit$mechanism,
+    mcar = "Every cell is taken to be missing with the same chance.",
+    categorical = "Each block has its own share of missing cells.",
+    mar = describe_presence(fit),
+    mnar = c(describe_presence(fit), describe_leaning(fit))
+  ))
+}
+
+# The factor on the odds for one standard deviation of an effect, in the rows and in the columns.
+typical_factors <- function(fit, effect, times = 1) {
+  variances <- c(fit$rows$prior_variance[[effect]], fit$cols$prior_variance[[effect]])
+  sprintf("%.1f", exp(times * sqrt(variances)))
+}
+
+describe_presence <- function(fit) {
+  factors <- typical_factors(fit, "presence")
+  sprintf(
+    "Presence: the odds of being observed typically vary by a factor of %s among rows, and %s %s",
+    factors[1], factors[2], "among columns."
+  )
+}
+
+describe_leaning <- function(fit) {
+  factors <- typical_factors(fit, "leaning", times = 2)
+  extremes <- function(sign) {
+    leaning <- sign * fit$rows$mean[, "leaning"]
+    margin <- leaning - 2 * sqrt(fit$rows$variance[, "leaning"])
+    clear <- utils::head(order(-margin), min(3, sum(margin > 0)))
+    if (length(clear) > 0) {
+      sprintf(
+        "Rows that most clearly show their %s and hide their %s: %s.",
+        if (sign > 0) "ones" else "zeros", if (sign > 0) "zeros" else "ones",
+        list_names(fit$data$row_names[clear])
+      )
+    }
+  }
+  c(
+    paste(
+      "Leaning: the odds of seeing a 1 and of seeing a 0 typically differ by a factor of",
+      factors[1], "through the row, and", factors[2], "through the column."
+    ),
+    extremes(1), extremes(-1)
+  )
+}

@@ -1,0 +1,128 @@
+#' Co-cluster a binary matrix whose missing cells may be informative
+#'
+#' Groups the rows and the columns of a matrix of 0, 1 and `NA`, such as members by ballots, and
+#' learns whether being missing depends on the hidden value. By default it chooses both numbers of
+#' clusters and the mechanism of missingness.
+#'
+#' @section The model:
+#' Row \eqn{i} is in cluster \eqn{k} with probability \eqn{\alpha_k}, and column \eqn{j} in cluster
+#' \eqn{l} with probability \eqn{\beta_l}. Their cell is then 1 with probability \eqn{\pi_{kl}}. It
+#' is observed with log-odds
+#' \deqn{\mu + A_i + C_j + (B_i + D_j) \textrm{ if it is 1,} \qquad \mu + A_i + C_j - (B_i + D_j)
+#' \textrm{ if it is 0.}}{mu + A_i + C_j + (B_i + D_j) if it is 1, and mu + A_i + C_j - (B_i + D_j)
+#' if it is 0.}
+#' The four propensities are Gaussian, each with mean 0 and its own variance. We call \eqn{A} and
+#' \eqn{C} *presence*, and \eqn{B} and \eqn{D} *leaning*: a member with a positive leaning turns up
+#' more to vote yes than to vote no.
+#'
+#' | `mechanism` | Whether a cell is observed depends on |
+#' |---|---|
+#' | `"mcar"` | nothing: \eqn{\mu} alone |
+#' | `"mar"` | its row and its column: presence |
+#' | `"mnar"` | its row, its column and its value: presence and leaning |
+#' | `"categorical"` | its block: missing is a third value of a plain block model |
+#'
+#' `"auto"` fits the first three and keeps the best by ICL. `"categorical"` is a baseline.
+#'
+#' @section Computation:
+#' The fit is variational EM with Gaussian posteriors for the propensities, and expectations are
+#' expanded to second order, as in the paper. So `elbo` approximates a lower bound. These differ:
+#' * **ICL** subtracts the entropy of the memberships only. The published form also subtracts that
+#'   of the propensities, which rewards a variance that collapses to zero, and so prefers MNAR on
+#'   MAR data. `tidy(fit, "search")` shows both.
+#' * **Newton steps** with closed-form derivatives replace L-BFGS on automatic ones.
+#' * **Under MNAR, a membership below 1/200 of the likeliest is set to zero**, so that the cost of a
+#'   cell does not grow with the number of blocks. The bound is that of the posterior so trimmed.
+#' * **A posterior variance is at most its prior variance, and at most 2.** The second-order term of
+#'   a missing cell can be positive, and would otherwise drive the variance up without end.
+#' * **Clusters are found by splits and merges** from several spectral starts. Under MCAR and MAR
+#'   the likelihood factorises, so the two share their clusters.
+#'
+#' Clusters are numbered from the largest down, and ties by their first member. [set.seed()] fixes
+#' the result, whatever the threads or the [future::plan()].
+#'
+#' @section Limits:
+#' `"mar"`, `"mnar"` and so `"auto"` visit every cell, missing or not, in each sweep, and take up to
+#' a billion cells. `"mcar"` and `"categorical"` visit only the observed cells, and have no such
+#' limit. Memory grows with the observed cells. A side has at most 100 clusters.
+#'
+#' @param x Binary data: the result of [as_binary()], or anything that it takes without further
+#'   arguments, such as a matrix of 0, 1 and `NA`.
+#' @param clusters Two whole numbers, for the rows and the columns. `NA` searches one side, and
+#'   `NULL` both.
+#' @param max_clusters Two whole numbers: the most clusters that a search may reach.
+#' @param mechanism A string: why cells are missing. See The model.
+#' @param control The result of [lbm_mnar_control()].
+#' @return A fit of class `lbm_mnar`. Read it with [summary()][lbm_mnar-methods],
+#'   [plot()][plot.lbm_mnar], [predict()][predict.lbm_mnar] and [row_clusters()].
+#' @references Frisch, G., Leger, J.-B. and Grandvalet, Y. (2022). Learning from missing data with
+#'   the binary latent block model. *Statistics and Computing*, 32, 9.
+#' @examples
+#' set.seed(1)
+#' truth <- simulate_lbm_mnar(n_rows = 80, n_cols = 80, epsilon = 0.15)
+#' fit <- lbm_mnar(truth$data, max_clusters = c(6, 6))
+#' fit
+#' table(row_clusters(fit), truth$row_clusters)
+#' plot(fit)
+#' @export
+lbm_mnar <- function(x, clusters = NULL, max_clusters = c(20, 20),
+                     mechanism = c("auto", "mnar", "mar", "mcar", "categorical"),
+                     control = lbm_mnar_control()) {
+  mechanism <- check_choice(mechanism, c("auto", "mnar", "mar", "mcar", "categorical"))
+  control <- check_control(control, "lbm_mnar_control")
+  x <- as_binary(x)
+  request <- check_clusters(clusters, max_clusters, dim(x))
+  options <- search_options(request, dim(x), control)
+  mechanisms <- if (mechanism == "auto") c("mcar", "mar", "mnar") else mechanism
+  plan <- mnar_plan(x, mechanisms, control$searches)
+  check_mnar_size(x, plan, options, control)
+
+  results <- run_tasks(
+    nrow(plan), mnar_tasks, x, plan, options, control$tolerance,
+    control = control, label = "Searching for clusters"
+  )
+  results <- split(results, plan$missingness)
+  models <- lapply(mechanisms, mechanism_model, x, results, options)
+  fit <- new_mnar_fit(x, models, request)
+  warn_if_fewer_clusters(request$clusters, dim(fit$probability))
+  warn_if_not_converged(fit$converged)
+  fit
+}
+
+mnar_tasks <- function(run, tasks, x, plan, options, tolerance) {
+  cpp_mnar_search(run, tasks, x, plan, options, tolerance)
+}
+
+missing_cells <- function(x) {
+  prod(dim(x)) - length(x$value)
+}
+
+# One line for each task. MCAR and MAR share the searches that ignore missing cells, and MAR adds
+# one fit of its propensities. With nothing missing, every mechanism has those same clusters.
+mnar_plan <- function(x, mechanisms, searches) {
+  if (missing_cells(x) == 0) mechanisms <- "mcar"
+  kinds <- c(mnar = "mnar", categorical = "categorical", mar = "ignored", mcar = "ignored")
+  kinds <- unique(kinds[names(kinds) %in% mechanisms])
+  plan <- data.frame(missingness = kinds, search = rep(seq_len(searches), each = length(kinds)))
+  if ("mar" %in% mechanisms) rbind(plan, data.frame(missingness = "mar", search = 1L)) else plan
+}
+
+most_modelled_cells <- 1e9
+
+check_mnar_size <- function(x, plan, options, control) {
+  if (length(x$value) == 0) {
+    abort_input(c("{.arg x} has no observed cell.", i = "Keep rows and columns that have values."))
+  }
+  if (any(plan$missingness %in% c("mar", "mnar"))) {
+    check_limit(
+      prod(dim(x)), most_modelled_cells, "cells (rows x columns) to model as missing or not",
+      "Use `mechanism = \"mcar\"`, which visits only the observed cells, or drop sparse lines."
+    )
+  }
+  per_line <- sum(dim(x)) * (max(options$most) + 4)
+  running <- min(control$threads, nrow(plan))
+  check_memory(
+    8 * length(x$value) + per_line * (300 * running + 60 * nrow(plan)),
+    "Lower `max_clusters`, `searches` or `threads`, or drop sparse rows and columns."
+  )
+}

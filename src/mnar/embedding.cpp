@@ -1,5 +1,6 @@
-// The centred matrix has an entry for every observed cell, often all of them. So it is never formed,
-// as core/spectral.h would need: subspace iteration multiplies through the lists of zeros and ones.
+// The centred matrix has an entry for every observed cell, often all of them. So it is never
+// formed, as core/spectral.h would need: subspace iteration multiplies through the lists of zeros
+// and ones.
 #include "mnar/embedding.h"
 
 namespace latentblocks::mnar {

@@ -1,7 +1,7 @@
 // The second-order bound of one line's cells, and its derivatives: the hot loops of the model.
 //
-// A cell is observed with probability s1 = expit(x + y) if it is 1 and s0 = expit(x - y) if it is 0,
-// where x = mu + A + C and y = B + D. With f the log probability of what is seen, the cell adds
+// A cell is observed with probability s1 = expit(x + y) if it is 1 and s0 = expit(x - y) if it is
+// 0, where x = mu + A + C and y = B + D. With f the log probability of what is seen, the cell adds
 // f + (var(x) f_xx + var(y) f_yy) / 2 to the bound, all taken at the posterior means.
 #pragma once
 
@@ -11,7 +11,8 @@
 
 namespace latentblocks::mnar {
 
-// What a row or a column brings to its cells. Odds multiply and variances add, so no cell needs exp.
+// What a row or a column brings to its cells. Odds multiply and variances add, so no cell needs
+// exp.
 struct Factor {
   ByValue<double> odds;        // Of being observed.
   double variance_sum;         // var(x) + var(y).

@@ -67,7 +67,8 @@ class Halves {
  private:
   // The sum over outcomes, repeated for each outcome.
   ArrayXd trials(const ArrayXd& counts) const {
-    const ArrayXd sums = Eigen::Map<const ArrayXXd>(counts.data(), width_, outcomes_).rowwise().sum();
+    const ArrayXd sums =
+        Eigen::Map<const ArrayXXd>(counts.data(), width_, outcomes_).rowwise().sum();
     return sums.replicate(outcomes_, 1);
   }
   ArrayXd normalised(const ArrayXd& counts) const { return counts / trials(counts); }

@@ -24,8 +24,8 @@ struct Split {
 std::vector<Split> rank_splits(const OutcomeCounts& counts, const RowMatrix& posterior,
                                const RowMatrix& points, Random& random, const RunContext& context);
 
-// Every pair of clusters. `blocks` holds, for each outcome, clusters x clusters of partners. The gain
-// is that of the bound if `with_entropy`, and otherwise that of ICL before its penalty.
+// Every pair of clusters. `blocks` holds, for each outcome, clusters x clusters of partners. The
+// gain is that of the bound if `with_entropy`, and otherwise that of ICL before its penalty.
 std::vector<MergeProposal> score_merges(const OutcomeCounts& blocks, const RowMatrix& posterior,
                                         bool with_entropy);
 

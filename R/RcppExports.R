@@ -29,6 +29,18 @@ cpp_step_lstm <- function(counts, horizon, options, network, run) {
     .Call(`_latentblocks_cpp_step_lstm`, counts, horizon, options, network, run)
 }
 
+cpp_mnar_search <- function(run, tasks, binary, plan, options, tolerance) {
+    .Call(`_latentblocks_cpp_mnar_search`, run, tasks, binary, plan, options, tolerance)
+}
+
+cpp_mnar_pass <- function(binary, state, side, relabel) {
+    .Call(`_latentblocks_cpp_mnar_pass`, binary, state, side, relabel)
+}
+
+cpp_mnar_gibbs <- function(run, binary, truth, draws) {
+    .Call(`_latentblocks_cpp_mnar_gibbs`, run, binary, truth, draws)
+}
+
 cpp_zipdlbm_search <- function(run, tasks, problem, options, first_period) {
     .Call(`_latentblocks_cpp_zipdlbm_search`, run, tasks, problem, options, first_period)
 }

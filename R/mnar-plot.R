@@ -14,7 +14,8 @@
 #' @param type A string: which plot to draw.
 #' @param side For `"propensities"`, a string: `"rows"` or `"cols"`.
 #' @param groups For `"propensities"`, a vector or factor to colour by, such as each member's party.
-#'   It is matched by its names if it has any, and otherwise by position. The default is the cluster.
+#'   It is matched by its names if it has any, and otherwise by position. The default is the
+#'   cluster.
 #' @param ... Not used.
 #' @return A ggplot.
 #' @examples
@@ -76,7 +77,7 @@ match_groups <- function(groups, names, side) {
   if (all(is.na(position))) {
     abort_input(c(
       "{.arg groups} does not match the {length(names)} {side} of the fit.",
-      i = "Give one value for each, in order, or name the values like {.val {utils::head(names, 3)}}."
+      i = "Give one value for each, in order, or name them like {.val {utils::head(names, 3)}}."
     ))
   }
   factor(unname(groups[position]))

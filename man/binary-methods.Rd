@@ -10,13 +10,13 @@
 \alias{[.latentblocks_binary}
 \title{Look at, subset and convert binary data}
 \usage{
-print.latentblocks_binary(x, ...)
+\method{print}{latentblocks_binary}(x, ...)
 
 \method{dim}{latentblocks_binary}(x)
 
 \method{dimnames}{latentblocks_binary}(x)
 
-as.matrix.latentblocks_binary(x, ...)
+\method{as.matrix}{latentblocks_binary}(x, ...)
 
 \method{as.data.frame}{latentblocks_binary}(x, row.names = NULL, optional = FALSE, ...)
 

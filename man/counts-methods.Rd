@@ -10,7 +10,7 @@
 \alias{[.latentblocks_counts}
 \title{Look at, subset and convert counts}
 \usage{
-print.latentblocks_counts(x, ...)
+\method{print}{latentblocks_counts}(x, ...)
 
 \method{dim}{latentblocks_counts}(x)
 
@@ -18,7 +18,7 @@ print.latentblocks_counts(x, ...)
 
 \method{as.data.frame}{latentblocks_counts}(x, row.names = NULL, optional = FALSE, ...)
 
-as.array.latentblocks_counts(x, ...)
+\method{as.array}{latentblocks_counts}(x, ...)
 
 \method{[}{latentblocks_counts}(x, i, j, k, drop = FALSE)
 }

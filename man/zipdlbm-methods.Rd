@@ -9,7 +9,7 @@
 \alias{glance.zipdlbm}
 \title{Read a Zip-dLBM fit}
 \usage{
-summary.zipdlbm(object, ...)
+\method{summary}{zipdlbm}(object, ...)
 
 \method{coef}{zipdlbm}(object, ...)
 

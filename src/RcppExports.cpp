@@ -96,6 +96,47 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_mnar_search
+Rcpp::List cpp_mnar_search(const Rcpp::List& run, const std::vector<int>& tasks, const Rcpp::List& binary, const Rcpp::List& plan, const Rcpp::List& options, double tolerance);
+RcppExport SEXP _latentblocks_cpp_mnar_search(SEXP runSEXP, SEXP tasksSEXP, SEXP binarySEXP, SEXP planSEXP, SEXP optionsSEXP, SEXP toleranceSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type tasks(tasksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type binary(binarySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type options(optionsSEXP);
+    Rcpp::traits::input_parameter< double >::type tolerance(toleranceSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_mnar_search(run, tasks, binary, plan, options, tolerance));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_mnar_pass
+Rcpp::List cpp_mnar_pass(const Rcpp::List& binary, const Rcpp::List& state, int side, bool relabel);
+RcppExport SEXP _latentblocks_cpp_mnar_pass(SEXP binarySEXP, SEXP stateSEXP, SEXP sideSEXP, SEXP relabelSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type binary(binarySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type state(stateSEXP);
+    Rcpp::traits::input_parameter< int >::type side(sideSEXP);
+    Rcpp::traits::input_parameter< bool >::type relabel(relabelSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_mnar_pass(binary, state, side, relabel));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_mnar_gibbs
+Rcpp::List cpp_mnar_gibbs(const Rcpp::List& run, const Rcpp::List& binary, const Rcpp::List& truth, int draws);
+RcppExport SEXP _latentblocks_cpp_mnar_gibbs(SEXP runSEXP, SEXP binarySEXP, SEXP truthSEXP, SEXP drawsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type binary(binarySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type truth(truthSEXP);
+    Rcpp::traits::input_parameter< int >::type draws(drawsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_mnar_gibbs(run, binary, truth, draws));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_zipdlbm_search
 Rcpp::List cpp_zipdlbm_search(const Rcpp::List& run, const std::vector<int>& tasks, const Rcpp::List& problem, const Rcpp::List& options, int first_period);
 RcppExport SEXP _latentblocks_cpp_zipdlbm_search(SEXP runSEXP, SEXP tasksSEXP, SEXP problemSEXP, SEXP optionsSEXP, SEXP first_periodSEXP) {
@@ -149,6 +190,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_latentblocks_cpp_forecast_ode", (DL_FUNC) &_latentblocks_cpp_forecast_ode, 2},
     {"_latentblocks_cpp_fit_ode", (DL_FUNC) &_latentblocks_cpp_fit_ode, 5},
     {"_latentblocks_cpp_step_lstm", (DL_FUNC) &_latentblocks_cpp_step_lstm, 5},
+    {"_latentblocks_cpp_mnar_search", (DL_FUNC) &_latentblocks_cpp_mnar_search, 6},
+    {"_latentblocks_cpp_mnar_pass", (DL_FUNC) &_latentblocks_cpp_mnar_pass, 4},
+    {"_latentblocks_cpp_mnar_gibbs", (DL_FUNC) &_latentblocks_cpp_mnar_gibbs, 4},
     {"_latentblocks_cpp_zipdlbm_search", (DL_FUNC) &_latentblocks_cpp_zipdlbm_search, 5},
     {"_latentblocks_cpp_zipdlbm_smooth", (DL_FUNC) &_latentblocks_cpp_zipdlbm_smooth, 6},
     {"_latentblocks_cpp_zipdlbm_from_labels", (DL_FUNC) &_latentblocks_cpp_zipdlbm_from_labels, 6},

@@ -1,0 +1,147 @@
+# shellcheck shell=bash
+# What the scripts in tools/ share: installing what is missing, and building under .build/.
+
+TOP=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+BUILD=$TOP/.build
+SOURCE=$BUILD/source/latentblocks
+JOBS=${JOBS:-2}
+mkdir -p "$BUILD"
+
+say() { printf '== %s\n' "$*" >&2; }
+
+die() {
+  printf '%s\n' "$*" >&2
+  exit 1
+}
+
+# Prints the comment at the top of the running script.
+usage() { sed -n '2,/^[^#]/s/^# \?//p' "$0"; }
+
+# The tests run in their own folder, so a relative path to the real data would be lost.
+resolve_data_folder() {
+  [ -d "${LATENTBLOCKS_DATA:-}" ] || return 0
+  LATENTBLOCKS_DATA=$(cd "$LATENTBLOCKS_DATA" && pwd)
+}
+
+# logged NAME COMMAND...: runs the command into .build/NAME.log, whose end is shown on failure.
+logged() {
+  local log=$BUILD/$1.log
+  shift
+  "$@" >"$log" 2>&1 && return
+  tail -n 60 "$log" >&2
+  printf 'The whole log is %s\n' "$log" >&2
+  return 1
+}
+
+apt_install() {
+  [ $# -gt 0 ] || return 0
+  command -v apt-get >/dev/null || die "Install what Debian calls $*, and run this again."
+  local root=()
+  if [ "$(id -u)" != 0 ]; then
+    command -v sudo >/dev/null || die "Ask an administrator to run: apt-get install $*"
+    root=(sudo)
+  fi
+  say "Installing $*"
+  # A source that cannot be reached need not hold the packages wanted, so the install decides.
+  logged apt "${root[@]}" apt-get update || true
+  logged apt "${root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -y --no-install-recommends "$@" || die "Could not install $*."
+}
+
+# need_commands COMMAND[:DEBIAN_PACKAGE]...
+need_commands() {
+  local entry missing=()
+  for entry in "$@"; do
+    command -v "${entry%%:*}" >/dev/null || missing+=("${entry##*:}")
+  done
+  apt_install "${missing[@]}"
+}
+
+# Installs Debian's builds of the R packages in DESCRIPTION, and of any named, that R lacks.
+# shellcheck disable=SC2120
+need_r_packages() {
+  local missing
+  missing=$(Rscript -e '
+    arguments <- commandArgs(TRUE)
+    fields <- read.dcf(arguments[1], c("Imports", "LinkingTo", "Suggests"))
+    wanted <- c(trimws(sub("[(].*", "", unlist(strsplit(fields, ",")))), arguments[-1])
+    missing <- Filter(function(name) !nzchar(system.file(package = name)), unique(wanted))
+    cat(sprintf("r-cran-%s", tolower(missing)))' "$TOP/DESCRIPTION" "$@") || die "R does not run."
+  # shellcheck disable=SC2086
+  apt_install $missing
+}
+
+has_libtorch() {
+  local prefix
+  for prefix in "${LIBTORCH_HOME:-/usr}" /usr /usr/local; do
+    [ -d "$prefix/include/torch/csrc/api/include" ] && return
+  done
+  return 1
+}
+
+# Installs all that the package needs.
+set_up() {
+  need_commands Rscript:r-base-dev g++ gfortran make ccache
+  # Away from Debian, configure looks further for LibTorch, and says how to get it.
+  if ! has_libtorch && command -v apt-get >/dev/null; then apt_install libtorch-dev; fi
+  need_r_packages
+}
+
+# The headers of R and of the libraries, marked so that their warnings are not taken for ours.
+system_includes() {
+  Rscript -e '
+    linked <- sapply(c("Rcpp", "RcppEigen", "RSpectra"), function(p) system.file("include", package = p))
+    cat(paste("-isystem", shQuote(c(linked, R.home("include")))))'
+}
+
+# Makes R compile with these flags, through ccache, so that building again in any folder is quick.
+use_flags() {
+  local standard compiler
+  compiler=$(R_MAKEVARS_USER=/dev/null R CMD config CXX17)
+  export R_MAKEVARS_USER=$BUILD/Makevars MAKEFLAGS=-j$JOBS CCACHE_NOHASHDIR=1
+  for standard in CXX17 CXX20; do
+    printf '%s = ccache %s\n%sFLAGS = %s\n' "$standard" "$compiler" "$standard" "$*"
+  done >"$R_MAKEVARS_USER"
+}
+
+# Copies the tree to $SOURCE, so that building leaves nothing in it.
+copy_source() {
+  rm -rf "$SOURCE"
+  mkdir -p "$SOURCE"
+  tar -C "$TOP" --exclude=./.build --exclude=./.git --exclude='*.o' --exclude='*.so' -cf - . |
+    tar -C "$SOURCE" -xf -
+}
+
+# install_package NAME [R CMD INSTALL's options]: installs the tree into the library .build/NAME,
+# unless it is there already with the same flags, and puts that library first for R.
+install_package() {
+  local name=$1 library=$BUILD/$1 state
+  shift
+  mkdir -p "$library"
+  [[ ${R_LIBS:-}: == "$library":* ]] || export R_LIBS=$library${R_LIBS:+:$R_LIBS}
+  state=$(cd "$TOP" && {
+    R --version
+    find DESCRIPTION NAMESPACE configure R src man inst "$R_MAKEVARS_USER" -type f \
+      ! -name '*.o' ! -name '*.so' -exec cksum {} + | sort
+  } | cksum)
+  [ "$state" = "$(cat "$library/state" 2>/dev/null)" ] && return
+  say "Building latentblocks (a few minutes the first time)"
+  rm -f "$library/state"
+  copy_source
+  logged "$name" R CMD INSTALL --no-lock --library="$library" "$@" "$SOURCE" || return
+  printf '%s\n' "$state" >"$library/state"
+}
+
+# Builds the source tarball, and leaves its path in $TARBALL.
+build_tarball() {
+  copy_source
+  rm -f "$BUILD"/latentblocks_*.tar.gz
+  (cd "$BUILD" && logged tarball R CMD build --no-manual "$SOURCE") || return
+  # shellcheck disable=SC2034
+  TARBALL=$(echo "$BUILD"/latentblocks_*.tar.gz)
+}
+
+# The flags of the tested build, under which any warning in our own code is an error. R's routine
+# table casts between function types, so that one warning is off.
+WARNING_FLAGS="-Wall -Wextra -Werror -Wno-cast-function-type"
+use_strict_flags() { use_flags "-O2 $WARNING_FLAGS $(system_includes)"; }

@@ -1,0 +1,28 @@
+# Runs lintr on all R code, from the top of the tree. The knitted vignettes are checked through
+# their sources.
+
+files <- c(
+  list.files(c("R", "tests", "tools", "inst"), "[.]R$", full.names = TRUE, recursive = TRUE),
+  list.files("vignettes", "[.](R|Rmd[.]orig)$", full.names = TRUE)
+)
+files <- setdiff(files, "R/RcppExports.R")
+
+n_lints <- 0
+for (file in files) {
+  for (lint in lintr::lint(file)) {
+    cat(sprintf("%s:%d: [%s] %s\n", file, lint$line_number, lint$linter, lint$message))
+    n_lints <- n_lints + 1
+  }
+}
+
+# R lets a later file replace a definition in silence, and testthat does the same with helpers.
+shared <- grep("^(R/|tests/testthat/helper)", files, value = TRUE)
+definitions <- grep("^[[:alnum:]._]+ <- ", unlist(lapply(shared, readLines)), value = TRUE)
+defined <- sub(" <- .*", "", definitions)
+for (name in unique(defined[duplicated(defined)])) {
+  cat(name, "is defined twice\n")
+  n_lints <- n_lints + 1
+}
+
+cat(n_lints, "lints in", length(files), "files\n")
+quit(status = as.integer(n_lints > 0))

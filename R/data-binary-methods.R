@@ -16,6 +16,7 @@
 NULL
 
 #' @rdname binary-methods
+#' @method print latentblocks_binary
 #' @export
 print.latentblocks_binary <- function(x, ...) {
   cells <- prod(dim(x))
@@ -43,6 +44,7 @@ dimnames.latentblocks_binary <- function(x) {
 }
 
 #' @rdname binary-methods
+#' @method as.matrix latentblocks_binary
 #' @export
 as.matrix.latentblocks_binary <- function(x, ...) {
   check_memory(4 * prod(dim(x)), "Take a part with x[i, j], or use as.data.frame().")

@@ -144,7 +144,7 @@ table_binary <- function(table, source, codes) {
   } else if (length(source$value) != 1) {
     abort_input(c(
       "A long table needs {.arg value}, the one column that holds the votes.",
-      i = "The columns are {.val {names(table$columns)}}."
+      i = describe_columns(table)
     ))
   }
   convert_table(table, source$unusable, function(table) table_to_binary(table, source, codes))
@@ -164,6 +164,7 @@ vote_label_column <- function(table, codes) {
 
 table_to_binary <- function(table, source, codes) {
   long <- source$form == "long"
+  refuse_misshapen_lines(table, c(source$row, source$col, if (long) source$value))
   which <- value_columns(table, source$value, source$row)
   check_line_count(as.numeric(n_lines(table)) * length(which))
   values <- stack_columns(table, which) %||% logical()

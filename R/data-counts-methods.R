@@ -19,6 +19,7 @@
 NULL
 
 #' @rdname counts-methods
+#' @method print latentblocks_counts
 #' @export
 print.latentblocks_counts <- function(x, ...) {
   size <- dim(x)
@@ -66,6 +67,7 @@ as.data.frame.latentblocks_counts <- function(x, row.names = NULL, # nolint: obj
 }
 
 #' @rdname counts-methods
+#' @method as.array latentblocks_counts
 #' @export
 as.array.latentblocks_counts <- function(x, ...) {
   check_memory(8 * prod(dim(x)), "Take a part with x[i, j, k], or use as.data.frame().")

@@ -41,28 +41,33 @@ is_total <- function(labels) {
 # whose columns were not named must not pass for either.
 wide_label_column <- function(table, source) {
   names <- setdiff(names(table$columns), source$time)
-  if (length(names) > 0 && all(grepl("^[VX]?[0-9]+$", names))) {
-    first <- format_label(table$columns[[names[1]]])
-    if (!anyNA(parse_table_numbers(first[!is_missing_mark(first)], table))) {
-      return(NULL)
-    }
+  first <- if (length(names) > 0) stack_columns(table, match(names[1], names(table$columns)))
+  first <- format_label(first)
+  text <- !all(is_number_or_missing(unique(first)))
+  numbered <- grepl("^[VX]?[0-9]+$", names)
+  if (isTRUE(names[1] %in% source$count) || (all(numbered) && !text)) {
+    return(NULL)
   }
-  if (length(names) > 1) {
-    first <- format_label(table$columns[[find_columns(table, names[1], "row")]])
-    text <- anyNA(parse_table_numbers(unique(first), table))
-    distinct <- !anyDuplicated(first) || !is.null(source$time)
-    if (is_blank(names[1]) || (distinct && text)) {
-      return(names[1])
-    }
+  labels <- if (text) {
+    !anyDuplicated(first) || !is.null(source$time)
+  } else { # write.csv() numbers the lines of a log in a column with no name
+    names[1] == "" && (all(numbered[-1]) || !identical(first, as.character(seq_along(first))))
+  }
+  if (labels) {
+    return(names[1])
   }
   abort_input(c(
     "Say which columns hold the labels, in {.arg row} and {.arg col}.",
-    i = "The columns are {.val {names(table$columns)}}.",
-    i = "For a wide table, with a column of counts for each label, give {.arg row} alone."
+    i = describe_columns(table),
+    i = "For a wide table, with a column of counts for each label, give {.arg row} alone, or
+         list those columns in {.arg count}."
   ))
 }
 
 table_to_counts <- function(table, source, known) {
+  refuse_misshapen_lines(
+    table, c(source$row, source$col, source$time, if (source$form == "long") source$count)
+  )
   if (source$form == "long") {
     check_line_count(n_lines(table))
     which <- match(source$count, names(table$columns))
@@ -87,7 +92,7 @@ find_margins <- function(table, row, which, grid) {
     n > 1 && isTRUE(is_total(format_label(label))) &&
       all(rowSums(grid[, -n, drop = FALSE], na.rm = TRUE) == grid[, n], na.rm = TRUE)
   }
-  last_label <- if (!is.null(row)) utils::tail(table$columns[[row]], 1)
+  last_label <- if (!is.null(row)) utils::tail(table_column(table, row), 1)
   margins <- list(
     line = if (is_margin(last_label, t(grid))) nrow(grid),
     column = if (is_margin(names(table$columns)[utils::tail(which, 1)], grid)) ncol(grid)

@@ -95,9 +95,10 @@ merge_spellings <- function(labels, frequency, name, known = NULL) {
 # The `labels` of a table's column, and the `index` of each line among them. A factor keeps its
 # levels and their order; other labels are sorted if `sort`, and else stay in order of appearance.
 index_labels <- function(table, name, merge, sort = TRUE, known = NULL) {
-  x <- table$columns[[name]]
+  x <- table_column(table, name)
   column <- distinct_values(if (is.object(x) && !is.factor(x)) format_label(x) else x)
   labels <- format_label(column$values)
+  if (name == "") name <- "the first column"
   blank <- is_blank(labels)
   if (any(blank)) {
     refuse_lines(table, which(blank[column$index]), "{.field {name}} is empty")

@@ -6,6 +6,10 @@ is_missing_mark <- function(text) {
   is.na(text) | label_key(text) %in% missing_marks
 }
 
+is_number_or_missing <- function(text) {
+  is_missing_mark(text) | !is.na(parse_numbers(text, ".")) | !is.na(parse_numbers(text, ","))
+}
+
 # Text that is no number gives NA.
 parse_numbers <- function(text, decimal_mark = ".") {
   text <- stringi::stri_replace_first_fixed(trim_spaces(text), "\u2212", "-")

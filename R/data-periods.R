@@ -3,7 +3,7 @@
 # The `periods`, their `time`, the `index` of each line among them, and the `source` completed with
 # what was found out. An ordered factor gives the periods as they are, unless `period` bins them.
 index_periods <- function(table, name, source) {
-  x <- table$columns[[name]]
+  x <- table_column(table, name)
   column <- distinct_times(x)
   column$weight <- tabulate(column$index, length(column$values))
   if (!is.numeric(column$values) && !is.object(column$values)) {
@@ -11,7 +11,7 @@ index_periods <- function(table, name, source) {
   }
   refuse <- function(chosen, fault) {
     positions <- if (any(chosen)) which(chosen[column$index])
-    value <- format_label(x[positions[1]]) # nolint: object_usage_linter.
+    value <- shorten(format_label(x[positions[1]]), 60) # nolint: object_usage_linter.
     refuse_lines(table, positions, "{.field {name}} is {.val {value}}, which {fault}")
   }
   empty <- is.na(column$values)

@@ -34,6 +34,11 @@ n_lines <- function(table) {
   if (length(table$columns) == 0) 0L else NROW(table$columns[[1]])
 }
 
+# By position, since `[[` cannot find a column whose name is empty.
+table_column <- function(table, name) {
+  table$columns[[match(name, names(table$columns))]]
+}
+
 keep_lines <- function(table, keep) {
   table$lines <- (table$lines %||% seq_len(n_lines(table)))[keep]
   table$columns <- lapply(table$columns, `[`, keep)
@@ -67,7 +72,9 @@ refuse_lines <- function(table, positions, problem, cure = NULL, envir = parent.
     c(
       "Cannot use {where}: {problem}.",
       i = if (!is.null(cure)) "{cure}",
-      i = "Correct the data, or set {.code unusable = \"drop\"} to go on without such lines."
+      i = if (length(positions) <= max(1, n_lines(table) / 2)) {
+        "Correct the data, or set {.code unusable = \"drop\"} to go on without such lines."
+      }
     ),
     positions = positions, lines = (table$lines %||% seq_len(n_lines(table)))[positions],
     where = where, problem = problem
@@ -79,7 +86,7 @@ refuse_lines <- function(table, positions, problem, cure = NULL, envir = parent.
 convert_table <- function(table, unusable, convert) {
   while (unusable == "drop") {
     refusal <- tryCatch(return(convert(table)), latentblocks_error_input = identity)
-    if (is.null(refusal$positions)) stop(refusal)
+    if (length(refusal$positions) %in% c(0, n_lines(table))) stop(refusal)
     warn_latentblocks("Left out {refusal$where}: {refusal$problem}.", "dropped_lines",
       lines = refusal$lines
     )
@@ -91,6 +98,14 @@ convert_table <- function(table, unusable, convert) {
 # Column names match whatever their case and spacing.
 header_key <- function(names) {
   stringi::stri_replace_all_regex(label_key(names), "[\\s_]+", " ")
+}
+
+# A line of a message, with any braces in the names escaped.
+describe_columns <- function(table) {
+  names <- shorten(utils::head(names(table$columns), 20))
+  more <- length(table$columns) - length(names)
+  listed <- toString(c(encodeString(names, quote = "\""), if (more > 0) paste("and", more, "more")))
+  paste0("The columns are ", gsub("([{}])", "\\1\\1", listed), ".")
 }
 
 has_columns <- function(table, names) {
@@ -115,7 +130,7 @@ find_columns <- function(table, wanted, arg) {
       amount <- if (length(found) == 0) "no" else "more than one" # nolint: object_usage_linter.
       abort_input(c(
         "{.arg {arg}} is {.val {name}}, but the data have {amount} column of that name.",
-        i = "The columns are {.val {names}}."
+        i = describe_columns(table)
       ))
     }
     check_plain_column(table$columns[[found]], names[found])
@@ -184,8 +199,9 @@ refuse_cells <- function(table, which, values, positions, fault, cure = NULL) {
   }
   at <- unstack_positions(table, positions)
   first <- which.min(at$line)
-  name <- names(table$columns)[which[at$column[first]]] # nolint: object_usage_linter.
-  value <- values[positions[first]] # nolint: object_usage_linter.
+  name <- shorten(names(table$columns)[which[at$column[first]]]) # nolint: object_usage_linter.
+  value <- values[positions[first]]
+  if (is.character(value)) value <- shorten(value, 60)
   refuse_lines(
     table, at$line, "{.field {name}} is {.val {value}}, which {fault}", if (!is.null(cure)) "{cure}"
   )

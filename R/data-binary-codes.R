@@ -35,6 +35,11 @@ vote_codes <- function(given, defaults = list(yes = c(1, "yes"), no = c(0, "no")
   keys
 }
 
+# A function that tells which text is meant as a vote, though it may be a number with no code.
+vote_test <- function(codes) {
+  function(text) is_number_or_missing(text) | code_key(text) %in% unlist(codes)
+}
+
 # The `value` (1, 0 or NA) of each of `values`, the positions of those that are `unknown`, whether
 # there are `many` different ones, and the `cure` for them.
 decode_votes <- function(values, codes, table = new_table(list())) {

@@ -155,8 +155,8 @@ vote_label_column <- function(table, codes) {
   if (length(table$columns) < 2) {
     return(NULL)
   }
-  first <- unique(stack_columns(table, 1))
-  name <- names(table$columns)[1]
+  name <- label_candidate(table, names(table$columns), vote_test(codes))
+  first <- unique(stack_columns(table, match(name, names(table$columns))))
   unknown <- length(decode_votes(first, codes)$unknown)
   distinct <- length(first) == n_lines(table)
   if (is_blank(name) || unknown > max(length(first) / 2, if (distinct) 0 else 2)) name
@@ -165,7 +165,7 @@ vote_label_column <- function(table, codes) {
 table_to_binary <- function(table, source, codes) {
   long <- source$form == "long"
   refuse_misshapen_lines(table, c(source$row, source$col, if (long) source$value))
-  which <- value_columns(table, source$value, source$row)
+  which <- value_columns(table, source$value, source$row, vote_test(codes))
   check_line_count(as.numeric(n_lines(table)) * length(which))
   values <- stack_columns(table, which) %||% logical()
   votes <- decode_votes(values, codes, table)

@@ -28,10 +28,11 @@ split_time_of_day <- function(text) {
   )
 }
 
-# Abbreviations with one meaning. Those with several, such as CST and IST, are left out.
+# CST and IST are left out, as each is common in more than one country.
 zone_hours <- c(
   Z = 0, z = 0, UTC = 0, GMT = 0, WET = 0, WEST = 1, BST = 1, CET = 1, CEST = 2, EET = 2, EEST = 3,
-  JST = 9, AEST = 10, AEDT = 11, EST = -5, EDT = -4, MST = -7, MDT = -6, PST = -8, PDT = -7
+  JST = 9, AEST = 10, AEDT = 11, EST = -5, EDT = -4, CDT = -5, MST = -7, MDT = -6, PST = -8,
+  PDT = -7
 )
 
 # The instants at which clocks in one `zone` showed `clock`, or NA if the zone is unknown.
@@ -47,28 +48,31 @@ instants_in_zone <- function(clock, zone) {
   }
 }
 
-# Times stay as they are written, unless the user asks for the clock of the zone `tz`.
+# Puts the times that carry a zone on the clock of `tz`, or of UTC, so that one instant is in one
+# period however it is written. Times that are all midnight are dates, and stay as they are.
 move_to_zone <- function(clock, zone, tz) {
-  zones <- unique(zone[!is.na(zone) & !is.na(clock)])
-  if (is.null(tz)) {
-    if (length(unique(vapply(zones, instants_in_zone, 0, clock = 0))) > 1) {
-      inform_latentblocks(c(
-        "The times carry several zones ({.val {zones}}), and each is taken as it is written.",
-        i = "To put them on one clock, set {.arg tz}, such as {.code tz = \"UTC\"}."
-      ), "zones")
-    }
+  zoned <- !is.na(zone) & !is.na(clock)
+  if (is.null(tz) && all(clock[zoned] %% seconds_in_day == 0)) {
     return(clock)
   }
-  for (name in zones) {
-    chosen <- which(zone == name & !is.na(clock))
+  written <- clock
+  for (name in unique(zone[zoned])) {
+    chosen <- which(zoned & zone == name)
     instants <- instants_in_zone(clock[chosen], name)
-    if (all(is.na(instants))) {
+    if (!all(is.na(instants))) {
+      clock[chosen] <- wall_clock(.POSIXct(instants, tz %||% "UTC"))
+    } else if (!is.null(tz) || any(zone[zoned] != name)) {
       abort_input(c(
         "The time zone {.val {name}} is unknown, or has more than one meaning.",
-        i = "Write it as an offset such as {.val +05:30}, or leave {.arg tz} out."
+        i = "Write it as an offset, such as {.val +05:30}."
       ))
     }
-    clock[chosen] <- wall_clock(.POSIXct(instants, tz))
+  }
+  if (is.null(tz) && !identical(clock, written)) {
+    inform_latentblocks(c(
+      "The times carry a zone, and are put in periods by the clock of UTC.",
+      i = "For a local clock, set {.arg tz}, such as {.code tz = \"Europe/Paris\"}."
+    ), "zones")
   }
   clock
 }

@@ -41,6 +41,7 @@ is_total <- function(labels) {
 # whose columns were not named must not pass for either.
 wide_label_column <- function(table, source) {
   names <- setdiff(names(table$columns), source$time)
+  names <- union(label_candidate(table, names, is_count_text), names)
   first <- if (length(names) > 0) stack_columns(table, match(names[1], names(table$columns)))
   first <- format_label(first)
   text <- !all(is_number_or_missing(unique(first)))
@@ -74,7 +75,8 @@ table_to_counts <- function(table, source, known) {
     count <- if (length(which) > 0) table_counts(table, which)
     return(labelled_counts(table, source, known, count))
   }
-  which <- value_columns(table, source$count, c(source$row, source$col, source$time))
+  used <- c(source$row, source$col, source$time)
+  which <- value_columns(table, source$count, used, is_count_text)
   check_line_count(as.numeric(n_lines(table)) * length(which))
   grid <- matrix(table_counts(table, which), n_lines(table), length(which))
   margins <- find_margins(table, source$row, which, grid)

@@ -52,7 +52,7 @@
 #' @param date_order `"dmy"`, `"mdy"` or `"ymd"`, for text such as `01/02/2024` when no date in the
 #'   data shows which number is the day.
 #' @param tz A string from [OlsonNames()]: the time zone whose clock bins the times that carry a
-#'   zone. By default text is taken as written, and a date-time as R prints it.
+#'   zone. By default it is UTC for text, and for a date-time the zone that R prints it in.
 #' @param unusable What a line with no label, no readable time or a faulty count causes: an
 #'   `"error"`, or with `"drop"` a warning. Both give the numbers of the lines, and hold all of them
 #'   in the condition's field `lines`.

@@ -43,9 +43,14 @@ is_blank <- function(x) {
   is.na(x) | !nzchar(trim_spaces(x))
 }
 
-# Equal for labels that differ only in case, outer spaces or the way an accent is encoded.
+# Removes the differences that cannot be seen: outer spaces, no-break spaces, and accents that are
+# stored apart from their letters.
+tidy_label <- function(x) {
+  stringi::stri_trans_nfc(stringi::stri_replace_all_regex(trim_spaces(x), "[\\u00a0\\u202f]", " "))
+}
+
 label_key <- function(x) {
-  stringi::stri_trans_nfc(stringi::stri_trans_casefold(trim_spaces(x)))
+  stringi::stri_trans_casefold(tidy_label(x))
 }
 
 # Numbers by value and text as in a dictionary ("b2" before "B10"), whatever the locale.
@@ -70,7 +75,7 @@ match_labels <- function(values, labels) {
 
 # Gives each label the commonest of its spellings, or the spelling that is `known` already.
 merge_spellings <- function(labels, frequency, name, known = NULL) {
-  tidy <- stringi::stri_trans_nfc(trim_spaces(labels))
+  tidy <- tidy_label(labels)
   key <- label_key(tidy)
   if (anyDuplicated(key)) {
     spelling <- match(tidy, tidy)

@@ -10,11 +10,21 @@ is_number_or_missing <- function(text) {
   is_missing_mark(text) | !is.na(parse_numbers(text, ".")) | !is.na(parse_numbers(text, ","))
 }
 
+# As spreadsheets' accounting formats show it.
+is_dash_for_zero <- function(text) {
+  trim_spaces(text) %in% c("-", "\u2013")
+}
+
+is_count_text <- function(text) {
+  is_number_or_missing(text) | is_dash_for_zero(text)
+}
+
 # Text that is no number gives NA.
 parse_numbers <- function(text, decimal_mark = ".") {
-  text <- stringi::stri_replace_first_fixed(trim_spaces(text), "\u2212", "-")
+  text <- stringi::stri_trans_nfkc(trim_spaces(text)) |>
+    stringi::stri_replace_first_regex("^[\\u2212\\u2013]", "-")
   separator <- sprintf("[%s\\p{Zs}'\\u2019]", if (decimal_mark == ".") "," else ".")
-  grouped <- sprintf("^[+-]?[1-9][0-9]{0,2}(%1$s[0-9]{2,3})*%1$s[0-9]{3}(?![0-9])", separator)
+  grouped <- sprintf("^[+-]?[1-9][0-9]{0,2}(%1$s[0-9]{2,3})*%1$s[0-9]{3}(?![0-9eE])", separator)
   has_groups <- which(stringi::stri_detect_regex(text, grouped))
   text[has_groups] <- stringi::stri_replace_all_regex(text[has_groups], separator, "")
   number <- sprintf("^[+-]?([0-9]+[%1$s]?[0-9]*|[%1$s][0-9]+)([eE][+-]?[0-9]+)?$", decimal_mark)
@@ -79,7 +89,7 @@ parse_counts <- function(values, table, which) {
     )
   }
   counts <- parse_numbers(text, mark)
-  counts[trim_spaces(text) %in% c("-", "\u2013")] <- 0 # as spreadsheets' accounting formats show it
+  counts[is_dash_for_zero(text)] <- 0
   refuse_cells(
     table, which, values, holding(is.na(counts) & !is_missing_mark(text)), "is not a number",
     if (length(which) > 1) "For a table with a line for each event, name `row` and `col`."

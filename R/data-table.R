@@ -1,7 +1,7 @@
 # A table is a data frame or a file on its way in: named columns, and where each line came from.
 
 # `lines` are the line numbers in a file. `decimal_mark` is the one that the user gave, if any, and
-# `usual_mark` the one that goes with the file's separator. `blank` is the count of an empty cell.
+# `usual_mark` the one that the rest of the file suggests. `blank` is the count of an empty cell.
 new_table <- function(columns, lines = NULL, noun = "row", decimal_mark = NULL, usual_mark = ".",
                       blank = NA_real_) {
   structure(
@@ -205,26 +205,4 @@ refuse_cells <- function(table, which, values, positions, fault, cure = NULL) {
   refuse_lines(
     table, at$line, "{.field {name}} is {.val {value}}, which {fault}", if (!is.null(cure)) "{cure}"
   )
-}
-
-# The row labels of a wide table: those of the column `row`, or else the line numbers.
-wide_rows <- function(table, row, merge, known = NULL) {
-  if (is.null(row)) {
-    return(list(labels = as.character(seq_len(n_lines(table))), index = seq_len(n_lines(table))))
-  }
-  index_labels(table, row, merge, sort = FALSE, known = known)
-}
-
-# The column labels of a wide table, which are the names of the columns at `which`.
-wide_cols <- function(table, which, merge, known = NULL) {
-  labels <- names(table$columns)[which]
-  labels[is_blank(labels)] <- as.character(which(is_blank(labels)))
-  if (merge) labels <- merge_spellings(labels, rep(1, length(labels)), "the header", known)
-  list(labels = unique(labels), index = match(labels, unique(labels)))
-}
-
-# The positions of the columns `names`, or by default of all but those `used` for something else.
-value_columns <- function(table, names, used) {
-  all <- names(table$columns)
-  if (is.null(names)) setdiff(seq_along(all), match(used, all)) else match(names, all)
 }

@@ -87,17 +87,26 @@ recode_bytes <- function(bytes, encoding) {
   ))
 }
 
+check_is_text <- function(start) {
+  if (sum(as.integer(start) %in% c(1:8, 14:25)) > length(start) / 100) {
+    abort_input(c(
+      "The file is not text or an Excel workbook.",
+      i = "Save it as CSV or xlsx, or load it into R and use {.fn as_counts} or {.fn as_binary}."
+    ))
+  }
+  markup <- "^\\s*([[{]\\s*[[{\"]|<(\\?xml|!doctype|html|table))"
+  if (grepl(markup, rawToChar(start), ignore.case = TRUE, useBytes = TRUE)) {
+    abort_input(c("The file holds JSON, XML or HTML.", i = "Save its table as CSV or xlsx."))
+  }
+}
+
 decode_bytes <- function(bytes, encoding) {
   marked <- marked_encoding(bytes)
   encoding <- if (identical(marked, "UTF-8")) NULL else encoding %||% marked
   if (!is.null(encoding) && length(bytes) > 0) bytes <- recode_bytes(bytes, encoding)
-  if (length(grepRaw(as.raw(0), bytes, fixed = TRUE)) > 0) {
-    abort_input(c("The file is not text or an Excel workbook.", i = "Save it as CSV or xlsx."))
-  }
-  markup <- "^\\s*([[{]\\s*[[{\"]|<(\\?xml|!doctype|html|table))"
-  if (grepl(markup, rawToChar(utils::head(bytes, 100)), ignore.case = TRUE, useBytes = TRUE)) {
-    abort_input(c("The file holds JSON, XML or HTML.", i = "Save its table as CSV or xlsx."))
-  }
+  padding <- grepRaw(as.raw(0), bytes, fixed = TRUE, all = TRUE) # as fixed-width exports leave
+  if (length(padding) > 0) bytes <- bytes[-padding]
+  check_is_text(utils::head(bytes, 4000))
   text <- rawToChar(bytes)
   replace <- function(pattern, by) gsub(pattern, by, text, perl = TRUE, useBytes = TRUE)
   has <- function(byte) length(grepRaw(as.raw(byte), bytes, fixed = TRUE)) > 0
@@ -108,22 +117,21 @@ decode_bytes <- function(bytes, encoding) {
   if (identical(utils::tail(bytes, 1), as.raw(10))) bytes else c(bytes, as.raw(10))
 }
 
-# Line by line, because files that were joined may mix UTF-8 with Windows-1252.
+# Only the bytes that are not UTF-8 are recoded, because an edited file may mix the two.
 decode_legacy <- function(text) {
   lines <- strsplit(text, "\n", fixed = TRUE, useBytes = TRUE)[[1]]
   legacy <- which(!validUTF8(lines))
-  sample <- charToRaw(paste(lines[utils::head(legacy, 1000)], collapse = "\n"))
   # Western words have an accent here and there; in other scripts every letter is a high byte.
-  runs <- rle(sample > as.raw(127))
+  runs <- rle(charToRaw(paste(lines[utils::head(legacy, 1000)], collapse = "\n")) > as.raw(127))
   runs <- runs$lengths[runs$values]
   if (sum(runs[runs >= 3]) > sum(runs) / 2) {
-    guess <- stringi::stri_enc_detect(sample)[[1]]$Encoding[1] # nolint: object_usage_linter.
     abort_input(c(
       "Line {legacy[1]} is neither Unicode nor western European text.",
-      i = "Name the file's encoding, which may be {.code encoding = \"{guess}\"}."
+      i = "Set {.arg encoding}, such as {.val windows-1251} for Cyrillic, {.val GBK} for Chinese,
+           {.val Shift_JIS} for Japanese or {.val EUC-KR} for Korean."
     ))
   }
-  lines[legacy] <- stringi::stri_encode(lapply(lines[legacy], charToRaw), "windows-1252", "UTF-8")
+  lines[legacy] <- recode_stray_bytes(lines[legacy])
   Encoding(lines) <- "UTF-8"
   example <- stringi::stri_extract_first_regex( # nolint: object_usage_linter.
     lines[legacy[1]], "\\p{L}*[^\\p{ASCII}]\\p{L}*"
@@ -133,4 +141,19 @@ decode_legacy <- function(text) {
     i = "If that is wrong, set {.arg encoding}."
   ), "encoding")
   stringi::stri_flatten(lines, "\n")
+}
+
+recode_stray_bytes <- function(lines) {
+  from_legacy <- function(x) stringi::stri_encode(lapply(x, charToRaw), "windows-1252", "UTF-8")
+  sequence <- "[\\xc2-\\xc5][\\x80-\\xbf]|\\xe2\\x80[\\x80-\\xbf]" # Latin letters, punctuation
+  mixed <- grepl(sequence, lines, perl = TRUE, useBytes = TRUE)
+  lines[!mixed] <- from_legacy(lines[!mixed])
+  lines[mixed] <- vapply(lines[mixed], FUN.VALUE = "", function(line) {
+    pattern <- paste0(sequence, "|[\\x00-\\x7f]+|.")
+    pieces <- regmatches(line, gregexpr(pattern, line, perl = TRUE, useBytes = TRUE))[[1]]
+    pieces[!validUTF8(pieces)] <- from_legacy(pieces[!validUTF8(pieces)])
+    Encoding(pieces) <- "UTF-8"
+    stringi::stri_flatten(pieces)
+  })
+  lines
 }

@@ -10,7 +10,8 @@
 #' * **Encodings.** UTF-8, UTF-16 and UTF-32 are recognised. Other text is taken as Windows-1252,
 #'   with a message, unless it looks like another script.
 #' * **Layout.** Empty lines are skipped. So are titles above the header, repeats of the header, and
-#'   the totals of a wide table, each with a message. A file with no header has the columns `V1`,
+#'   the totals and remarks of a wide table, each with a message.
+#'   A file with no header has the columns `V1`,
 #'   `V2` and so on.
 #' * **Labels** stay text: `007` is not `7`, and `NA` is a name.
 #' * **Numbers** may have a decimal comma, and commas, points, spaces or apostrophes between the
@@ -59,7 +60,7 @@ read_counts <- function(file, row = NULL, col = NULL, time = NULL, count = NULL,
   check_column_arguments(columns, several = "count")
   blank <- check_choice(blank, c("unobserved", "zero"))
   options <- file_options(sep, decimal_mark, encoding, sheet, skip, header)
-  table <- read_table(file, unlist(columns), options, is_number_or_missing)
+  table <- read_table(file, unlist(columns), options, is_count_text)
   if (blank == "zero") table$blank <- 0
   as_counts(table, row, col, time, count, period, ...)
 }
@@ -71,10 +72,9 @@ read_binary <- function(file, row = NULL, col = NULL, value = NULL, yes = NULL, 
                         sheet = NULL, skip = NULL, header = NULL) {
   columns <- list(row = row, col = col, value = value)
   check_column_arguments(columns, several = "value")
-  codes <- unlist(vote_codes(list(yes = yes, no = no, missing = missing)))
+  codes <- vote_codes(list(yes = yes, no = no, missing = missing))
   options <- file_options(sep, decimal_mark, encoding, sheet, skip, header)
-  is_vote <- function(text) is_number_or_missing(text) | code_key(text) %in% codes
-  table <- read_table(file, unlist(columns), options, is_vote)
+  table <- read_table(file, unlist(columns), options, vote_test(codes))
   as_binary(table, row, col, value, yes, no, missing, ...)
 }
 

@@ -18,6 +18,7 @@ grid_table <- function(grid, wanted, options, is_value) {
     names[colSums(top[first:nrow(top), seq_along(names), drop = FALSE] != "") == 0] <- ""
     rows <- unlabelled_rows(grid, rows[first:length(rows)], length(names))
   }
+  grid$usual_mark <- evident_decimal_mark(unique(c(top))) %||% grid$usual_mark
   build_table(grid, rows, names, options$decimal_mark)
 }
 
@@ -185,7 +186,7 @@ refuse_misshapen_lines <- function(table, needed) {
     "A label or a number that holds the separator needs quotes around it."
   )
   refuse_lines(table, at(faults$joined), "a quote opens and takes in the lines after it")
-  last <- max(0, match(needed, names(table$columns)))
+  last <- max(2, match(needed, names(table$columns))) # a lone cell is a note, not data
   refuse_lines(
     table, at(faults$short[faults$short_width < last]), "there are fewer cells than the header has"
   )

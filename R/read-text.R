@@ -84,17 +84,17 @@ find_separator <- function(start, wanted) {
 split_cells <- function(bytes, sep, width, n_lines) {
   file <- tempfile()
   on.exit(unlink(file))
-  # A full line at each end stops fread() from skipping lines or guessing too few columns.
-  full_line <- charToRaw(paste0(paste(rep("x", width + 1), collapse = "\t"), "\n"))
-  if (sep != "\t") {
-    bytes[find_byte(bytes, "\t")] <- charToRaw(" ")
-    bytes[find_byte(bytes, sep)] <- charToRaw("\t")
+  if (sep %in% c(" ", ".")) { # these mean something else to fread()
+    bytes[find_byte(bytes, sep)] <- charToRaw("\x1d")
+    sep <- "\x1d"
   }
+  # A full line at each end stops fread() from skipping lines or guessing too few columns.
+  full_line <- charToRaw(paste0(paste(rep("x", width + 1), collapse = sep), "\n"))
   connection <- file(file, "wb")
   for (part in list(full_line, bytes, full_line)) writeBin(part, connection)
   close(connection)
   cells <- data.table::fread(
-    file = file, sep = "\t", quote = "", header = TRUE, skip = 0, fill = TRUE, nrows = n_lines,
+    file = file, sep = sep, quote = "", header = TRUE, skip = 0, fill = TRUE, nrows = n_lines,
     select = seq_len(width), colClasses = "character", na.strings = NULL, strip.white = FALSE,
     blank.lines.skip = FALSE, encoding = "UTF-8", showProgress = FALSE, data.table = FALSE,
     nThread = 1

@@ -46,7 +46,7 @@ commonest spelling and with a message. Factor levels and dimnames are never merg
 data shows which number is the day.}
 
 \item{tz}{A string from \code{\link[=OlsonNames]{OlsonNames()}}: the time zone whose clock bins the times that carry a
-zone. By default text is taken as written, and a date-time as R prints it.}
+zone. By default it is UTC for text, and for a date-time the zone that R prints it in.}
 
 \item{unusable}{What a line with no label, no readable time or a faulty count causes: an
 \code{"error"}, or with \code{"drop"} a warning. Both give the numbers of the lines, and hold all of them

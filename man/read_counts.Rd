@@ -93,7 +93,8 @@ told from its content, not its name.
 \item \strong{Encodings.} UTF-8, UTF-16 and UTF-32 are recognised. Other text is taken as Windows-1252,
 with a message, unless it looks like another script.
 \item \strong{Layout.} Empty lines are skipped. So are titles above the header, repeats of the header, and
-the totals of a wide table, each with a message. A file with no header has the columns \code{V1},
+the totals and remarks of a wide table, each with a message.
+A file with no header has the columns \code{V1},
 \code{V2} and so on.
 \item \strong{Labels} stay text: \code{007} is not \code{7}, and \code{NA} is a name.
 \item \strong{Numbers} may have a decimal comma, and commas, points, spaces or apostrophes between the

@@ -17,3 +17,16 @@ counts_at <- function(times, ...) {
 periods_of <- function(times, ...) {
   counts_at(times, ...)$periods
 }
+
+# A temporary file of `lines`, or of raw bytes.
+saved <- function(lines, encoding = "UTF-8", end = "\n", start = NULL, open = file) {
+  if (!is.raw(lines)) {
+    text <- paste0(lines, end, collapse = "")
+    lines <- stringi::stri_encode(text, "UTF-8", encoding, to_raw = TRUE)[[1]]
+  }
+  path <- tempfile()
+  connection <- open(path, "wb")
+  on.exit(close(connection))
+  writeBin(c(as.raw(start), lines), connection)
+  path
+}

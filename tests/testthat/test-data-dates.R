@@ -1,0 +1,63 @@
+test_that("days are read in the forms that people write", {
+  forms <- c(
+    "2024-03-25", "2024/3/25", "2024.03.25", "20240325", "25/03/2024", "25.3.24", "3/25/2024",
+    "03-25-24", "25 Mar 2024", "25-MAR-24", "25MAR2024", "March 25th, 2024", "Mon, 25 Mar 2024",
+    "Monday, the 25th of March 2024", "25. M\u00e4rz 2024", "lundi 25 mars 2024", "25 mrt 2024",
+    "25 de marzo de 2024", "2024\u5e743\u670825\u65e5", " 2024-03-25 ", "45376", "45376.75",
+    "1711368000", "1711368000000", "2024-03-25T00:00:00+09:00"
+  )
+  for (form in forms) {
+    expect_identical(suppressMessages(periods_of(form, period = "day")), "2024-03-25", label = form)
+  }
+  expect_identical(periods_of(c("2024-03-25", "26/03/2024", "27 March 2024"))[3], "2024-03-27")
+  expect_identical(periods_of("1 juil. 1999"), "1999-07-01")
+})
+
+test_that("months, quarters and weeks are read", {
+  for (form in c("1999-07", "1999/7", "07/1999", "Jul 1999", "Jul-99", "1999M07", "juillet 1999")) {
+    expect_identical(periods_of(form), "1999-07", label = form)
+  }
+  expect_identical(periods_of(c(199907, 199908), period = "month"), c("1999-07", "1999-08"))
+  expect_identical(periods_of(c("1999-Q4", "Q1 2000")), c("1999-Q4", "2000-Q1"))
+  expect_identical(periods_of(c("2020-W53", "2021-W01")), c("2020-12-28", "2021-01-04"))
+  expect_identical(periods_of(c(1999, 2001), period = "year"), c("1999", "2000", "2001"))
+})
+
+test_that("one instant is in one hour, however it is written and wherever it is read", {
+  forms <- c(
+    "2024-03-25 14:05", "2024-03-25T14:05:09.123Z", "25/03/2024 2:05 PM", "3/25/24, 2 p.m.",
+    "25 mars 2024 \u00e0 14h05", "20240325T140509Z", "Mon Mar 25 14:05:09 UTC 2024",
+    "2024-03-25T19:35:00+05:30", "2024-03-25 09:05:00 -0500", "2024-03-26 00:05:00+10",
+    "2024-03-25 15:05 CET", "2024-03-25 15:05 Europe/Paris", "25MAR2024:14:05:09",
+    "Mon Mar 25 2024 15:05:09 GMT+0100 (Central European Standard Time)"
+  )
+  withr::local_timezone("Pacific/Auckland")
+  for (form in forms) {
+    hour <- suppressMessages(periods_of(form, period = "hour"))
+    expect_identical(hour, "2024-03-25 14:00", label = form)
+  }
+  expect_identical(periods_of("3/25/2024 12:10 AM", period = "hour"), "2024-03-25 00:00")
+  late <- "2024-01-31T23:30:00-05:00"
+  expect_message(expect_identical(periods_of(late, period = "month"), "2024-02"), "UTC")
+  expect_identical(periods_of(late, period = "month", tz = "America/New_York"), "2024-01")
+  expect_input_error(periods_of("2024-01-31 10:00 IST", period = "day", tz = "UTC"), "IST")
+})
+
+test_that("day and month are told apart by the other dates or by date_order, never guessed", {
+  expect_identical(periods_of(c("01/02/2024", "13/02/2024"), period = "month"), "2024-02")
+  expect_identical(periods_of(c("01/02/2024", "01/13/2024"), period = "month"), "2024-01")
+  expect_input_error(periods_of(c("01/01/2024", "01/02/2024")), "01/02/2024.*row 2.*date_order")
+  expect_input_error(periods_of(c("13/01/2024", "01/13/2024")), "row 1.*day first.*row 2")
+  expect_input_error(periods_of(c("24-01-05", "24-01-06")), "begin with the year")
+  expect_identical(periods_of("01/02/03", date_order = "dmy"), "2003-02-01")
+  expect_identical(periods_of("01/02/03", date_order = "mdy"), "2003-01-02")
+  expect_identical(periods_of("01/02/03", date_order = "ymd"), "2001-02-03")
+})
+
+test_that("what is no date is refused by its line", {
+  for (fault in c("2023-02-29", "2024-13-01", "2024-03-25 25:00", "soon", "2024", "224-03-25")) {
+    expect_input_error(periods_of(c("2024-03-25", fault, "2024-03-26")), "row 2.*not a date")
+  }
+  expect_input_error(periods_of(c("1", "x", "2")), "row 2.*not a number")
+  expect_input_error(periods_of(c(1, Inf)), "row 2")
+})

@@ -72,19 +72,14 @@ find_first_row <- function(top, wanted, is_value) {
   extent <- typical_extent(top)
   n_used <- sum(colSums(top[, seq_len(extent), drop = FALSE] != "") > 0)
   first <- match(TRUE, row_extents(top) >= extent & n_filled > n_used / 2, nomatch = 1L)
-  is_data <- function(i) {
-    cells <- top[i, -1]
-    any(cells != "") && all(is_value(cells))
+  if (looks_named(top[first, ], is_value)) {
+    return(first)
   }
-  # Rows of data may be short, and so is a header that has no name for the row labels.
-  continues <- function(i) {
-    is_data(i + 1) && (n_filled[i] >= max(2, extent - 1) || (is_data(i) && is_sparse(i)))
-  }
-  is_sparse <- function(i) is_value(top[i, 1]) && mean(top[-seq_len(i), seq_len(extent)] == "") > 0
-  while (first > 1 && continues(first - 1) && !looks_named(top[first, ], is_value)) {
-    first <- first - 1L
-  }
-  first
+  # That row is data. Those above may be too, with empty cells at the end, or be a header that has
+  # no name for the row labels.
+  above <- top[seq_len(first), , drop = FALSE]
+  has_values <- rowSums(above != "" & is_value(above)) > 0
+  match(TRUE, has_values | n_filled[seq_len(first)] >= max(2, extent - 1), nomatch = first)
 }
 
 # Names differ from each other, while values repeat. Numbers are names if they are in rising order.
@@ -107,8 +102,9 @@ is_header <- function(cells, wanted, is_value, line) {
     return(TRUE)
   }
   cells <- cells[seq_len(max(which(cells != "")))]
-  repeats <- anyDuplicated(cells[-1]) > 0 || any(is_missing_mark(cells[-1]))
-  if (!repeats && (cells[1] == "" || !is_value(cells[1])) && !anyNA(parse_numbers(cells[-1]))) {
+  numbers <- parse_numbers(cells[-1])
+  could_be_names <- !anyNA(numbers) && !anyDuplicated(numbers) && all(numbers > 0)
+  if (could_be_names && (cells[1] == "" || !is_value(cells[1]))) {
     abort_input(c(
       "Cannot tell whether line {line} ({preview_labels(cells, 40)}) is a header or data.",
       i = "Set {.code header = TRUE} or {.code header = FALSE}."
@@ -167,7 +163,7 @@ build_table <- function(grid, rows, names, decimal_mark) {
   widths <- grid$widths[rows]
   short <- which(widths < length(names))
   table$faults <- list(
-    long = table$lines[surplus], joined = grid$joined, short = table$lines[short],
+    long = table$lines[surplus], short = table$lines[short],
     short_width = cumsum(!unused)[widths[short]]
   )
   table
@@ -185,7 +181,6 @@ refuse_misshapen_lines <- function(table, needed) {
     table, at(faults$long), "there are more cells than the header has",
     "A label or a number that holds the separator needs quotes around it."
   )
-  refuse_lines(table, at(faults$joined), "a quote opens and takes in the lines after it")
   last <- max(2, match(needed, names(table$columns))) # a lone cell is a note, not data
   refuse_lines(
     table, at(faults$short[faults$short_width < last]), "there are fewer cells than the header has"

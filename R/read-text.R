@@ -19,16 +19,16 @@ text_grid <- function(bytes, wanted, options) {
   ends <- find_byte(bytes, "\n")
   widths <- cells_in_lines(bytes, sep, ends)
   check_memory(8 * max(widths) * length(widths), "Look for a line with far too many separators.")
-  hidden_ends <- findInterval(c(0L, ends[-length(ends)]), find_byte(bytes, masked_line_end))
-  lines <- seq_along(ends) + hidden_ends
+  hidden_ends <- find_byte(bytes, masked_line_end)
+  lines <- seq_along(ends) + findInterval(c(0L, ends[-length(ends)]), hidden_ends)
   columns <- split_cells(bytes, sep, max(widths), length(ends))
   if (length(grepRaw("\"", bytes, fixed = TRUE)) > 0) {
     columns <- lapply(columns, unquote, sep = sep)
   }
-  list(
-    columns = columns, lines = lines, widths = widths, usual_mark = if (sep == ";") "," else ".",
-    joined = joined_lines(bytes, ends, lines, widths)
-  )
+  if (length(hidden_ends) > 0) {
+    warn_joined_lines(columns, sep, lines, widths)
+  }
+  list(columns = columns, lines = lines, widths = widths, usual_mark = if (sep == ";") "," else ".")
 }
 
 find_byte <- function(bytes, character) {
@@ -122,12 +122,21 @@ unquote <- function(cells, sep) {
   data.table::fcoalesce(inner, values)[data.table::chmatch(cells, values)]
 }
 
-# The rows in which quotes hold what looks like whole lines of data: two stray quotes, most likely.
-joined_lines <- function(bytes, ends, lines, widths) {
-  in_rows <- function(mask) tabulate(findInterval(find_byte(bytes, mask), ends) + 1L, length(ends))
-  if (length(find_byte(bytes, masked_line_end)) == 0) {
-    return(integer())
+# Two stray quotes in one column are well formed, and hide the lines between them. The cell then has
+# just the separators that those lines had.
+warn_joined_lines <- function(columns, sep, lines, widths) {
+  joined <- unlist(lapply(seq_along(columns), function(j) {
+    rows <- which(widths > 1 & stringi::stri_detect_fixed(columns[[j]], "\n"))
+    Filter(x = rows, function(i) {
+      found <- stringi::stri_count_fixed(strsplit(columns[[j]][i], "\n", fixed = TRUE)[[1]], sep)
+      n <- length(found)
+      n > 1 && all(found == c(widths[i] - j, rep(widths[i] - 1, n - 2), j - 1))
+    })
+  }))
+  if (length(joined) > 0) {
+    warn_latentblocks(c(
+      "A quote that opens in line {lines[min(joined)]} takes in what looks like the next line.",
+      i = "If it is a stray quote, remove it."
+    ), "quotes")
   }
-  line_ends <- in_rows(masked_line_end)
-  lines[line_ends > 0 & widths > 1 & in_rows(masked_separator) == line_ends * (widths - 1)]
 }

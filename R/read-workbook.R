@@ -21,7 +21,8 @@ workbook_grid <- function(file, format, wanted, sheet) {
   if (is.null(sheet)) {
     return(sheet_grid(file, find_sheet(file, sheets, wanted)))
   }
-  position <- if (is.numeric(sheet)) match(sheet, seq_along(sheets)) else match_labels(sheet, sheets)
+  position <- match_labels(sheet, sheets)
+  if (is.numeric(sheet)) position <- match(sheet, seq_along(sheets))
   if (is.na(position)) {
     abort_input(c("The workbook has no sheet {.val {sheet}}.", i = "It has {.val {sheets}}."))
   }

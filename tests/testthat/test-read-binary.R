@@ -30,7 +30,7 @@ test_that("a file with no header loses no line", {
 test_that("numbers can label rows and columns", {
   x <- read(c("id,1,2,3", "007,1,0,1", "12,0,0,1"))
   expect_identical(dimnames(x), list(c("007", "12"), c("1", "2", "3")))
-  expect_identical(rownames(read(c("id,a,b", "0,1,0", "1,0,0", "2,1,1"))), c("0", "1", "2"))
+  expect_identical(rownames(read(c("id,a,b", paste0(0:4, ",1,0")))), as.character(0:4))
 })
 
 test_that("the real votes are read whole", {

@@ -14,7 +14,8 @@ expected <- new_counts(
 )
 expected <- expected[c("1E5", "007", "NA"), , ]
 expect_twin <- function(file, ...) {
-  expect_same_data(suppressMessages(read(file, ...)), expected, label = deparse1(substitute(file)))
+  actual <- suppressMessages(read(file, ...))
+  expect_same_data(actual, expected, deparse1(substitute(file))) # nolint: object_usage_linter.
 }
 with_column <- function(j, values, sep = ",") lines_of(replace(cells, cbind(1:4, j), values), sep)
 
@@ -65,7 +66,7 @@ test_that("quotes keep what they hold, and a stray one takes no line with it", {
   x <- read_counts(saved(c("row,col", "\"a, \"\"b\"\"\",\"c\nd\"", "12\" pizza,\"e", "f,\"g\"")))
   expect_setequal(x$row_names, c("a, \"b\"", "12\" pizza", "f"))
   expect_setequal(x$col_names, c("c\nd", "\"e", "g"))
-  expect_input_error(read_counts(saved(c("row,col", "a,\"b", "c,12\"", "e,f"))), "line 2: a quote")
+  expect_warning(read_counts(saved(c("row,col", "a,\"b", "c,12\"", "e,f"))), "opens in line 2")
 })
 
 test_that("numbers are read with either decimal mark and any thousands separator", {
@@ -95,7 +96,8 @@ test_that("titles, empty lines and the header's spelling change nothing", {
   expect_message(read(saved(c("Reports", clean))), "Skipped line 1")
   bare <- read_counts(saved(clean[-1]), "V1", "V2", "V3", "V4", "month")
   expect_same_data(bare, expected)
-  expect_input_error(read_counts(saved(c("Title", clean)), "drug", "effect"), "\"reaction\"")
+  titled <- saved(c("Title", clean))
+  expect_input_error(suppressMessages(read_counts(titled, "drug", "effect")), "\"reaction\"")
 })
 
 test_that("serial dates under a date's heading need no period", {
@@ -136,7 +138,8 @@ test_that("wide files are read, with or without labels, totals and remarks", {
   expect_message(expect_identical(sum(is.na(read_counts(pivot)$count)), 2L), "unobserved")
   bare <- suppressMessages(read_counts(saved(c("1,0,2", "3,4,0"))))
   expect_identical(bare$count, wide$count)
-  expect_identical(read_counts(saved(c("id,2019,2020", "7,1,2")), "id")$col_names, c("2019", "2020"))
+  years <- read_counts(saved(c("id,2019,2020", "7,1,2")), "id")
+  expect_identical(years$col_names, c("2019", "2020"))
   unclear <- saved(c("a,5,3,8", "b,1,1,2"))
   expect_input_error(read_counts(unclear), "header or data")
   expect_identical(dim(read_counts(unclear, header = FALSE)), c(2L, 3L, 1L))

@@ -32,7 +32,7 @@ text_width <- function() {
 }
 
 wrap_text <- function(text, lead = "") {
-  unlist(lapply(text, function(paragraph) {
+  unlist(lapply(gsub("\\s+", " ", text), function(paragraph) {
     indent <- strrep(" ", max(2, nchar(lead)))
     strwrap(paragraph, text_width() - nchar(lead), initial = lead, prefix = indent)
   }))

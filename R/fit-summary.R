@@ -61,18 +61,21 @@ doubts_about_clusters <- function(request, found, shape = c(Inf, Inf)) {
 
 # Each cluster's mean size over the periods and its leading members. `cluster` is a matrix, names x
 # periods, or a named vector; NA is no cluster. `weight` has its shape (or one value for each name),
-# and the members with the most weight inside a cluster lead it.
+# and a member leads by its weight inside the cluster, times the part of all its weight that this
+# is.
 summarise_clusters <- function(cluster, weight = 1, n_clusters = max(cluster, na.rm = TRUE),
                                top = 6) {
   cluster <- as.matrix(cluster)
   weight <- array(weight, dim(cluster))
+  total <- pmax(rowSums(abs(weight), na.rm = TRUE), 1e-300)
   table <- data.frame(
     cluster = seq_len(n_clusters), size = tabulate(cluster, n_clusters) / ncol(cluster)
   )
   table$leading <- lapply(seq_len(n_clusters), function(q) {
     inside <- !is.na(cluster) & cluster == q
     stay <- rowSums(inside)
-    ranked <- order(-rowSums(inside * weight, na.rm = TRUE), -stay)
+    held <- rowSums(inside * weight, na.rm = TRUE)
+    ranked <- order(-held * abs(held) / total, -stay)
     rownames(cluster)[utils::head(ranked[stay[ranked] > 0], top)]
   })
   table

@@ -19,10 +19,13 @@ plot_trace <- function(trace, value = "elbo", group = NULL, y = "Lower bound (EL
 # How far the best model of each size falls short of the best of all. `search` has
 # `n_row_clusters`, `n_col_clusters`, `icl` and `chosen`. `panel` names a column to split by.
 plot_search <- function(search, panel = NULL) {
-  search <- search[is.finite(search$icl), ]
-  chosen <- search[search$chosen, ]
-  search <- search[order(-search$icl), ]
+  visits <- search[is.finite(search$icl), ]
+  chosen <- visits[visits$chosen, ]
+  search <- visits[order(-visits$icl), ]
   best <- search[!duplicated(search[c("n_row_clusters", "n_col_clusters", panel)]), ]
+  if (nrow(best) == 1) {
+    return(plot_visits(visits))
+  }
   best$shortfall <- max(best$icl) - best$icl
   whole_breaks <- function(limits) {
     seq(ceiling(limits[1]), floor(limits[2]), by = ceiling(diff(limits) / 14))
@@ -45,6 +48,15 @@ plot_search <- function(search, panel = NULL) {
     (if (!is.null(panel)) ggplot2::facet_wrap(panel)) +
     ggplot2::labs(subtitle = "The best model visited at each size. The chosen one is outlined.") +
     theme_without_grid()
+}
+
+# For a search that stayed at one size: the score of each candidate in turn.
+plot_visits <- function(visits) {
+  visits$search <- visits[["search"]] %||% 1L
+  visits$iteration <- stats::ave(visits$icl, visits$search, FUN = seq_along)
+  plot_trace(visits, "icl", "search", "ICL") +
+    ggplot2::geom_point(data = visits[visits$chosen, ], shape = 1, size = 5, colour = "black") +
+    ggplot2::labs(x = "Candidate", subtitle = "All have the same size. The chosen one is circled.")
 }
 
 # The lowest count of each class of the fit check: single counts at first, then doubling ranges.

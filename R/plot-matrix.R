@@ -153,7 +153,8 @@ block_style <- function(value, name, scale) {
     reach <- min(16, max(2, value, 1 / value, na.rm = TRUE))
     value <- pmin(pmax(value, 1 / reach), reach)
     limits <- c(1 / reach, reach) * c(0.999, 1.001)
-    fill <- diverging(trans = "log2", limits = limits, labels = label_numbers)
+    breaks <- (if (reach < 8) 2 else 4)^(-2:2)
+    fill <- diverging(trans = "log2", limits = limits, breaks = breaks, labels = label_numbers)
     return(list(value = value, depth = abs(log(value, reach)) - 0.1, fill = fill))
   }
   top <- max(value, 1e-8, na.rm = TRUE)

@@ -2,9 +2,9 @@
 
 # Lines over time. `table` has `period` and the column named by `value`; a column `cluster` gives a
 # coloured line each, and a column `side` a panel each. `points`, a table like it, is drawn as dots.
-# Periods after `forecast_from`, a label, are dashed.
+# Periods after `forecast_from`, a label, are dashed. `trans = "sqrt"` spreads small shares out.
 plot_series <- function(table, value, periods, time = seq_along(periods), y = value, points = NULL,
-                        forecast_from = NULL, labels = label_percents) {
+                        forecast_from = NULL, labels = label_percents, trans = "identity") {
   prepare <- function(table) {
     table$time <- time[match(table$period, periods)]
     table$value <- table[[value]]
@@ -22,6 +22,7 @@ plot_series <- function(table, value, periods, time = seq_along(periods), y = va
       geom(data = data, colour = ink_colour, na.rm = TRUE, ...)
     }
   }
+  breaks <- if (trans == "sqrt") c(0, 0.01, 0.05, 0.1, 0.25, 0.5, 1) else ggplot2::waiver()
   past <- table[table$time <= last, ]
   ggplot2::ggplot(table, ggplot2::aes(.data$time, .data$value)) +
     (if (!is.null(points)) layer(ggplot2::geom_point, prepare(points), size = 0.9, alpha = 0.5)) +
@@ -36,7 +37,7 @@ plot_series <- function(table, value, periods, time = seq_along(periods), y = va
     (if (n_clusters > 0) scale_cluster(n_clusters, "colour")) +
     (if (!is.null(table[["side"]])) ggplot2::facet_wrap("side", ncol = 1, scales = "free_y")) +
     scale_period(periods, time) +
-    ggplot2::scale_y_continuous(y, labels = labels) +
+    ggplot2::scale_y_continuous(y, breaks = breaks, labels = labels, trans = trans) +
     theme_latentblocks()
 }
 

@@ -34,7 +34,7 @@ hint_degree_correction <- function(fit) {
     return(NULL)
   }
   effects <- volume_effects(fit)
-  if (isTRUE(effects$share > 0.95 || effects$share > 0.7 && effects$spread > 10)) {
+  if (isTRUE(effects$share > 0.95 || effects$share > 0.6 && effects$spread > 10)) {
     sprintf(
       "The blocks are near rank one: %s of what they explain is only busy against quiet.
        `degree_corrected = TRUE` finds which rows go with which columns.",

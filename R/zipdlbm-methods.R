@@ -19,9 +19,11 @@
 #' means twice as often as their volumes alone explain.
 #'
 #' @section What the summary ranks by:
-#' A cluster is led by the names with the most counts while in it. Blocks are ranked by intensity,
-#' or with degree correction by volume x log(affinity), so that a strong block is both large and
-#' surprising. Moves are counted only between periods in which a name has counts.
+#' A cluster is led by the names that have many counts while in it, and few elsewhere. Blocks are
+#' ranked by intensity, or with degree correction by volume x log(affinity), so that a strong block
+#' is both large and surprising. A block is led by the names with the most counts in it, or with
+#' degree correction the most above chance. Moves are counted only between periods in which a name
+#' has counts.
 #'
 #' @param x,object A fit from [zipdlbm()].
 #' @param what A string: which table to give.
@@ -60,7 +62,8 @@ summary.zipdlbm <- function(object, ...) {
   check_dots_empty(...)
   zipdlbm_summary(
     object, zipdlbm_title(object), zipdlbm_facts(object),
-    sections = list(`A switch may help` = zipdlbm_hints(object)), doubts = zipdlbm_doubts(object)
+    list(Dynamics = describe_rough_series(object), `A switch may help` = zipdlbm_hints(object)),
+    zipdlbm_doubts(object)
   )
 }
 

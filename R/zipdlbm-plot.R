@@ -7,12 +7,13 @@
 #' * `"blocks"`: each block's intensity, or with degree correction its affinity (see
 #'   [tidy.zipdlbm()]).
 #' * `"shares"`: each cluster's share of the names over time. Lines are the model, and dots the
-#'   shares among the fitted memberships.
+#'   shares among the fitted memberships, where there is room for them.
 #' * `"sparsity"`: the probability of an excess zero over time. Dots are the share of zeros of any
 #'   kind in the data.
 #' * `"flows"`: how the names that have counts pass between clusters.
 #' * `"trace"`: the lower bound at each iteration.
-#' * `"search"`: the ICL of each number of clusters that the search visited.
+#' * `"search"`: the ICL of each number of clusters that the search visited, or of each
+#'   candidate if the numbers were fixed.
 #' * `"check"`: how many cells have each count, against how many the model expects.
 #'
 #' @param x A fit from [zipdlbm()].
@@ -113,23 +114,27 @@ plot_zipdlbm_shares <- function(fit, ahead) {
     sizes <- cluster_mass(side, 0)
     sizes / rowSums(sizes)
   }
+  table <- tidy_shares(
+    rbind(fit$rows$shares, ahead$rows), rbind(fit$cols$shares, ahead$cols),
+    c(periods, ahead$periods)
+  )
+  points <- if (max(dim(fit$intensity)) * length(periods) <= 300) {
+    tidy_shares(fitted_shares(fit$rows), fitted_shares(fit$cols), periods)
+  }
+  lopsided <- any(tapply(table$share, table$side, function(x) stats::median(x) < max(x) / 10))
   plot_with_forecast(
     fit, ahead,
-    table = tidy_shares(
-      rbind(fit$rows$shares, ahead$rows), rbind(fit$cols$shares, ahead$cols),
-      c(periods, ahead$periods)
-    ),
-    value = "share", y = "Share of the names",
-    points = tidy_shares(fitted_shares(fit$rows), fitted_shares(fit$cols), periods)
+    table = table, value = "share", points = points, trans = if (lopsided) "sqrt" else "identity",
+    y = paste0("Share of the names", if (lopsided) " (square-root scale)")
   )
 }
 
 plot_zipdlbm_sparsity <- function(fit, ahead) {
   periods <- fit$data$periods
-  zeros <- if (has_all_cells(fit)) {
-    filled <- tabulate(fit$data$period[!is.na(fit$data$count)], length(periods))
-    tidy_sparsity(1 - filled / period_cells(fit)$observed, periods)
+  filled <- fit[["nonzeros"]] %||% if (has_all_cells(fit)) {
+    tabulate(fit$data$period[!is.na(fit$data$count)], length(periods))
   }
+  zeros <- if (!is.null(filled)) tidy_sparsity(1 - filled / period_cells(fit)$observed, periods)
   plot_with_forecast(
     fit, ahead,
     table = tidy_sparsity(c(fit$sparsity, ahead$sparsity), c(periods, ahead$periods)),

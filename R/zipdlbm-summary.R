@@ -63,6 +63,19 @@ describe_estimates <- function(fit) {
   )
 }
 
+# An ODE takes a fresh initial state wherever a series jumps, and so may hardly smooth it at all.
+describe_rough_series <- function(fit) {
+  nouns <- c(rows = "the row shares", cols = "the column shares", sparsity = "the sparsity")
+  restarts <- vapply(names(nouns), function(name) length(fit$networks[[name]]$restarts), 0L)
+  rough <- nouns[restarts > length(fit$data$periods) / 4]
+  if (length(rough) > 0) {
+    sprintf(
+      "No smooth curve follows %s, so the fit keeps close to each period's own estimate there, and a
+       forecast says little more than the latest level.", paste(rough, collapse = " or ")
+    )
+  }
+}
+
 zipdlbm_doubts <- function(fit) {
   shape <- c(nrow(fit$rows$slot), nrow(fit$cols$slot))
   Filter(Negate(is.null), c(
@@ -77,7 +90,8 @@ zipdlbm_summary <- function(fit, title, facts, sections = list(), doubts = list(
     totals <- zipdlbm_totals(fit, side)
     clusters <- summarise_clusters(labels, totals, nrow(fit[[side]]$posterior))
     clusters$counts <- vapply(clusters$cluster, function(q) sum(totals[which(labels == q)]), 0)
-    list(labels = labels, clusters = clusters, movers = summarise_movers(labels, totals))
+    movers <- summarise_movers(labels, totals)
+    list(labels = labels, totals = totals, clusters = clusters, movers = movers)
   })
   new_summary(
     title, facts, sides$rows$clusters, sides$cols$clusters, strongest_blocks(fit, sides),
@@ -95,5 +109,37 @@ strongest_blocks <- function(fit, sides) {
     table$affinity <- NULL
   }
   table$volume <- round(table$volume)
-  summarise_blocks(table, score, sides$rows$clusters, sides$cols$clusters)
+  blocks <- summarise_blocks(table, score, sides$rows$clusters, sides$cols$clusters)
+  if (has_all_cells(fit)) name_block_leaders(blocks, fit, sides) else blocks
+}
+
+# Puts the names that make each block strong in place of those that lead its two clusters.
+name_block_leaders <- function(blocks, fit, sides) {
+  data <- fit$data
+  label <- function(side, name) side$labels[name + nrow(side$labels) * (data$period - 1L)]
+  block <- label(sides$rows, data$row) + nrow(fit$intensity) * (label(sides$cols, data$col) - 1L)
+  for (k in seq_len(nrow(blocks))) {
+    q <- blocks$row_cluster[k]
+    l <- blocks$col_cluster[k]
+    inside <- which(block == q + nrow(fit$intensity) * (l - 1L) & !is.na(data$count))
+    leaders <- function(name, side, cluster, other, other_cluster) {
+      held <- rowsum(data$count[inside], name[inside])
+      members <- as.integer(rownames(held))
+      if (fit$model$degree_corrected) {
+        held <- held - counts_at_random(side, cluster, other, other_cluster)[members]
+      }
+      rownames(side$labels)[members[utils::head(order(-held), 3)]]
+    }
+    if (length(inside) == 0) next
+    blocks$rows[[k]] <- leaders(data$row, sides$rows, q, sides$cols, l)
+    blocks$cols[[k]] <- leaders(data$col, sides$cols, l, sides$rows, q)
+  }
+  blocks
+}
+
+# What each name, while in `cluster`, would send to the other side's cluster if it had no
+# preference.
+counts_at_random <- function(side, cluster, other, other_cluster) {
+  share <- colSums(other$totals * (other$labels == other_cluster)) / pmax(1, colSums(other$totals))
+  as.vector((side$totals * (side$labels == cluster)) %*% share)
 }

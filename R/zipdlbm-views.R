@@ -1,7 +1,8 @@
 # What the methods read off a Zip-dLBM fit. `side` is "rows" or "cols".
 #
-# A stream passes a list of the same shape that has no cells. It has `total` on each side and a
-# `histogram` in their place, and a slot of NA for a name that had not yet joined.
+# A stream passes a list of the same shape that lacks most cells. In their place it has `total` on
+# each side, a `histogram`, and for each period `nonzeros` and `unobserved`. Its slot is NA for a
+# name that had not yet joined.
 
 side_names <- function(fit, side) {
   fit$data[[if (side == "rows") "row_names" else "col_names"]]
@@ -45,8 +46,9 @@ zipdlbm_histogram <- function(fit) {
 # The number of cells in each period, and how many of them were observed.
 period_cells <- function(fit) {
   all <- colSums(!is.na(fit$rows$slot)) * colSums(!is.na(fit$cols$slot))
-  unobserved <- as.integer(fit$data[["period"]][is.na(fit$data[["count"]])])
-  list(all = all, observed = all - tabulate(unobserved, length(all)))
+  unobserved <- fit[["unobserved"]] %||%
+    tabulate(as.integer(fit$data[["period"]][is.na(fit$data[["count"]])]), length(all))
+  list(all = all, observed = all - unobserved)
 }
 
 # The posteriors (clusters x names) and effects of the names that are present in period `t`.

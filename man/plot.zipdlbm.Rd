@@ -33,12 +33,13 @@ small clusters are widened so that they show.
 \item \code{"blocks"}: each block's intensity, or with degree correction its affinity (see
 \code{\link[=tidy.zipdlbm]{tidy.zipdlbm()}}).
 \item \code{"shares"}: each cluster's share of the names over time. Lines are the model, and dots the
-shares among the fitted memberships.
+shares among the fitted memberships, where there is room for them.
 \item \code{"sparsity"}: the probability of an excess zero over time. Dots are the share of zeros of any
 kind in the data.
 \item \code{"flows"}: how the names that have counts pass between clusters.
 \item \code{"trace"}: the lower bound at each iteration.
-\item \code{"search"}: the ICL of each number of clusters that the search visited.
+\item \code{"search"}: the ICL of each number of clusters that the search visited, or of each
+candidate if the numbers were fixed.
 \item \code{"check"}: how many cells have each count, against how many the model expects.
 }
 }

@@ -57,7 +57,7 @@ test_that("only lasting moves backed by counts are named", {
 test_that("the summary prints names as they are, and each doubt with its cure", {
   rows <- summarise_clusters(labels, weight, 3)
   expect_equal(rows$size, c(15, 13, 0) / 6)
-  expect_equal(rows$leading[[2]], c("late", "{moves}", "flickers", "quiet"))
+  expect_equal(rows$leading[[2]], c("late", "{moves}", "quiet", "flickers"))
   blocks <- summarise_blocks(tidy_blocks(intensity = diag(1:3)), diag(1:3), rows, top = 2)
   expect_equal(blocks$row_cluster, 3:2)
   request <- list(clusters = c(NA, 4L), max_clusters = c(3L, 3L))

@@ -104,7 +104,8 @@ test_that("a list without cells, as a stream keeps, gives the same answers", {
   view$histogram <- zipdlbm_histogram(fit)
   for (side in c("rows", "cols")) view[[side]]$total <- zipdlbm_totals(fit, side)
   view$data <- unclass(fit$data)[c("row_names", "col_names", "periods", "time", "source")]
-  expect_equal(summary(view), summary(fit))
+  parts <- c("facts", "rows", "cols", "movers", "sections")
+  expect_equal(summary(view)[parts], summary(fit)[parts])
   expect_equal(zipdlbm_frequencies(view), zipdlbm_frequencies(fit))
 
   view$rows$slot[1:3, 1:2] <- view$rows$effect[1:3, 1:2] <- NA

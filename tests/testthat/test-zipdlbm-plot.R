@@ -29,3 +29,13 @@ test_that("the matrix shows the counts of the periods asked for, sorted by clust
   expect_error(plot(fit, "blocks", periods = 1), "periods", class = "latentblocks_error_input")
   expect_error(plot(fit, "pie"), "type", class = "latentblocks_error_input")
 })
+
+test_that("the search, the trace and the forecasts draw", {
+  set.seed(3)
+  data <- simulate_zipdlbm("persistent", 20, 15, 4, sparsity = 0.2)$data
+  for (clusters in list(NULL, c(1, 1))) {
+    fit <- zipdlbm(data, clusters)
+    for (type in c("trace", "search")) expect_draws(plot(fit, type))
+    for (type in c("shares", "sparsity")) expect_draws(plot(fit, type, horizon = 1))
+  }
+})

@@ -1,0 +1,99 @@
+hinted_switches <- function(fit) {
+  switches <- c("degree_corrected", "persistent", "negbin")
+  hints <- summary(fit)$sections$`A switch may help`
+  switches[vapply(switches, function(switch) any(grepl(switch, hints)), TRUE)]
+}
+
+test_that("the summary hints at the switch that the data need, and at no other", {
+  set.seed(1)
+  hints <- function(..., data = list(), clusters = c(3, 2)) {
+    truth <- do.call(simulate_zipdlbm, c(data, n_rows = 90, n_cols = 80, n_periods = 8))
+    hinted_switches(zipdlbm(truth$data, clusters, dynamics = "free", ...))
+  }
+  expect_identical(hints(), character())
+  expect_identical(hints(data = list("persistent", persistence = 0.6)), "persistent")
+  expect_identical(hints(data = list("persistent"), persistent = TRUE), character())
+  expect_identical(hints(data = list(dispersion = 1)), "negbin")
+  expect_identical(hints(data = list(dispersion = 1), family = "negbin"), character())
+  rank_one <- list(intensity = outer(c(1, 3, 6), c(1, 3)), sparsity = 0.3)
+  expect_identical(hints(data = rank_one), "degree_corrected")
+  expect_true("degree_corrected" %in% hints(data = list("uneven"), clusters = c(3, 3)))
+})
+
+test_that("the summary has a doubt for a search at its limit and for an early stop", {
+  set.seed(2)
+  data <- simulate_zipdlbm("persistent", 40, 30, 4, sparsity = 0.2)$data
+  expect_output(print(zipdlbm(data, max_clusters = c(2, 5))), "limit of 2 row clusters")
+  fit <- zipdlbm(data)
+  expect_length(summary(fit)$doubts, 0)
+  fit$converged <- FALSE
+  expect_output(print(summary(fit)), "Try: Raise `max_iterations`")
+})
+
+test_that("with degree correction a block is led by preference, not by volume", {
+  counts <- matrix(10, 4, 4, dimnames = list(c("busy", "keen", "c", "d"), c("w", "x", "y", "z")))
+  counts["busy", ] <- 200
+  counts["keen", 1:2] <- 100
+  labels <- cbind(c(1, 1, 2, 2))
+  fit <- fit_from_truth(list(
+    data = as_counts(counts), row_clusters = labels, col_clusters = labels,
+    intensity = rbind(c(1.2, 0.8), c(1, 1)), row_shares = rbind(c(0.5, 0.5)),
+    col_shares = rbind(c(0.5, 0.5)), sparsity = 0, dispersion = Inf, persistence = c(0, 0),
+    row_effects = rowMeans(counts), col_effects = rep(1, 4)
+  ))
+  blocks <- summary(fit)$blocks
+  expect_identical(blocks$rows[blocks$row_cluster == 1][[1]], c("keen", "busy"))
+})
+
+test_that("forecasts continue the dates, the trend and the persistence", {
+  set.seed(3)
+  truth <- simulate_zipdlbm(n_rows = 80, n_cols = 80, n_periods = 10, sparsity = 0.3)
+  log <- with(truth$data, data.frame(row, col, count, day = sprintf("2020-%02d-15", period)))
+  data <- as_counts(log, "row", "col", "day", "count", period = "month")
+  for (persistent in c(FALSE, TRUE)) {
+    fit <- zipdlbm(data, c(3, 2), persistent = persistent)
+    ahead <- predict(fit, horizon = 3)
+    expect_identical(unique(ahead$period), c("2020-11", "2020-12", "2021-01"))
+    totals <- tapply(ahead$value, ahead[c("period", "series")], sum)
+    expect_equal(as.vector(totals), rep(c(1, 1, 0.3), each = 3), tolerance = 0.03)
+    rising <- which.max(fit$rows$shares[10, ] - fit$rows$shares[1, ])
+    path <- ahead$value[ahead$series == "rows" & ahead$cluster == rising]
+    expect_gt(path[1], fit$rows$shares[10, rising])
+  }
+  fit$rows$persistence <- 1
+  expect_equal(forecast_zipdlbm(fit, 2)$rows[2, ], fit$rows$shares[10, ])
+  cell <- data.frame(row = 1, col = 1, period = as.Date("2020-03-09"))
+  expect_equal(predict(fit, cell), predict(fit, replace(cell, "period", "2020-03")))
+})
+
+test_that("every method works under every combination of switches", {
+  set.seed(4)
+  data <- simulate_zipdlbm("uneven", 15, 12, 4, sparsity = c(0.3, 1, 0.3, 0.3))$data
+  data$count[3] <- NA
+  switches <- expand.grid(
+    zero_inflated = c(TRUE, FALSE), degree_corrected = c(TRUE, FALSE), persistent = c(TRUE, FALSE),
+    family = c("poisson", "negbin"), stringsAsFactors = FALSE
+  )
+  for (k in seq_len(nrow(switches))) {
+    fit <- suppressWarnings(do.call(zipdlbm, c(list(data, c(2, 2)), switches[k, ])))
+    text <- utils::capture.output(print(summary(fit)))
+    expect_false(any(grepl("\\b(NaN|NA|Inf)\\b", text)))
+    cells <- cbind(all_cells(fit), count = 3)
+    expect_true(all(is.finite(predict(fit, cells, type = "log_density"))))
+    expect_true(all(is.finite(predict(fit, horizon = 1)$value)))
+    expect_true(all(is.finite(as.matrix(zipdlbm_frequencies(fit)))))
+    for (memberships in c("fitted", "new")) {
+      expect_identical(dim(simulate(fit, memberships = memberships)[[1]]), dim(data))
+    }
+  }
+})
+
+test_that("VAERS reads as medicine", {
+  reports <- utils::read.csv(real_data("vaers", "counts_monthly.csv.gz"))
+  data <- as_counts(reports[reports$month >= "2006", ], "vaccine_type", "symptom", "month", "count")
+  set.seed(5)
+  fit <- zipdlbm(data, c(5, 6), dynamics = "free", degree_corrected = TRUE, persistent = TRUE)
+  blocks <- summary(fit)$blocks
+  infants <- vapply(blocks$cols, function(names) any(c("Crying", "Irritability") %in% names), TRUE)
+  expect_true("PNC" %in% unlist(blocks$rows[infants]))
+})

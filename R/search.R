@@ -28,29 +28,32 @@ check_clusters <- function(clusters, max_clusters, shape) {
   list(clusters = as.integer(clusters), max_clusters = max_clusters)
 }
 
-# What the C++ search takes. `control` has `starts`, `swaps` and `max_iterations`.
+# What the C++ search takes. `control` has `starts`, `swaps` and `max_iterations`, and may have
+# `criterion`.
 search_options <- function(request, shape, control) {
   searched <- is.na(request$clusters)
   list(
     fewest = ifelse(searched, 1L, request$clusters),
     most = ifelse(searched, pmin(request$max_clusters, as.integer(shape[1:2])), request$clusters),
-    starts = control$starts, swaps = control$swaps, max_sweeps = control$max_iterations
+    starts = control$starts, swaps = control$swaps, max_sweeps = control$max_iterations,
+    by_bic = identical(control[["criterion"]], "bic")
   )
 }
 
 # Joins the visits of several searches, each as the C++ visits_to_r() gives them, into one table.
 # `chosen` marks the best result; its `search` says which search found it. Results that have all the
-# clusters asked for come first.
-join_searches <- function(visits, options, by_icl = any(options$fewest != options$most)) {
+# clusters asked for come first. A model whose scores carry no entropy leaves out `bic`.
+join_searches <- function(visits, options, by_icl = any(options$fewest != options$most),
+                          with_bic = FALSE) {
   tables <- Map(function(visit, k) {
-    data.frame(search = k, visit[setdiff(names(visit), "extra")])
+    data.frame(search = k, visit[setdiff(names(visit), c("extra", if (!with_bic) "bic"))])
   }, visits, seq_along(visits))
   table <- do.call(rbind, unname(tables))
   accepted <- which(table$accepted)
   results <- accepted[!duplicated(table$search[accepted], fromLast = TRUE)]
   shortfall <- pmax(0, options$fewest[1] - table$n_row_clusters) +
     pmax(0, options$fewest[2] - table$n_col_clusters)
-  criterion <- if (by_icl) table$icl else table$elbo
+  criterion <- table[[if (!by_icl) "elbo" else if (options$by_bic) "bic" else "icl"]]
   best <- results[order(shortfall[results], -criterion[results])[1]]
   table$accepted <- NULL
   table$chosen <- seq_len(nrow(table)) == best

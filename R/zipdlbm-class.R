@@ -1,6 +1,7 @@
 # The stored form of a zipdlbm() fit.
 
-# `found` has the engine's `state`, `slots`, `trace` (by stage), `icl`, `converged` and `networks`.
+# `found` has the engine's `state`, `slots`, `trace` (by stage), `icl`, `bic`, `converged` and
+# `networks`.
 new_zipdlbm <- function(x, found, model, request, control, search) {
   state <- found$state
   elbo <- unlist(found$trace, use.names = FALSE)
@@ -10,7 +11,7 @@ new_zipdlbm <- function(x, found, model, request, control, search) {
     rows = new_zipdlbm_side(state$rows, found$slots$rows, model),
     cols = new_zipdlbm_side(state$cols, found$slots$cols, model),
     networks = found$networks,
-    elbo = elbo[length(elbo)], icl = found$icl, converged = found$converged,
+    elbo = elbo[length(elbo)], icl = found$icl, bic = found$bic, converged = found$converged,
     n_parameters = count_zipdlbm_parameters(dim(state$intensity), length(x$periods), model),
     trace = data.frame(
       iteration = seq_along(elbo), stage = rep(names(found$trace), lengths(found$trace)),

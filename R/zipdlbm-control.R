@@ -3,18 +3,23 @@
 #' The defaults suit most data. For a more thorough fit, raise `searches` or `swaps`.
 #'
 #' @param ... Must be empty, so that a misspelt option is an error.
+#' @param criterion A string, or `NULL`: what chooses the numbers of clusters. `"icl"` prefers
+#'   clusters that are well apart. `"bic"` is the same without the charge for doubt about the
+#'   labels, and also finds clusters that overlap. The default is `"icl"`, but `"bic"` for the
+#'   negative binomial, whose noise makes real clusters overlap.
 #' @param searches A whole number, or `NULL`: independent searches, of which the best is kept. They
 #'   run side by side on the threads, or on the workers of a [future::plan()]. The default is 2, or
 #'   1 if the data are large.
 #' @param starts A whole number: the starts that each search races. They take turns at being ordered
 #'   by volume, spectral, ordered by mean count, a cascade from one period, and random.
 #' @param swaps A whole number, or `NULL`: how often a search may try to split one cluster and merge
-#'   two others, once a side has all its clusters. The default falls from 12 to 4 as the data grow.
+#'   two others, once a side has all its clusters. The default falls from 20 to 4 as the data grow.
 #' @param start_period A period's label, number or date, or `NULL`: where the cascade start begins.
 #'   The default is the period with the most non-zero cells.
 #' @param max_iterations A whole number: the most sweeps that any one candidate gets.
-#' @param tolerance A number: a fit has converged when a sweep raises the bound by less than this
-#'   part of it.
+#' @param tolerance A number, or `NULL`: a fit has converged when a sweep raises the bound by less
+#'   than this part of it. The default is 1e-6, or 1e-7 in a search by BIC, whose margins are
+#'   narrower.
 #' @param hidden Whole numbers: the widths of the hidden layers of each neural ODE. The paper's are
 #'   `c(200, 200)`.
 #' @param threads A whole number: threads to use. The result does not depend on it.
@@ -23,9 +28,9 @@
 #' @examples
 #' zipdlbm_control(searches = 4, hidden = c(200, 200))
 #' @export
-zipdlbm_control <- function(..., searches = NULL, starts = 6, swaps = NULL, start_period = NULL,
-                            max_iterations = 500, tolerance = 1e-6, hidden = c(32, 32),
-                            threads = getOption("latentblocks.threads", 2),
+zipdlbm_control <- function(..., criterion = NULL, searches = NULL, starts = 6, swaps = NULL,
+                            start_period = NULL, max_iterations = 500, tolerance = NULL,
+                            hidden = c(32, 32), threads = getOption("latentblocks.threads", 2),
                             verbose = interactive()) {
   check_dots_empty(...)
   if (!is.null(start_period) && (!is.atomic(start_period) || length(start_period) != 1)) {
@@ -34,22 +39,26 @@ zipdlbm_control <- function(..., searches = NULL, starts = 6, swaps = NULL, star
   check_limit(length(hidden), 8, "hidden layers", "Shorten `hidden`.")
   new_control(
     "zipdlbm_control",
+    criterion = if (!is.null(criterion)) check_choice(criterion, c("icl", "bic")),
     searches = if (!is.null(searches)) check_whole(searches, max = 1000),
     starts = check_whole(starts, max = 1000),
     swaps = if (!is.null(swaps)) check_whole(swaps, min = 0),
     start_period = start_period,
     max_iterations = check_whole(max_iterations),
-    tolerance = check_number(tolerance, min = 0, max = 1),
+    tolerance = if (!is.null(tolerance)) check_number(tolerance, min = 0, max = 1),
     hidden = check_whole(hidden, max = 1024, n = NULL),
     threads = threads, verbose = verbose
   )
 }
 
-# Fills in the options that follow the size of the job. They depend on the data and the model alone,
+# Fills in the options that were left as NULL. They depend on the data and the model alone,
 # never on the machine, so that a seed gives one result everywhere.
-settle_effort <- function(control, x, model) {
+settle_effort <- function(control, x, model, request) {
   work <- (length(x$count) + 16 * sum(most_slots(x, model))) * (1 + 2 * model$degree_corrected)
+  control$criterion <- control$criterion %||% if (model$family == "negbin") "bic" else "icl"
+  by_bic <- control$criterion == "bic" && anyNA(request$clusters)
+  control$tolerance <- control$tolerance %||% if (by_bic) 1e-7 else 1e-6
   control$searches <- control$searches %||% if (work > 4e6) 1L else 2L
-  control$swaps <- control$swaps %||% as.integer(max(4, min(12, round(2e7 / work))))
+  control$swaps <- control$swaps %||% as.integer(max(4, min(20, round(7e6 / work))))
   control
 }

@@ -5,7 +5,7 @@ zipdlbm_from_labels <- function(x, rows, cols, zero_inflated = TRUE, degree_corr
                                 control = zipdlbm_control()) {
   model <- count_model(zero_inflated, degree_corrected, persistent, family)
   model$dynamics <- "free"
-  problem <- list(counts = x, model = model, tolerance = control$tolerance)
+  problem <- list(counts = x, model = model, tolerance = control$tolerance %||% 1e-7)
   clusters <- c(max(rows), max(cols))
   found <- run_alone(
     cpp_zipdlbm_from_labels, problem, rows, cols, clusters, control$max_iterations,
@@ -13,7 +13,7 @@ zipdlbm_from_labels <- function(x, rows, cols, zero_inflated = TRUE, degree_corr
   )
   search <- data.frame(
     search = 1L, move = "start", n_row_clusters = clusters[1], n_col_clusters = clusters[2],
-    elbo = found$trace[length(found$trace)], icl = found$icl, chosen = TRUE
+    elbo = found$trace[length(found$trace)], icl = found$icl, bic = found$bic, chosen = TRUE
   )
   found$trace <- list(free = found$trace)
   new_zipdlbm(x, found, model, list(clusters = clusters, max_clusters = clusters), control, search)

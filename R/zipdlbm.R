@@ -81,7 +81,7 @@ zipdlbm <- function(x, clusters = NULL, max_clusters = c(10, 10), zero_inflated 
   x <- as_counts(x)
   check_has_counts(x)
   request <- check_clusters(clusters, max_clusters, dim(x))
-  control <- settle_effort(control, x, model)
+  control <- settle_effort(control, x, model, request)
   options <- search_options(request, dim(x), control)
   check_zipdlbm_size(x, model, options$most, control)
   problem <- list(counts = x, model = model, tolerance = control$tolerance)
@@ -92,10 +92,10 @@ zipdlbm <- function(x, clusters = NULL, max_clusters = c(10, 10), zero_inflated 
     control$searches, cpp_zipdlbm_search, problem, options, first_period,
     control = control, label = "Searching for clusters", seed = seed
   )
-  search <- join_searches(lapply(found, `[[`, "visits"), options)
+  search <- join_searches(lapply(found, `[[`, "visits"), options, with_bic = TRUE)
   found <- found[[search$search[search$chosen]]]
   found$trace <- list(free = found$trace)
-  found$icl <- search$icl[search$chosen]
+  found[c("icl", "bic")] <- search[search$chosen, c("icl", "bic")]
   if (model$dynamics == "ode" && length(x$periods) > 1) {
     found <- add_odes(found, problem, control, seed)
   }

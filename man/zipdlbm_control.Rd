@@ -6,6 +6,7 @@
 \usage{
 zipdlbm_control(
   ...,
+  criterion = NULL,
   searches = NULL,
   starts = 6,
   swaps = NULL,
@@ -19,6 +20,11 @@ zipdlbm_control(
 }
 \arguments{
 \item{...}{Must be empty, so that a misspelt option is an error.}
+
+\item{criterion}{A string, or \code{NULL}: what chooses the numbers of clusters. \code{"icl"} prefers
+clusters that are well apart. \code{"bic"} is the same without the charge for doubt about the
+labels, and also finds clusters that overlap. The default is \code{"icl"}, but \code{"bic"} for the
+negative binomial, whose noise makes real clusters overlap.}
 
 \item{searches}{A whole number, or \code{NULL}: independent searches, of which the best is kept. They
 run side by side on the threads, or on the workers of a \code{\link[future:plan]{future::plan()}}. The default is 2, or

@@ -57,6 +57,7 @@ SearchOptions search_options_from_r(const Rcpp::List& options) {
   SearchOptions result;
   result.fewest = {fewest.at(kRows), fewest.at(kCols)};
   result.most = {most.at(kRows), most.at(kCols)};
+  result.by_bic = Rcpp::as<bool>(options["by_bic"]);
   result.starts = Rcpp::as<int>(options["starts"]);
   result.swaps = Rcpp::as<int>(options["swaps"]);
   result.max_sweeps = Rcpp::as<int>(options["max_sweeps"]);
@@ -70,6 +71,7 @@ Rcpp::List visits_to_r(const std::vector<Visit>& visits) {
   Rcpp::IntegerVector cols(n);
   Rcpp::NumericVector elbo(n);
   Rcpp::NumericVector icl(n);
+  Rcpp::NumericVector bic(n);
   Rcpp::LogicalVector accepted(n);
   Rcpp::List extra(n);
   for (R_xlen_t k = 0; k < n; ++k) {
@@ -78,13 +80,14 @@ Rcpp::List visits_to_r(const std::vector<Visit>& visits) {
     cols[k] = visits[k].clusters[kCols];
     elbo[k] = visits[k].score.elbo;
     icl[k] = visits[k].score.icl;
+    bic[k] = visits[k].score.icl + visits[k].score.entropy;
     accepted[k] = visits[k].accepted;
     extra[k] = visits[k].score.extra;
   }
   using Rcpp::_;
   return Rcpp::List::create(_["move"] = move, _["n_row_clusters"] = rows,
                             _["n_col_clusters"] = cols, _["elbo"] = elbo, _["icl"] = icl,
-                            _["accepted"] = accepted, _["extra"] = extra);
+                            _["bic"] = bic, _["accepted"] = accepted, _["extra"] = extra);
 }
 
 Matrix matrix_from_r(const Rcpp::NumericMatrix& matrix) {

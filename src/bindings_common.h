@@ -30,7 +30,7 @@ std::vector<BySide<int>> shapes_from_r(const Rcpp::List& counts);
 
 // From R's search_options().
 SearchOptions search_options_from_r(const Rcpp::List& options);
-// Columns `move`, `n_row_clusters`, `n_col_clusters`, `elbo`, `icl`, `accepted`, and a list
+// Columns `move`, `n_row_clusters`, `n_col_clusters`, `elbo`, `icl`, `bic`, `accepted`, and a list
 // `extra`.
 Rcpp::List visits_to_r(const std::vector<Visit>& visits);
 

@@ -53,7 +53,8 @@ class Search {
 
  private:
   double criterion(const Score& score) const {
-    return options_.fewest == options_.most ? score.elbo : score.icl;
+    if (options_.fewest == options_.most) return score.elbo;
+    return options_.by_bic ? score.icl + score.entropy : score.icl;
   }
 
   // How many required clusters a state lacks.
@@ -168,10 +169,12 @@ class Search {
     for (int k = 0; k < std::min(n, options_.breadth) && (!full || swaps_left_ > 0); ++k) {
       const auto& split = splits[full ? failed_swaps_[side] % n : k];
       State grown = model_.split(best_.state, side, split, random_);
-      if (full ? try_swap(std::move(grown), side, split.cluster) : consider(grown, "split")) {
-        return true;
-      }
-      if (full) ++failed_swaps_[side];
+      const double before = best_criterion_;
+      const bool accepted =
+          full ? try_swap(std::move(grown), side, split.cluster) : consider(grown, "split");
+      // A swap often returns to the same optimum, a little further converged.
+      if (full && best_criterion_ - before <= 1e-5 * std::abs(before)) ++failed_swaps_[side];
+      if (accepted) return true;
     }
     return false;
   }

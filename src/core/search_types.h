@@ -11,7 +11,9 @@ namespace latentblocks {
 struct SearchOptions {
   Clusters fewest{1, 1};  // A side is fixed when its fewest and its most are equal.
   Clusters most{10, 10};
-  int starts = 6;        // Starts to race.
+  bool by_bic =
+      false;       // Choose by ICL without its entropy term, which merges overlapping clusters.
+  int starts = 6;  // Starts to race.
   int first_start = 0;   // The number of the first, so that several searches start differently.
   int stride = 4;        // Sweeps between two looks at a candidate.
   int max_sweeps = 500;  // For any one candidate.
@@ -24,6 +26,7 @@ struct Score {
   double elbo = 0;
   double icl = 0;
   std::vector<double> extra;  // Anything else that the model wants in the record of a visit.
+  double entropy = 0;         // What ICL subtracts for doubt about the labels.
 };
 
 // One model that the search looked at.

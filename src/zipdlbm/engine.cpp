@@ -1,11 +1,13 @@
 #include "zipdlbm/engine.h"
 
 #include <cmath>
+#include <optional>
 #include <stdexcept>
 #include <utility>
 
 #include "zipdlbm/count_law.h"
 #include "zipdlbm/memberships.h"
+#include "zipdlbm/momentum.h"
 #include "zipdlbm/period_pass.h"
 
 namespace latentblocks::zipdlbm {
@@ -91,6 +93,7 @@ void Engine::check_shapes(const State& state) const {
 
 void Engine::resume(State& state) const {
   check_shapes(state);
+  state.momentum = {};
   context_.parallel_for(2, [&](int index) {
     const Side side = kSides[index];
     SideState& own = state.side[side];
@@ -158,16 +161,30 @@ double Engine::update_parameters(State& state, const Hold& hold) const {
   return bound;
 }
 
+// Returns the bound.
+double Engine::sweep(State& state, const Hold& hold) const {
+  apply_momentum(state);
+  update_side(state, other(last_side_), false);
+  update_side(state, last_side_, true);
+  context_.tick();
+  return update_parameters(state, hold);
+}
+
 bool Engine::improve(State& state, int sweeps, const Hold& hold) const {
   if (state.sums.empty()) prepare(state, hold);
-  for (int sweep = 0; sweep < sweeps; ++sweep) {
+  // A caller that holds parameters has just set them, and that move must not be carried on.
+  if (hold.sparsity || hold.shares[kRows] || hold.shares[kCols]) state.momentum = {};
+  for (int k = 0; k < sweeps; ++k) {
     const double before = state.elbo();
-    update_side(state, other(last_side_), false);
-    update_side(state, last_side_, true);
-    const double bound = update_parameters(state, hold);
+    std::optional<Undo> undo;
+    if (has_momentum(state)) undo.emplace(state, last_side_);
+    double bound = sweep(state, hold);
+    if (undo && !(bound >= before)) {
+      undo->restore(state);
+      bound = sweep(state, hold);
+    }
     if (!std::isfinite(bound)) throw std::runtime_error("the bound is not finite");
     state.trace.push_back(bound);
-    context_.tick();
     if (bound - before <= tolerance_ * (std::abs(bound) + 1)) return true;
   }
   return false;
@@ -200,7 +217,7 @@ double Engine::penalty(const State& state) const {
 
 Score Engine::score(const State& state) const {
   const double entropy = state.side[kRows].totals.entropy + state.side[kCols].totals.entropy;
-  return {state.elbo(), state.elbo() - entropy - penalty(state), {}};
+  return {state.elbo(), state.elbo() - entropy - penalty(state), {}, entropy};
 }
 
 }  // namespace latentblocks::zipdlbm

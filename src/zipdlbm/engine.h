@@ -55,6 +55,7 @@ class Engine {
   void prepare(State& state, const Hold& hold) const;
   void update_side(State& state, Side side, bool with_sums) const;
   void count_blocks(State& state) const;
+  double sweep(State& state, const Hold& hold) const;
   double update_parameters(State& state, const Hold& hold) const;
   double penalty(const State& state) const;
 

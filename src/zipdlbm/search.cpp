@@ -39,7 +39,7 @@ struct Searchable {
 SearchResult<State> search_clusters(const Engine& engine, const SearchOptions& options,
                                     int first_period, Random& random) {
   Searchable model{engine, Starts(engine, options.most, first_period),
-                   options.fewest != options.most};
+                   options.fewest != options.most && !options.by_bic};
   SearchResult<State> result = Search<Searchable>(model, options, random).run();
   result.state = sort_clusters(engine, result.state);
   return result;

@@ -56,11 +56,12 @@ State Starts::make(int index, Clusters clusters, Random& random) {
   const bool by_volume = !engine_.model().degree_corrected;
   switch (index % 6) {
     case 0:
-      return by_volume ? ordered(Order::kByTotal, clusters) : spectral(true, clusters, random);
+      return by_volume ? ordered(Order::kByTotal, clusters, random)
+                       : spectral(true, clusters, random);
     case 1:
       return spectral(true, clusters, random);
     case 2:
-      return ordered(Order::kByMeanCount, clusters);
+      return ordered(Order::kByMeanCount, clusters, random);
     case 3:
       return engine_.periods().size() > 1 ? cascade(clusters, random) : at_random(clusters, random);
     case 4:
@@ -110,8 +111,10 @@ State Starts::from_line_labels(const BySide<std::vector<Labels>>& labels, Cluste
   return from_labels(by_slot, clusters);
 }
 
-// Busy lines count for more, since it is they that can be told apart.
-Starts::SlotLabels Starts::ordered_labels(Order order, Side side, int clusters) const {
+// Busy lines count for more, by a `power` of their positive cells, since it is they that can be
+// told apart.
+Starts::SlotLabels Starts::ordered_labels(Order order, Side side, int clusters,
+                                          double power) const {
   std::vector<double> value;
   std::vector<double> weight;
   for (int t = 0; t < engine_.periods().size(); ++t) {
@@ -122,7 +125,7 @@ Starts::SlotLabels Starts::ordered_labels(Order order, Side side, int clusters) 
       const double usual = period.n_positive() / lines.n_lines;
       value.push_back(lines.total(slot) /
                       std::max(1.0, order == Order::kByTotal ? usual : positive));
-      weight.push_back(std::sqrt(lines.weight(slot) + positive));
+      weight.push_back(std::pow(lines.weight(slot) + positive, power));
     }
   }
   const Labels labels = quantile_labels(value, weight, clusters);
@@ -136,10 +139,12 @@ Starts::SlotLabels Starts::ordered_labels(Order order, Side side, int clusters) 
   return result;
 }
 
-State Starts::ordered(Order order, Clusters clusters) {
-  return from_labels({ordered_labels(order, kRows, clusters[kRows]),
-                      ordered_labels(order, kCols, clusters[kCols])},
-                     clusters);
+State Starts::ordered(Order order, Clusters clusters, Random& random) {
+  BySide<SlotLabels> labels;
+  for (const Side side : kSides) {
+    labels[side] = ordered_labels(order, side, clusters[side], 0.4 + 0.6 * random.uniform());
+  }
+  return from_labels(labels, clusters);
 }
 
 // Directions group lines by their pattern alone; the points themselves, by volume too.

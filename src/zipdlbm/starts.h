@@ -28,8 +28,8 @@ class Starts {
   enum class Order { kByTotal, kByMeanCount };
 
   State from_labels(const BySide<SlotLabels>& labels, Clusters clusters);
-  SlotLabels ordered_labels(Order order, Side side, int clusters) const;
-  State ordered(Order order, Clusters clusters);
+  SlotLabels ordered_labels(Order order, Side side, int clusters, double power) const;
+  State ordered(Order order, Clusters clusters, Random& random);
   State spectral(bool by_direction, Clusters clusters, Random& random);
   State at_random(Clusters clusters, Random& random);
   State cascade(Clusters clusters, Random& random);

@@ -55,6 +55,13 @@ struct BlockSums {
   RowMatrix zero;      // Z
 };
 
+// The parameters as the sweep before last left them. See momentum.h.
+struct Momentum {
+  int sweeps = 0;  // Since the last fresh start.
+  BlockParameters parameters;
+  BySide<Matrix> prior;
+};
+
 struct State {
   BySide<SideState> side;
   BlockParameters parameters;
@@ -62,6 +69,7 @@ struct State {
   // Derived by the engine. Whoever changes the fields above calls touch().
   std::vector<BlockSums> sums;
   std::vector<double> trace;  // The bound after each sweep since then.
+  Momentum momentum;
 
   Clusters clusters() const { return {side[kRows].clusters(), side[kCols].clusters()}; }
   int n_periods() const { return static_cast<int>(parameters.sparsity.size()); }
@@ -71,6 +79,7 @@ struct State {
   void touch() {
     sums.clear();
     trace.clear();
+    momentum = {};
   }
 };
 

@@ -59,6 +59,6 @@ settle_effort <- function(control, x, model, request) {
   by_bic <- control$criterion == "bic" && anyNA(request$clusters)
   control$tolerance <- control$tolerance %||% if (by_bic) 1e-7 else 1e-6
   control$searches <- control$searches %||% if (work > 4e6) 1L else 2L
-  control$swaps <- control$swaps %||% as.integer(max(4, min(20, round(7e6 / work))))
+  control$swaps <- control$swaps %||% as.integer(max(4, min(20, round(1.1e7 / work))))
   control
 }

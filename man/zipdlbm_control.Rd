@@ -12,7 +12,7 @@ zipdlbm_control(
   swaps = NULL,
   start_period = NULL,
   max_iterations = 500,
-  tolerance = 1e-06,
+  tolerance = NULL,
   hidden = c(32, 32),
   threads = getOption("latentblocks.threads", 2),
   verbose = interactive()
@@ -34,15 +34,16 @@ run side by side on the threads, or on the workers of a \code{\link[future:plan]
 by volume, spectral, ordered by mean count, a cascade from one period, and random.}
 
 \item{swaps}{A whole number, or \code{NULL}: how often a search may try to split one cluster and merge
-two others, once a side has all its clusters. The default falls from 12 to 4 as the data grow.}
+two others, once a side has all its clusters. The default falls from 20 to 4 as the data grow.}
 
 \item{start_period}{A period's label, number or date, or \code{NULL}: where the cascade start begins.
 The default is the period with the most non-zero cells.}
 
 \item{max_iterations}{A whole number: the most sweeps that any one candidate gets.}
 
-\item{tolerance}{A number: a fit has converged when a sweep raises the bound by less than this
-part of it.}
+\item{tolerance}{A number, or \code{NULL}: a fit has converged when a sweep raises the bound by less
+than this part of it. The default is 1e-6, or 1e-7 in a search by BIC, whose margins are
+narrower.}
 
 \item{hidden}{Whole numbers: the widths of the hidden layers of each neural ODE. The paper's are
 \code{c(200, 200)}.}

@@ -1,0 +1,140 @@
+// The change point detector and the signals of a stream.
+#include "bindings_common.h"
+
+#include <stdexcept>
+
+#include "stream/detector.h"
+#include "stream/negative_binomial.h"
+#include "stream/signals.h"
+
+using namespace latentblocks;
+
+namespace {
+
+void require_intact(bool intact) {
+  if (!intact) throw std::invalid_argument("the stream is damaged: go back to a saved copy");
+}
+
+// The runs go to R as one matrix for each field, with a column for each run.
+Detector detector_from_r(const Rcpp::List& list) {
+  Detector detector;
+  if (list.size() == 0) return detector;
+  detector.previous = vector_from_r(list["previous"]);
+  detector.settled = vector_from_r(list["settled"]);
+  detector.scatter = matrix_from_r(list["scatter"]);
+  detector.errors = vector_from_r(list["errors"]);
+  detector.since_change = Rcpp::as<int>(list["since_change"]);
+  const auto start = Rcpp::as<std::vector<int>>(list["start"]);
+  const auto length = Rcpp::as<std::vector<int>>(list["length"]);
+  const auto log_probability = Rcpp::as<std::vector<double>>(list["log_probability"]);
+  const Matrix level = matrix_from_r(list["level"]);
+  const Matrix seen = matrix_from_r(list["seen"]);
+  const Matrix before = matrix_from_r(list["before"]);
+  const Index size = detector.errors.size();
+  const auto n_runs = static_cast<Index>(start.size());
+  require_intact(detector.scatter.rows() == size && detector.scatter.cols() == size);
+  require_intact((size == 0) == (n_runs == 0));
+  for (const Matrix* field : {&level, &seen, &before}) require_intact(field->cols() == n_runs);
+  for (Index k = 0; k < n_runs; ++k) {
+    detector.runs.push_back(
+        {start[k], length.at(k), log_probability.at(k), level.col(k), seen.col(k), before.col(k)});
+  }
+  return detector;
+}
+
+Rcpp::List detector_to_r(const Detector& detector) {
+  const auto n_runs = static_cast<Index>(detector.runs.size());
+  std::vector<int> start, length;
+  std::vector<double> log_probability;
+  Matrix level(detector.errors.size(), n_runs);
+  Matrix seen(level.rows(), n_runs);
+  Matrix before(level.rows(), n_runs);
+  for (Index k = 0; k < n_runs; ++k) {
+    const Run& run = detector.runs[k];
+    start.push_back(run.start);
+    length.push_back(run.length);
+    log_probability.push_back(run.log_probability);
+    level.col(k) = run.level;
+    seen.col(k) = run.seen;
+    before.col(k) = run.before;
+  }
+  using Rcpp::Named;
+  return Rcpp::List::create(
+      Named("start") = start, Named("length") = length, Named("log_probability") = log_probability,
+      Named("level") = matrix_to_r(level), Named("seen") = matrix_to_r(seen),
+      Named("before") = matrix_to_r(before), Named("previous") = vector_to_r(detector.previous),
+      Named("settled") = vector_to_r(detector.settled),
+      Named("scatter") = matrix_to_r(detector.scatter),
+      Named("errors") = vector_to_r(detector.errors),
+      Named("since_change") = detector.since_change);
+}
+
+Outlook outlook_from_r(const Rcpp::List& list) {
+  Outlook outlook{{matrix_from_r(list["row"]), matrix_from_r(list["col"])},
+                  matrix_from_r(list["intensity"]),
+                  Rcpp::as<double>(list["sparsity"])};
+  require_intact(outlook.weight[kRows].size() > 0 && outlook.weight[kCols].size() > 0 &&
+                 outlook.weight[kRows].cols() == outlook.intensity.rows() &&
+                 outlook.weight[kCols].cols() == outlook.intensity.cols());
+  return outlook;
+}
+
+}  // namespace
+
+// Gives the `detector` after the observation, and the `start` and `probability` of a change if one
+// is raised.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_detector_observe(const Rcpp::List& state, int period,
+                                const Rcpp::NumericVector& value,
+                                const Rcpp::NumericVector& least_variance,
+                                const Rcpp::List& settings) {
+  require_intact(value.size() == least_variance.size());
+  DetectorOptions options;
+  options.hazard = Rcpp::as<double>(settings["hazard"]);
+  options.threshold = Rcpp::as<double>(settings["threshold"]);
+  options.max_runs = std::max(2, Rcpp::as<int>(settings["max_runs"]));
+  Detector detector = detector_from_r(state);
+  const std::optional<Change> change =
+      observe(detector, period, vector_from_r(value), vector_from_r(least_variance), options);
+  Rcpp::List result = Rcpp::List::create(Rcpp::Named("detector") = detector_to_r(detector));
+  if (change) {
+    result["start"] = change->start;
+    result["probability"] = change->probability;
+  }
+  return result;
+}
+
+// Scores one period of the window, and gives the calibration after it. `spread` is the one in force
+// for that period. `cells` has `n_rows` and `n_cols` for each period.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_score_signals(const Rcpp::List& cells, int period, const Rcpp::List& outlook,
+                             const Rcpp::NumericVector& calibration, double min_count,
+                             double min_score) {
+  const auto n_rows = Rcpp::as<std::vector<int>>(cells["n_rows"]);
+  const auto n_cols = Rcpp::as<std::vector<int>>(cells["n_cols"]);
+  std::vector<BySide<int>> shapes;
+  for (std::size_t t = 0; t < n_rows.size(); ++t) shapes.push_back({n_rows[t], n_cols.at(t)});
+  const Outlook expected = outlook_from_r(outlook);
+  const std::vector<CellRecord> records =
+      cell_records(cells_from_r(cells), shapes, period, expected);
+  Calibration fit = vector_from_r(calibration);
+  const Spread spread = best_spread(fit);
+  std::vector<double> index, mean, score;
+  for (const Signal& signal :
+       find_signals(records, expected.sparsity, spread, min_count, min_score)) {
+    index.push_back(static_cast<double>(signal.index) + 1);
+    mean.push_back(signal.expected);
+    score.push_back(signal.score);
+  }
+  calibrate(fit, records, expected.sparsity);
+  using Rcpp::Named;
+  return Rcpp::List::create(Named("index") = index, Named("expected") = mean,
+                            Named("score") = score, Named("strength") = spread.strength,
+                            Named("dispersion") = spread.dispersion,
+                            Named("calibration") = vector_to_r(fit));
+}
+
+// [[Rcpp::export(rng = false)]]
+double cpp_negative_binomial_log_tail(double count, double mean, double size) {
+  return NegativeBinomial{mean, size}.log_tail(count);
+}

@@ -1,0 +1,133 @@
+#include "stream/signals.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "stream/negative_binomial.h"
+
+namespace latentblocks {
+namespace {
+
+constexpr int kStrengths = 7;
+constexpr int kDispersions = 8;
+constexpr std::size_t kSample = 500;  // Cells of one period that go into the calibration.
+constexpr double kMemory = 0.9;       // The weight that it keeps from one period to the next.
+constexpr double kWorstFit = -15;     // So that a true signal cannot widen the law much.
+constexpr double kLeastIntensity = 1e-6;
+
+Spread spread_at(Index k) {
+  return {0.25 * std::pow(3.0, static_cast<int>(k % kStrengths)),
+          0.5 * std::pow(2.25, static_cast<int>(k / kStrengths))};
+}
+
+struct CellLaw {
+  double activity;  // The probability that the cell is not an inflated zero.
+  NegativeBinomial counts;
+};
+
+CellLaw cell_law(const CellRecord& cell, double sparsity, const Spread& spread) {
+  const double sampled_zero = (1 - sparsity) * std::exp(-std::min(cell.intensity, 500.0));
+  const double active =
+      cell.earlier_positive + cell.earlier_zero * sampled_zero / (sparsity + sampled_zero);
+  const double shape = spread.strength + cell.earlier_total;
+  const double mean = cell.intensity * shape / (spread.strength + cell.intensity * active);
+  // The squared coefficient of variation of a product of two independent gamma factors.
+  const double variation = (1 + 1 / shape) * (1 + 1 / spread.dispersion) - 1;
+  const double periods = cell.earlier_positive + cell.earlier_zero;
+  return {(spread.strength * (1 - sparsity) + active) / (spread.strength + periods),
+          {mean, 1 / variation}};
+}
+
+std::pair<std::size_t, std::size_t> period_range(const CellList& cells, int period) {
+  const auto range = std::equal_range(cells.period, cells.period + cells.size, period);
+  return {range.first - cells.period, range.second - cells.period};
+}
+
+// A period without any count says nothing of a cell, nor does one before its names joined.
+void add_earlier_period(std::vector<CellRecord>& records, const CellList& cells, int period,
+                        BySide<int> shape) {
+  auto [next, end] = period_range(cells, period);
+  if (std::none_of(cells.count + next, cells.count + end, [](double x) { return x > 0; })) return;
+  const auto place = [&](std::size_t k) {
+    return std::pair(cells.line[kCols][k], cells.line[kRows][k]);
+  };
+  for (CellRecord& record : records) {
+    const auto wanted = place(record.index);
+    if (wanted.first > shape[kCols] || wanted.second > shape[kRows]) continue;
+    while (next < end && place(next) < wanted) ++next;
+    if (next == end || place(next) != wanted) {
+      ++record.earlier_zero;
+    } else if (!std::isnan(cells.count[next])) {
+      ++record.earlier_positive;
+      record.earlier_total += cells.count[next];
+    }
+  }
+}
+
+}  // namespace
+
+Spread best_spread(const Calibration& calibration) {
+  Index best = 0;
+  if (calibration.size() > 0) calibration.maxCoeff(&best);
+  return spread_at(best);
+}
+
+std::vector<CellRecord> cell_records(const CellList& cells, const std::vector<BySide<int>>& shapes,
+                                     int period, const Outlook& outlook) {
+  const RowMatrix rows = outlook.weight[kRows] * outlook.intensity;
+  const RowMatrix cols = outlook.weight[kCols];
+  const auto [first, end] = period_range(cells, period);
+  std::vector<CellRecord> records;
+  records.reserve(end - first);
+  for (std::size_t k = first; k < end; ++k) {
+    if (std::isnan(cells.count[k])) continue;
+    const Index row = std::clamp<Index>(cells.line[kRows][k], 1, rows.rows()) - 1;
+    const Index col = std::clamp<Index>(cells.line[kCols][k], 1, cols.rows()) - 1;
+    const double intensity = rows.row(row).dot(cols.row(col));
+    records.push_back({k, cells.count[k], std::max(intensity, kLeastIntensity)});
+  }
+  for (int earlier = 1; earlier < period; ++earlier) {
+    add_earlier_period(records, cells, earlier, shapes.at(earlier - 1));
+  }
+  return records;
+}
+
+// The likelihood is that of a count given that it is not zero, which needs no zero cell.
+void calibrate(Calibration& calibration, const std::vector<CellRecord>& records, double sparsity) {
+  if (records.empty()) return;
+  if (calibration.size() != static_cast<Index>(kStrengths) * kDispersions) {
+    calibration = Vector::Zero(static_cast<Index>(kStrengths) * kDispersions);
+  }
+  const std::size_t n = std::min(records.size(), kSample);
+  for (Index k = 0; k < calibration.size(); ++k) {
+    const Spread spread = spread_at(k);
+    double sum = 0;
+    for (std::size_t pick = 0; pick < n; ++pick) {
+      const CellRecord& cell = records[pick * records.size() / n];
+      const NegativeBinomial law = cell_law(cell, sparsity, spread).counts;
+      const double positive = std::log(-std::expm1(law.log_probability(0)));
+      sum += std::max(law.log_probability(cell.count) - positive, kWorstFit);
+    }
+    calibration[k] = kMemory * calibration[k] + sum;
+  }
+}
+
+std::vector<Signal> find_signals(const std::vector<CellRecord>& records, double sparsity,
+                                 const Spread& spread, double min_count, double min_score) {
+  const double ten = std::log(10.0);
+  std::vector<Signal> signals;
+  for (const CellRecord& cell : records) {
+    if (cell.count < min_count) continue;
+    const CellLaw law = cell_law(cell, sparsity, spread);
+    if (cell.count <= law.counts.mean) continue;
+    // The count's own probability is cheaper than the tail, and bounds it from below.
+    const double log_activity = std::log(law.activity);
+    if (log_activity + law.counts.log_probability(cell.count) > -min_score * ten) continue;
+    const double score = -(log_activity + law.counts.log_tail(cell.count)) / ten;
+    if (score >= min_score) signals.push_back({cell.index, law.activity * law.counts.mean, score});
+  }
+  return signals;
+}
+
+}  // namespace latentblocks

@@ -1,19 +1,42 @@
 // The change point detector and the signals of a stream.
-#include "bindings_common.h"
-
+#include <algorithm>
 #include <stdexcept>
 
+#include "bindings_stream.h"
 #include "stream/detector.h"
 #include "stream/negative_binomial.h"
-#include "stream/signals.h"
 
-using namespace latentblocks;
+namespace latentblocks {
 
-namespace {
-
-void require_intact(bool intact) {
+void require_intact_stream(bool intact) {
   if (!intact) throw std::invalid_argument("the stream is damaged: go back to a saved copy");
 }
+
+std::vector<BySide<int>> window_shapes_from_r(const Rcpp::List& cells) {
+  const auto n_rows = Rcpp::as<std::vector<int>>(cells["n_rows"]);
+  const auto n_cols = Rcpp::as<std::vector<int>>(cells["n_cols"]);
+  std::vector<BySide<int>> shapes(n_rows.size());
+  for (std::size_t t = 0; t < shapes.size(); ++t) {
+    shapes[t] = {n_rows[t], n_cols.at(t)};
+    require_intact_stream(n_rows[t] > 0 && n_cols[t] > 0);
+  }
+  return shapes;
+}
+
+Rcpp::List outlook_to_r(const stream::Outlook& outlook) {
+  return Rcpp::List::create(Rcpp::_["row"] = matrix_to_r(outlook.weight[kRows]),
+                            Rcpp::_["col"] = matrix_to_r(outlook.weight[kCols]),
+                            Rcpp::_["intensity"] = matrix_to_r(outlook.intensity),
+                            Rcpp::_["sparsity"] = outlook.sparsity);
+}
+
+}  // namespace latentblocks
+
+using namespace latentblocks;
+using namespace latentblocks::stream;
+using Rcpp::_;
+
+namespace {
 
 // The runs go to R as one matrix for each field, with a column for each run.
 Detector detector_from_r(const Rcpp::List& list) {
@@ -32,9 +55,9 @@ Detector detector_from_r(const Rcpp::List& list) {
   const Matrix before = matrix_from_r(list["before"]);
   const Index size = detector.errors.size();
   const auto n_runs = static_cast<Index>(start.size());
-  require_intact(detector.scatter.rows() == size && detector.scatter.cols() == size);
-  require_intact((size == 0) == (n_runs == 0));
-  for (const Matrix* field : {&level, &seen, &before}) require_intact(field->cols() == n_runs);
+  require_intact_stream(detector.scatter.rows() == size && detector.scatter.cols() == size);
+  require_intact_stream((size == 0) == (n_runs == 0));
+  for (const Matrix* field : {&level, &seen, &before}) require_intact_stream(field->cols() == n_runs);
   for (Index k = 0; k < n_runs; ++k) {
     detector.runs.push_back(
         {start[k], length.at(k), log_probability.at(k), level.col(k), seen.col(k), before.col(k)});
@@ -58,22 +81,21 @@ Rcpp::List detector_to_r(const Detector& detector) {
     seen.col(k) = run.seen;
     before.col(k) = run.before;
   }
-  using Rcpp::Named;
   return Rcpp::List::create(
-      Named("start") = start, Named("length") = length, Named("log_probability") = log_probability,
-      Named("level") = matrix_to_r(level), Named("seen") = matrix_to_r(seen),
-      Named("before") = matrix_to_r(before), Named("previous") = vector_to_r(detector.previous),
-      Named("settled") = vector_to_r(detector.settled),
-      Named("scatter") = matrix_to_r(detector.scatter),
-      Named("errors") = vector_to_r(detector.errors),
-      Named("since_change") = detector.since_change);
+      _["start"] = start, _["length"] = length, _["log_probability"] = log_probability,
+      _["level"] = matrix_to_r(level), _["seen"] = matrix_to_r(seen),
+      _["before"] = matrix_to_r(before), _["previous"] = vector_to_r(detector.previous),
+      _["settled"] = vector_to_r(detector.settled),
+      _["scatter"] = matrix_to_r(detector.scatter),
+      _["errors"] = vector_to_r(detector.errors),
+      _["since_change"] = detector.since_change);
 }
 
 Outlook outlook_from_r(const Rcpp::List& list) {
   Outlook outlook{{matrix_from_r(list["row"]), matrix_from_r(list["col"])},
                   matrix_from_r(list["intensity"]),
                   Rcpp::as<double>(list["sparsity"])};
-  require_intact(outlook.weight[kRows].size() > 0 && outlook.weight[kCols].size() > 0 &&
+  require_intact_stream(outlook.weight[kRows].size() > 0 && outlook.weight[kCols].size() > 0 &&
                  outlook.weight[kRows].cols() == outlook.intensity.rows() &&
                  outlook.weight[kCols].cols() == outlook.intensity.cols());
   return outlook;
@@ -88,7 +110,7 @@ Rcpp::List cpp_detector_observe(const Rcpp::List& state, int period,
                                 const Rcpp::NumericVector& value,
                                 const Rcpp::NumericVector& least_variance,
                                 const Rcpp::List& settings) {
-  require_intact(value.size() == least_variance.size());
+  require_intact_stream(value.size() == least_variance.size());
   DetectorOptions options;
   options.hazard = Rcpp::as<double>(settings["hazard"]);
   options.threshold = Rcpp::as<double>(settings["threshold"]);
@@ -96,7 +118,7 @@ Rcpp::List cpp_detector_observe(const Rcpp::List& state, int period,
   Detector detector = detector_from_r(state);
   const std::optional<Change> change =
       observe(detector, period, vector_from_r(value), vector_from_r(least_variance), options);
-  Rcpp::List result = Rcpp::List::create(Rcpp::Named("detector") = detector_to_r(detector));
+  Rcpp::List result = Rcpp::List::create(_["detector"] = detector_to_r(detector));
   if (change) {
     result["start"] = change->start;
     result["probability"] = change->probability;
@@ -104,19 +126,14 @@ Rcpp::List cpp_detector_observe(const Rcpp::List& state, int period,
   return result;
 }
 
-// Scores one period of the window, and gives the calibration after it. `spread` is the one in force
-// for that period. `cells` has `n_rows` and `n_cols` for each period.
+// Scores one period of R's window_cells(), and gives the calibration after it.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_score_signals(const Rcpp::List& cells, int period, const Rcpp::List& outlook,
+Rcpp::List cpp_score_signals(const Rcpp::List& cells, int first, int period, const Rcpp::List& outlook,
                              const Rcpp::NumericVector& calibration, double min_count,
                              double min_score) {
-  const auto n_rows = Rcpp::as<std::vector<int>>(cells["n_rows"]);
-  const auto n_cols = Rcpp::as<std::vector<int>>(cells["n_cols"]);
-  std::vector<BySide<int>> shapes;
-  for (std::size_t t = 0; t < n_rows.size(); ++t) shapes.push_back({n_rows[t], n_cols.at(t)});
   const Outlook expected = outlook_from_r(outlook);
   const std::vector<CellRecord> records =
-      cell_records(cells_from_r(cells), shapes, period, expected);
+      cell_records(cells_from_r(cells), window_shapes_from_r(cells), first, period, expected);
   Calibration fit = vector_from_r(calibration);
   const Spread spread = best_spread(fit);
   std::vector<double> index, mean, score;
@@ -127,11 +144,10 @@ Rcpp::List cpp_score_signals(const Rcpp::List& cells, int period, const Rcpp::Li
     score.push_back(signal.score);
   }
   calibrate(fit, records, expected.sparsity);
-  using Rcpp::Named;
-  return Rcpp::List::create(Named("index") = index, Named("expected") = mean,
-                            Named("score") = score, Named("strength") = spread.strength,
-                            Named("dispersion") = spread.dispersion,
-                            Named("calibration") = vector_to_r(fit));
+  return Rcpp::List::create(_["index"] = index, _["expected"] = mean,
+                            _["score"] = score, 
+                            
+                            _["calibration"] = vector_to_r(fit));
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <limits>
 
-namespace latentblocks {
+namespace latentblocks::stream {
 namespace {
 
 constexpr double kMemory = 0.98;  // The weight that an error keeps from one period to the next.
@@ -189,4 +189,4 @@ std::optional<Change> observe(Detector& detector, int period, const Vector& valu
   return raise_change(detector, least_variance, options);
 }
 
-}  // namespace latentblocks
+}  // namespace latentblocks::stream

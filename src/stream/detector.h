@@ -10,7 +10,7 @@
 
 #include "core/linear_algebra.h"
 
-namespace latentblocks {
+namespace latentblocks::stream {
 
 struct DetectorOptions {
   double hazard = 0.01;    // The prior probability that a period starts a new run.
@@ -47,4 +47,4 @@ struct Change {
 std::optional<Change> observe(Detector& detector, int period, const Vector& value,
                               const Vector& least_variance, const DetectorOptions& options);
 
-}  // namespace latentblocks
+}  // namespace latentblocks::stream

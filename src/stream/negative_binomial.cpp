@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace latentblocks {
+namespace latentblocks::stream {
 namespace {
 
 // The continued fraction of the incomplete beta function I_x(a, b), by Lentz's method. It converges
@@ -49,4 +49,4 @@ double NegativeBinomial::log_tail(double count) const {
   return std::log1p(-std::clamp(below, 0.0, 1 - 1e-16));
 }
 
-}  // namespace latentblocks
+}  // namespace latentblocks::stream

@@ -1,7 +1,7 @@
 // The negative binomial law with variance mean + mean^2 / size, on the log scale.
 #pragma once
 
-namespace latentblocks {
+namespace latentblocks::stream {
 
 struct NegativeBinomial {
   double mean;
@@ -12,4 +12,4 @@ struct NegativeBinomial {
   double log_tail(double count) const;
 };
 
-}  // namespace latentblocks
+}  // namespace latentblocks::stream

@@ -6,7 +6,7 @@
 
 #include "stream/negative_binomial.h"
 
-namespace latentblocks {
+namespace latentblocks::stream {
 namespace {
 
 constexpr int kStrengths = 7;
@@ -74,20 +74,20 @@ Spread best_spread(const Calibration& calibration) {
 }
 
 std::vector<CellRecord> cell_records(const CellList& cells, const std::vector<BySide<int>>& shapes,
-                                     int period, const Outlook& outlook) {
+                                     int first, int period, const Outlook& outlook) {
   const RowMatrix rows = outlook.weight[kRows] * outlook.intensity;
   const RowMatrix cols = outlook.weight[kCols];
-  const auto [first, end] = period_range(cells, period);
+  const auto [begin, end] = period_range(cells, period);
   std::vector<CellRecord> records;
-  records.reserve(end - first);
-  for (std::size_t k = first; k < end; ++k) {
+  records.reserve(end - begin);
+  for (std::size_t k = begin; k < end; ++k) {
     if (std::isnan(cells.count[k])) continue;
     const Index row = std::clamp<Index>(cells.line[kRows][k], 1, rows.rows()) - 1;
     const Index col = std::clamp<Index>(cells.line[kCols][k], 1, cols.rows()) - 1;
     const double intensity = rows.row(row).dot(cols.row(col));
     records.push_back({k, cells.count[k], std::max(intensity, kLeastIntensity)});
   }
-  for (int earlier = 1; earlier < period; ++earlier) {
+  for (int earlier = first; earlier < period; ++earlier) {
     add_earlier_period(records, cells, earlier, shapes.at(earlier - 1));
   }
   return records;
@@ -130,4 +130,4 @@ std::vector<Signal> find_signals(const std::vector<CellRecord>& records, double 
   return signals;
 }
 
-}  // namespace latentblocks
+}  // namespace latentblocks::stream

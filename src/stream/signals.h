@@ -13,7 +13,7 @@
 #include "core/side.h"
 #include "core/sparse_period.h"
 
-namespace latentblocks {
+namespace latentblocks::stream {
 
 // What the block model expects of a period before seeing it.
 struct Outlook {
@@ -44,10 +44,10 @@ struct CellRecord {
   int earlier_zero = 0;
 };
 
-// The non-zero cells of `period` (from 1). Within a period, `cells` are sorted by column and then
+// The non-zero cells of `period`, with their records from period `first` on; both count from 1. Within a period, `cells` are sorted by column and then
 // row. `shapes` holds each period's numbers of rows and columns.
 std::vector<CellRecord> cell_records(const CellList& cells, const std::vector<BySide<int>>& shapes,
-                                     int period, const Outlook& outlook);
+                                     int first, int period, const Outlook& outlook);
 
 void calibrate(Calibration& calibration, const std::vector<CellRecord>& records, double sparsity);
 
@@ -60,4 +60,4 @@ struct Signal {
 std::vector<Signal> find_signals(const std::vector<CellRecord>& records, double sparsity,
                                  const Spread& spread, double min_count, double min_score);
 
-}  // namespace latentblocks
+}  // namespace latentblocks::stream

@@ -1,0 +1,152 @@
+# Moving a stream on by one period. Every step goes through the plain lists that a checkpoint
+# stores, so neither chunking nor saveRDS() can change a result.
+#
+# A stream holds:
+# * `history`: a record for each frozen period (see stream-records.R), only ever appended to;
+# * `open`: the periods of the window (see stream-window.R), each with its `signals` and what was
+#   `expected` of it;
+# * `estimates`: the result of the latest step, with what is `expected` of the next period;
+# * `frozen`: sums over the frozen periods; `births`, `changes`, and the detectors in `watch`.
+# Periods before the first count are blank: they have no names, and the engine never sees them.
+
+no_births <- list(period = character(), side = character(), cluster = integer(), parent = integer())
+
+is_blank_period <- function(period) {
+  period$shape[["row"]] == 0
+}
+
+# Scores and fits the window's last period, which has just arrived.
+advance_stream <- function(stream) {
+  n <- length(stream$open)
+  if (n > stream$window && is_blank_period(stream$open[[1]])) stream <- freeze_first_period(stream)
+  fitted <- !vapply(stream$open, is_blank_period, TRUE)
+  if (!any(fitted)) {
+    return(stream)
+  }
+  n <- length(stream$open)
+  expected <- stream$estimates$expected
+  stream$open[[n]]$expected <- expected
+  cells <- window_cells(stream$open[fitted])
+  if (is.null(expected)) {
+    return(start_stream(stream, cells))
+  }
+  # The period that leaves is no part of the baseline, or late reports could not be scored alike.
+  freeze <- n > stream$window
+  scored <- score_period(stream, cells, sum(fitted), expected, skip = freeze)
+  stream$open[[n]]$signals <- strongest_signals(scored$signals, stream$control)
+  stream <- step_stream(stream, cells, sum(fitted) - 1L, freeze)
+  stream$estimates$expected$calibration <- scored$calibration
+  stream
+}
+
+# The first period has no forecast to calibrate the signals on. Scoring all its names as newcomers
+# errs on the wide side, and the weight is so small that the second period overrules it.
+start_stream <- function(stream, cells) {
+  stream <- step_stream(stream, cells, 0L, FALSE)
+  outlook <- stream$estimates$expected$outlook
+  for (side in c("row", "col")) outlook[[side]] <- utils::tail(outlook[[side]], 1)
+  first <- score_period(stream, cells, 1L, list(outlook = outlook, calibration = numeric()))
+  stream$estimates$expected$calibration <- first$calibration / 1000
+  stream
+}
+
+# Fits the window again after late reports for the periods at `positions`.
+revise_stream <- function(stream, positions) {
+  if (stream$frozen$clusters[1] == 0) {
+    return(replay_stream(stream))
+  }
+  cells <- window_cells(stream$open)
+  for (position in positions) {
+    stream$open[[position]]$signals <- rescore_period(stream, cells, position)
+  }
+  stream <- step_stream(stream, cells, min(positions) - 1L, FALSE)
+  # Reports may have brought periods that fall between those of the window.
+  while (length(stream$open) > stream$window) {
+    stream <- step_stream(stream, window_cells(stream$open), length(stream$open), TRUE)
+  }
+  stream
+}
+
+# While no data have been forgotten, the stream can be what it would have been had they come on time.
+replay_stream <- function(stream) {
+  whole <- stream
+  stream[c("open", "estimates", "births")] <- list(list(), NULL, no_births)
+  for (k in seq_along(whole$open)) {
+    so_far <- seq_len(length(whole$history) + k)
+    stream[c("periods", "time")] <- list(whole$periods[so_far], whole$time[so_far])
+    stream$open <- c(stream$open, list(whole$open[[k]][c("shape", "deliveries")]))
+    stream <- advance_stream(stream)
+  }
+  stream
+}
+
+# `cells` are those of the window's periods that are not blank, of which the estimates still fit the
+# first `unchanged`.
+step_stream <- function(stream, cells, unchanged, freeze) {
+  if (freeze) stream <- freeze_first_period(stream)
+  time <- utils::tail(stream$time, length(cells$n_rows) - freeze)
+  latest <- list(periods = utils::tail(stream$periods, length(time)), time = time)
+  plan <- list(
+    unchanged = unchanged, freeze = freeze, settled = stream$frozen$clusters,
+    time = c(time, periods_after(c(latest, stream["source"]), 1)$time)
+  )
+  step <- run_alone(
+    cpp_stream_step, cells, stream$estimates$window %||% list(), plan, step_options(stream),
+    length(stream$periods),
+    control = list(threads = stream$control$threads, verbose = FALSE), seed = stream$seed
+  )
+  if (is.null(stream$estimates)) {
+    stream$search <- join_searches(list(step$visits), step_options(stream)$search)
+  }
+  stream$frozen$elbo <- stream$frozen$elbo + step$frozen_elbo
+  stream$estimates <- c(step[c("window", "slots", "elbo", "trace", "converged")], list(
+    expected = c(step[c("outlook", "forecast")], stream$estimates$expected["calibration"])
+  ))
+  record_births(stream, step$births)
+}
+
+step_options <- function(stream) {
+  control <- stream$control
+  most <- rep(most_clusters_allowed, 2)
+  list(
+    model = stream$model, search = search_options(stream$request, most, c(control, swaps = 12L)),
+    tolerance = control$tolerance, networks = stream$model$dynamics == "ode",
+    lstm_units = control$lstm_units, lstm_steps = control$lstm_steps
+  )
+}
+
+record_births <- function(stream, births) {
+  births <- c(list(period = rep(arriving_period(stream), length(births$side))), births)
+  births <- Map(c, stream$births, births)
+  alive <- births$cluster <= dim(stream_intensity(stream))[match(births$side, stream_series)]
+  stream$births <- lapply(births, `[`, alive)
+  stream
+}
+
+arriving_period <- function(stream) {
+  stream$periods[length(stream$periods)]
+}
+
+stream_intensity <- function(stream) {
+  stream$estimates$window$state$intensity
+}
+
+# Turns the window's first period into a record, as it was last estimated, and forgets its cells.
+freeze_first_period <- function(stream) {
+  cells <- delivered_cells(stream$open[[1]])
+  record <- window_record(stream, 1, cells)
+  if (record$nonzeros > 0) {
+    watched <- watch_period(stream, record, cells)
+    stream <- watched$stream
+    record$runs <- watched$runs
+  }
+  if (!is_blank_period(record)) {
+    highest <- function(side) max(likeliest_clusters(side$posterior))
+    used <- c(highest(record$rows), highest(record$cols))
+    stream$frozen$clusters <- pmax(stream$frozen$clusters, used)
+    stream$frozen[c("count", "cells")] <- add_to_histogram(stream$frozen, cells$count)
+  }
+  stream$history[[length(stream$history) + 1]] <- record
+  stream$open <- stream$open[-1]
+  stream
+}

@@ -1,0 +1,214 @@
+#' Add new data to a stream
+#'
+#' Takes one period or many. The result is the same whether periods come one by one, in chunks or
+#' all at once, and whatever the order of their rows and columns.
+#'
+#' * **New periods** are scored for [signals()] and then fitted, in order. Skipped dates become
+#'   empty periods. Data with no times of their own, such as a matrix, are the periods that come
+#'   next.
+#' * **Late reports** for a period that is still in the window are added to it. The window is
+#'   fitted again, and the cells that they touch are scored again.
+#' * **Frozen periods** have left the window and cannot change. Data for one are an error of class
+#'   `latentblocks_error_frozen`.
+#' * **Repeats.** Data for a period in the window are an error of class
+#'   `latentblocks_error_repeated` if they equal a batch that the period has had, or contain all
+#'   that it holds, as a later export of the same month would. A matrix with no time is a repeat if
+#'   it equals the latest period. `overlap` says what to do instead.
+#'
+#' `object` itself never changes, so after an error or an interrupt the stream is as it was. No
+#' random numbers are drawn from R: the stream carries its own seed.
+#'
+#' @param object A stream from [stream_zipdlbm()].
+#' @param new_data Counts in any form that [as_counts()] takes. A data frame needs the columns that
+#'   the stream's first data had, and is binned into periods in the same way.
+#' @param ... Not used.
+#' @param overlap A string: what to do with data for a period that the window already holds.
+#'   `"check"` adds them unless they look like a repeat, `"add"` adds them in any case, and
+#'   `"replace"` puts them in place of what the period held.
+#' @return The updated stream.
+#' @examples
+#' set.seed(1)
+#' counts <- simulate_zipdlbm("steady", n_rows = 60, n_cols = 40, n_periods = 8)$data
+#' stream <- stream_zipdlbm(counts[, , 1:7])
+#' stream <- update(stream, counts[, , 8])
+#' stream
+#'
+#' # Running the same job twice does not double the period.
+#' try(update(stream, counts[, , 8]))
+#' @importFrom stats update
+#' @export
+update.stream_zipdlbm <- function(object, new_data, ..., overlap = c("check", "add", "replace")) {
+  check_fit(object)
+  check_dots_empty(...)
+  overlap <- check_choice(overlap, c("check", "add", "replace"))
+  if (missing(new_data)) {
+    abort_input(c("{.arg new_data} is missing.", i = "Give the counts to add to the stream."))
+  }
+  batch <- as_counts_like(new_data, stream_labels(object))
+  if (overlap == "check") refuse_untimed_repeat(object, batch)
+  feed_stream(object, batch, overlap)
+}
+
+# The parts of a counts object that say what the stream has met.
+stream_labels <- function(stream) {
+  list(
+    row_names = stream$known$row, col_names = stream$known$col,
+    periods = stream$periods, time = stream$time, source = stream$source
+  )
+}
+
+feed_stream <- function(stream, batch, overlap = "check") {
+  stream$known <- list(
+    row = sort(union(stream$known$row, batch$row_names), method = "radix"),
+    col = sort(union(stream$known$col, batch$col_names), method = "radix")
+  )
+  check_stream_size(stream, batch)
+  reports_of <- batch_slicer(batch)
+  is_new <- batch$time > max(-Inf, stream$time)
+  late <- which(!is_new & tabulate(batch$period, length(batch$time)) > 0)
+  refuse_frozen(stream, batch$periods[late], batch$time[late])
+  if (length(late) > 0) {
+    stream <- add_late_reports(stream, lapply(late, reports_of), overlap)
+  }
+  if (stream$control$verbose) cli::cli_progress_bar("Fitting periods", total = sum(is_new))
+  for (k in which(is_new)) {
+    reports <- reports_of(k)
+    gap <- periods_skipped(stream, reports)
+    for (g in seq_along(gap$time)) {
+      stream <- advance_stream(open_period(stream, gap$periods[g], gap$time[g]))
+    }
+    stream <- open_period(stream, reports$label, reports$time)
+    stream <- advance_stream(deliver(stream, length(stream$open), reports))
+    if (stream$control$verbose) cli::cli_progress_update()
+  }
+  stream
+}
+
+# A function of k that gives the k-th period of a batch: its cells, and the names they refer to.
+batch_slicer <- function(batch) {
+  ends <- c(0, cumsum(as.numeric(tabulate(batch$period, length(batch$time)))))
+  function(k) {
+    cells <- ends[k] + seq_len(ends[k + 1] - ends[k])
+    list(
+      label = batch$periods[k], time = batch$time[k],
+      row = batch$row[cells], col = batch$col[cells], count = batch$count[cells],
+      names = list(row = batch$row_names, col = batch$col_names)
+    )
+  }
+}
+
+check_stream_size <- function(stream, batch) {
+  n_names <- length(stream$known$row) + length(stream$known$col)
+  clusters <- max(ifelse(
+    is.na(stream$request$clusters), stream$request$max_clusters, stream$request$clusters
+  ))
+  cells <- tabulate(batch$period, length(batch$time))
+  in_window <- sum(utils::head(sort(cells, decreasing = TRUE), stream$window + 1))
+  own_posteriors <- if (stream$model$persistent) {
+    as.numeric(n_names) * length(cells)
+  } else {
+    sum(pmin(2 * cells, n_names))
+  }
+  check_memory(
+    20 * as.numeric(n_names) * length(cells) + 8 * clusters * own_posteriors + 150 * in_window +
+      64 * as.numeric(n_names) * clusters * min(stream$window + 1, length(cells)),
+    "Use longer periods or a shorter `window`, or leave out the rare rows and columns."
+  )
+}
+
+# The empty periods between the stream's last and the next to arrive.
+periods_skipped <- function(stream, reports) {
+  last <- length(stream$time)
+  if (last == 0) {
+    return(NULL)
+  }
+  unit <- stream$source$period
+  far <- is.character(unit) && reports$time - stream$time[last] > 1
+  stray <- if (far) stray_periods(c(stream$time[last], reports$time), c(3, 1), unit)[2] else 0
+  problem <- "Period {.val {reports$label}} is far after the stream's last,
+              {.val {stream$periods[last]}}, and may have a mistyped year."
+  if (stray == 2) {
+    abort_input(c(problem, i = "Correct the date. If it is right, start a new stream from it."))
+  }
+  if (stray == 1) {
+    warn_latentblocks(
+      c(problem, i = "It is kept, and all that came before the gap is now frozen."), "stray_date"
+    )
+  }
+  periods_between(stream$source, stream$time[last], reports$time)
+}
+
+refuse_frozen <- function(stream, labels, time) {
+  n_frozen <- length(stream$history)
+  closed <- labels[time < stream$time[1] | time <= max(-Inf, stream$time[n_frozen])]
+  if (length(closed) > 0) {
+    first <- stream$periods[n_frozen + 1] # nolint: object_usage_linter.
+    abort_latentblocks(c(
+      "{.arg new_data} has reports for {length(closed)} frozen period{?s}: {.val {closed}}.",
+      i = "Only periods from {.val {first}} on can still change. Nothing was added.",
+      i = "Leave those reports out, or build the stream again with a longer {.arg window}."
+    ), "frozen", periods = closed)
+  }
+}
+
+add_late_reports <- function(stream, late, overlap) {
+  position_of <- function(reports) match(reports$time, stream$time) - length(stream$history)
+  for (reports in late) {
+    if (is.na(position_of(reports))) stream <- open_period(stream, reports$label, reports$time)
+    position <- position_of(reports)
+    if (overlap == "check" && is_repeat(stream, position, reports)) refuse_repeat(reports$label)
+    if (overlap == "replace") stream$open[[position]]$deliveries <- list()
+    stream <- deliver(stream, position, reports)
+  }
+  revise_stream(stream, vapply(late, position_of, 0L))
+}
+
+# Containing a handful of cells can be chance, so that takes ten of them.
+is_repeat <- function(stream, position, reports) {
+  period <- stream$open[[position]]
+  counted <- function(cells) lapply(cells[c("row", "col", "count")], `[`, !is.na(cells$count))
+  new <- counted(reports)
+  for (side in c("row", "col")) {
+    new[[side]] <- match(reports$names[[side]], stream$joined[[side]])[new[[side]]]
+  }
+  new_keys <- cell_keys(new)
+  count_in_new <- function(cells) new$count[match(cell_keys(cells), new_keys)]
+  equals <- function(cells) {
+    length(cells$count) == length(new$count) && identical(count_in_new(cells), cells$count)
+  }
+  held <- counted(delivered_cells(period))
+  earlier <- c(lapply(period$deliveries, counted), list(held))
+  length(new$count) > 0 && any(vapply(earlier, equals, TRUE)) ||
+    length(held$count) >= 10 && isTRUE(all(count_in_new(held) >= held$count))
+}
+
+refuse_repeat <- function(label) {
+  abort_latentblocks(c(
+    "{.arg new_data} repeats reports that period {.val {label}} already has. Nothing was added.",
+    i = "If they are that period's whole data, use {.code overlap = \"replace\"}.",
+    i = "If they really are further reports, use {.code overlap = \"add\"}."
+  ), "repeated", periods = label)
+}
+
+# Data with no times would become new periods, so they are compared with the latest ones.
+refuse_untimed_repeat <- function(stream, batch) {
+  n <- min(length(batch$time), length(stream$open))
+  if (batch$source$time_kind != "none" || length(batch$count) < 10) {
+    return(invisible())
+  }
+  reports_of <- batch_slicer(batch)
+  same <- vapply(seq_len(n) - 1, function(back) {
+    position <- length(stream$open) - back
+    reports <- reports_of(length(batch$time) - back)
+    held <- delivered_cells(stream$open[[position]])$count
+    sum(held, na.rm = TRUE) == sum(reports$count, na.rm = TRUE) &&
+      (!any(held > 0, na.rm = TRUE) || is_repeat(stream, position, reports))
+  }, TRUE)
+  if (all(same) && any(batch$count > 0, na.rm = TRUE)) {
+    abort_latentblocks(c(
+      "{.arg new_data} has no times, and equals the data that end at period
+       {.val {utils::tail(stream$periods, 1)}}. Nothing was added.",
+      i = "If it really is what came next, use {.code overlap = \"add\"}."
+    ), "repeated", periods = utils::tail(stream$periods, n))
+  }
+}

@@ -1,0 +1,114 @@
+# The periods in a stream's window, and the names that have joined it.
+#
+# `stream$joined` holds the names in order of arrival, and by their bytes within a period, so the
+# order of the input cannot matter. A period's `shape` says how many had joined by then. Its
+# `deliveries` are the batches that it has had, each a list of `row`, `col` and `count` sorted by
+# column and then row.
+
+# Adds an empty period, at the end or between two that the window holds.
+open_period <- function(stream, label, time) {
+  n_frozen <- length(stream$history)
+  after <- findInterval(time, stream$time)
+  position <- after - n_frozen
+  before <- if (position > 0) stream$open[[position]] else if (after > 0) stream$history[[after]]
+  period <- list(shape = before$shape %||% c(row = 0L, col = 0L), deliveries = list())
+  # What was expected of the period after also rests on earlier periods alone.
+  if (position < length(stream$open)) period$expected <- stream$open[[position + 1]]$expected
+  stream$open <- append(stream$open, list(period), position)
+  stream$periods <- append(stream$periods, label, after)
+  stream$time <- append(stream$time, time, after)
+  stream
+}
+
+# Adds `reports`, as batch_slicer() gives them, to the period at `position` in the window.
+deliver <- function(stream, position, reports) {
+  counted <- !is.na(reports$count)
+  for (side in c("row", "col")) {
+    names <- reports$names[[side]]
+    stream <- join_names(stream, side, names[unique(reports[[side]][counted])], position)
+    reports[[side]] <- match(names, stream$joined[[side]])[reports[[side]]]
+  }
+  period <- stream$open[[position]]
+  # An unobserved cell does not make a name join.
+  inside <- which(reports$row <= period$shape[["row"]] & reports$col <= period$shape[["col"]])
+  cells <- sort_cells(lapply(reports[c("row", "col", "count")], `[`, inside))
+  stream$open[[position]]$deliveries <- c(period$deliveries, list(cells))
+  stream
+}
+
+sort_cells <- function(cells) {
+  lapply(cells, `[`, order(cells$col, cells$row, method = "radix"))
+}
+
+cell_keys <- function(cells) {
+  cells$row + cells$col * 2^26
+}
+
+# Makes sure that `names` have joined by the period at `position`.
+join_names <- function(stream, side, names, position) {
+  joined <- stream$joined[[side]]
+  sizes <- vapply(stream$open, function(period) period$shape[[side]], 0L)
+  early <- names[match(names, joined, nomatch = .Machine$integer.max) > sizes[position]]
+  if (length(early) == 0) {
+    return(stream)
+  }
+  n_frozen <- length(stream$history)
+  settled <- if (n_frozen > 0) stream$history[[n_frozen]]$shape[[side]] else 0L
+  all_names <- union(joined, early)
+  arrival <- findInterval(seq_along(all_names) - 1, c(settled, sizes))
+  arrival[match(early, all_names)] <- position
+  tie_break <- replace(all_names, arrival == 0, "")
+  sorted <- order(arrival, tie_break, method = "radix")
+  stream$joined[[side]] <- all_names[sorted]
+  for (k in position:length(sizes)) {
+    stream$open[[k]]$shape[[side]] <- sum(arrival <= k)
+  }
+  if (is.unsorted(sorted)) stream$open <- lapply(stream$open, renumber_lines, side, sorted)
+  stream
+}
+
+# Line `old[i]` becomes line i. The estimates are left, since the periods concerned are fitted anew.
+renumber_lines <- function(period, side, old) {
+  new <- order(old)
+  period$deliveries <- lapply(period$deliveries, function(cells) {
+    moved <- new[cells[[side]]]
+    if (identical(moved, cells[[side]])) cells else sort_cells(replace(cells, side, list(moved)))
+  })
+  weight <- period$expected$outlook[[side]]
+  if (!is.null(weight)) {
+    lines <- pmin(c(old[seq_len(period$shape[[side]])], Inf), nrow(weight))
+    period$expected$outlook[[side]] <- weight[lines, , drop = FALSE]
+  }
+  period
+}
+
+# A period's deliveries added up. A cell stays unobserved only if no delivery has a count for it.
+delivered_cells <- function(period) {
+  if (length(period$deliveries) == 1) {
+    return(period$deliveries[[1]])
+  }
+  cells <- sort_cells(bind_cells(period$deliveries))
+  keys <- cell_keys(cells)
+  total <- unname(rowsum(cells$count, keys, reorder = FALSE, na.rm = TRUE)[, 1])
+  cells <- lapply(cells, `[`, !duplicated(keys))
+  cells$count <- replace(total, total == 0, NA)
+  cells
+}
+
+bind_cells <- function(parts) {
+  gather <- function(field) unlist(lapply(parts, `[[`, field), use.names = FALSE)
+  list(
+    row = as.integer(gather("row")), col = as.integer(gather("col")),
+    count = as.numeric(gather("count"))
+  )
+}
+
+# The cells of several periods as the C++ code takes them.
+window_cells <- function(periods) {
+  parts <- lapply(periods, delivered_cells)
+  size <- function(side) vapply(periods, function(period) period$shape[[side]], 0L)
+  c(bind_cells(parts), list(
+    period = rep.int(seq_along(parts), vapply(parts, function(cells) length(cells$row), 0L)),
+    n_rows = size("row"), n_cols = size("col")
+  ))
+}

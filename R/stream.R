@@ -1,0 +1,142 @@
+#' Co-cluster a stream of counts, and raise alerts
+#'
+#' Fits the online Zip-dLBM of Marchello, Destere, Corneli and Bouveyron (2024). The stream takes
+#' one period after another, keeps the data of only the latest few, and never looks ahead. Add data
+#' with [update()][update.stream_zipdlbm()], read the alerts with [signals()] and [change_points()],
+#' and send them round with [write_report()].
+#'
+#' @section The model:
+#' The model and its switches are those of [zipdlbm()]. The latest `window` periods are fitted
+#' together, and revised whenever a period arrives. A period that leaves the window **freezes**: its
+#' clusters, shares and sparsity no longer change, its block totals join running sums from which the
+#' intensities \eqn{\Lambda} are updated, and its cells are forgotten.
+#'
+#' A name joins in the first period in which it has a count. Before that its cluster is `NA`.
+#'
+#' The clusters are chosen by ICL on the first period that has counts, and numbered as in
+#' [zipdlbm()]. Later a cluster is born when splitting an old one raises the ICL of the window. It
+#' takes the next number, and the half that is more like the past keeps the old one. No cluster is
+#' ever renumbered. The newest is withdrawn if it loses all its members before any has frozen.
+#'
+#' @section Departures from the paper:
+#' * Clusters are born by splits. The paper keeps empty clusters ready for a network to fill.
+#' * Neural ODEs follow the shares and the sparsity while the window fills, and LSTMs after that, as
+#'   in the paper. But an LSTM keeps its weights and takes a few steps each period, on the window
+#'   and the 12 periods before it, in standardised logits. So it also works at a sparsity of 99.98%.
+#' * A network's value for a period is a forecast from those before. The stream reports each
+#'   period's own estimate, shrunk toward that forecast by as much of their difference as sampling
+#'   explains, so that a jump shows at once. `tidy(stream, "shares")` has both.
+#' * The detectors read each period's own estimate; see [change_points()].
+#'
+#' @section Checkpoints:
+#' A stream is plain R data. Store it with [saveRDS()]; after [readRDS()], in any process, it goes
+#' on to exactly the result that it would have reached. Of a frozen period it keeps the estimates,
+#' the total of each row and column, and the signals. An update costs the same however long the
+#' stream has run. Later releases of the package open the streams of earlier ones.
+#'
+#' @inheritParams zipdlbm
+#' @param x Counts for the first period or periods: the result of [as_counts()] or [read_counts()],
+#'   or anything that [as_counts()] takes without further arguments.
+#' @param clusters Two whole numbers, of row and of column clusters. `NA` lets the data choose on
+#'   that side, and `NULL` on both. If the first period cannot fill them all, the rest are born as
+#'   soon as they can be.
+#' @param max_clusters Two whole numbers: the most clusters that the data may choose.
+#' @param window A whole number: how many of the latest periods are still revised. A longer window
+#'   takes later reports and gives [signals()] more to go by, but delays [change_points()].
+#' @param dynamics A string: `"ode"` for shares and sparsity that neural networks follow and
+#'   forecast, or `"free"` for a separate estimate in each period.
+#' @param control Options from [stream_control()].
+#' @return A stream, of class `stream_zipdlbm`. Read it with the functions above and with
+#'   [summary()][summary.stream_zipdlbm()], [plot()][plot.stream_zipdlbm()] and the other methods of
+#'   a fit, and not through its fields.
+#' @references Marchello, G., Destere, A., Corneli, M. and Bouveyron, C. (2024). Deep dynamic
+#'   co-clustering of count data streams: application to pharmacovigilance. *Journal of Data
+#'   Science, Statistics, and Visualisation* 4(4). \doi{10.52933/jdssv.v4i4.106}
+#' @examples
+#' set.seed(1)
+#' counts <- simulate_zipdlbm("steady", n_rows = 60, n_cols = 40, n_periods = 10)$data
+#' file <- tempfile(fileext = ".rds")
+#' saveRDS(stream_zipdlbm(counts[, , 1:9]), file)
+#'
+#' # A period later, perhaps in another process:
+#' stream <- update(readRDS(file), counts[, , 10])
+#' stream
+#' signals(stream)
+#' @export
+stream_zipdlbm <- function(x, clusters = NULL, max_clusters = c(7, 7), window = 5,
+                           zero_inflated = TRUE, dynamics = c("ode", "free"),
+                           degree_corrected = FALSE, persistent = FALSE,
+                           family = c("poisson", "negbin"), control = stream_control()) {
+  model <- count_model(zero_inflated, degree_corrected, persistent, family)
+  model$dynamics <- check_choice(dynamics, c("ode", "free"))
+  window <- check_whole(window, max = 1000)
+  control <- check_control(control, "stream_control")
+  x <- as_counts(x)
+  check_has_counts(x)
+  request <- check_clusters(clusters, max_clusters, dim(x))
+  stream <- new_fit(list(
+    model = model, request = request, window = window, control = control, seed = draw_seed(),
+    source = x$source, periods = character(), time = numeric(),
+    known = list(row = character(), col = character()),
+    joined = list(row = character(), col = character()),
+    history = list(), open = list(), estimates = NULL, search = NULL,
+    frozen = list(elbo = 0, clusters = c(0L, 0L), count = numeric(), cells = numeric()),
+    births = no_births, changes = no_changes, watch = list()
+  ), "stream_zipdlbm")
+  stream <- feed_stream(stream, x)
+  warn_if_fewer_clusters(request$clusters, dim(stream_intensity(stream)))
+  stream
+}
+
+#' Options of a stream
+#'
+#' The stream keeps its options, and every [update()][update.stream_zipdlbm()] follows them.
+#'
+#' @param ... Not used, so that a misspelt option is an error.
+#' @param signal_count A whole number: the smallest count that can be a signal.
+#' @param signal_score A number: the lowest score that is a signal. `NULL` is the base-10 logarithm
+#'   of the number of cells in the period, and at least 2.
+#' @param max_signals A whole number: the most signals to keep for one period.
+#' @param run_length A number: the periods expected between two change points, before any data.
+#' @param change_probability A number between 0 and 1: the probability at which a change point is
+#'   raised.
+#' @param lstm_units,lstm_steps Whole numbers: the size of each LSTM, and its training steps in each
+#'   period.
+#' @param starts A whole number: the starting partitions that race on the first period.
+#' @param max_iterations A whole number: the most sweeps for one fit of the window.
+#' @param tolerance A number: a fit has converged when a sweep raises the bound by less than this
+#'   part of its size.
+#' @param threads A whole number of threads. The result does not depend on it.
+#' @param verbose `TRUE` or `FALSE`: whether to show a progress bar.
+#' @return An object of class `stream_control`, for [stream_zipdlbm()].
+#' @examples
+#' stream_control(signal_score = 3, max_signals = 20)
+#' @export
+stream_control <- function(..., signal_count = 3, signal_score = NULL, max_signals = 100,
+                           run_length = 100, change_probability = 0.6, lstm_units = 8,
+                           lstm_steps = 3, starts = 6, max_iterations = 200, tolerance = 1e-6,
+                           threads = getOption("latentblocks.threads", 2),
+                           verbose = interactive()) {
+  check_dots_empty(...)
+  new_control(
+    "stream_control",
+    signal_count = check_whole(signal_count),
+    signal_score = if (!is.null(signal_score)) check_number(signal_score, min = 0),
+    max_signals = check_whole(max_signals),
+    run_length = check_number(run_length, min = 2, max = 1e9),
+    change_probability = check_number(change_probability, min = 0, max = 1, open = TRUE),
+    lstm_units = check_whole(lstm_units, max = 512),
+    lstm_steps = check_whole(lstm_steps, max = 1e5),
+    starts = check_whole(starts, max = 1000),
+    max_iterations = check_whole(max_iterations),
+    tolerance = check_number(tolerance, min = 0, max = 1),
+    threads = threads, verbose = verbose
+  )
+}
+
+check_stream <- function(stream) {
+  if (!inherits(stream, "stream_zipdlbm")) {
+    abort_argument("stream", "a stream from stream_zipdlbm()", stream)
+  }
+  check_fit(stream)
+}

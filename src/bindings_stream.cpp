@@ -1,0 +1,133 @@
+// One step of a stream, with its window as a plain list on the way in and out.
+#include "bindings_stream.h"
+
+#include <algorithm>
+
+#include "bindings_dynamics.h"
+#include "bindings_zipdlbm.h"
+#include "stream/window.h"
+
+namespace lb = latentblocks;
+namespace stream = latentblocks::stream;
+using Rcpp::_;
+
+namespace {
+
+constexpr stream::BySeries<const char*> kSeriesNames{"rows", "cols", "sparsity"};
+
+stream::Series series_from_r(const Rcpp::List& list) {
+  stream::Series series{lb::matrix_from_r(list["frozen"]), lb::matrix_from_r(list["open"]), {}, {}};
+  const Rcpp::List ode = list["ode"];
+  const Rcpp::List lstm = list["lstm"];
+  if (ode.size() > 0) series.ode = lb::ode_network_from_r(ode);
+  if (lstm.size() > 0) series.lstm = lb::lstm_network_from_r(lstm);
+  return series;
+}
+
+Rcpp::List series_to_r(const stream::Series& series) {
+  return Rcpp::List::create(
+      _["frozen"] = lb::matrix_to_r(series.frozen), _["open"] = lb::matrix_to_r(series.open),
+      _["ode"] = series.ode ? lb::ode_network_to_r(*series.ode) : Rcpp::List(),
+      _["lstm"] = series.lstm ? lb::lstm_network_to_r(*series.lstm) : Rcpp::List());
+}
+
+stream::Window window_from_r(const Rcpp::List& list) {
+  stream::Window window;
+  if (list.size() == 0) return window;
+  window.state = lb::state_from_r(list["state"]);
+  window.past = lb::past_from_r(list["past"]);
+  const Rcpp::List series = list["series"];
+  for (int k = 0; k < 3; ++k) window.series[k] = series_from_r(series[kSeriesNames[k]]);
+  return window;
+}
+
+Rcpp::List window_to_r(const stream::Window& window) {
+  Rcpp::List series;
+  for (int k = 0; k < 3; ++k) series[kSeriesNames[k]] = series_to_r(window.series[k]);
+  return Rcpp::List::create(_["state"] = lb::state_to_r(*window.state),
+                            _["past"] = lb::past_to_r(window.past), _["series"] = series);
+}
+
+stream::Settings settings_from_r(const Rcpp::List& list) {
+  stream::Settings settings;
+  settings.model = lb::model_from_r(list["model"]);
+  settings.search = lb::search_options_from_r(list["search"]);
+  settings.tolerance = Rcpp::as<double>(list["tolerance"]);
+  settings.networks = Rcpp::as<bool>(list["networks"]);
+  settings.lstm.hidden = Rcpp::as<int>(list["lstm_units"]);
+  settings.lstm.steps = Rcpp::as<int>(list["lstm_steps"]);
+  return settings;
+}
+
+stream::Step step_from_r(const Rcpp::List& list) {
+  const auto settled = Rcpp::as<std::vector<int>>(list["settled"]);
+  return {std::max(0, Rcpp::as<int>(list["unchanged"])),
+          Rcpp::as<bool>(list["freeze"]),
+          {settled.at(lb::kRows), settled.at(lb::kCols)},
+          Rcpp::as<std::vector<double>>(list["time"])};
+}
+
+Rcpp::List births_to_r(const std::vector<stream::Birth>& births) {
+  std::vector<std::string> side;
+  std::vector<int> cluster;
+  std::vector<int> parent;
+  for (const stream::Birth& birth : births) {
+    side.emplace_back(kSeriesNames[birth.side]);
+    cluster.push_back(birth.cluster + 1);
+    parent.push_back(birth.parent + 1);
+  }
+  return Rcpp::List::create(_["side"] = side, _["cluster"] = cluster, _["parent"] = parent);
+}
+
+// For each period from `first` on, each line's slot, from 1.
+Rcpp::List slots_to_r(const std::vector<lb::SparsePeriod>& periods, int first, lb::Side side) {
+  Rcpp::List slots(periods.size() - first);
+  for (R_xlen_t t = 0; t < slots.size(); ++t) {
+    std::vector<int> own = periods[t + first].side[side].slot_of_line();
+    for (int& slot : own) ++slot;
+    slots[t] = own;
+  }
+  return slots;
+}
+
+}  // namespace
+
+// `period` is the number of the stream's latest, which selects the step's random numbers.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_stream_step(const Rcpp::List& run, const Rcpp::List& cells, const Rcpp::List& state,
+                           const Rcpp::List& plan, const Rcpp::List& options, int period) {
+  const lb::CellList cell_list = lb::cells_from_r(cells);
+  const std::vector<lb::BySide<int>> shapes = lb::window_shapes_from_r(cells);
+  const stream::Settings settings = settings_from_r(options);
+  const stream::Step step = step_from_r(plan);
+  const lb::Random random = lb::Random(lb::seed_from_r(run)).child(period);
+  stream::Window window = window_from_r(state);
+  std::vector<lb::SparsePeriod> periods;
+  stream::StepResult result;
+  lb::run_job(run, [&](const lb::RunContext& context) {
+    periods = lb::compress_periods(cell_list, shapes, settings.model.empty_lines(), context);
+    result = stream::take_step(window, periods, step, settings, random, context);
+  });
+  Rcpp::List forecast;
+  for (int k = 0; k < 3; ++k) forecast[kSeriesNames[k]] = lb::matrix_to_r(result.forecast[k]);
+  const int first = step.freeze ? 1 : 0;
+  return Rcpp::List::create(
+      _["window"] = window_to_r(window), _["visits"] = lb::visits_to_r(result.visits),
+      _["births"] = births_to_r(result.births), _["frozen_elbo"] = result.frozen_elbo,
+      _["elbo"] = window.state->elbo(), _["trace"] = result.trace,
+      _["converged"] = result.converged, _["forecast"] = forecast,
+      _["outlook"] = lb::outlook_to_r(result.outlook),
+      _["slots"] = Rcpp::List::create(_["rows"] = slots_to_r(periods, first, lb::kRows),
+                                      _["cols"] = slots_to_r(periods, first, lb::kCols)));
+}
+
+// Times x parts.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_stream_forecast(const Rcpp::List& run, const Rcpp::List& series,
+                                        const std::vector<double>& time) {
+  const stream::Series stored = series_from_r(series);
+  lb::require_intact_stream(stored.open.size() > 0);
+  lb::Matrix shares;
+  lb::run_job(run, [&](const lb::RunContext&) { shares = stream::forecast(stored, time); });
+  return lb::matrix_to_r(shares);
+}

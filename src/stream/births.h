@@ -1,0 +1,27 @@
+// New clusters. One is born when a split of an old one raises the window's ICL, and is numbered
+// last, so that no cluster is ever renumbered.
+#pragma once
+
+#include <vector>
+
+#include "core/search_types.h"
+#include "zipdlbm/engine.h"
+
+namespace latentblocks::stream {
+
+struct Birth {
+  Side side;
+  int cluster;
+  int parent;
+};
+
+// Splits clusters of a converged state while that pays, up to `options.most`. Below
+// `options.fewest` a split need not pay. Returns the births in order.
+std::vector<Birth> give_births(const zipdlbm::Engine& engine, zipdlbm::State& state,
+                               const SearchOptions& options);
+
+// Takes back the last clusters while they have no member, but keeps `settled` on each side. Returns
+// whether it took any; the state then needs a sweep.
+bool withdraw_unused(zipdlbm::State& state, Clusters settled);
+
+}  // namespace latentblocks::stream

@@ -1,0 +1,190 @@
+#include "stream/window.h"
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "stream/outlook.h"
+#include "zipdlbm/memberships.h"
+#include "zipdlbm/online.h"
+#include "zipdlbm/search.h"
+
+namespace latentblocks::stream {
+namespace {
+
+using zipdlbm::Engine;
+using zipdlbm::Past;
+using zipdlbm::Periods;
+using zipdlbm::State;
+
+constexpr zipdlbm::Hold kHoldAll{{true, true}, true};
+constexpr int kFirstSweeps = 10;  // On a new period alone, before it joins the window.
+constexpr int kHeldSweeps = 2;    // Under the networks' shares.
+constexpr double kLeastShare = 1e-10;
+
+class Stepper {
+ public:
+  Stepper(Window& window, const Settings& settings, const RunContext& context)
+      : window_(window), settings_(settings), context_(context) {}
+
+  Engine engine(Periods periods, const Past& past) const {
+    return {periods, settings_.model, settings_.tolerance, context_, past};
+  }
+
+  // Brings the state up to all of `periods`, less the one that leaves.
+  State move_on(const std::vector<SparsePeriod>& periods, const Step& step, StepResult& result) {
+    const int n = static_cast<int>(periods.size());
+    if (step.unchanged > std::min(n, window_.state->n_periods()) ||
+        step.unchanged < (step.freeze ? 1 : 0) || window_.state->n_periods() == 0) {
+      throw std::invalid_argument("the stored estimates do not match the window");
+    }
+    State state = zipdlbm::slice_periods(*window_.state, 0, step.unchanged);
+    State latest = zipdlbm::slice_periods(*window_.state, std::max(0, step.unchanged - 1), 1);
+    Past earlier = window_.past;
+    if (step.unchanged > 0) {
+      const Engine old = engine({periods.data(), step.unchanged}, window_.past);
+      sweep_stored(old, state);
+      for (int t = 0; t < step.unchanged; ++t) {
+        zipdlbm::freeze_period(old, state, t, earlier);
+        if (t > 0 || !step.freeze) continue;
+        result.frozen_elbo = bound_of_first(old, state);
+        window_.past = earlier;
+      }
+    }
+    if (step.freeze) {
+      state = zipdlbm::slice_periods(state, 1, step.unchanged - 1);
+      for (Series& series : window_.series) freeze_first(series);
+    }
+    for (int t = step.unchanged; t < n; ++t) {
+      const Engine next = engine({&periods[t], 1}, earlier);
+      // After a period without counts the sparsity is 1, which is no guess for the next.
+      latest.parameters.sparsity[0] = usual_sparsity();
+      latest = zipdlbm::fit_next_period(next, latest, kFirstSweeps);
+      if (t + 1 < n) zipdlbm::freeze_period(next, latest, 0, earlier);
+      zipdlbm::append_periods(state, latest);
+    }
+    return state;
+  }
+
+  // Gives each series the window's counts, and puts what its network makes of them in the state.
+  void follow_series(const Engine& engine, State& state, const std::vector<double>& time,
+                     const Random& random) {
+    for (int k = 0; k < (settings_.model.zero_inflated ? 3 : 2); ++k) {
+      Series& series = window_.series[k];
+      series.open = k == kSparsity ? engine.likelihood(state).zero_counts(state.parameters)
+                                   : zipdlbm::drawn_counts(state.side[k]);
+      for (int t = 0; t < state.n_periods(); ++t) {
+        if (engine.periods()[t].n_positive() == 0) series.open.row(t).setZero();
+      }
+      if (!settings_.networks) continue;
+      Random own = random.child(k);
+      const Matrix network = train(series, time, settings_.lstm, own, context_);
+      const auto shrunk = [&](const Matrix& shares) -> Matrix {
+        return shrink_toward(shares, network, series.open).cwiseMax(kLeastShare);
+      };
+      if (k == kSparsity) {
+        Vector& sparsity = state.parameters.sparsity;
+        Matrix shares(sparsity.size(), 2);
+        shares << sparsity, 1 - sparsity.array();
+        sparsity = shrunk(shares).col(0).cwiseMin(1 - kLeastShare);
+      } else {
+        state.side[k].prior = shrunk(state.side[k].prior);
+      }
+    }
+  }
+
+ private:
+  static void sweep_stored(const Engine& engine, State& state) {
+    engine.resume(state);
+    engine.improve(state, 1, kHoldAll);
+  }
+
+  double bound_of_first(const Engine& whole, const State& state) const {
+    State first = zipdlbm::slice_periods(state, 0, 1);
+    sweep_stored(engine(whole.periods().only(0), whole.past()), first);
+    return first.elbo();
+  }
+
+  double usual_sparsity() const {
+    if (!settings_.model.zero_inflated) return 0;
+    const Series& series = window_.series[kSparsity];
+    const double excess = series.frozen.leftCols(std::min<Index>(1, series.frozen.cols())).sum() +
+                          series.open.leftCols(std::min<Index>(1, series.open.cols())).sum();
+    return (excess + 0.5) / (series.frozen.sum() + series.open.sum() + 1);
+  }
+
+  Window& window_;
+  const Settings& settings_;
+  const RunContext& context_;
+};
+
+State search_first_period(const Engine& engine, SearchOptions options, Random random,
+                          StepResult& result) {
+  for (const Side side : kSides) {
+    options.most[side] = std::min(options.most[side], engine.periods().n_lines(side));
+    options.fewest[side] = std::min(options.fewest[side], options.most[side]);
+  }
+  SearchResult<State> found = zipdlbm::search_clusters(engine, options, -1, random);
+  result.visits = std::move(found.visits);
+  return std::move(found.state);
+}
+
+// A cluster that is born later must not inherit the traces of one that was withdrawn.
+void forget_withdrawn(Window& window, Clusters kept) {
+  Past& past = window.past;
+  if (past.count.size() == 0) return;
+  past.count = zipdlbm::zero_padded(past.count, kept[kRows], kept[kCols]);
+  past.exposure = zipdlbm::zero_padded(past.exposure, kept[kRows], kept[kCols]);
+  for (const Side side : kSides) {
+    Matrix& frozen = window.series[side].frozen;
+    frozen = zipdlbm::zero_padded(frozen, frozen.rows(), kept[side]);
+  }
+}
+
+void look_ahead(const Engine& engine, const Window& window, double time, StepResult& result) {
+  for (const Side side : kSides) result.forecast[side] = forecast(window.series[side], {time});
+  double sparsity = 0;
+  if (engine.model().zero_inflated) {
+    result.forecast[kSparsity] = forecast(window.series[kSparsity], {time});
+    sparsity = std::min(result.forecast[kSparsity](0, 0), 1 - kLeastShare);
+  }
+  result.outlook = make_outlook(engine, *window.state,
+                                {result.forecast[kRows], result.forecast[kCols]}, sparsity);
+}
+
+}  // namespace
+
+StepResult take_step(Window& window, const std::vector<SparsePeriod>& periods, const Step& step,
+                     const Settings& settings, const Random& random, const RunContext& context) {
+  const int first = step.freeze ? 1 : 0;
+  const int n = static_cast<int>(periods.size()) - first;
+  if (n < 1 || static_cast<int>(step.time.size()) != n + 1) {
+    throw std::invalid_argument("the window's periods and times do not match");
+  }
+  StepResult result;
+  Stepper stepper(window, settings, context);
+  const bool starting = !window.state;
+  State state = starting ? State() : stepper.move_on(periods, step, result);
+  const Engine engine = stepper.engine({periods.data() + first, n}, window.past);
+  if (starting) state = search_first_period(engine, settings.search, random.child(3), result);
+
+  engine.resume(state);
+  result.converged = engine.improve(state, settings.search.max_sweeps);
+  result.trace = state.trace;
+  const bool has_news = periods.back().n_positive() > 0 || step.unchanged < n + first - 1;
+  if (!starting && has_news) result.births = give_births(engine, state, settings.search);
+  while (withdraw_unused(state, step.settled)) {
+    forget_withdrawn(window, state.clusters());
+    engine.improve(state, settings.search.max_sweeps);
+  }
+
+  stepper.follow_series(engine, state, {step.time.begin(), step.time.end() - 1}, random);
+  if (settings.networks) {
+    state.trace.clear();
+    engine.improve(state, kHeldSweeps, kHoldAll);
+  }
+  window.state = std::move(state);
+  look_ahead(engine, window, step.time.back(), result);
+  return result;
+}
+
+}  // namespace latentblocks::stream

@@ -40,7 +40,9 @@
 signals <- function(stream, periods = NULL) {
   check_stream(stream)
   chosen <- seq_along(stream$periods)
-  if (!is.null(periods)) chosen <- find_stream_periods(stream, periods)
+  if (!is.null(periods)) {
+    chosen <- sort(unique(find_labels(periods, stream_labels(stream), "periods", "period")))
+  }
   found <- lapply(c(stream$history, stream$open)[chosen], `[[`, "signals")
   n <- vapply(found, function(cells) length(cells$score), 0L)
   columns <- Map(function(empty, field) {
@@ -52,20 +54,6 @@ signals <- function(stream, periods = NULL) {
 no_signals <- list(
   row = character(), col = character(), count = numeric(), expected = numeric(), score = numeric()
 )
-
-find_stream_periods <- function(stream, periods, arg = "periods") {
-  if (!is.atomic(periods)) abort_argument(arg, "a vector of period labels", periods)
-  position <- match_periods(periods, stream_labels(stream))
-  if (anyNA(position)) {
-    unknown <- format_label(periods[is.na(position)]) # nolint: object_usage_linter.
-    abort_input(c(
-      "{.arg {arg}} has {length(unknown)} period{?s} that the stream does not: {.val {unknown}}.",
-      i = "Its periods run from {.val {stream$periods[1]}} to
-           {.val {utils::tail(stream$periods, 1)}}."
-    ))
-  }
-  sort(unique(position))
-}
 
 # Scores the period at `position` of the window, whose `cells` come from window_cells(), by what is
 # `expected`: an outlook and a calibration. Gives its `signals`, and the `calibration` after it.

@@ -25,7 +25,7 @@
 #'   and the 12 periods before it, in standardised logits. So it also works at a sparsity of 99.98%.
 #' * A network's value for a period is a forecast from those before. The stream reports each
 #'   period's own estimate, shrunk toward that forecast by as much of their difference as sampling
-#'   explains, so that a jump shows at once. `tidy(stream, "shares")` has both.
+#'   explains, so that a jump shows at once. `tidy(stream, "forecasts")` has the forecasts.
 #' * The detectors read each period's own estimate; see [change_points()].
 #'
 #' @section Checkpoints:

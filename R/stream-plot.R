@@ -1,0 +1,202 @@
+#' Plot a stream
+#'
+#' @section Types:
+#' * `"shares"`, `"sparsity"`: as in [plot.zipdlbm()], with a dashed line at each change point.
+#' * `"run_length"`: for each detector and frozen period, the probability of each number of periods
+#'   since the last change. A change shows as a fall to zero.
+#' * `"volume"`: the total count of each period, with all change points.
+#' * `"history"`: the total count and the cluster of one `row` or `col` in each period. A triangle
+#'   marks a period in which it has a signal.
+#' * `"blocks"`, `"matrix"`, `"flows"`, `"check"`, `"trace"`, `"search"`: as in [plot.zipdlbm()].
+#'   `"matrix"` can show only the periods of the window.
+#'
+#' @inheritParams plot.zipdlbm
+#' @param x A stream from [stream_zipdlbm()].
+#' @param type A string: which plot to draw. The default is `"history"` if `row` or `col` is given,
+#'   and otherwise `"shares"`.
+#' @param row,col The name of one row or of one column, for `"history"`.
+#' @return A ggplot, which can be restyled with `+`.
+#' @examples
+#' set.seed(1)
+#' sparsity <- rep(c(0.3, 0.6), each = 10)
+#' truth <- simulate_zipdlbm("steady", n_rows = 60, n_cols = 40, sparsity = sparsity)
+#' stream <- stream_zipdlbm(truth$data, clusters = c(3, 2), dynamics = "free")
+#' plot(stream, "sparsity")
+#' plot(stream, row = "7")
+#' @export
+plot.stream_zipdlbm <- function(x, type = NULL, row = NULL, col = NULL, periods = NULL,
+                                horizon = NULL, ...) {
+  check_fit(x)
+  check_dots_empty(...)
+  type <- check_choice(type %||% if (is.null(c(row, col))) "shares" else "history", c(
+    "shares", "sparsity", "run_length", "volume", "history", "blocks", "matrix", "flows", "check",
+    "trace", "search"
+  ))
+  check_applies(row, type, "history")
+  check_applies(col, type, "history")
+  check_applies(periods, type, c("matrix", "flows"))
+  check_applies(horizon, type, c("shares", "sparsity"))
+  view <- stream_view(x)
+  if (type == "history") {
+    return(plot_line_history(x, view, row, col))
+  }
+  plot_stream(x, view, type, periods, if (!is.null(horizon)) forecast_stream(x, view, horizon))
+}
+
+plot_stream <- function(stream, view, type, periods = NULL, ahead = NULL) {
+  switch(type,
+    shares = zipdlbm_plot(view, type, ahead = ahead) + mark_changes(stream, c("rows", "cols")),
+    sparsity = zipdlbm_plot(without_empty_periods(view), type, ahead = ahead) +
+      mark_changes(stream, "sparsity"),
+    run_length = plot_run_lengths(stream),
+    volume = plot_stream_volume(stream, view),
+    zipdlbm_plot(view, type, periods)
+  )
+}
+
+# Their sparsity of 1 would flatten the rest of the plot.
+without_empty_periods <- function(view) {
+  empty <- view$nonzeros == 0
+  view$sparsity[empty] <- view$nonzeros[empty] <- NA
+  view
+}
+
+# A change lies between its period and the one before.
+change_marks <- function(stream, series) {
+  changes <- lapply(stream$changes, `[`, stream$changes$series %in% series)
+  data.frame(
+    time = (stream$time[changes$period] + stream$time[changes$period - 1]) / 2,
+    side = side_titles(series)[match(changes$series, series)]
+  )
+}
+
+mark_changes <- function(stream, series) {
+  marks <- change_marks(stream, series)
+  if (nrow(marks) > 0) {
+    list(
+      ggplot2::geom_vline(
+        ggplot2::aes(xintercept = .data$time), marks,
+        colour = "grey25", linetype = "dashed", linewidth = 0.4
+      ),
+      ggplot2::labs(caption = "Dashed vertical lines are change points.")
+    )
+  }
+}
+
+plot_stream_volume <- function(stream, view) {
+  marks <- change_marks(stream, stream_series)
+  volumes <- data.frame(time = stream$time, volume = view$volume)
+  ggplot2::ggplot(volumes) +
+    ggplot2::geom_col(
+      ggplot2::aes(.data$time, .data$volume),
+      fill = "#A9C4DC", width = bar_width(stream)
+    ) +
+    (if (nrow(marks) > 0) {
+      list(
+        ggplot2::geom_vline(
+          ggplot2::aes(xintercept = .data$time, colour = .data$side, linetype = .data$side), marks,
+          linewidth = 0.5
+        ),
+        ggplot2::scale_colour_manual(
+          "Change in",
+          values = c(Rows = ink_colour, Columns = accent_colour, Sparsity = "#009E73")
+        ),
+        ggplot2::scale_linetype_manual(
+          "Change in",
+          values = c(Rows = "44", Columns = "22", Sparsity = "13")
+        )
+      )
+    }) +
+    scale_period(stream$periods, stream$time) +
+    ggplot2::scale_y_continuous("Total count", labels = label_numbers) +
+    theme_latentblocks()
+}
+
+bar_width <- function(stream) {
+  gap <- if (length(stream$time) > 1) min(diff(stream$time)) else 1
+  gap * if (length(stream$time) > 60) 1 else 0.85
+}
+
+# One line for each frozen period, series and probable run.
+run_length_table <- function(stream) {
+  do.call(rbind, lapply(stream_series, function(series) {
+    runs <- lapply(stream$history, function(record) record$runs[[series]])
+    period <- rep(seq_along(runs), lengths(lapply(runs, `[[`, "start")))
+    gather <- function(field) as.numeric(unlist(lapply(runs, `[[`, field)))
+    data.frame(
+      side = rep(series, length(period)), time = stream$time[period],
+      length = period - gather("start"), probability = gather("probability")
+    )
+  }))
+}
+
+plot_run_lengths <- function(stream) {
+  runs <- run_length_table(stream)
+  if (nrow(runs) == 0) {
+    abort_input(c(
+      "There are no run lengths to plot yet.",
+      i = "The detectors read frozen periods, and one freezes {stream$window} period{?s} after it
+           came. They need zero inflation, or more than one cluster."
+    ))
+  }
+  series <- unique(runs$side)
+  runs$side <- side_titles(runs$side)
+  ggplot2::ggplot(runs[order(runs$probability), ]) +
+    ggplot2::geom_point(
+      ggplot2::aes(.data$time, .data$length, colour = .data$probability),
+      shape = 15, size = max(0.7, min(3, 150 / length(stream$history)))
+    ) +
+    mark_changes(stream, series) +
+    ggplot2::scale_colour_gradient(
+      "Probability",
+      low = "#E4ECF4", high = "#0B2A47", limits = 0:1, trans = "sqrt", breaks = c(0, 0.1, 0.5, 1)
+    ) +
+    ggplot2::facet_wrap("side", ncol = 1, scales = "free_y") +
+    scale_period(stream$periods, stream$time) +
+    ggplot2::labs(y = "Periods since the last change") +
+    theme_latentblocks()
+}
+
+plot_line_history <- function(stream, view, row, col) {
+  if (length(row) + length(col) != 1) {
+    abort_input(c(
+      "The plot {.val history} needs one name, in either {.arg row} or {.arg col}.",
+      i = "For instance {.code row = \"{view$data$row_names[1]}\"}."
+    ))
+  }
+  side <- if (length(row) == 1) "rows" else "cols"
+  arg <- sub("s$", "", side)
+  line <- find_labels(row %||% col, side_names(view, side), arg, side_nouns[[side]])
+  name <- side_names(view, side)[line]
+  found <- signals(stream)
+  history <- data.frame(
+    time = stream$time, total = view[[side]]$total[line, ],
+    cluster = factor(zipdlbm_labels(view, side)[line, ]),
+    signal = stream$periods %in% found$period[found[[arg]] == name]
+  )
+  # A strip below the axis shows the cluster of a period in which there is no count.
+  strip <- 0.04 * max(1, history$total)
+  joined <- history[!is.na(history$cluster), ]
+  bars <- function(mapping) ggplot2::geom_col(mapping, joined, width = bar_width(stream))
+  ggplot2::ggplot(history, ggplot2::aes(.data$time)) +
+    ggplot2::geom_blank(ggplot2::aes(y = .data$total)) +
+    (if (nrow(joined) > 0) {
+      list(
+        bars(ggplot2::aes(y = .data$total, fill = .data$cluster)),
+        bars(ggplot2::aes(y = -strip, fill = .data$cluster)),
+        scale_cluster(nrow(view[[side]]$posterior), "fill")
+      )
+    }) +
+    ggplot2::geom_hline(yintercept = 0, colour = "white") +
+    ggplot2::geom_point(
+      ggplot2::aes(y = .data$total + strip), history[history$signal, ],
+      shape = 25, fill = "grey10", size = 1.6
+    ) +
+    scale_period(stream$periods, stream$time) +
+    ggplot2::scale_y_continuous("Total count", labels = label_numbers) +
+    ggplot2::labs(
+      title = shorten(name, 70),
+      caption = if (any(history$signal)) "Triangles mark periods with a signal."
+    ) +
+    theme_latentblocks()
+}

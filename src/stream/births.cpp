@@ -1,8 +1,10 @@
 #include "stream/births.h"
 
 #include <algorithm>
+#include <limits>
 #include <numeric>
 #include <optional>
+#include <utility>
 
 #include "zipdlbm/moves.h"
 

@@ -41,6 +41,26 @@ cpp_mnar_gibbs <- function(run, binary, truth, draws) {
     .Call(`_latentblocks_cpp_mnar_gibbs`, run, binary, truth, draws)
 }
 
+cpp_stream_step <- function(run, cells, state, plan, options, period) {
+    .Call(`_latentblocks_cpp_stream_step`, run, cells, state, plan, options, period)
+}
+
+cpp_stream_forecast <- function(run, series, time) {
+    .Call(`_latentblocks_cpp_stream_forecast`, run, series, time)
+}
+
+cpp_detector_observe <- function(state, period, value, least_variance, settings) {
+    .Call(`_latentblocks_cpp_detector_observe`, state, period, value, least_variance, settings)
+}
+
+cpp_score_signals <- function(cells, first, period, outlook, calibration, min_count, min_score) {
+    .Call(`_latentblocks_cpp_score_signals`, cells, first, period, outlook, calibration, min_count, min_score)
+}
+
+cpp_negative_binomial_log_tail <- function(count, mean, size) {
+    .Call(`_latentblocks_cpp_negative_binomial_log_tail`, count, mean, size)
+}
+
 cpp_zipdlbm_search <- function(run, tasks, problem, options, first_period) {
     .Call(`_latentblocks_cpp_zipdlbm_search`, run, tasks, problem, options, first_period)
 }

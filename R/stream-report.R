@@ -203,7 +203,8 @@ change_table <- function(changes) {
 html_table <- function(columns) {
   tags <- htmltools::tags
   numeric <- vapply(columns, is.numeric, TRUE)
-  classes <- ifelse(numeric, "number", ifelse(names(columns) %in% c("Period", "Raised"), "period", ""))
+  is_period <- names(columns) %in% c("Period", "Raised")
+  classes <- ifelse(numeric, "number", ifelse(is_period, "period", ""))
   columns[numeric] <- lapply(columns[numeric], vapply, format_number, "")
   line <- function(tag, values) {
     tags$tr(unname(Map(function(value, class) {
@@ -212,6 +213,7 @@ html_table <- function(columns) {
   }
   lines <- lapply(seq_along(columns[[1]]), function(k) line(tags$td, lapply(columns, `[[`, k)))
   if (length(lines) > 0) {
-    tags$div(class = "scroll", tags$table(tags$thead(line(tags$th, names(columns))), tags$tbody(lines)))
+    header <- tags$thead(line(tags$th, names(columns)))
+    tags$div(class = "scroll", tags$table(header, tags$tbody(lines)))
   }
 }

@@ -67,7 +67,7 @@ revise_stream <- function(stream, positions) {
   stream
 }
 
-# While no data have been forgotten, the stream can be what it would have been had they come on time.
+# While no data have been forgotten, the stream can be as if they had all come on time.
 replay_stream <- function(stream) {
   whole <- stream
   stream[c("open", "estimates", "births")] <- list(list(), NULL, no_births)

@@ -71,7 +71,8 @@ print.summary.stream_zipdlbm <- function(x, ...) {
   alerts <- 1:3
   print_heading(x$title, x$facts)
   for (name in names(x$sections)[alerts]) print_section(name, format_section(x$sections[[name]]))
-  rest <- replace(unclass(x), c("title", "facts", "sections"), list(NULL, NULL, x$sections[-alerts]))
+  rest <- unclass(x)
+  rest[c("title", "facts", "sections")] <- list(NULL, NULL, x$sections[-alerts])
   lines <- utils::capture.output(print(structure(rest, class = "latentblocks_summary")))
   writeLines(lines[cumsum(lines == "") > 0])
   invisible(x)

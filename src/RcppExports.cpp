@@ -137,6 +137,75 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_stream_step
+Rcpp::List cpp_stream_step(const Rcpp::List& run, const Rcpp::List& cells, const Rcpp::List& state, const Rcpp::List& plan, const Rcpp::List& options, int period);
+RcppExport SEXP _latentblocks_cpp_stream_step(SEXP runSEXP, SEXP cellsSEXP, SEXP stateSEXP, SEXP planSEXP, SEXP optionsSEXP, SEXP periodSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type cells(cellsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type state(stateSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type options(optionsSEXP);
+    Rcpp::traits::input_parameter< int >::type period(periodSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_stream_step(run, cells, state, plan, options, period));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_stream_forecast
+Rcpp::NumericMatrix cpp_stream_forecast(const Rcpp::List& run, const Rcpp::List& series, const std::vector<double>& time);
+RcppExport SEXP _latentblocks_cpp_stream_forecast(SEXP runSEXP, SEXP seriesSEXP, SEXP timeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type series(seriesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type time(timeSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_stream_forecast(run, series, time));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_detector_observe
+Rcpp::List cpp_detector_observe(const Rcpp::List& state, int period, const Rcpp::NumericVector& value, const Rcpp::NumericVector& least_variance, const Rcpp::List& settings);
+RcppExport SEXP _latentblocks_cpp_detector_observe(SEXP stateSEXP, SEXP periodSEXP, SEXP valueSEXP, SEXP least_varianceSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type state(stateSEXP);
+    Rcpp::traits::input_parameter< int >::type period(periodSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type value(valueSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type least_variance(least_varianceSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_detector_observe(state, period, value, least_variance, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_score_signals
+Rcpp::List cpp_score_signals(const Rcpp::List& cells, int first, int period, const Rcpp::List& outlook, const Rcpp::NumericVector& calibration, double min_count, double min_score);
+RcppExport SEXP _latentblocks_cpp_score_signals(SEXP cellsSEXP, SEXP firstSEXP, SEXP periodSEXP, SEXP outlookSEXP, SEXP calibrationSEXP, SEXP min_countSEXP, SEXP min_scoreSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type cells(cellsSEXP);
+    Rcpp::traits::input_parameter< int >::type first(firstSEXP);
+    Rcpp::traits::input_parameter< int >::type period(periodSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type outlook(outlookSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type calibration(calibrationSEXP);
+    Rcpp::traits::input_parameter< double >::type min_count(min_countSEXP);
+    Rcpp::traits::input_parameter< double >::type min_score(min_scoreSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_score_signals(cells, first, period, outlook, calibration, min_count, min_score));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_negative_binomial_log_tail
+double cpp_negative_binomial_log_tail(double count, double mean, double size);
+RcppExport SEXP _latentblocks_cpp_negative_binomial_log_tail(SEXP countSEXP, SEXP meanSEXP, SEXP sizeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< double >::type count(countSEXP);
+    Rcpp::traits::input_parameter< double >::type mean(meanSEXP);
+    Rcpp::traits::input_parameter< double >::type size(sizeSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_negative_binomial_log_tail(count, mean, size));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_zipdlbm_search
 Rcpp::List cpp_zipdlbm_search(const Rcpp::List& run, const std::vector<int>& tasks, const Rcpp::List& problem, const Rcpp::List& options, int first_period);
 RcppExport SEXP _latentblocks_cpp_zipdlbm_search(SEXP runSEXP, SEXP tasksSEXP, SEXP problemSEXP, SEXP optionsSEXP, SEXP first_periodSEXP) {
@@ -193,6 +262,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_latentblocks_cpp_mnar_search", (DL_FUNC) &_latentblocks_cpp_mnar_search, 6},
     {"_latentblocks_cpp_mnar_pass", (DL_FUNC) &_latentblocks_cpp_mnar_pass, 4},
     {"_latentblocks_cpp_mnar_gibbs", (DL_FUNC) &_latentblocks_cpp_mnar_gibbs, 4},
+    {"_latentblocks_cpp_stream_step", (DL_FUNC) &_latentblocks_cpp_stream_step, 6},
+    {"_latentblocks_cpp_stream_forecast", (DL_FUNC) &_latentblocks_cpp_stream_forecast, 3},
+    {"_latentblocks_cpp_detector_observe", (DL_FUNC) &_latentblocks_cpp_detector_observe, 5},
+    {"_latentblocks_cpp_score_signals", (DL_FUNC) &_latentblocks_cpp_score_signals, 7},
+    {"_latentblocks_cpp_negative_binomial_log_tail", (DL_FUNC) &_latentblocks_cpp_negative_binomial_log_tail, 3},
     {"_latentblocks_cpp_zipdlbm_search", (DL_FUNC) &_latentblocks_cpp_zipdlbm_search, 5},
     {"_latentblocks_cpp_zipdlbm_smooth", (DL_FUNC) &_latentblocks_cpp_zipdlbm_smooth, 6},
     {"_latentblocks_cpp_zipdlbm_from_labels", (DL_FUNC) &_latentblocks_cpp_zipdlbm_from_labels, 6},

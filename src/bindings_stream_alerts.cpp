@@ -57,7 +57,8 @@ Detector detector_from_r(const Rcpp::List& list) {
   const auto n_runs = static_cast<Index>(start.size());
   require_intact_stream(detector.scatter.rows() == size && detector.scatter.cols() == size);
   require_intact_stream((size == 0) == (n_runs == 0));
-  for (const Matrix* field : {&level, &seen, &before}) require_intact_stream(field->cols() == n_runs);
+  for (const Matrix* field : {&level, &seen, &before})
+    require_intact_stream(field->cols() == n_runs);
   for (Index k = 0; k < n_runs; ++k) {
     detector.runs.push_back(
         {start[k], length.at(k), log_probability.at(k), level.col(k), seen.col(k), before.col(k)});
@@ -85,10 +86,8 @@ Rcpp::List detector_to_r(const Detector& detector) {
       _["start"] = start, _["length"] = length, _["log_probability"] = log_probability,
       _["level"] = matrix_to_r(level), _["seen"] = matrix_to_r(seen),
       _["before"] = matrix_to_r(before), _["previous"] = vector_to_r(detector.previous),
-      _["settled"] = vector_to_r(detector.settled),
-      _["scatter"] = matrix_to_r(detector.scatter),
-      _["errors"] = vector_to_r(detector.errors),
-      _["since_change"] = detector.since_change);
+      _["settled"] = vector_to_r(detector.settled), _["scatter"] = matrix_to_r(detector.scatter),
+      _["errors"] = vector_to_r(detector.errors), _["since_change"] = detector.since_change);
 }
 
 Outlook outlook_from_r(const Rcpp::List& list) {
@@ -96,8 +95,8 @@ Outlook outlook_from_r(const Rcpp::List& list) {
                   matrix_from_r(list["intensity"]),
                   Rcpp::as<double>(list["sparsity"])};
   require_intact_stream(outlook.weight[kRows].size() > 0 && outlook.weight[kCols].size() > 0 &&
-                 outlook.weight[kRows].cols() == outlook.intensity.rows() &&
-                 outlook.weight[kCols].cols() == outlook.intensity.cols());
+                        outlook.weight[kRows].cols() == outlook.intensity.rows() &&
+                        outlook.weight[kCols].cols() == outlook.intensity.cols());
   return outlook;
 }
 
@@ -128,9 +127,9 @@ Rcpp::List cpp_detector_observe(const Rcpp::List& state, int period,
 
 // Scores one period of R's window_cells(), and gives the calibration after it.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_score_signals(const Rcpp::List& cells, int first, int period, const Rcpp::List& outlook,
-                             const Rcpp::NumericVector& calibration, double min_count,
-                             double min_score) {
+Rcpp::List cpp_score_signals(const Rcpp::List& cells, int first, int period,
+                             const Rcpp::List& outlook, const Rcpp::NumericVector& calibration,
+                             double min_count, double min_score) {
   const Outlook expected = outlook_from_r(outlook);
   const std::vector<CellRecord> records =
       cell_records(cells_from_r(cells), window_shapes_from_r(cells), first, period, expected);
@@ -144,9 +143,8 @@ Rcpp::List cpp_score_signals(const Rcpp::List& cells, int first, int period, con
     score.push_back(signal.score);
   }
   calibrate(fit, records, expected.sparsity);
-  return Rcpp::List::create(_["index"] = index, _["expected"] = mean,
-                            _["score"] = score, 
-                            
+  return Rcpp::List::create(_["index"] = index, _["expected"] = mean, _["score"] = score,
+
                             _["calibration"] = vector_to_r(fit));
 }
 

@@ -83,7 +83,8 @@ std::vector<Birth> give_births(const Engine& engine, State& state, const SearchO
   for (Side side = kRows; !rested[kRows] || !rested[kCols]; side = other(side)) {
     if (rested[side]) continue;
     const bool room = state.clusters()[side] < options.most[side];
-    const std::optional<Birth> birth = room ? try_birth(engine, state, side, options) : std::nullopt;
+    const std::optional<Birth> birth =
+        room ? try_birth(engine, state, side, options) : std::nullopt;
     if (birth) births.push_back(*birth);
     rested[side] = !birth;
   }

@@ -44,8 +44,9 @@ struct CellRecord {
   int earlier_zero = 0;
 };
 
-// The non-zero cells of `period`, with their records from period `first` on; both count from 1. Within a period, `cells` are sorted by column and then
-// row. `shapes` holds each period's numbers of rows and columns.
+// The non-zero cells of `period`, with their records from period `first` on; both count from 1.
+// Within a period, `cells` are sorted by column and then row. `shapes` holds each period's numbers
+// of rows and columns.
 std::vector<CellRecord> cell_records(const CellList& cells, const std::vector<BySide<int>>& shapes,
                                      int first, int period, const Outlook& outlook);
 

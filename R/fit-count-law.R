@@ -43,6 +43,11 @@ count_tail <- function(count, rate, sparsity = 0, dispersion = Inf) {
   }
 }
 
+# Half the Poisson deviance of an `observed` number above zero: how large and surprising it is.
+excess_deviance <- function(observed, expected) {
+  observed * log(observed / expected) - observed + expected
+}
+
 # log(exp(a) + exp(b)). One of each pair may be -Inf.
 log_add <- function(a, b) {
   pmax(a, b) + log1p(exp(-abs(a - b)))

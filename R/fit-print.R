@@ -51,10 +51,10 @@ count_of <- function(n, noun) {
   paste(format_number(n), ifelse(n == 1, noun, paste0(noun, "s")))
 }
 
-# With enough digits that a share near 0 or 1 is not rounded to it.
+# With enough digits that a share is rounded to 0 or 1 only within a millionth of it.
 format_percent <- function(share) {
   gap <- pmin(share, 1 - share)
-  digits <- ifelse(is.finite(gap) & gap > 0, pmin(4, pmax(0, ceiling(-log10(gap)) - 1)), 0)
+  digits <- ifelse(is.finite(gap) & gap > 5e-7, pmin(4, pmax(0, ceiling(-log10(gap)) - 1)), 0)
   sprintf("%.*f%%", as.integer(digits), 100 * share)
 }
 
@@ -127,7 +127,7 @@ format_movers <- function(movers, noun) {
   c(
     wrap_text(sprintf(
       "%s: %s change cluster from one period to the next.%s", noun, format_percent(movers$rate),
-      if (nrow(moves) > 0) " Clearest lasting moves:" else ""
+      if (nrow(moves) > 0) " Lasting moves:" else ""
     )),
     sprintf(
       "  %s  from %d to %d in period %s",

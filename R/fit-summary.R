@@ -62,7 +62,7 @@ doubts_about_clusters <- function(request, found, shape = c(Inf, Inf)) {
 # Each cluster's mean size over the periods and its leading members. `cluster` is a matrix, names x
 # periods, or a named vector; NA is no cluster. `weight` has its shape (or one value for each name),
 # and a member leads by its weight inside the cluster, times the part of all its weight that this
-# is.
+# is. Past the first, a name with under a tenth of its weight inside is a visitor, and is left out.
 summarise_clusters <- function(cluster, weight = 1, n_clusters = max(cluster, na.rm = TRUE),
                                top = 6) {
   cluster <- as.matrix(cluster)
@@ -76,7 +76,9 @@ summarise_clusters <- function(cluster, weight = 1, n_clusters = max(cluster, na
     stay <- rowSums(inside)
     held <- rowSums(inside * weight, na.rm = TRUE)
     ranked <- order(-held * abs(held) / total, -stay)
-    rownames(cluster)[utils::head(ranked[stay[ranked] > 0], top)]
+    ranked <- ranked[stay[ranked] > 0]
+    visitor <- rowSums(inside * abs(weight), na.rm = TRUE) < 0.1 * total & total > 1e-300
+    rownames(cluster)[utils::head(union(utils::head(ranked, 1), ranked[!visitor[ranked]]), top)]
   })
   table
 }

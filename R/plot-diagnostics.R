@@ -12,24 +12,28 @@ plot_trace <- function(trace, value = "elbo", group = NULL, y = "Lower bound (EL
       guide = if (nlevels(trace$group) > 1) "legend" else "none"
     ) +
     ggplot2::scale_y_continuous(y, labels = format_number) +
-    ggplot2::labs(x = "Iteration") +
+    ggplot2::scale_x_continuous("Iteration", breaks = whole_breaks) +
     theme_latentblocks()
 }
 
+whole_breaks <- function(limits) {
+  breaks <- if (diff(limits) <= 14) floor(limits[1]):ceiling(limits[2]) else pretty(limits)
+  breaks[breaks >= limits[1] & breaks <= limits[2]]
+}
+
 # How far the best model of each size falls short of the best of all. `search` has
-# `n_row_clusters`, `n_col_clusters`, `icl` and `chosen`. `panel` names a column to split by.
-plot_search <- function(search, panel = NULL) {
-  visits <- search[is.finite(search$icl), ]
+# `n_row_clusters`, `n_col_clusters`, `chosen` and the column named by `criterion`. `panel` names a
+# column to split by.
+plot_search <- function(search, panel = NULL, criterion = "icl") {
+  search$score <- search[[criterion]]
+  visits <- search[is.finite(search$score), ]
   chosen <- visits[visits$chosen, ]
-  search <- visits[order(-visits$icl), ]
+  search <- visits[order(-visits$score), ]
   best <- search[!duplicated(search[c("n_row_clusters", "n_col_clusters", panel)]), ]
   if (nrow(best) == 1) {
-    return(plot_visits(visits))
+    return(plot_visits(visits, toupper(criterion)))
   }
-  best$shortfall <- max(best$icl) - best$icl
-  whole_breaks <- function(limits) {
-    seq(ceiling(limits[1]), floor(limits[2]), by = ceiling(diff(limits) / 14))
-  }
+  best$shortfall <- max(best$score) - best$score
   ggplot2::ggplot(best, ggplot2::aes(.data$n_col_clusters, .data$n_row_clusters)) +
     ggplot2::geom_tile(
       ggplot2::aes(fill = .data$shortfall),
@@ -39,7 +43,8 @@ plot_search <- function(search, panel = NULL) {
       data = chosen, width = 1, height = 1, fill = NA, colour = accent_colour, linewidth = 1.2
     ) +
     ggplot2::scale_fill_gradientn(
-      name = "ICL below\nthe best", colours = grDevices::hcl.colors(8, "YlGnBu")[-8],
+      name = paste(toupper(criterion), "below\nthe best"),
+      colours = grDevices::hcl.colors(8, "YlGnBu")[-8],
       trans = "log1p", breaks = c(0, 10^(1:12)), labels = format_number,
       limits = c(0, max(10, best$shortfall))
     ) +
@@ -51,12 +56,17 @@ plot_search <- function(search, panel = NULL) {
 }
 
 # For a search that stayed at one size: the score of each candidate in turn.
-plot_visits <- function(visits) {
-  visits$search <- visits[["search"]] %||% 1L
-  visits$iteration <- stats::ave(visits$icl, visits$search, FUN = seq_along)
-  plot_trace(visits, "icl", "search", "ICL") +
-    ggplot2::geom_point(data = visits[visits$chosen, ], shape = 1, size = 5, colour = "black") +
-    ggplot2::labs(x = "Candidate", subtitle = "All have the same size. The chosen one is circled.")
+plot_visits <- function(visits, name) {
+  visits$search <- factor(visits[["search"]] %||% 1L)
+  visits$turn <- stats::ave(visits$score, visits$search, FUN = seq_along)
+  ggplot2::ggplot(visits, ggplot2::aes(.data$turn, .data$score)) +
+    ggplot2::geom_point(ggplot2::aes(colour = .data$search), size = 2, alpha = 0.8) +
+    ggplot2::geom_point(data = visits[visits$chosen, ], shape = 1, size = 5) +
+    scale_cluster(nlevels(visits$search), "colour", "Search") +
+    ggplot2::scale_x_continuous("Candidate", breaks = whole_breaks) +
+    ggplot2::scale_y_continuous(name, labels = format_number) +
+    ggplot2::labs(subtitle = "All candidates have the same size. The chosen one is circled.") +
+    theme_latentblocks()
 }
 
 # The lowest count of each class of the fit check: single counts at first, then doubling ranges.
@@ -73,10 +83,15 @@ plot_fit_check <- function(frequencies) {
   labels <- paste0(format_number(from), ends)
   tilt <- if (length(from) > 12) 40
   frequencies$count <- factor(labels, labels)
-  ggplot2::ggplot(frequencies, ggplot2::aes(.data$count, group = 1)) +
+  # Ranges hold more cells than single counts, so one line through both would show a false bump.
+  frequencies$pooled <- from >= 10 & max(from) > 10
+  pooled <- any(frequencies$pooled)
+  ggplot2::ggplot(frequencies, ggplot2::aes(.data$count, group = .data$pooled)) +
     ggplot2::geom_col(ggplot2::aes(y = .data$observed, fill = "Observed"), width = 0.8) +
     ggplot2::geom_line(ggplot2::aes(y = .data$expected, colour = "Expected")) +
     ggplot2::geom_point(ggplot2::aes(y = .data$expected, colour = "Expected")) +
+    (if (pooled) ggplot2::geom_vline(xintercept = 10.5, linetype = "dotted")) +
+    ggplot2::labs(subtitle = if (pooled) "Right of the dotted line, a bar is a range of counts.") +
     ggplot2::scale_fill_manual(name = NULL, values = "#A9C4DC") +
     ggplot2::scale_colour_manual(name = NULL, values = accent_colour) +
     ggplot2::scale_x_discrete("Count", guide = ggplot2::guide_axis(angle = tilt)) +

@@ -61,7 +61,11 @@ plot_reordered <- function(panels, fill = scale_counts(), x = "Columns, by clust
     ggplot2::geom_segment(mapping, edges(bands), colour = "grey25", linewidth = 0.25)
   }
   number <- function(mapping, bands) {
+    bands$middle <- (bands$start + bands$end) / 2
+    bands$out <- 0.035 + 0.06 * stats::ave(bands$middle, bands$panel, FUN = stagger)
     widest_first <- bands[order(bands$start - bands$end), ]
+    # The spaces make labels that would touch count as overlapping.
+    widest_first$cluster <- sprintf(" %s ", widest_first$cluster)
     ggplot2::geom_text(mapping, widest_first, size = 2.7, colour = "grey25", check_overlap = TRUE)
   }
   aes <- ggplot2::aes
@@ -69,13 +73,22 @@ plot_reordered <- function(panels, fill = scale_counts(), x = "Columns, by clust
     unname(lapply(split(pixels, pixels$panel), pixel_layer)) +
     border(aes(x = 0, xend = 1, y = -.data$end, yend = -.data$end), rows) +
     border(aes(x = .data$end, xend = .data$end, y = 0, yend = -1), cols) +
-    number(aes(x = -0.035, y = -(.data$start + .data$end) / 2, label = .data$cluster), rows) +
-    number(aes(x = (.data$start + .data$end) / 2, y = 0.035, label = .data$cluster), cols) +
+    number(aes(x = -.data$out, y = -.data$middle, label = .data$cluster), rows) +
+    number(aes(x = .data$middle, y = .data$out, label = .data$cluster), cols) +
     fill +
     (if (!is.null(names(panels))) ggplot2::facet_wrap("panel")) +
     ggplot2::labs(x = x, y = y) +
     theme_without_grid() +
     ggplot2::theme(axis.text = ggplot2::element_blank())
+}
+
+# 1 for each label that moves to a second line, because it would touch the one before it.
+stagger <- function(position, room = 0.06) {
+  moved <- numeric(length(position))
+  for (k in seq_along(position)[-1]) {
+    moved[k] <- !moved[k - 1] && position[k] - position[k - 1] < room
+  }
+  moved
 }
 
 # A raster is fast, but needs one pixel size, and cannot tell it from a single row or column.
@@ -154,7 +167,8 @@ block_style <- function(value, name, scale) {
     value <- pmin(pmax(value, 1 / reach), reach)
     limits <- c(1 / reach, reach) * c(0.999, 1.001)
     breaks <- (if (reach < 8) 2 else 4)^(-2:2)
-    fill <- diverging(trans = "log2", limits = limits, breaks = breaks, labels = label_numbers)
+    labels <- ifelse(breaks < 1, paste0("1/", 1 / breaks), breaks)
+    fill <- diverging(trans = "log2", limits = limits, breaks = breaks, labels = labels)
     return(list(value = value, depth = abs(log(value, reach)) - 0.1, fill = fill))
   }
   top <- max(value, 1e-8, na.rm = TRUE)

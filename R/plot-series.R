@@ -14,6 +14,9 @@ plot_series <- function(table, value, periods, time = seq_along(periods), y = va
   }
   n_clusters <- max(0, table[["cluster"]])
   table <- prepare(table)
+  if (length(periods) == 1 && n_clusters > 0) {
+    return(plot_cluster_bars(table, n_clusters, y, labels, trans))
+  }
   last <- if (is.null(forecast_from)) Inf else time[match(forecast_from, periods)]
   layer <- function(geom, data, ...) {
     if (n_clusters > 0) {
@@ -38,6 +41,17 @@ plot_series <- function(table, value, periods, time = seq_along(periods), y = va
     (if (!is.null(table[["side"]])) ggplot2::facet_wrap("side", ncol = 1, scales = "free_y")) +
     scale_period(periods, time) +
     ggplot2::scale_y_continuous(y, breaks = breaks, labels = labels, trans = trans) +
+    theme_latentblocks()
+}
+
+# What plot_series() draws for one period.
+plot_cluster_bars <- function(table, n_clusters, y, labels, trans) {
+  ggplot2::ggplot(table, ggplot2::aes(.data$cluster, .data$value, fill = .data$cluster)) +
+    ggplot2::geom_col(width = 0.8, show.legend = FALSE, na.rm = TRUE) +
+    scale_cluster(n_clusters, "fill") +
+    (if (!is.null(table[["side"]])) ggplot2::facet_wrap("side", ncol = 1, scales = "free")) +
+    ggplot2::scale_y_continuous(y, labels = labels, trans = trans) +
+    ggplot2::labs(x = "Cluster") +
     theme_latentblocks()
 }
 

@@ -5,15 +5,15 @@
 #'   count in a period are left out. On large data a pixel is the mean of several cells, and very
 #'   small clusters are widened so that they show.
 #' * `"blocks"`: each block's intensity, or with degree correction its affinity (see
-#'   [tidy.zipdlbm()]).
+#'   [tidy.zipdlbm()]). A cluster is labelled by its leading member, unless the names are numbers.
 #' * `"shares"`: each cluster's share of the names over time. Lines are the model, and dots the
-#'   shares among the fitted memberships, where there is room for them.
+#'   shares among the fitted memberships, where there is room for them. One period gives bars.
 #' * `"sparsity"`: the probability of an excess zero over time. Dots are the share of zeros of any
 #'   kind in the data.
-#' * `"flows"`: how the names that have counts pass between clusters.
+#' * `"flows"`: how the names that have counts pass between clusters. It needs two periods.
 #' * `"trace"`: the lower bound at each iteration.
-#' * `"search"`: the ICL of each number of clusters that the search visited, or of each
-#'   candidate if the numbers were fixed.
+#' * `"search"`: the criterion, ICL or BIC, at each number of clusters that the search visited. If
+#'   the numbers were fixed, the bound of each candidate.
 #' * `"check"`: how many cells have each count, against how many the model expects.
 #'
 #' @param x A fit from [zipdlbm()].
@@ -37,6 +37,12 @@ plot.zipdlbm <- function(x, type = "matrix", periods = NULL, horizon = NULL, ...
   type <- check_choice(type, types)
   check_applies(periods, type, c("matrix", "flows"))
   check_applies(horizon, type, c("shares", "sparsity"))
+  if (type == "flows" && (length(x$data$periods) == 1 || length(periods) == 1)) {
+    abort_input(c(
+      "The plot {.val flows} needs two or more {.arg periods}.",
+      i = "The plot {.val shares} shows the sizes of the clusters."
+    ))
+  }
   zipdlbm_plot(x, type, periods, if (!is.null(horizon)) forecast_zipdlbm(x, horizon))
 }
 
@@ -54,8 +60,8 @@ zipdlbm_plot <- function(fit, type, periods = NULL, ahead = NULL) {
     shares = plot_zipdlbm_shares(fit, ahead),
     sparsity = plot_zipdlbm_sparsity(fit, ahead),
     flows = plot_zipdlbm_flows(fit, periods),
-    trace = plot_trace(fit$trace, group = "stage"),
-    search = plot_search(fit$search),
+    trace = plot_zipdlbm_trace(fit$trace),
+    search = plot_search(fit$search, criterion = zipdlbm_criterion(fit)),
     check = plot_fit_check(zipdlbm_frequencies(fit))
   )
 }
@@ -101,11 +107,29 @@ plot_zipdlbm_matrix <- function(fit, periods) {
 }
 
 plot_zipdlbm_blocks <- function(fit) {
+  ticks <- lapply(c("rows", "cols"), cluster_captions, fit = fit)
   if (!fit$model$degree_corrected) {
-    return(plot_blocks(unname(fit$intensity)))
+    return(plot_blocks(structure(fit$intensity, dimnames = ticks)))
   }
-  plot_blocks(unname(block_volumes(fit)$affinity), "Affinity", "ratio") +
+  plot_blocks(structure(block_volumes(fit)$affinity, dimnames = ticks), "Affinity", "ratio") +
     ggplot2::labs(subtitle = "Counts relative to what the volumes of the two clusters explain")
+}
+
+# Each cluster's number, after its leading member if the names are more than numbers.
+cluster_captions <- function(side, fit) {
+  n_clusters <- nrow(fit[[side]]$posterior)
+  if (all(grepl("^[0-9]+$", side_names(fit, side)))) {
+    return(seq_len(n_clusters))
+  }
+  clusters <- summarise_clusters(zipdlbm_labels(fit, side), zipdlbm_totals(fit, side), n_clusters)
+  leader <- vapply(clusters$leading, function(names) shorten(c(names, "")[1], 22), "")
+  trimws(sprintf("%s (%d)", leader, clusters$cluster))
+}
+
+plot_zipdlbm_trace <- function(trace) {
+  plot_trace(trace, group = "stage") + ggplot2::labs(subtitle = if (any(trace$stage == "ode")) {
+    "Smooth curves have less freedom than free shares, so their bound is lower."
+  })
 }
 
 plot_zipdlbm_shares <- function(fit, ahead) {
@@ -135,6 +159,9 @@ plot_zipdlbm_sparsity <- function(fit, ahead) {
     tabulate(fit$data$period[!is.na(fit$data$count)], length(periods))
   }
   zeros <- if (!is.null(filled)) tidy_sparsity(1 - filled / period_cells(fit)$observed, periods)
+  if (length(periods) == 1 && is.null(ahead)) {
+    return(plot_zeros(fit$sparsity, zeros$sparsity))
+  }
   plot_with_forecast(
     fit, ahead,
     table = tidy_sparsity(c(fit$sparsity, ahead$sparsity), c(periods, ahead$periods)),
@@ -143,6 +170,16 @@ plot_zipdlbm_sparsity <- function(fit, ahead) {
     ggplot2::labs(subtitle = paste0(
       "Line: excess zeros in the model.", if (!is.null(zeros)) " Dots: all zeros in the data."
     ))
+}
+
+# The sparsity of a single period. `all` may be NULL.
+plot_zeros <- function(excess, all) {
+  share <- c(`Excess zeros in the model` = unname(excess), `All zeros in the data` = all)
+  ggplot2::ggplot(data.frame(kind = names(share), share), ggplot2::aes(.data$share, .data$kind)) +
+    ggplot2::geom_col(fill = ink_colour, width = 0.6) +
+    ggplot2::scale_x_continuous("Share of the cells", labels = label_percents, limits = 0:1) +
+    ggplot2::labs(y = NULL) +
+    theme_latentblocks()
 }
 
 plot_with_forecast <- function(fit, ahead, ...) {

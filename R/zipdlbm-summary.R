@@ -45,7 +45,8 @@ describe_estimates <- function(fit) {
   model <- fit$model
   estimates <- c(
     if (model$zero_inflated) {
-      paste("sparsity", paste(unique(format_percent(range(fit$sparsity))), collapse = " to "))
+      ends <- unique(format_percent(range(fit$sparsity)))
+      paste("sparsity (excess zeros)", paste(ends, collapse = " to "))
     },
     if (model$persistent) {
       sprintf(
@@ -54,26 +55,39 @@ describe_estimates <- function(fit) {
     },
     if (model$family == "negbin") paste("dispersion", format_values(fit$dispersion))
   )
-  scores <- c(bound = fit[["elbo"]], ICL = fit[["icl"]])
+  scores <- c(bound = fit[["elbo"]], c(BIC = criterion_bic(fit)) %||% c(ICL = fit[["icl"]]))
+  chooser <- if (length(scores) > 1 && anyNA(fit$request$clusters)) ", which chose the clusters"
   c(
     if (length(estimates) > 0) paste("Estimates:", paste(estimates, collapse = "; ")),
     if (length(scores) > 0) {
-      paste("Fit:", paste(names(scores), format_number(round(scores)), collapse = "; "))
+      paste0("Fit: ", paste(names(scores), format_number(round(scores)), collapse = "; "), chooser)
     }
   )
 }
 
 # An ODE takes a fresh initial state wherever a series jumps, and so may hardly smooth it at all.
 describe_rough_series <- function(fit) {
-  nouns <- c(rows = "the row shares", cols = "the column shares", sparsity = "the sparsity")
-  restarts <- vapply(names(nouns), function(name) length(fit$networks[[name]]$restarts), 0L)
-  rough <- nouns[restarts > length(fit$data$periods) / 4]
-  if (length(rough) > 0) {
-    sprintf(
-      "No smooth curve follows %s, so the fit keeps close to each period's own estimate there, and a
-       forecast says little more than the latest level.", paste(rough, collapse = " or ")
+  nouns <- c(rows = "row shares", cols = "column shares", sparsity = "sparsity")
+  periods <- shorten(fit$data$periods)
+  unlist(lapply(names(nouns), function(series) {
+    restarts <- fit$networks[[series]]$restarts
+    if (length(restarts) == 0) {
+      return(NULL)
+    }
+    where <- if (length(restarts) > 6) {
+      sprintf("%s of %s periods", format_number(length(restarts)), format_number(length(periods)))
+    } else {
+      paste(if (length(restarts) == 1) "period" else "periods", toString(periods[restarts]))
+    }
+    rough <- length(restarts) > length(periods) / 4
+    paste0(
+      "No single smooth curve follows the ", nouns[[series]], ": it starts afresh in ", where, ".",
+      if (rough) {
+        " So the fit keeps close to each period's own estimate, and a forecast says little more than
+          the latest level."
+      }
     )
-  }
+  }))
 }
 
 zipdlbm_doubts <- function(fit) {
@@ -102,7 +116,8 @@ zipdlbm_summary <- function(fit, title, facts, sections = list(), doubts = list(
 strongest_blocks <- function(fit, sides) {
   table <- zipdlbm_table(fit, "blocks")
   if (fit$model$degree_corrected) {
-    score <- ifelse(table$affinity > 1 + 1e-6, table$volume * log(table$affinity), NA)
+    surprise <- excess_deviance(table$volume, table$volume / table$affinity)
+    score <- ifelse(table$affinity > 1 + 1e-6, surprise, NA)
     table$intensity <- NULL
   } else {
     score <- ifelse(table$volume > 0, table$intensity, NA)

@@ -76,10 +76,8 @@ period_exposure <- function(fit) {
 }
 
 # For each block, the expected sum of rate^power over those cells. A power of 1 is its volume.
-block_moments <- function(fit, power) {
-  mass <- crossprod(
-    period_exposure(fit) * cluster_mass(fit$rows, power), cluster_mass(fit$cols, power)
-  )
+block_moments <- function(fit, power, exposure = period_exposure(fit)) {
+  mass <- crossprod(exposure * cluster_mass(fit$rows, power), cluster_mass(fit$cols, power))
   mass * fit$intensity^power
 }
 
@@ -93,6 +91,16 @@ block_volumes <- function(fit) {
   at_random <- crossprod(row_volume / pmax(rowSums(row_volume), 1e-300), col_volume)
   volume <- crossprod(rows, cols) * fit$intensity
   list(volume = volume, affinity = ifelse(at_random > 0, volume / at_random, 1))
+}
+
+# The column of the search table that chose the fit. Candidates of one size compete by their bounds.
+zipdlbm_criterion <- function(fit) {
+  if (anyNA(fit$request$clusters)) fit$control[["criterion"]] %||% "icl" else "elbo"
+}
+
+# The fit's BIC, if that is the criterion of its control.
+criterion_bic <- function(fit) {
+  if (identical(fit$control[["criterion"]], "bic")) fit[["bic"]]
 }
 
 zipdlbm_table <- function(fit, what) {
@@ -109,6 +117,7 @@ zipdlbm_table <- function(fit, what) {
         effect = fit[[what]][["effect"]]
       )
     },
+    search = cbind(fit$search, criterion = zipdlbm_criterion(fit)),
     fit[[what]]
   )
 }
@@ -116,7 +125,7 @@ zipdlbm_table <- function(fit, what) {
 zipdlbm_glance <- function(fit) {
   glance_row(
     n_row_clusters = nrow(fit$intensity), n_col_clusters = ncol(fit$intensity),
-    converged = fit$converged, elbo = fit[["elbo"]], icl = fit[["icl"]],
+    converged = fit$converged, elbo = fit[["elbo"]], icl = fit[["icl"]], bic = criterion_bic(fit),
     row_persistence = if (fit$model$persistent) fit$rows$persistence,
     col_persistence = if (fit$model$persistent) fit$cols$persistence,
     dispersion = if (fit$model$family == "negbin") fit$dispersion

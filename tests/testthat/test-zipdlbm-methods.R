@@ -63,6 +63,27 @@ test_that("simulated data have the fitted means, cell by cell", {
   expect_identical(dimnames(simulate(fit, memberships = "new")[[1]]), dimnames(fit$data))
 })
 
+test_that("simulated counts have the law of the fit", {
+  set.seed(9)
+  for (law in 1:4) {
+    fit <- small_fit(law, c(12, 9, 3))
+    cells <- all_cells(fit)
+    exact <- vapply(1:8, function(count) sum(cell_chances(fit, cbind(cells, count = count))), 0)
+    drawn <- vapply(simulate(fit, 100), function(data) tabulate(data$count, 8), integer(8))
+    expect_lt(max(abs(rowMeans(drawn) - exact) / (apply(drawn, 1, stats::sd) / 10)), 4)
+  }
+})
+
+test_that("new effects scatter about each name's level as the model says", {
+  set.seed(10)
+  side <- small_fit(3, c(100, 2, 50))$rows
+  factors <- draw_new_members(side)$effect / side$level
+  expect_equal(
+    c(mean(factors), side$effect_shape * stats::var(c(factors))), c(1, 1),
+    tolerance = 0.05
+  )
+})
+
 test_that("new memberships follow the persistence", {
   set.seed(6)
   fit <- fit_from_truth(simulate_zipdlbm("persistent", 1000, 2))

@@ -9,7 +9,7 @@ test_that("the plots draw for usual, tiny and degenerate fits", {
   set.seed(1)
   truths <- list(
     simulate_zipdlbm("uneven", 30, 20, 4, sparsity = c(0.5, 1, 0.5, 0.5)),
-    simulate_zipdlbm("smooth", 1, 1, 1, matrix(20), sparsity = 0)
+    simulate_zipdlbm("smooth", 1, 1, 2, matrix(20), sparsity = 0)
   )
   for (fit in lapply(truths, fit_from_truth)) {
     for (type in c("matrix", "blocks", "shares", "sparsity", "flows", "check")) {
@@ -38,4 +38,28 @@ test_that("the search, the trace and the forecasts draw", {
     for (type in c("trace", "search")) expect_draws(plot(fit, type))
     for (type in c("shares", "sparsity")) expect_draws(plot(fit, type, horizon = 1))
   }
+})
+
+test_that("one period gives bars, and no flows", {
+  set.seed(4)
+  fit <- fit_from_truth(simulate_zipdlbm("persistent", 20, 15, 1, sparsity = 0.3))
+  for (type in c("matrix", "blocks", "shares", "sparsity", "check")) expect_draws(plot(fit, type))
+  expect_equal(ggplot2::layer_data(plot(fit, "shares"))$y, tidy(fit, "shares")$share)
+  expect_equal(plot(fit, "sparsity")$data$share, c(0.3, 1 - length(fit$data$count) / 300))
+  expect_error(plot(fit, "flows"), "two or more", class = "latentblocks_error_input")
+})
+
+test_that("blocks carry the names that lead their clusters", {
+  counts <- 1 + 30 * diag(2)[c(1, 1, 2, 2), c(1, 1, 2)] * c(1, 1.1, 1, 1.1)
+  dimnames(counts) <- list(c("ant", "bee", "cat", "dog"), 1:3)
+  set.seed(5)
+  fit <- zipdlbm(counts, c(2, 2))
+  captions <- cluster_captions("rows", fit)
+  expect_identical(captions[row_clusters(fit)["bee", 1]], "bee (1)")
+  expect_identical(cluster_captions("cols", fit), 1:2)
+  expect_draws(plot(fit, "blocks"))
+})
+
+test_that("crowded cluster numbers take turns on two lines", {
+  expect_identical(stagger(c(0.01, 0.04, 0.07, 0.5, 0.52, 0.9)), c(0, 1, 0, 0, 1, 0))
 })

@@ -18,6 +18,64 @@ test_that("the summary hints at the switch that the data need, and at no other",
   rank_one <- list(intensity = outer(c(1, 3, 6), c(1, 3)), sparsity = 0.3)
   expect_identical(hints(data = rank_one), "degree_corrected")
   expect_true("degree_corrected" %in% hints(data = list("uneven"), clusters = c(3, 3)))
+  mild <- list("uneven", effect_sd = 0.3, persistence = 0, intensity = 0.5 + diag(5, 3))
+  expect_true("degree_corrected" %in% hints(data = mild, clusters = c(3, 3)))
+})
+
+test_that("totals spread as their cells explain, unless names have effects", {
+  set.seed(6)
+  spread <- function(...) {
+    truth <- simulate_zipdlbm("smooth", 200, 100, 5, sparsity = 0.4, ...)
+    truth$row_effects[] <- 1
+    spread_of_totals("rows", fit_from_truth(truth))
+  }
+  expect_equal(c(spread(), spread(dispersion = 0.5)), c(1, 1), tolerance = 0.15)
+  expect_gt(spread(effect_sd = 0.3), 2)
+
+  truth <- simulate_zipdlbm("smooth", 200, 100, 1, sparsity = 0.4)
+  counts <- matrix(0, 200, 100)
+  counts[cbind(truth$data$row, truth$data$col)] <- truth$data$count
+  counts[1:100, 1:80] <- NA
+  truth$data <- as_counts(counts)
+  expect_equal(spread_of_totals("rows", fit_from_truth(truth)), 1, tolerance = 0.3)
+})
+
+test_that("the tables, the summary and the plot follow the criterion", {
+  set.seed(7)
+  data <- simulate_zipdlbm("persistent", 30, 20, 3, sparsity = 0.2, dispersion = 5)$data
+  for (criterion in c("icl", "bic")) {
+    fit <- zipdlbm(data, family = if (criterion == "bic") "negbin" else "poisson")
+    search <- tidy(fit, "search")
+    expect_identical(unique(search$criterion), criterion)
+    expect_equal(glance(fit)[[criterion]], max(search[[criterion]]))
+    expect_identical("bic" %in% names(glance(fit)), criterion == "bic")
+    expect_output(print(fit), paste(toupper(criterion), "[-0-9,]+, which chose the clusters"))
+    tiles <- plot(fit, "search")$data
+    expect_equal(tiles$shortfall, max(search[[criterion]]) - tiles[[criterion]])
+  }
+  fixed <- zipdlbm(data, c(2, 2), dynamics = "free")
+  expect_identical(unique(tidy(fixed, "search")$criterion), "elbo")
+  expect_false(any(grepl("chose", summary(fixed)$facts)))
+})
+
+test_that("the summary says where the ODE starts afresh", {
+  set.seed(8)
+  dynamics <- function(sparsity) {
+    data <- simulate_zipdlbm("smooth", 80, 80, intensity = matrix(5), sparsity = sparsity)$data
+    summary(zipdlbm(data, c(1, 1)))$sections$Dynamics
+  }
+  expect_null(dynamics(seq(0.3, 0.6, length.out = 20)))
+  expect_match(dynamics(stats::runif(100, 0.2, 0.8)), "sparsity.* of 100 periods.*own estimate")
+  expect_match(dynamics(rep(c(0.1, 0.9), c(70, 30))), "sparsity: it starts afresh in .*\\b71\\b")
+  fit <- small_fit(1, c(7, 5, 12))
+  fit$networks <- list(rows = list(restarts = c(3L, 9L)))
+  expect_match(describe_rough_series(fit), "row shares: it starts afresh in periods 3, 9.$")
+})
+
+test_that("a visitor does not lead a cluster", {
+  labels <- rbind(settled = rep(1, 12), visitor = c(1, rep(2, 11)), guest = c(3, rep(2, 11)))
+  leading <- summarise_clusters(labels)$leading
+  expect_identical(leading, list("settled", c("visitor", "guest"), "guest"))
 })
 
 test_that("the summary has a doubt for a search at its limit and for an early stop", {
@@ -80,6 +138,8 @@ test_that("every method works under every combination of switches", {
     expect_false(any(grepl("\\b(NaN|NA|Inf)\\b", text)))
     cells <- cbind(all_cells(fit), count = 3)
     expect_true(all(is.finite(predict(fit, cells, type = "log_density"))))
+    some <- replace(cells[seq(1, 180, by = 9), ], "count", 0:3)
+    expect_equal(exp(predict(fit, some, type = "log_density")), cell_chances(fit, some))
     expect_true(all(is.finite(predict(fit, horizon = 1)$value)))
     expect_true(all(is.finite(as.matrix(zipdlbm_frequencies(fit)))))
     for (memberships in c("fitted", "new")) {

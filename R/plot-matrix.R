@@ -62,7 +62,10 @@ plot_reordered <- function(panels, fill = scale_counts(), x = "Columns, by clust
   }
   number <- function(mapping, bands) {
     bands$middle <- (bands$start + bands$end) / 2
-    bands$out <- 0.035 + 0.06 * stats::ave(bands$middle, bands$panel, FUN = stagger)
+    room <- if (length(panels) > 1) 0.06 else 0.04
+    bands$out <- 0.035 + room * stats::ave(bands$middle, bands$panel, FUN = function(middle) {
+      stagger(middle, room)
+    })
     widest_first <- bands[order(bands$start - bands$end), ]
     # The spaces make labels that would touch count as overlapping.
     widest_first$cluster <- sprintf(" %s ", widest_first$cluster)
@@ -83,7 +86,7 @@ plot_reordered <- function(panels, fill = scale_counts(), x = "Columns, by clust
 }
 
 # 1 for each label that moves to a second line, because it would touch the one before it.
-stagger <- function(position, room = 0.06) {
+stagger <- function(position, room) {
   moved <- numeric(length(position))
   for (k in seq_along(position)[-1]) {
     moved[k] <- !moved[k - 1] && position[k] - position[k - 1] < room

@@ -61,5 +61,5 @@ test_that("blocks carry the names that lead their clusters", {
 })
 
 test_that("crowded cluster numbers take turns on two lines", {
-  expect_identical(stagger(c(0.01, 0.04, 0.07, 0.5, 0.52, 0.9)), c(0, 1, 0, 0, 1, 0))
+  expect_identical(stagger(c(0.01, 0.04, 0.07, 0.5, 0.52, 0.9), 0.06), c(0, 1, 0, 0, 1, 0))
 })

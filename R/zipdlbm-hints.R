@@ -3,11 +3,13 @@
 # Sentences, one for each switch that is off and that the data call for.
 zipdlbm_hints <- function(fit) {
   model <- fit$model
-  c(
-    if (!model$degree_corrected) hint_degree_correction(fit),
+  volume <- if (!model$degree_corrected) hint_degree_correction(fit)
+  others <- c(
     if (!model$persistent) hint_persistence(fit),
     if (model$family == "poisson") hint_dispersion(fit)
   )
+  order <- "Try degree correction first: unequal volumes alone can cause the other signs."
+  c(volume, others, if (length(volume) > 0 && length(others) > 0) order)
 }
 
 # Splits what the blocks explain (their divergence from one common intensity) into the part that a

@@ -14,8 +14,8 @@
 #' | `"trace"` | `iteration`, `stage`, `elbo` |
 #' | `"search"` | `search`, `move`, the two numbers of clusters, scores, `chosen`, `criterion` |
 #'
-#' The scores of a search are `elbo`, `icl` and `bic`, and `criterion` names the one that chose: that
-#' of [zipdlbm_control()], or `"elbo"` if both numbers of clusters were given.
+#' The scores of a search are `elbo`, `icl` and `bic`, and `criterion` names the one that chose:
+#' that of [zipdlbm_control()], or `"elbo"` if both numbers of clusters were given.
 #'
 #' A block's `volume` is the sum of its expected counts over all periods. Its `affinity` is that
 #' volume over what it would be if, within each period, row and column clusters met at random: 2
@@ -25,8 +25,8 @@
 #' A cluster is led by the names that have many counts while in it, and few elsewhere. Blocks are
 #' ranked by intensity, or with degree correction by the Poisson deviance of their volume from
 #' chance, so that a strong block is both large and surprising. A block is led by the names with the
-#' most counts in it, or with degree correction the most above chance. Moves are counted only between
-#' periods in which a name has counts.
+#' most counts in it, or with degree correction the most above chance. Moves are counted only
+#' between periods in which a name has counts.
 #'
 #' @section When the summary suggests a switch:
 #' * `degree_corrected`: a matrix of rank one gives over 99% of what the blocks explain, or over 60%
@@ -50,9 +50,9 @@
 #' * `tidy()`: a data frame; see Tables.
 #' * `glance()`: a data frame of one line, with `n_row_clusters`, `n_col_clusters`, `converged`,
 #'   `elbo` and `icl` (larger is better), and where they apply `row_persistence`, `col_persistence`
-#'   and `dispersion`. It also has `bic` if that is the criterion of [zipdlbm_control()], as it is by
-#'   default for the negative binomial. `icl` and `bic` are those of the model with free shares, on
-#'   which clusters are chosen. `bic` is on the scale of `elbo`, so larger is better for it too.
+#'   and `dispersion`. It also has `bic` if that is the criterion of [zipdlbm_control()], as it is
+#'   by default for the negative binomial. `icl` and `bic` are those of the model with free shares,
+#'   on which clusters are chosen. `bic` is on the scale of `elbo`, so larger is better for it too.
 #' @seealso [plot.zipdlbm()], [predict.zipdlbm()], [row_clusters()]
 #' @examples
 #' set.seed(1)

@@ -31,15 +31,15 @@ Plot a Zip-dLBM fit
 count in a period are left out. On large data a pixel is the mean of several cells, and very
 small clusters are widened so that they show.
 \item \code{"blocks"}: each block's intensity, or with degree correction its affinity (see
-\code{\link[=tidy.zipdlbm]{tidy.zipdlbm()}}).
+\code{\link[=tidy.zipdlbm]{tidy.zipdlbm()}}). A cluster is labelled by its leading member, unless the names are numbers.
 \item \code{"shares"}: each cluster's share of the names over time. Lines are the model, and dots the
-shares among the fitted memberships, where there is room for them.
+shares among the fitted memberships, where there is room for them. One period gives bars.
 \item \code{"sparsity"}: the probability of an excess zero over time. Dots are the share of zeros of any
 kind in the data.
-\item \code{"flows"}: how the names that have counts pass between clusters.
+\item \code{"flows"}: how the names that have counts pass between clusters. It needs two periods.
 \item \code{"trace"}: the lower bound at each iteration.
-\item \code{"search"}: the ICL of each number of clusters that the search visited, or of each
-candidate if the numbers were fixed.
+\item \code{"search"}: the criterion, ICL or BIC, at each number of clusters that the search visited. If
+the numbers were fixed, the bound of each candidate.
 \item \code{"check"}: how many cells have each count, against how many the model expects.
 }
 }

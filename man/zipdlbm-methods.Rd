@@ -34,7 +34,9 @@
 \item \code{tidy()}: a data frame; see Tables.
 \item \code{glance()}: a data frame of one line, with \code{n_row_clusters}, \code{n_col_clusters}, \code{converged},
 \code{elbo} and \code{icl} (larger is better), and where they apply \code{row_persistence}, \code{col_persistence}
-and \code{dispersion}. \code{icl} is that of the model with free shares, on which clusters are chosen.
+and \code{dispersion}. It also has \code{bic} if that is the criterion of \code{\link[=zipdlbm_control]{zipdlbm_control()}}, as it is
+by default for the negative binomial. \code{icl} and \code{bic} are those of the model with free shares,
+on which clusters are chosen. \code{bic} is on the scale of \code{elbo}, so larger is better for it too.
 }
 }
 \description{
@@ -50,9 +52,12 @@ methods give its numbers.
    \code{"shares"} \tab \code{side} (\code{"rows"} or \code{"cols"}), \code{period}, \code{cluster}, \code{share} \cr
    \code{"sparsity"} \tab \code{period}, \code{sparsity} \cr
    \code{"trace"} \tab \code{iteration}, \code{stage}, \code{elbo} \cr
-   \code{"search"} \tab \code{search}, \code{move}, \code{n_row_clusters}, \code{n_col_clusters}, \code{elbo}, \code{icl}, \code{chosen} \cr
+   \code{"search"} \tab \code{search}, \code{move}, the two numbers of clusters, scores, \code{chosen}, \code{criterion} \cr
 }
 
+
+The scores of a search are \code{elbo}, \code{icl} and \code{bic}, and \code{criterion} names the one that chose:
+that of \code{\link[=zipdlbm_control]{zipdlbm_control()}}, or \code{"elbo"} if both numbers of clusters were given.
 
 A block's \code{volume} is the sum of its expected counts over all periods. Its \code{affinity} is that
 volume over what it would be if, within each period, row and column clusters met at random: 2
@@ -62,10 +67,26 @@ means twice as often as their volumes alone explain.
 \section{What the summary ranks by}{
 
 A cluster is led by the names that have many counts while in it, and few elsewhere. Blocks are
-ranked by intensity, or with degree correction by volume x log(affinity), so that a strong block
-is both large and surprising. A block is led by the names with the most counts in it, or with
-degree correction the most above chance. Moves are counted only between periods in which a name
-has counts.
+ranked by intensity, or with degree correction by the Poisson deviance of their volume from
+chance, so that a strong block is both large and surprising. A block is led by the names with the
+most counts in it, or with degree correction the most above chance. Moves are counted only
+between periods in which a name has counts.
+}
+
+\section{When the summary suggests a switch}{
+
+\itemize{
+\item \code{degree_corrected}: a matrix of rank one gives over 99\% of what the blocks explain, or over 60\%
+with a tenfold range of rates; or the totals of a cluster's members vary over twice as much as
+their cells explain.
+\item \code{persistent}: over 5\% of the labels change from one period to the next, yet clearly fewer than
+if they were drawn afresh.
+\item \code{family = "negbin"}: the counts are clearly more dispersed than a negative binomial with
+\eqn{r = 10}.
+}
+
+Under "Dynamics" it names the series that jump too much for one neural ODE. The solution then
+starts afresh in the periods that it lists.
 }
 
 \examples{

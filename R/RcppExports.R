@@ -13,6 +13,14 @@ cpp_spectral_start <- function(x, rank, seed) {
     .Call(`_latentblocks_cpp_spectral_start`, x, rank, seed)
 }
 
+cpp_dense_cells <- function(x, observed) {
+    .Call(`_latentblocks_cpp_dense_cells`, x, observed)
+}
+
+cpp_distinct <- function(x) {
+    .Call(`_latentblocks_cpp_distinct`, x)
+}
+
 cpp_tally <- function(row, col, period, count, dim) {
     .Call(`_latentblocks_cpp_tally`, row, col, period, count, dim)
 }

@@ -2,14 +2,21 @@
 
 # Equal for values that are the same code: 1, "1.0" and TRUE; "Yes" and " yes".
 code_key <- function(values, table = new_table(list())) {
+  if (length(values) == 0) {
+    return(character())
+  }
+  if ((is.numeric(values) || is.logical(values)) && !is.object(values)) {
+    return(format_label(as.numeric(values)))
+  }
   key <- label_key(format_label(values))
   numbers <- parse_table_numbers(key, table)
   numbers[key %in% c("true", "false")] <- key[key %in% c("true", "false")] == "true"
   ifelse(is.na(numbers), key, format_label(numbers))
 }
 
-# The keys for `yes`, `no` and `missing`. A default gives way to any code that the user has given.
-vote_codes <- function(given, defaults = list(yes = c(1, "yes"), no = c(0, "no"))) {
+# The keys for `yes`, `no` and `missing`. The `defaults` are keys too, and give way to any code
+# that the user has given.
+vote_codes <- function(given, defaults = list(yes = c("1", "yes"), no = c("0", "no"))) {
   for (arg in names(given)) {
     if (!is.null(given[[arg]]) && !is.atomic(given[[arg]])) {
       abort_argument(arg, "a vector of numbers or text", given[[arg]])
@@ -30,7 +37,7 @@ vote_codes <- function(given, defaults = list(yes = c(1, "yes"), no = c(0, "no")
     ))
   }
   for (arg in names(given)) {
-    if (is.null(given[[arg]])) keys[arg] <- list(setdiff(code_key(defaults[[arg]]), taken))
+    if (is.null(given[[arg]])) keys[arg] <- list(setdiff(as.character(defaults[[arg]]), taken))
   }
   keys
 }
@@ -46,7 +53,11 @@ decode_votes <- function(values, codes, table = new_table(list())) {
   column <- distinct_values(values)
   key <- code_key(column$values, table)
   value <- ifelse(key %in% codes$yes, 1L, ifelse(key %in% codes$no, 0L, NA_integer_))
-  unknown <- is.na(value) & !key %in% codes$missing & !is_missing_mark(key)
+  unknown <- is.na(value) & !key %in% codes$missing
+  if (any(unknown)) unknown <- unknown & !is_missing_mark(key)
+  if (!any(unknown)) {
+    return(list(value = value[column$index], many = FALSE))
+  }
   found <- unique(trim_spaces(format_label(column$values[!is_missing_mark(key)])))
   cure <- if (setequal(union(key[!is_missing_mark(key)], c("0", "1")), c("-1", "0", "1"))) {
     "Say what each value means: `yes = 1, no = -1, missing = 0`, if 0 is a cell with no vote."
@@ -57,7 +68,7 @@ decode_votes <- function(values, codes, table = new_table(list())) {
     )
   }
   list(
-    value = value[column$index], unknown = if (any(unknown)) which(unknown[column$index]),
-    many = sum(unknown) > 3, cure = cure
+    value = value[column$index], unknown = which(unknown[column$index]), many = sum(unknown) > 3,
+    cure = cure
   )
 }

@@ -40,8 +40,7 @@
 as_binary <- function(x, row = NULL, col = NULL, value = NULL, yes = NULL, no = NULL,
                       missing = NULL, ..., merge_labels = TRUE, unusable = c("error", "drop")) {
   check_dots_empty(...)
-  columns <- list(row = row, col = col, value = value)
-  check_column_arguments(columns, several = "value")
+  columns <- column_arguments(c("row", "col", "value"), several = "value")
   if (!is_table(x)) refuse_column_arguments(x, columns)
   codes <- list(yes = yes, no = no, missing = missing)
   source <- c(columns, list(
@@ -58,7 +57,7 @@ as_binary <- function(x, row = NULL, col = NULL, value = NULL, yes = NULL, no = 
   } else if (inherits(x, "rollcall")) {
     absent <- c(x$codes$missing, x$codes$notInLegis)
     own <- list(yes = x$codes$yea, no = x$codes$nay, missing = absent)
-    matrix_binary(x$votes, vote_codes(codes, own))
+    matrix_binary(x$votes, vote_codes(codes, lapply(own, code_key)))
   } else {
     matrix_binary(x, vote_codes(codes))
   }
@@ -71,16 +70,15 @@ as_binary <- function(x, row = NULL, col = NULL, value = NULL, yes = NULL, no = 
   x
 }
 
-# Binary data from observed cells in any order, with no repeats.
-new_binary <- function(row, col, value, row_names, col_names, source = list(form = "matrix")) {
+# Binary data from cells with no repeats, in any order unless they are `sorted` by column and row.
+new_binary <- function(row, col, value, row_names, col_names, source = list(form = "matrix"),
+                       sorted = FALSE) {
   check_label_counts(length(row_names), length(col_names))
-  sorted <- order(col, row, method = "radix")
+  cells <- lapply(list(row = row, col = col, value = value), as.integer)
+  if (anyNA(value)) cells <- lapply(cells, `[`, which(!is.na(value)))
+  if (!sorted) cells <- lapply(cells, `[`, order(cells$col, cells$row, method = "radix"))
   structure(
-    list(
-      row = as.integer(row)[sorted], col = as.integer(col)[sorted],
-      value = as.integer(value)[sorted], row_names = row_names, col_names = col_names,
-      source = source
-    ),
+    c(cells, list(row_names = row_names, col_names = col_names, source = source)),
     class = "latentblocks_binary"
   )
 }
@@ -102,11 +100,11 @@ matrix_binary <- function(x, codes) {
       i = "{votes$cure}"
     ))
   }
-  observed <- which(!is.na(votes$value))
   new_binary(
-    cells$index[[1]][observed], cells$index[[2]][observed], votes$value[observed],
+    cells$index[[1]], cells$index[[2]], votes$value,
     side_labels(cells$dimnames[[1]], cells$dim[1], "row"),
-    side_labels(cells$dimnames[[2]], cells$dim[2], "column")
+    side_labels(cells$dimnames[[2]], cells$dim[2], "column"),
+    sorted = is.array(x)
   )
 }
 
@@ -127,10 +125,7 @@ vote_cells <- function(x, zeros_missing) {
     check_memory(60 * prod(cells$dim), cure)
     x <- replace(array(0, cells$dim), do.call(cbind, cells$index), cells$value)
   }
-  stored <- which(!is.na(x))
-  index <- arrayInd(stored, cells$dim)
-  cells[c("index", "value")] <- list(list(index[, 1], index[, 2]), as.vector(x)[stored])
-  cells
+  c(dense_cells(x, observed = TRUE), cells[c("dim", "dimnames")])
 }
 
 table_binary <- function(table, source, codes) {

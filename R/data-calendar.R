@@ -8,8 +8,9 @@ periods_in_year <- c(month = 12, quarter = 4, year = 1)
 period_index <- function(clock, unit) {
   days <- floor(clock / seconds_in_day)
   if (unit %in% names(periods_in_year)) {
-    date <- as.POSIXlt(.Date(days))
-    return((12 * (date$year + 1900) + date$mon) %/% (12 / periods_in_year[[unit]]))
+    days <- distinct_values(days)
+    date <- as.POSIXlt(.Date(days$values))
+    return(((12 * (date$year + 1900) + date$mon) %/% (12 / periods_in_year[[unit]]))[days$index])
   }
   switch(unit,
     hour = floor(clock / 3600),
@@ -48,7 +49,7 @@ period_labels <- function(time, period) {
 
 # The period that the dates themselves suggest, or NULL if they have times of day between the hours.
 evident_period <- function(moments) {
-  clock <- unique(moments$clock[!is.na(moments$clock)])
+  clock <- distinct_values(moments$clock[!is.na(moments$clock)])$values
   if (!moments$precision %in% c("hour", "day")) {
     return(moments$precision)
   }
@@ -100,6 +101,10 @@ periods_between <- function(source, from, to) {
 # Which of the calendar periods `index`, holding `weight` lines each, lie so far from the rest that
 # a mistyped year is likely: 1 for "suspect", 2 for "would add over a thousand empty periods".
 stray_periods <- function(index, weight, unit) {
+  gaps <- diff(sort(distinct_values(index)$values))
+  if (all(gaps <= 30)) {
+    return(numeric(length(index)))
+  }
   sorted <- order(index)
   gaps <- diff(index[sorted])
   run <- integer(length(index))

@@ -22,12 +22,20 @@ grid_cells <- function(x) {
     value <- cells$x %||% rep(1, length(cells$i))
     list(index = list(cells$i, cells$j), value = value, dim = dim(x), dimnames = dimnames(x))
   } else {
-    values <- unclass(x)
-    stored <- which(if (anyNA(values)) is.na(values) | values != 0 else values != 0)
-    index <- arrayInd(stored, dim(x))
-    index <- lapply(seq_along(dim(x)), function(k) index[, k])
-    list(index = index, value = as.vector(values[stored]), dim = dim(x), dimnames = dimnames(x))
+    c(dense_cells(x, observed = FALSE), list(dim = dim(x), dimnames = dimnames(x)))
   }
+}
+
+# The `index` and `value` of the cells of a matrix or 3-D array, in order: those that are not NA if
+# `observed`, and otherwise those that are not zero.
+dense_cells <- function(x, observed) {
+  if (!is.numeric(x) && !is.logical(x)) {
+    stored <- which(!is.na(x))
+    index <- arrayInd(stored, dim(x))
+    return(list(index = list(index[, 1], index[, 2]), value = as.vector(x)[stored]))
+  }
+  cells <- with_engine_errors(cpp_dense_cells(x, observed))
+  list(index = unname(cells[seq_along(dim(x))]), value = cells$count)
 }
 
 # As grid_cells(), checked and with labels for the rows and columns. `name` is how R would call `x`.
@@ -35,14 +43,16 @@ count_cells <- function(x, name, dimensions) {
   if (is.array(x) && !is.numeric(x) && !is.logical(x)) {
     abort_input(c("{.code {name}} must hold numbers, not {typeof(x)} values.", i = count_rule))
   }
-  cells <- grid_cells(x)
-  if (!length(cells$dim) %in% dimensions) {
+  size <- if (is_slam(x)) x[["dim"]] %||% c(x$nrow, x$ncol) else dim(x)
+  if (!length(size) %in% dimensions) {
     abort_input(c(
-      "{.code {name}} has {length(cells$dim)} dimension{?s}.",
+      "{.code {name}} has {length(size)} dimension{?s}.",
       i = "Counts have rows, columns and, in one array, periods."
     ))
   }
-  check_label_counts(cells$dim[1], cells$dim[2])
+  check_label_counts(size[1], size[2])
+  cells <- grid_cells(x)
+  cells$value <- round_off_noise(cells$value)
   faulty <- faulty_counts(cells$value)
   if (length(faulty$positions) > 0) {
     first <- faulty$positions[1] # nolint: object_usage_linter.
@@ -97,11 +107,13 @@ align_slices <- function(slices, side, field, noun) {
         i = "Give each of them dimnames, so that they can be matched."
       ))
     }
-    labels[] <- labels[which.max(named)]
+  }
+  index <- lapply(slices, function(slice) slice$index[[side]])
+  if (!all(named) || all(vapply(labels, identical, NA, labels[[1]]))) {
+    return(list(labels = labels[[which.max(named)]], index = unlist(index)))
   }
   all <- unique(unlist(labels))
-  index <- Map(function(slice, own) match(own, all)[slice$index[[side]]], slices, labels)
-  list(labels = all, index = unlist(index))
+  list(labels = all, index = unlist(Map(function(i, own) match(own, all)[i], index, labels)))
 }
 
 any_cells <- function(x) {
@@ -130,10 +142,11 @@ array_counts <- function(x, source) {
   source$form <- "array"
   flat <- length(cells$dim) == 2
   periods <- slice_periods(if (!flat) cells$dimnames[[3]], if (flat) 1 else cells$dim[3], source)
-  slice <- if (flat) rep(1L, length(cells$value)) else cells$index[[3]]
+  period <- if (flat) rep(1L, length(cells$value)) else cells$index[[3]]
+  if (!identical(periods$index, seq_along(periods$index))) period <- periods$index[period]
   new_counts(
-    cells$index[[1]], cells$index[[2]], periods$index[slice], as.numeric(cells$value),
-    cells$row_names, cells$col_names, periods$periods, periods$time, periods$source
+    cells$index[[1]], cells$index[[2]], period, cells$value, cells$row_names, cells$col_names,
+    periods$periods, periods$time, periods$source
   )
 }
 

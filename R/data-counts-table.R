@@ -22,7 +22,20 @@ count_layout <- function(table, source) {
   if (source$form == "long" && length(source$count) > 1) {
     abort_argument("count", "one column when `col` and `time` are given", source$count)
   }
+  if (source$form == "long" && is.null(source$count)) mention_unused_count(table, source)
   source
+}
+
+# A table that is counted already would otherwise become all ones, without a word.
+mention_unused_count <- function(table, source) {
+  others <- setdiff(names(table$columns), c(source$row, source$col, source$time))
+  name <- others[header_key(others) %in% c("count", "counts", "n", "freq", "frequency")]
+  if (length(name) > 0) {
+    inform_latentblocks(c(
+      "Counted each line as one event, and did not use the column {.field {name[1]}}.",
+      i = "If it holds the counts, set {.code count = \"{name[1]}\"}."
+    ), "layout")
+  }
 }
 
 dated_header <- function(table, source) {
@@ -31,10 +44,6 @@ dated_header <- function(table, source) {
   readable <- function(order) !anyNA(parse_moments(others, order)$clock)
   is.null(source$count) && length(others) > 0 && all(grepl("[0-9]", others)) &&
     (readable("dmy") || readable("mdy"))
-}
-
-is_total <- function(labels) {
-  label_key(labels) %in% c("total", "totals", "grand total", "sum", "all")
 }
 
 # The column that labels the rows of a wide table, or NULL if it is a bare grid of numbers. A log
@@ -73,6 +82,11 @@ table_to_counts <- function(table, source, known) {
     check_line_count(n_lines(table))
     which <- match(source$count, names(table$columns))
     count <- if (length(which) > 0) table_counts(table, which)
+    total <- find_total_line(table, source, count)
+    if (length(total) > 0) {
+      table <- keep_lines(table, -total)
+      count <- count[-total]
+    }
     return(labelled_counts(table, source, known, count))
   }
   used <- c(source$row, source$col, source$time)
@@ -81,30 +95,11 @@ table_to_counts <- function(table, source, known) {
   grid <- matrix(table_counts(table, which), n_lines(table), length(which))
   margins <- find_margins(table, source$row, which, grid)
   if (length(margins$line) > 0) table <- keep_lines(table, -margins$line)
-  which <- which[setdiff(seq_along(which), margins$column)]
-  grid <- grid[setdiff(seq_len(nrow(grid)), margins$line), seq_along(which), drop = FALSE]
+  kept <- setdiff(seq_along(which), margins$column)
+  which <- which[kept]
+  grid <- grid[setdiff(seq_len(nrow(grid)), margins$line), kept, drop = FALSE]
   stored <- which(is.na(grid) | grid != 0)
   labelled_counts(table, source, known, grid[stored], unstack_positions(table, stored), which)
-}
-
-# A pivot table's last `line` and `column`, if they are headed as totals and really are the sums.
-find_margins <- function(table, row, which, grid) {
-  is_margin <- function(label, grid) {
-    n <- ncol(grid)
-    n > 1 && isTRUE(is_total(format_label(label))) &&
-      all(rowSums(grid[, -n, drop = FALSE], na.rm = TRUE) == grid[, n], na.rm = TRUE)
-  }
-  last_label <- if (!is.null(row)) utils::tail(table_column(table, row), 1)
-  margins <- list(
-    line = if (is_margin(last_label, t(grid))) nrow(grid),
-    column = if (is_margin(names(table$columns)[utils::tail(which, 1)], grid)) ncol(grid)
-  )
-  found <- c(
-    if (length(margins$line) > 0) describe_lines(table, margins$line),
-    if (length(margins$column) > 0) "the last column"
-  )
-  if (length(found) > 0) inform_latentblocks("Left out the totals in {found}.", "totals")
-  margins
 }
 
 # `count` has a value for each line of a long table. For a wide one, `at` gives the `line` of each

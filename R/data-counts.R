@@ -11,7 +11,8 @@
 #'   no arguments.
 #' * **A wide data frame**, with a column of counts for each column of the result. The row labels
 #'   are its row names, its first column, or the column `row`. If `row` and `col` are both given and
-#'   all other columns are headed by dates, those are the periods.
+#'   all other columns are headed by dates, those are the periods. A first or last line or column
+#'   of totals is left out with a message, if it is headed as such and really holds the sums.
 #' * **A matrix** (one period), dense or from the Matrix or slam packages.
 #' * **A 3-D array or table**, dense or from slam.
 #' * **A list of matrices**, one for each period, matched by their dimnames if they have them.
@@ -26,8 +27,9 @@
 #' forms that [read_counts()] lists. Times count as their clock shows them, so the hour that is
 #' repeated when summer time ends is one period.
 #'
-#' Each distinct number is a period, and they may be unevenly spaced. Other text gives one period
-#' for each label. The levels of an ordered factor, the slices of an array and the elements of a
+#' Each distinct number is a period, and they may be unevenly spaced. Times of day with no date,
+#' such as `"08:15"`, are numbers of hours if `period` is given. Other text gives one period for
+#' each label. The levels of an ordered factor, the slices of an array and the elements of a
 #' list are the periods just as they are, unless `period` bins them.
 #'
 #' A few dates far from all the others are likely to have a mistyped year. They are named in a
@@ -74,8 +76,7 @@ as_counts <- function(x, row = NULL, col = NULL, time = NULL, count = NULL, peri
                       min_row_total = 0, min_col_total = 0, merge_labels = TRUE,
                       date_order = NULL, tz = NULL, unusable = c("error", "drop")) {
   check_dots_empty(...)
-  columns <- list(row = row, col = col, time = time, count = count)
-  check_column_arguments(columns, several = "count")
+  columns <- column_arguments(c("row", "col", "time", "count"), several = "count")
   if (!is_table(x)) refuse_column_arguments(x, columns)
   min_row_total <- check_number(min_row_total, min = 0)
   min_col_total <- check_number(min_col_total, min = 0)
@@ -153,7 +154,9 @@ new_counts <- function(row, col, period, count, row_names, col_names,
   check_label_counts(length(row_names), length(col_names))
   check_period_count(length(periods))
   dim <- c(length(row_names), length(col_names), length(periods))
-  cells <- with_engine_errors(cpp_tally(row, col, period, count %||% numeric(), dim))
+  cells <- with_engine_errors(
+    cpp_tally(as.integer(row), as.integer(col), as.integer(period), as.numeric(count), dim)
+  )
   fields <- list(
     row_names = row_names, col_names = col_names, periods = periods, time = as.numeric(time),
     source = utils::modifyList(blank_source, source, keep.null = TRUE)

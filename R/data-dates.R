@@ -5,8 +5,9 @@
 
 seconds_in_day <- 86400
 
+# The days from 1970, or NA if there is no such date.
 day_number <- function(year, month, day) {
-  as.numeric(lubridate::make_date(year, month, day))
+  as.numeric(as.Date(paste(year, month, day, sep = "-"), format = "%Y-%m-%d"))
 }
 
 wall_clock <- function(instants, tz = NULL) {
@@ -14,14 +15,16 @@ wall_clock <- function(instants, tz = NULL) {
   as.numeric(as.Date(shown)) * seconds_in_day + shown$hour * 3600 + shown$min * 60
 }
 
-# Month and weekday names in the main languages of western Europe, in lower case without accents.
+# Month and weekday names in the main languages of Europe, in lower case without accents.
 calendar_words <- function(kind) {
-  words <- lapply(c("en", "fr", "de", "es", "it", "pt", "nl"), function(locale) {
-    lapply(c("wide", "abbreviated"), function(width) {
-      stringi::stri_datetime_symbols(locale, width = width)[[kind]]
-    })
+  locales <- c("en", "fr", "de", "es", "it", "pt", "nl", "sv", "da", "nb", "pl", "ru", "tr")
+  words <- lapply(locales, function(locale) {
+    Map(
+      function(context, width) stringi::stri_datetime_symbols(locale, context, width)[[kind]],
+      c("format", "format", "standalone"), c("wide", "abbreviated", "wide")
+    )
   })
-  stringi::stri_extract_first_regex(plain_letters(unlist(words)), "[a-z]+")
+  stringi::stri_extract_first_regex(plain_letters(unlist(words, use.names = FALSE)), "\\p{L}+")
 }
 
 plain_letters <- function(text) {
@@ -43,7 +46,8 @@ month_of_word <- function(words) {
 
 date_filler <- c(
   "st", "nd", "rd", "th", "er", "o", "of", "the", "at", "de", "del", "le", "a", "um", "uhr", "m",
-  "tues", "thur", "thurs", "feira", "\u5e74", "\u6708", "\u65e5", "\ub144", "\uc6d4", "\uc77c"
+  "tues", "thur", "thurs", "feira", "kl", "r", "\u0433",
+  "\u5e74", "\u6708", "\u65e5", "\ub144", "\uc6d4", "\uc77c"
 )
 
 # Cuts each date into three numeric `fields` and a `shape` with a letter for each: Y for four
@@ -51,6 +55,8 @@ date_filler <- c(
 date_fields <- function(text) {
   text <- plain_letters(text) |>
     stringi::stri_replace_first_regex("^\\s*([12]\\d{3})([01]\\d)([0-3]\\d)?\\s*$", "$1-$2-$3") |>
+    stringi::stri_replace_first_regex("^\\s*([1-4])\\s?[qt]\\s?(?=[-/']?\\d)", "q$1 ") |>
+    stringi::stri_replace_first_regex("(?<![\\p{L}])t(?=[1-4](?!\\d))", "q") |> # a trimestre
     stringi::stri_replace_first_regex("^mar\\.?,? (?=\\d+ (de )?\\p{L}{3})", "") # a Tuesday
   pieces <- stringi::stri_extract_all_regex(text, "[0-9]+|\\p{L}+", omit_no_match = TRUE)
   owner <- rep(seq_along(text), lengths(pieces))
@@ -80,7 +86,7 @@ date_fields <- function(text) {
 shape_meanings <- c(
   Ynn = "ymd", YMn = "ymd", nMY = "dmy", nMn = "dmy", MnY = "mdy", Mnn = "mdy", Yn = "ym",
   YM = "ym", nY = "my", MY = "my", Mn = "my", YQn = "yq", QnY = "qy", YWn = "yw", WnY = "wy",
-  Y = "y"
+  Qnn = "qy", YWnn = "ywd", Y = "y"
 )
 
 days_from_fields <- function(fields, meaning, short_year) {
@@ -91,7 +97,8 @@ days_from_fields <- function(fields, meaning, short_year) {
   year <- field("y") + short_year * ifelse(field("y") < 69, 2000L, 1900L)
   if (grepl("w", meaning)) {
     monday <- period_start(period_index(day_number(year, 1, 4) * seconds_in_day, "week"), "week")
-    return(ifelse(field("w") %in% 1:53, monday / seconds_in_day + 7 * (field("w") - 1), NA))
+    offset <- 7 * (field("w") - 1) + match(field("d"), 1:7) - 1
+    return(ifelse(field("w") %in% 1:53, monday / seconds_in_day + offset, NA))
   }
   day_number(year, field("m", 3L * field("q") - 2L), field("d"))
 }
@@ -173,23 +180,4 @@ parse_moments <- function(text, date_order = NULL, tz = NULL, where = function(i
     clock = move_to_zone(clock, times$zone, tz), date_order = date_order,
     precision = if (precision == "day" && times$any) "hour" else precision
   )
-}
-
-# Moments from numbers, which are told apart by their size; NULL if most are in no known range.
-number_moments <- function(x, tz = NULL) {
-  middle <- stats::median(x, na.rm = TRUE)
-  within <- function(low, high) isTRUE(middle >= low && middle < high)
-  whole <- all(is_whole(x) | is.na(x))
-  if (whole && (within(1500, 2500) || within(150001, 250000) || within(15000101, 25000000))) {
-    return(parse_moments(format_label(x)))
-  }
-  if (within(10000, 73051)) { # spreadsheets count days from 30 December 1899
-    clock <- round((x - 25569) * seconds_in_day)
-    precision <- if (whole) "day" else "hour"
-    return(list(clock = clock, precision = precision, reading = "a spreadsheet's serial dates"))
-  }
-  if (within(1e8, 1e10) || within(1e11, 1e13)) {
-    instants <- .POSIXct(if (middle < 1e10) x else x / 1000, tz %||% "UTC")
-    list(clock = wall_clock(instants), precision = "hour", reading = "Unix times")
-  }
 }

@@ -7,11 +7,17 @@ distinct_values <- function(x) {
     if (anyNA(x)) x <- addNA(x)
     return(list(values = levels(x), index = as.integer(x)))
   }
-  # unique() sizes its hash table by the input, so a long log goes through it in pieces.
-  starts <- seq(0, max(length(x) - 1, 0), by = 1e6)
-  pieces <- lapply(starts, function(start) unique(x[start + seq_len(min(1e6, length(x) - start))]))
-  values <- unique(unlist(pieces, use.names = FALSE))
-  list(values = values, index = match(x, values))
+  found <- if (is.numeric(x) || is.character(x) || is.logical(x)) {
+    with_engine_errors(cpp_distinct(x))
+  } else {
+    list(first = seq_along(x), index = seq_along(x))
+  }
+  values <- as.vector(x[found$first])
+  if (!anyDuplicated(values)) {
+    return(list(values = values, index = found$index))
+  }
+  kept <- unique(values) # equal values can differ in their bits: 0 and -0, or two encodings
+  list(values = kept, index = match(values, kept)[found$index])
 }
 
 format_label <- function(x) {
@@ -113,12 +119,17 @@ index_labels <- function(table, name, merge, sort = TRUE, known = NULL) {
   }
   kept <- unique(labels[!blank])
   if (sort && !is.factor(x)) kept <- kept[order_labels(kept)]
-  list(labels = kept, index = match(labels, kept)[column$index])
+  index <- if (identical(labels, kept)) column$index else match(labels, kept)[column$index]
+  list(labels = kept, index = index)
 }
 
 # The labels of one side of a matrix or array, where each position is its own row or column.
 side_labels <- function(names, size, noun) {
-  labels <- if (is.null(names)) as.character(seq_len(size)) else format_label(names)
+  if (is.null(names)) {
+    return(as.character(seq_len(size)))
+  }
+  labels <- format_label(names)
+  labels[is.na(labels)] <- "NA" # as table(useNA = ) leaves it
   blank <- is_blank(labels)
   labels[blank] <- as.character(which(blank))
   repeated <- which(duplicated(labels))

@@ -3,7 +3,9 @@
 missing_marks <- c("", "na", "n/a", "#n/a", "nan", "null", "\\n", ".", "?", "<na>")
 
 is_missing_mark <- function(text) {
-  is.na(text) | label_key(text) %in% missing_marks
+  marked <- is.na(text)
+  wordy <- which(!stringi::stri_detect_charclass(text, "[0-9]"))
+  replace(marked, wordy, label_key(text[wordy]) %in% missing_marks)
 }
 
 is_number_or_missing <- function(text) {
@@ -21,6 +23,11 @@ is_count_text <- function(text) {
 
 # Text that is no number gives NA.
 parse_numbers <- function(text, decimal_mark = ".") {
+  timed <- stringi::stri_detect_fixed(text, ":")
+  if (any(timed, na.rm = TRUE)) { # a log has millions of different times, and none needs a look
+    rest <- which(!timed)
+    return(replace(rep(NA_real_, length(text)), rest, parse_numbers(text[rest], decimal_mark)))
+  }
   text <- stringi::stri_trans_nfkc(trim_spaces(text)) |>
     stringi::stri_replace_first_regex("^[\\u2212\\u2013]", "-")
   separator <- sprintf("[%s\\p{Zs}'\\u2019]", if (decimal_mark == ".") "," else ".")
@@ -68,9 +75,10 @@ decimal_mark_of_counts <- function(text, usual_mark) {
 table_counts <- function(table, which) {
   values <- stack_columns(table, which)
   counts <- if (is.character(values)) parse_counts(values, table, which) else values
+  counts <- round_off_noise(counts)
   faulty <- faulty_counts(counts)
   refuse_cells(table, which, values, faulty$positions, faulty$fault, count_rule)
-  as.numeric(counts)
+  counts + 0 # a copy, since data.table can change the column in place
 }
 
 count_rule <- "A count is a whole number, 0 or more, or NA for a cell that was not observed."
@@ -103,6 +111,15 @@ parse_counts <- function(values, table, which) {
     ), "empty_counts")
   }
   counts[column$index]
+}
+
+# Arithmetic leaves counts such as 0.1 * 3 * 10, which print as whole numbers and are meant as such.
+round_off_noise <- function(counts) {
+  inexact <- if (is.double(counts)) which(counts != floor(counts))
+  whole <- round(counts[inexact])
+  near <- abs(counts[inexact] - whole) < pmin(1e-12 * pmax(1, whole), 1e-3)
+  if (any(near)) counts[inexact[near]] <- whole[near]
+  counts
 }
 
 # The `positions` of the counts that have the first `fault` found.

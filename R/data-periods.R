@@ -62,8 +62,12 @@ read_times <- function(column, table, name, source, where) {
   values <- column$values
   labelled <- list(source = list(time_kind = "label"))
   mostly <- function(x) sum(column$weight[!is.na(x)] + 1e-3) > sum(column$weight + 1e-3) / 2
-  if (identical(source$time_kind, "label")) {
+  if (identical(source$time_kind, "label") || are_seasons(values, source$period)) {
     return(labelled)
+  }
+  clock <- clock_times(values, source$period)
+  if (mostly(clock$time)) {
+    return(clock)
   }
   numbers <- if (is.character(values)) parse_table_numbers(values, table) else values
   if (is.object(values)) {
@@ -83,6 +87,22 @@ read_times <- function(column, table, name, source, where) {
   date_times(moments, name, source$period)
 }
 
+# As read_times(), for times of day with no date, which count as numbers of hours; or NULL.
+clock_times <- function(text, period) {
+  width <- if (identical(period, "hour")) 1 else period
+  hours <- if (is.character(text) && is.numeric(width)) hours_of_day(text)
+  if (!is.null(hours)) {
+    utils::modifyList(number_times(hours, width), list(source = list(period = width)))
+  }
+}
+
+# School or financial years, like "2011-12" and "2012-13", of which the first also spells a month.
+are_seasons <- function(text, period) {
+  is.null(period) && is.character(text) && length(text) > 1 &&
+    all(grepl("^[0-9]{4}[-/][0-9]{2}$", text, perl = TRUE)) &&
+    all((as.integer(substr(text, 1, 4)) + 1) %% 100 == as.integer(substr(text, 6, 7)))
+}
+
 # As read_times(), but values that are not all different numbers or dates are just labels.
 read_given_times <- function(column, table, name, source) {
   times <- tryCatch(
@@ -100,31 +120,6 @@ object_moments <- function(values, tz) {
   } else {
     list(clock = wall_clock(values, tz), precision = "hour")
   }
-}
-
-# Numbers are dates if `period` says so, or if they came as text under a heading such as "date".
-dated_numbers <- function(numbers, from_text, name, source) {
-  asked <- is.character(source$period)
-  headed <- from_text && is.null(source$period) && is.null(source$time_kind) &&
-    grepl("dat[eua]|fecha|day|week|month|stamp", label_key(name)) &&
-    isTRUE(min(Inf, numbers, na.rm = TRUE) >= 20000)
-  moments <- if (asked || headed) number_moments(numbers, source$tz)
-  if (asked && (is.null(moments) || too_coarse(moments, source$period))) {
-    abort_input(c(
-      "{.arg period} is {.val {source$period}}, but {.field {name}} holds plain numbers such as
-       {.val {numbers[1]}}.",
-      i = "Leave {.arg period} out to make each number a period, or give the width of a period as a
-           number, such as {.code period = 3600} for hours of a time in seconds."
-    ))
-  }
-  if (!is.null(moments$reading)) {
-    day <- moments$clock[1] %/% seconds_in_day # nolint: object_usage_linter.
-    inform_latentblocks(
-      "Read {.field {name}} as {moments$reading}: {format_label(numbers[1])} is
-       {period_labels(day, 'day')}.", "dates"
-    )
-  }
-  moments
 }
 
 too_coarse <- function(moments, unit) {
@@ -174,7 +169,8 @@ label_periods <- function(column, usable, keep_order, source) {
 
 order_period_labels <- function(labels) {
   if (all(grepl("[0-9]", labels))) {
-    return(order_labels(labels))
+    hours <- hours_of_day(labels)
+    return(if (length(hours) > 0 && !anyNA(hours)) order(hours) else order_labels(labels))
   }
   words <- plain_letters(trim_spaces(labels))
   weekday <- (match(words, calendar_words("Weekday")) - 2) %% 7
@@ -218,35 +214,4 @@ fill_gaps <- function(time, source) {
   labels <- period_labels(range(time), source$period)
   check_period_count(ends[2] - ends[1] + 1, paste(" from", labels[1], "to", labels[2]))
   signif(seq(ends[1], ends[2]) * step, 15)
-}
-
-# The position of each of `values` among the periods of `x`, or NA. A value may be a period's
-# label, a number or date within it, or its position if periods are not themselves numbers. `x` is
-# any list with a counts object's `periods`, `time` and `source`.
-match_periods <- function(values, x) {
-  column <- distinct_times(values)
-  values <- column$values
-  position <- match_labels(values, x$periods)
-  rest <- which(is.na(position) & !is.na(values))
-  source <- x$source
-  if (length(rest) == 0) {
-    return(position[column$index])
-  }
-  values <- values[rest]
-  if (!source$time_kind %in% c("date", "label")) {
-    numbers <- if (is.numeric(values)) values else parse_numbers(format_label(values))
-    position[rest] <- match(number_times(numbers, source$period)$time, x$time)
-  } else if (is.numeric(values)) {
-    position[rest] <- match(values, seq_along(x$periods))
-  } else if (source$time_kind == "date") {
-    moments <- if (is.object(values)) {
-      object_moments(values, source$tz)
-    } else {
-      parse_moments(format_label(values), source$date_order, source$tz)
-    }
-    if (!too_coarse(moments, source$period)) {
-      position[rest] <- match(period_index(moments$clock, source$period), x$time)
-    }
-  }
-  position[column$index]
 }

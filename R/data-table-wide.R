@@ -32,12 +32,12 @@ value_columns <- function(table, names, used, is_value) {
   setdiff(rest, remarks)
 }
 
-# Row labels stand first, unless the one column of text among `names` is the last.
+# Row labels stand first, unless the one column of text among `names` is elsewhere and has no
+# repeats.
 label_candidate <- function(table, names, is_value) {
   text <- intersect(names(table$columns)[text_columns(table, is_value)], names)
-  last <- length(names) > 2 && identical(text, utils::tail(names, 1)) &&
-    !anyDuplicated(table_column(table, text))
-  if (last) text else utils::head(names, 1)
+  elsewhere <- length(names) > 2 && length(text) == 1 && !anyDuplicated(table_column(table, text))
+  if (elsewhere) text else utils::head(names, 1)
 }
 
 # The positions of the columns that hold text, and no data at all.

@@ -148,8 +148,19 @@ check_plain_column <- function(column, name) {
   }
 }
 
-# Checks the arguments that name columns. Only those in `several` may name more than one.
-check_column_arguments <- function(arguments, several) {
+# The caller's arguments `names`, which name columns. Only `several` may name more than one.
+column_arguments <- function(names, several, envir = parent.frame()) {
+  arguments <- sapply(names, simplify = FALSE, function(arg) {
+    written <- do.call(substitute, list(as.name(arg), envir))
+    withCallingHandlers(get(arg, envir), simpleError = function(error) {
+      if (is.name(written)) {
+        abort_input(c(
+          "{.arg {arg}} must be the name of a column, as a string: {conditionMessage(error)}.",
+          i = "Put it in quotes, as in {.code {arg} = \"{as.character(written)}\"}."
+        ))
+      }
+    })
+  })
   for (arg in names(arguments)) {
     x <- arguments[[arg]]
     valid <- is.character(x) && !anyNA(x) && (length(x) == 1 || (arg == several && length(x) > 1))
@@ -165,6 +176,7 @@ check_column_arguments <- function(arguments, several) {
   if (is.null(arguments$row) && !is.null(arguments$col)) {
     abort_input(c("{.arg col} is given without {.arg row}.", i = "Name both columns."))
   }
+  arguments
 }
 
 refuse_column_arguments <- function(x, arguments) {

@@ -10,18 +10,18 @@
 #' * **Encodings.** UTF-8, UTF-16 and UTF-32 are recognised. Other text is taken as Windows-1252,
 #'   with a message, unless it looks like another script.
 #' * **Layout.** Empty lines are skipped. So are titles above the header, repeats of the header, and
-#'   the totals and remarks of a wide table, each with a message.
-#'   A file with no header has the columns `V1`,
-#'   `V2` and so on.
+#'   totals, and the remarks of a wide table, each with a message. A file with no header has the
+#'   columns `V1`, `V2` and so on. A workbook's error cells, such as `#DIV/0!`, count as empty.
 #' * **Labels** stay text: `007` is not `7`, and `NA` is a name.
 #' * **Numbers** may have a decimal comma, and commas, points, spaces or apostrophes between the
 #'   thousands. Counts are whole, so `1,250` is taken as 1250, and so is `1.250` between semicolons.
 #' * **Dates** may be `2024-03-25`, `20240325`, `25/03/2024`, `3/25/24`, `25 Mar 2024`,
 #'   `March 25th, 2024`, `2024-03`, `Mar-24`, `2024-Q1` or `2024-W13`, with month names in English,
-#'   French, German, Spanish, Italian, Portuguese or Dutch. Years of two digits run from 1969 to
-#'   2068. A time of day and a zone may follow. Numbers are a spreadsheet's serial dates or Unix
-#'   times if `period` is a calendar unit, or if their column has a name such as `date`. The
-#'   machine's locale and time zone change nothing.
+#'   French, German, Spanish, Italian, Portuguese, Dutch, Swedish, Danish, Norwegian, Polish,
+#'   Russian or Turkish. Years of two digits run from 1969 to 2068. A time of day and a zone may
+#'   follow. Numbers are dates (`202403251405`, a spreadsheet's serial dates or Unix times) if
+#'   `period` is a calendar unit, or if their column has a name such as `date`. The machine's
+#'   locale and time zone change nothing.
 #'
 #' A line that cannot be used is reported by its number in the file: see `unusable` in
 #' [as_counts()].
@@ -56,8 +56,7 @@
 read_counts <- function(file, row = NULL, col = NULL, time = NULL, count = NULL, period = NULL, ...,
                         blank = c("unobserved", "zero"), sep = NULL, decimal_mark = NULL,
                         encoding = NULL, sheet = NULL, skip = NULL, header = NULL) {
-  columns <- list(row = row, col = col, time = time, count = count)
-  check_column_arguments(columns, several = "count")
+  columns <- column_arguments(c("row", "col", "time", "count"), several = "count")
   blank <- check_choice(blank, c("unobserved", "zero"))
   options <- file_options(sep, decimal_mark, encoding, sheet, skip, header)
   table <- read_table(file, unlist(columns), options, is_count_text)
@@ -70,8 +69,7 @@ read_counts <- function(file, row = NULL, col = NULL, time = NULL, count = NULL,
 read_binary <- function(file, row = NULL, col = NULL, value = NULL, yes = NULL, no = NULL,
                         missing = NULL, ..., sep = NULL, decimal_mark = NULL, encoding = NULL,
                         sheet = NULL, skip = NULL, header = NULL) {
-  columns <- list(row = row, col = col, value = value)
-  check_column_arguments(columns, several = "value")
+  columns <- column_arguments(c("row", "col", "value"), several = "value")
   codes <- vote_codes(list(yes = yes, no = no, missing = missing))
   options <- file_options(sep, decimal_mark, encoding, sheet, skip, header)
   table <- read_table(file, unlist(columns), options, vote_test(codes))

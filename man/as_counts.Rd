@@ -69,7 +69,8 @@ with any \code{NA} is unobserved. Columns called \code{row}, \code{col}, \code{p
 no arguments.
 \item \strong{A wide data frame}, with a column of counts for each column of the result. The row labels
 are its row names, its first column, or the column \code{row}. If \code{row} and \code{col} are both given and
-all other columns are headed by dates, those are the periods.
+all other columns are headed by dates, those are the periods. A first or last line or column
+of totals is left out with a message, if it is headed as such and really holds the sums.
 \item \strong{A matrix} (one period), dense or from the Matrix or slam packages.
 \item \strong{A 3-D array or table}, dense or from slam.
 \item \strong{A list of matrices}, one for each period, matched by their dimnames if they have them.
@@ -87,8 +88,9 @@ all fall on one weekday, get that period, and other dates get days. Text may be 
 forms that \code{\link[=read_counts]{read_counts()}} lists. Times count as their clock shows them, so the hour that is
 repeated when summer time ends is one period.
 
-Each distinct number is a period, and they may be unevenly spaced. Other text gives one period
-for each label. The levels of an ordered factor, the slices of an array and the elements of a
+Each distinct number is a period, and they may be unevenly spaced. Times of day with no date,
+such as \code{"08:15"}, are numbers of hours if \code{period} is given. Other text gives one period for
+each label. The levels of an ordered factor, the slices of an array and the elements of a
 list are the periods just as they are, unless \code{period} bins them.
 
 A few dates far from all the others are likely to have a mistyped year. They are named in a

@@ -93,18 +93,18 @@ told from its content, not its name.
 \item \strong{Encodings.} UTF-8, UTF-16 and UTF-32 are recognised. Other text is taken as Windows-1252,
 with a message, unless it looks like another script.
 \item \strong{Layout.} Empty lines are skipped. So are titles above the header, repeats of the header, and
-the totals and remarks of a wide table, each with a message.
-A file with no header has the columns \code{V1},
-\code{V2} and so on.
+totals, and the remarks of a wide table, each with a message. A file with no header has the
+columns \code{V1}, \code{V2} and so on. A workbook's error cells, such as \verb{#DIV/0!}, count as empty.
 \item \strong{Labels} stay text: \code{007} is not \code{7}, and \code{NA} is a name.
 \item \strong{Numbers} may have a decimal comma, and commas, points, spaces or apostrophes between the
 thousands. Counts are whole, so \verb{1,250} is taken as 1250, and so is \code{1.250} between semicolons.
 \item \strong{Dates} may be \code{2024-03-25}, \code{20240325}, \code{25/03/2024}, \code{3/25/24}, \verb{25 Mar 2024},
 \verb{March 25th, 2024}, \code{2024-03}, \code{Mar-24}, \code{2024-Q1} or \code{2024-W13}, with month names in English,
-French, German, Spanish, Italian, Portuguese or Dutch. Years of two digits run from 1969 to
-2068. A time of day and a zone may follow. Numbers are a spreadsheet's serial dates or Unix
-times if \code{period} is a calendar unit, or if their column has a name such as \code{date}. The
-machine's locale and time zone change nothing.
+French, German, Spanish, Italian, Portuguese, Dutch, Swedish, Danish, Norwegian, Polish,
+Russian or Turkish. Years of two digits run from 1969 to 2068. A time of day and a zone may
+follow. Numbers are dates (\code{202403251405}, a spreadsheet's serial dates or Unix times) if
+\code{period} is a calendar unit, or if their column has a name such as \code{date}. The machine's
+locale and time zone change nothing.
 }
 
 A line that cannot be used is reported by its number in the file: see \code{unusable} in

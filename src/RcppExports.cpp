@@ -43,6 +43,27 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_dense_cells
+Rcpp::List cpp_dense_cells(SEXP x, bool observed);
+RcppExport SEXP _latentblocks_cpp_dense_cells(SEXP xSEXP, SEXP observedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< bool >::type observed(observedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_dense_cells(x, observed));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_distinct
+Rcpp::List cpp_distinct(SEXP x);
+RcppExport SEXP _latentblocks_cpp_distinct(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_distinct(x));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_tally
 Rcpp::List cpp_tally(const Rcpp::IntegerVector& row, const Rcpp::IntegerVector& col, const Rcpp::IntegerVector& period, const Rcpp::NumericVector& count, const Rcpp::IntegerVector& dim);
 RcppExport SEXP _latentblocks_cpp_tally(SEXP rowSEXP, SEXP colSEXP, SEXP periodSEXP, SEXP countSEXP, SEXP dimSEXP) {
@@ -255,6 +276,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_latentblocks_cpp_allow_avx2", (DL_FUNC) &_latentblocks_cpp_allow_avx2, 1},
     {"_latentblocks_cpp_pack_functions", (DL_FUNC) &_latentblocks_cpp_pack_functions, 1},
     {"_latentblocks_cpp_spectral_start", (DL_FUNC) &_latentblocks_cpp_spectral_start, 3},
+    {"_latentblocks_cpp_dense_cells", (DL_FUNC) &_latentblocks_cpp_dense_cells, 2},
+    {"_latentblocks_cpp_distinct", (DL_FUNC) &_latentblocks_cpp_distinct, 1},
     {"_latentblocks_cpp_tally", (DL_FUNC) &_latentblocks_cpp_tally, 5},
     {"_latentblocks_cpp_forecast_ode", (DL_FUNC) &_latentblocks_cpp_forecast_ode, 2},
     {"_latentblocks_cpp_fit_ode", (DL_FUNC) &_latentblocks_cpp_fit_ode, 5},

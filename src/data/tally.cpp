@@ -50,6 +50,17 @@ std::vector<CellTotal> sort_by_cell(const EventLog& log) {
 
 }  // namespace
 
+bool is_tallied(const EventLog& log) {
+  if (log.count == nullptr) return false;
+  std::uint64_t least = 0;
+  for (std::size_t line = 0; line < log.size; ++line) {
+    const std::uint64_t cell = cell_of(log, line);
+    if (cell < least || !(log.count[line] > 0.0)) return false;
+    least = cell + 1;
+  }
+  return true;
+}
+
 std::vector<CellTotal> tally(const EventLog& log) {
   std::vector<CellTotal> lines = sort_by_cell(log);
   std::size_t kept = 0;

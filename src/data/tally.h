@@ -24,6 +24,9 @@ struct CellTotal {
   double count;        // NaN if any line of the cell has NaN
 };
 
+// Whether the log is its own tally: cells in order, none repeated, and every count above zero.
+bool is_tallied(const EventLog& log);
+
 // The cells whose total is not zero, in order. Throws if an index is out of range.
 std::vector<CellTotal> tally(const EventLog& log);
 

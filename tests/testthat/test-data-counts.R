@@ -131,3 +131,32 @@ test_that("subsetting agrees with that of an array", {
   expect_output(print(x), "4 rows x 4 columns x 2 periods\n592 in total")
   expect_output(utils::str(x), "row_names")
 })
+
+test_that("distinct values agree with unique() and match()", {
+  set.seed(1)
+  accent <- c("caf\u00e9", iconv("caf\u00e9", "UTF-8", "latin1"))
+  pools <- list(c(NA, -500:500), c(0, -0, NA, NaN, 1:999 / 4), c(NA, accent, 1:300), c(NA, TRUE))
+  for (pool in pools) {
+    x <- sample(pool, 5000, replace = TRUE)
+    expect_identical(distinct_values(x), list(values = unique(x), index = match(x, unique(x))))
+  }
+  expect_identical(distinct_values(character()), list(values = character(), index = integer()))
+})
+
+test_that("a dense array of any type keeps its cells", {
+  set.seed(2)
+  for (pool in list(c(0, 0, 2, NA), c(0L, 3L, NA), c(TRUE, FALSE, NA), 1:2)) {
+    dense <- array(sample(pool, 60, replace = TRUE), 3:5)
+    expect_equal(unname(as.array(as_counts(dense))), dense + 0)
+  }
+  expect_input_error(as_counts(matrix(0, 0, 3)), "no counts")
+})
+
+test_that("the usual slips at the console are caught", {
+  cells <- as.data.frame(HairEyeColor)
+  expect_input_error(as_counts(cells, Hair, Eye), "row = \"Hair\"")
+  expect_message(as_counts(cells, "Hair", "Eye"), "count = \"Freq\"")
+  expect_identical(as_counts(matrix(0.1 * 3 * 10))$count, 3)
+  expect_input_error(as_counts(matrix(3 + 1e-6)), "fractional")
+  expect_identical(as_counts(table(c("a", NA), 1:2, useNA = "ifany"))$row_names, c("a", "NA"))
+})

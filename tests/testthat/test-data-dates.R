@@ -61,3 +61,41 @@ test_that("what is no date is refused by its line", {
   expect_input_error(periods_of(c("1", "x", "2")), "row 2.*not a number")
   expect_input_error(periods_of(c(1, Inf)), "row 2")
 })
+
+test_that("times of day need no colons, and digits that spell a date are no Unix time", {
+  forms <- c(
+    "2024-03-25 14.05.09", "25.03.2024 14.05", "2024-03-25 14", "2024-03-25T14Z", "25/03/2024 14h",
+    "2024-03-25_14-05-09", "2024-03-25-14.05.09.000000", "2024-03-25 14:05:09:123",
+    "2024/03/25 \u4e0b\u5348 2:05", "25.03.2024 15:05 MEZ", "2024-03-25 09:05 Etc/GMT+5",
+    "25.03.2024 14:05 Uhr", "2024032514", "202403251405", "20240325140509", "1711375509000000",
+    "1711375509000000000"
+  )
+  for (form in forms) {
+    hour <- suppressMessages(periods_of(form, period = "hour"))
+    expect_identical(hour, "2024-03-25 14:00", label = form)
+  }
+  expect_identical(periods_of(c(25032024, 1042024), period = "month"), c("2024-03", "2024-04"))
+  expect_input_error(periods_of(c(1022024, 1032024), period = "day"), "date_order")
+  expect_input_error(periods_of(c("2024-03-25 14:05", "2024-03-25 14:05 soon")), "period")
+})
+
+test_that("more languages, quarters and days of ISO weeks are read", {
+  forms <- c("25 maja 2024", "25 maj 2024", "25 May\u0131s 2024", "25 \u043c\u0430\u044f 2024")
+  for (form in c(forms, "2024-W21-6")) {
+    expect_identical(periods_of(form), "2024-05-25", label = form)
+  }
+  for (form in c("Q3-99", "3Q1999", "3Q99", "1999 T3", "T3 1999")) {
+    expect_identical(periods_of(form), "1999-Q3", label = form)
+  }
+})
+
+test_that("times of day alone are hours, and school years are not months", {
+  times <- c("1:00 PM", "08:15", "9:59:59", "8 AM")
+  x <- counts_at(times, period = "hour")
+  expect_equal(as.array(x)[1, 1, ], c(`8` = 2, `9` = 1, `10` = 0, `11` = 0, `12` = 0, `13` = 1))
+  expect_identical(as_counts_like(data.frame(a = "a", b = "b", when = "14:10"), x)$periods, "14")
+  expect_identical(periods_of(times, period = 6), c("6", "12"))
+  expect_identical(periods_of(times), times[c(4, 2, 3, 1)])
+  seasons <- c("2010-11", "2011-12", "2012-13")
+  expect_identical(periods_of(rev(seasons)), seasons)
+})

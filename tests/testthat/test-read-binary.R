@@ -6,6 +6,7 @@ test_that("wide and long files give the same votes", {
   expect_identical(read(c("Votes;;;", ";a;b;c", "Ann;1,0;0,0", "Bob;;;", "Cy;0,0;1,0;1,0")), votes)
   expect_identical(read(c("a b c", "Ann TRUE FALSE NA", "Bob NA NA NA", "Cy 0 1 1")), votes)
   expect_identical(read(c("who,party,a,b,c", "Ann,L,1,0,", "Bob,R,,,", "Cy,R,0,1,1")), votes)
+  expect_identical(read(c("a,who,b,c", "1,Ann,0,NA", ",Bob,,", "0,Cy,1,1")), votes)
   long <- c(
     "Who\tBill\tVote", "Cy\tc\tOui", "Ann\ta\toui ", "Ann\tb\tNON", "Bob\ta\tabsent", "cy\ta\tnon",
     "Cy\tb\toui"

@@ -103,8 +103,8 @@ test_that("titles, empty lines and the header's spelling change nothing", {
 test_that("serial dates under a date's heading need no period", {
   file <- saved(with_column(3, c(45306, 45311, 45353, 45380)))
   expect_twin(file)
-  expect_message(x <- read_counts(file, "drug", "reaction", "date"), "45306 is 2024-01-15")
-  expect_same_data(x, read_counts(saved(clean), "drug", "reaction", "date"))
+  expect_message(x <- read_counts(file, "drug", "reaction", "date", "count"), "45306 is 2024-01-15")
+  expect_same_data(x, read_counts(saved(clean), "drug", "reaction", "date", "count"))
 })
 
 test_that("a line that cannot be used is reported by its number in the file", {
@@ -128,7 +128,10 @@ test_that("wide files are read, with or without labels, totals and remarks", {
     c("drug,u,v,w", "a,1,0,2", "b,3,4,0"), c(",u,v,w", "a,1,-,2", "b,3,4,-"),
     c("u v w", "a 1 0 2", "b 3 4 0"), c("u,v,w,drug", "1,0,2,a", "3,4,0,b"),
     c("Title, with comma", "drug,u,v,w,note", "a,1,0,2,ok", "b,3,4,0,"),
-    c("drug,u,v,w,Total", "a,1,0,2,3", "b,3,4,0,7", "Total,4,4,2,10")
+    c("drug,u,v,w,Total", "a,1,0,2,3", "b,3,4,0,7", "Total,4,4,2,10"),
+    c("drug,All,u,v,w", "Total:,10,4,4,2", "a,3,1,0,2", "b,7,3,4,0"),
+    c("drug;u;v;w;Summe", "a;1;0;2;3", "b;3;4;0;7", "Total g\u00e9n\u00e9ral;4;4;2;10"),
+    c("u,v,drug,w", "1,0,a,2", "3,4,b,0")
   )
   for (lines in files) {
     expect_same_data(suppressMessages(read_counts(saved(lines))), wide, label = lines[1])
@@ -145,6 +148,12 @@ test_that("wide files are read, with or without labels, totals and remarks", {
   expect_identical(dim(read_counts(unclear, header = FALSE)), c(2L, 3L, 1L))
   months <- read_counts(saved(c("drug,effect,Jan-24,Mar-24", "a,b,1,2")), "drug", "effect")
   expect_equal(as.array(months)[1, 1, ], c(`2024-01` = 1, `2024-02` = 0, `2024-03` = 2))
+})
+
+test_that("a log's line of totals is left out, if it holds the sum", {
+  expect_message(expect_same_data(read(saved(c(clean, "Total,,,1256"))), expected), "line 6")
+  expect_twin(saved(c(clean[1], "All,All,All,1256", clean[-1])))
+  expect_input_error(read(saved(c(clean, "Total,,,1255"))), "line 6")
 })
 
 test_that("a log is never taken for a wide table", {

@@ -16,6 +16,8 @@ namespace {
 // Below this many cells and slots, starting a thread costs more than it saves.
 constexpr double kWorkForThreads = 1e5;
 
+constexpr std::size_t kSweepsPerEffects = 4;
+
 void require(bool condition) {
   if (!condition) throw std::invalid_argument("the stored estimates do not match the data");
 }
@@ -124,14 +126,15 @@ void Engine::count_blocks(State& state) const {
   });
 }
 
-void Engine::update_side(State& state, Side side, bool with_sums) const {
+void Engine::update_side(State& state, Side side, bool with_effects) const {
+  const bool with_sums = side == last_side_;
   SideState& own = state.side[side];
   // Chains and effects need every period before they settle, so the blocks must wait for them.
-  const bool settles_at_once = !model_.persistent && !model_.degree_corrected;
+  const bool settles_at_once = !model_.persistent && !with_effects;
   std::vector<RowMatrix> gradient(periods_.size());
   Vector entropy(periods_.size());
   context_.run_tasks(periods_.size(), [&](int t, const RunContext& inner) {
-    const PassPlan plan{true, model_.degree_corrected ? &gradient[t] : nullptr, !model_.persistent,
+    const PassPlan plan{true, with_effects ? &gradient[t] : nullptr, !model_.persistent,
                         with_sums && settles_at_once};
     entropy[t] = pass_period(SideView(periods_[t], state, t, side), plan, state, inner);
   });
@@ -141,7 +144,7 @@ void Engine::update_side(State& state, Side side, bool with_sums) const {
     own.totals.entries = own.totals.sizes;
     own.totals.entropy = entropy.sum();
   }
-  if (model_.degree_corrected) effects_[side].update(own, gradient);
+  if (with_effects) effects_[side].update(own, gradient);
   if (with_sums && !settles_at_once) count_blocks(state);
 }
 
@@ -162,10 +165,10 @@ double Engine::update_parameters(State& state, const Hold& hold) const {
 }
 
 // Returns the bound.
-double Engine::sweep(State& state, const Hold& hold) const {
+double Engine::sweep(State& state, const Hold& hold, bool with_effects) const {
   apply_momentum(state);
-  update_side(state, other(last_side_), false);
-  update_side(state, last_side_, true);
+  update_side(state, other(last_side_), with_effects);
+  update_side(state, last_side_, with_effects);
   context_.tick();
   return update_parameters(state, hold);
 }
@@ -174,18 +177,24 @@ bool Engine::improve(State& state, int sweeps, const Hold& hold) const {
   if (state.sums.empty()) prepare(state, hold);
   // A caller that holds parameters has just set them, and that move must not be carried on.
   if (hold.sparsity || hold.shares[kRows] || hold.shares[kCols]) state.momentum = {};
+  bool settled = false;
   for (int k = 0; k < sweeps; ++k) {
+    // Effects nearly double the cost of a sweep, and settle far sooner than the labels.
+    const std::size_t done = state.trace.size();
+    const bool with_effects =
+        model_.degree_corrected && (done < 2 || done % kSweepsPerEffects == 0 || settled);
     const double before = state.elbo();
     std::optional<Undo> undo;
     if (has_momentum(state)) undo.emplace(state, last_side_);
-    double bound = sweep(state, hold);
+    double bound = sweep(state, hold, with_effects);
     if (undo && !(bound >= before)) {
       undo->restore(state);
-      bound = sweep(state, hold);
+      bound = sweep(state, hold, with_effects);
     }
     if (!std::isfinite(bound)) throw std::runtime_error("the bound is not finite");
     state.trace.push_back(bound);
-    if (bound - before <= tolerance_ * (std::abs(bound) + 1)) return true;
+    settled = bound - before <= tolerance_ * (std::abs(bound) + 1);
+    if (settled && with_effects == model_.degree_corrected) return true;
   }
   return false;
 }

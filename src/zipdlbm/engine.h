@@ -53,9 +53,9 @@ class Engine {
  private:
   void check_shapes(const State& state) const;
   void prepare(State& state, const Hold& hold) const;
-  void update_side(State& state, Side side, bool with_sums) const;
+  void update_side(State& state, Side side, bool with_effects) const;
   void count_blocks(State& state) const;
-  double sweep(State& state, const Hold& hold) const;
+  double sweep(State& state, const Hold& hold, bool with_effects) const;
   double update_parameters(State& state, const Hold& hold) const;
   double penalty(const State& state) const;
 

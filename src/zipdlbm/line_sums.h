@@ -60,13 +60,13 @@ class LineSums {
   explicit LineSums(const SideView& view)
       : view_(view),
         node_size_(view.strips * view.partner_width),
-        sums_(view.n_nodes() * node_size_),
-        by_partner_node_((view.partner_grid.n_nodes + 2 * kMargin) * node_size_) {}
+        sums_(view.n_nodes() * node_size_ / Pack::kSize),
+        by_partner_node_((view.partner_grid.n_nodes + 2 * kMargin) * node_size_ / Pack::kSize) {}
 
   LATENTBLOCKS_INLINE void gather(int slot) {
     if (!view_.grid.stencils.empty()) return gather_on_grid(slot);
     const Offset width = view_.partner_width;
-    double* sums = sums_.data();
+    double* sums = doubles(sums_);
     sum_partners<true>(view_.lines.positive, slot, view_.partner_posterior, width,
                        sums + kPositive * width, sums + kTotal * width);
     if (view_.strips > kUnobserved) {
@@ -78,11 +78,16 @@ class LineSums {
   // The sums cover only the nodes that the line's cells touch, from this row of a table on.
   Offset first_row() const { return view_.row(first_node_); }
   Strips strips() const {
-    return {sums_.data(), n_nodes_ * view_.strips, view_.partner_clusters, view_.partner_width};
+    return {reinterpret_cast<const double*>(sums_.data()), n_nodes_ * view_.strips,
+            view_.partner_clusters, view_.partner_width};
   }
 
  private:
   static constexpr Offset kMargin = Stencil::kSize - 1;
+
+  static double* doubles(std::vector<Pack>& packs) {
+    return reinterpret_cast<double*>(packs.data());
+  }
 
   // Sums by the partners' nodes first, then shifts those sums by each node of the line itself.
   LATENTBLOCKS_INLINE void gather_on_grid(int slot) {
@@ -98,8 +103,8 @@ class LineSums {
     const Offset step = node_size_;
     first_node_ = lowest_ + own.first;
     n_nodes_ = touched + kMargin;
-    double* from = by_partner_node_.data() + (lowest_ + kMargin) * step;
-    double* to = sums_.data();
+    double* from = doubles(by_partner_node_) + (lowest_ + kMargin) * step;
+    double* to = doubles(sums_);
     for (Offset k = 0, end = n_nodes_ * step; k < end; k += Pack::kSize) {
       const auto term = [&](Offset shift) {
         return Pack::load(from + k - shift * step) * own.weight[shift];
@@ -115,13 +120,16 @@ class LineSums {
     const Offset step = node_size_;
     const Stencil* stencils = view_.partner_grid.stencils.data();
     const double* posteriors = view_.partner_posterior;
-    double* nodes = by_partner_node_.data() + kMargin * step;
+    double* nodes = doubles(by_partner_node_) + kMargin * step;
+    const int* partner = list.partner.data();
+    Offset lowest = lowest_;
+    Offset highest = highest_;
     for (int c = list.start[slot], end = list.start[slot + 1]; c < end; ++c) {
-      const Stencil stencil = stencils[list.partner[c]];
-      const double* posterior = posteriors + list.partner[c] * width;
+      const Stencil stencil = stencils[partner[c]];
+      const double* posterior = posteriors + partner[c] * width;
       const double count = kCounted ? list.count[c] : 0;
-      lowest_ = std::min<Offset>(lowest_, stencil.first);
-      highest_ = std::max<Offset>(highest_, stencil.first);
+      lowest = std::min<Offset>(lowest, stencil.first);
+      highest = std::max<Offset>(highest, stencil.first);
       for (Offset l = 0; l < width; l += Pack::kSize) {
         const Pack probability = Pack::load(posterior + l);
         const auto add = [&](Offset k) {
@@ -136,12 +144,14 @@ class LineSums {
         add(3);
       }
     }
+    lowest_ = lowest;
+    highest_ = highest;
   }
 
   const SideView& view_;
   Offset node_size_;
-  std::vector<double> sums_;
-  std::vector<double> by_partner_node_;  // All zero between lines, with a margin at each end.
+  std::vector<Pack> sums_;             // Packs, so that no store straddles two cache lines.
+  std::vector<Pack> by_partner_node_;  // All zero between lines, with a margin at each end.
   Offset lowest_ = 0;
   Offset highest_ = 0;
   Offset first_node_ = 0;

@@ -104,7 +104,7 @@ double BlockLikelihood::value(const BlockParameters& parameters) const {
       sum += at.total * at.law.slope + at.positive * inflation.log_positive(at.law) +
              at.zero * inflation.log_zero(at.law);
     });
-    value += sum.sum();
+    value += sum.sum() + sums_[t].constant;
   }
   return value;
 }

@@ -25,7 +25,7 @@ RowMatrix sizes_by_node(const SideState& state, int t) {
 
 CellTable::CellTable(const SideView& view, const State& state, Kind kind)
     : view_(view),
-      table_(view.row(view.n_nodes()), view.width),
+      table_(view.n_rows(), view.width),
       all_zero_by_partner_(RowMatrix::Zero(view.grid.n_nodes * view.partner_clusters, view.width)),
       all_zero_(RowMatrix::Zero(view.grid.n_nodes, view.width)),
       offset_(Vector::Zero(view.width)) {
@@ -67,7 +67,7 @@ void CellTable::tabulate(const BlockParameters& parameters, Kind kind, RowMatrix
           const auto put = [&](const Pack& per_count, const Pack& positive, const Pack& at_zero) {
             per_count.store(&table_(view_.row(node, kTotal, l), q));
             (positive - at_zero).store(&table_(view_.row(node, kPositive, l), q));
-            if (view_.strips > kUnobserved) {
+            if (view_.has_unobserved) {
               (0.0 - at_zero).store(&table_(view_.row(node, kUnobserved, l), q));
             }
             at_zero.store(&zero(node * view_.partner_clusters + l, q));
@@ -97,8 +97,24 @@ void CellTable::evaluate_by_partner(const LineSums& sums, int slot, int q, doubl
       sum += strips.values[s * strips.width + l] *
              table_(sums.first_row() + s * strips.clusters + l, q);
     }
+    if (view_.totals_apart) sum += sums.totals().values[l] * table_(view_.row(0, kTotal, l), q);
     result[l] = sum;
   }
+}
+
+// The sum of x log(u v), measured from the first node.
+double BlockCounter::weigh_effects(const State& state) const {
+  const Vector own =
+      state.side[view_.side].effects.effect[view_.t].array().log() - view_.first_node() * kGridStep;
+  const Vector partners = state.side[other(view_.side)].effects.effect[view_.t].array().log();
+  const CompressedCells& cells = view_.lines.positive;
+  double sum = 0;
+  for (int slot = 0; slot < view_.lines.n_slots(); ++slot) {
+    for (int c = cells.start[slot]; c < cells.start[slot + 1]; ++c) {
+      sum += cells.count[c] * (own[slot] + partners[cells.partner[c]]);
+    }
+  }
+  return sum;
 }
 
 BlockSums BlockCounter::finish(const State& state) const {
@@ -116,6 +132,7 @@ BlockSums BlockCounter::finish(const State& state) const {
   const RowMatrix blank =
       RowMatrix::Zero(view_.n_nodes(), padded(static_cast<int>(view_.clusters * n)));
   BlockSums result{view_.first_node(), blank, blank, blank};
+  if (view_.totals_apart) result.constant = weigh_effects(state);
   for (Offset node = 0; node < view_.n_nodes(); ++node) {
     for (Offset l = 0; l < n; ++l) {
       for (Offset q = 0; q < view_.clusters; ++q) {
@@ -123,9 +140,11 @@ BlockSums BlockCounter::finish(const State& state) const {
         const double all = cells(node * n + l, q);
         const double positive = sums_(view_.row(node, kPositive, l), q);
         const double unobserved =
-            view_.strips > kUnobserved ? sums_(view_.row(node, kUnobserved, l), q) : 0;
+            view_.has_unobserved ? sums_(view_.row(node, kUnobserved, l), q) : 0;
         const double zero = all - positive - unobserved;
-        result.total(node, block) = sums_(view_.row(node, kTotal, l), q);
+        if (node == 0 || !view_.totals_apart) {
+          result.total(node, block) = sums_(view_.row(node, kTotal, l), q);
+        }
         result.positive(node, block) = positive;
         // A full block has no zeros, but the subtraction leaves it a rounding error.
         result.zero(node, block) = std::abs(zero) > 1e-13 * std::abs(all) ? zero : 0;

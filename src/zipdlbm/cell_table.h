@@ -27,6 +27,9 @@ class CellTable {
       add_scaled(weight, all_zero_.data() + node * width, width, result);
     });
     add_product(sums.strips(), table_.data() + sums.first_row() * width, width, result);
+    if (view_.totals_apart) {
+      add_product(sums.totals(), table_.data() + view_.row(0, kTotal) * width, width, result);
+    }
   }
 
   // Writes the line's value in cluster q, apart for each partner cluster.
@@ -46,10 +49,13 @@ class CellTable {
 class BlockCounter {
  public:
   explicit BlockCounter(const SideView& view)
-      : view_(view), sums_(RowMatrix::Zero(view.row(view.n_nodes()), view.width)) {}
+      : view_(view), sums_(RowMatrix::Zero(view.n_rows(), view.width)) {}
 
   LATENTBLOCKS_INLINE void add(const LineSums& sums, const double* posterior) {
     add_outer(sums.strips(), posterior, view_.width, sums_.data() + sums.first_row() * view_.width);
+    if (view_.totals_apart) {
+      add_outer(sums.totals(), posterior, view_.width, &sums_(view_.row(0, kTotal), 0));
+    }
   }
   void add(const BlockCounter& more) { sums_ += more.sums_; }
 
@@ -57,6 +63,8 @@ class BlockCounter {
   BlockSums finish(const State& state) const;
 
  private:
+  double weigh_effects(const State& state) const;
+
   const SideView& view_;
   RowMatrix sums_;
 };

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <vector>
 
 #include "zipdlbm/kernels.h"
@@ -10,7 +11,7 @@
 namespace latentblocks::zipdlbm {
 
 // The strips at each node. Zeros are what is left of all the cells.
-enum Strip : int { kTotal = 0, kPositive = 1, kUnobserved = 2 };
+enum Strip : int { kPositive = 0, kTotal = 1, kUnobserved = 2 };
 
 // One period, seen from one side.
 struct SideView {
@@ -25,14 +26,20 @@ struct SideView {
         partner_clusters(state.side[other(side)].clusters()),
         width(padded(state.side[side].clusters())),
         partner_width(padded(state.side[other(side)].clusters())),
-        strips(period.n_unobserved() > 0 ? 3 : 2) {}
+        has_unobserved(period.n_unobserved() > 0),
+        totals_apart(!grid.stencils.empty() && std::isinf(state.parameters.dispersion)),
+        strips(1 + (has_unobserved ? 1 : 0) + (totals_apart ? 0 : 1)) {}
 
   int first_node() const { return grid.first_node + partner_grid.first_node; }
   Offset n_nodes() const { return grid.n_nodes + partner_grid.n_nodes - 1; }
   // The row of a table for a node, a strip and a partner cluster.
-  Offset row(Offset node, Offset strip = 0, Offset l = 0) const {
-    return (node * strips + strip) * partner_clusters + l;
+  Offset row(Offset node, Strip strip = kPositive, Offset l = 0) const {
+    if (strip == kTotal && totals_apart) return n_nodes() * strips * partner_clusters + l;
+    return (node * strips + place(strip)) * partner_clusters + l;
   }
+  Offset n_rows() const { return row(n_nodes()) + (totals_apart ? partner_clusters : 0); }
+  // The position of a strip within a node.
+  Offset place(Strip strip) const { return strip == kUnobserved && totals_apart ? 1 : strip; }
 
   int t;
   Side side;
@@ -44,7 +51,11 @@ struct SideView {
   Offset partner_clusters;
   Offset width;
   Offset partner_width;
-  Offset strips;
+  bool has_unobserved;
+  // A Poisson count weighs log(Lambda) whatever the effects, so its strip needs no grid, which
+  // halves the work. Scores then lack the sum of x log(u v), which is the same in every cluster.
+  bool totals_apart;
+  Offset strips;  // At each node.
 };
 
 // Calls visit(node, weight) for the nodes of a line.
@@ -61,6 +72,7 @@ class LineSums {
       : view_(view),
         node_size_(view.strips * view.partner_width),
         sums_(view.n_nodes() * node_size_ / Pack::kSize),
+        totals_(view.partner_width / Pack::kSize),
         by_partner_node_((view.partner_grid.n_nodes + 2 * kMargin) * node_size_ / Pack::kSize) {}
 
   LATENTBLOCKS_INLINE void gather(int slot) {
@@ -69,7 +81,7 @@ class LineSums {
     double* sums = doubles(sums_);
     sum_partners<true>(view_.lines.positive, slot, view_.partner_posterior, width,
                        sums + kPositive * width, sums + kTotal * width);
-    if (view_.strips > kUnobserved) {
+    if (view_.has_unobserved) {
       sum_partners<false>(view_.lines.unobserved, slot, view_.partner_posterior, width,
                           sums + kUnobserved * width, nullptr);
     }
@@ -80,6 +92,11 @@ class LineSums {
   Strips strips() const {
     return {reinterpret_cast<const double*>(sums_.data()), n_nodes_ * view_.strips,
             view_.partner_clusters, view_.partner_width};
+  }
+  // The one strip of totals, if they are apart.
+  Strips totals() const {
+    return {reinterpret_cast<const double*>(totals_.data()), 1, view_.partner_clusters,
+            view_.partner_width};
   }
 
  private:
@@ -93,8 +110,15 @@ class LineSums {
   LATENTBLOCKS_INLINE void gather_on_grid(int slot) {
     lowest_ = view_.partner_grid.n_nodes;
     highest_ = -1;
-    spread<true>(view_.lines.positive, slot, kPositive);
-    spread<false>(view_.lines.unobserved, slot, kUnobserved);
+    if (view_.totals_apart) {
+      // sums_ is only scratch here.
+      sum_partners<true>(view_.lines.positive, slot, view_.partner_posterior, view_.partner_width,
+                         doubles(sums_), doubles(totals_));
+      spread<false>(view_.lines.positive, slot, kPositive);
+    } else {
+      spread<true>(view_.lines.positive, slot, kPositive);
+    }
+    spread<false>(view_.lines.unobserved, slot, view_.place(kUnobserved));
     first_node_ = n_nodes_ = 0;
     if (highest_ < 0) return;
 
@@ -115,7 +139,7 @@ class LineSums {
   }
 
   template <bool kCounted>
-  LATENTBLOCKS_INLINE void spread(const CompressedCells& list, int slot, Strip strip) {
+  LATENTBLOCKS_INLINE void spread(const CompressedCells& list, int slot, Offset place) {
     const Offset width = view_.partner_width;
     const Offset step = node_size_;
     const Stencil* stencils = view_.partner_grid.stencils.data();
@@ -135,7 +159,7 @@ class LineSums {
         const auto add = [&](Offset k) {
           double* node = nodes + (stencil.first + k) * step + l;
           const Pack share = probability * stencil.weight[k];
-          share.add_to(node + strip * width);
+          share.add_to(node + place * width);
           if constexpr (kCounted) (share * count).add_to(node + kTotal * width);
         };
         add(0);
@@ -150,7 +174,8 @@ class LineSums {
 
   const SideView& view_;
   Offset node_size_;
-  std::vector<Pack> sums_;             // Packs, so that no store straddles two cache lines.
+  std::vector<Pack> sums_;  // Packs, so that no store straddles two cache lines.
+  std::vector<Pack> totals_;
   std::vector<Pack> by_partner_node_;  // All zero between lines, with a margin at each end.
   Offset lowest_ = 0;
   Offset highest_ = 0;

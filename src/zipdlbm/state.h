@@ -50,9 +50,10 @@ struct BlockParameters {
 // One period's expected sums: grid nodes x padded(blocks), with blocks in the intensity's order.
 struct BlockSums {
   int first_node = 0;
-  RowMatrix total;     // S
-  RowMatrix positive;  // P
-  RowMatrix zero;      // Z
+  RowMatrix total;      // S
+  RowMatrix positive;   // P
+  RowMatrix zero;       // Z
+  double constant = 0;  // What the log likelihood lacks, if S is all put at the first node.
 };
 
 // The parameters as the sweep before last left them. See momentum.h.

@@ -18,8 +18,8 @@
 #'   The default is the period with the most non-zero cells.
 #' @param max_iterations A whole number: the most sweeps that any one candidate gets.
 #' @param tolerance A number, or `NULL`: a fit has converged when a sweep raises the bound by less
-#'   than this part of it. The default is 1e-6, or 1e-7 in a search by BIC, whose margins are
-#'   narrower.
+#'   than `tolerance * (abs(bound) + 10000)`. The default is 1e-6, or 1e-7 in a search by BIC,
+#'   whose margins are narrower.
 #' @param hidden Whole numbers: the widths of the hidden layers of each neural ODE. The paper's are
 #'   `c(200, 200)`.
 #' @param threads A whole number: threads to use. The result does not depend on it.

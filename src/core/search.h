@@ -42,11 +42,10 @@ class Search {
     BySide<bool> rested{false, false};
     for (Side side = kRows; !rested[kRows] || !rested[kCols]; side = other(side)) {
       if (rested[side]) continue;
-      if (try_merges(side) || try_splits(side)) {
-        rested = {false, false};
-      } else {
-        rested[side] = true;
-      }
+      const double before = best_criterion_;
+      const Clusters size = model_.clusters(best_.state);
+      rested[side] = !try_merges(side) && !try_splits(side);
+      if (has_risen(before) || model_.clusters(best_.state) != size) rested = {false, false};
     }
     return std::move(best_);
   }
@@ -56,6 +55,9 @@ class Search {
     if (options_.fewest == options_.most) return score.elbo;
     return options_.by_bic ? score.icl + score.entropy : score.icl;
   }
+
+  // A swap often returns to the same optimum, a little further converged. That is no news.
+  bool has_risen(double before) const { return best_criterion_ - before > 1e-5 * std::abs(before); }
 
   // How many required clusters a state lacks.
   int shortfall(const State& state) {
@@ -172,8 +174,7 @@ class Search {
       const double before = best_criterion_;
       const bool accepted =
           full ? try_swap(std::move(grown), side, split.cluster) : consider(grown, "split");
-      // A swap often returns to the same optimum, a little further converged.
-      if (full && best_criterion_ - before <= 1e-5 * std::abs(before)) ++failed_swaps_[side];
+      if (full && !has_risen(before)) ++failed_swaps_[side];
       if (accepted) return true;
     }
     return false;

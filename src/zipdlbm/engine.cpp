@@ -18,6 +18,9 @@ constexpr double kWorkForThreads = 1e5;
 
 constexpr std::size_t kSweepsPerEffects = 4;
 
+// Added to the size of the bound, so that a small table does not chase gains that mean nothing.
+constexpr double kLeastSize = 1e4;
+
 void require(bool condition) {
   if (!condition) throw std::invalid_argument("the stored estimates do not match the data");
 }
@@ -193,7 +196,7 @@ bool Engine::improve(State& state, int sweeps, const Hold& hold) const {
     }
     if (!std::isfinite(bound)) throw std::runtime_error("the bound is not finite");
     state.trace.push_back(bound);
-    settled = bound - before <= tolerance_ * (std::abs(bound) + 1);
+    settled = bound - before <= tolerance_ * (std::abs(bound) + kLeastSize);
     if (settled && with_effects == model_.degree_corrected) return true;
   }
   return false;

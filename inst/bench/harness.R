@@ -76,3 +76,32 @@ measure <- function(fun, ...) {
     list(value = value, seconds = seconds, megabytes = megabytes("^VmHWM") - bare)
   }, list(file))
 }
+
+# The real count data that several suites use.
+london_counts <- function() {
+  read_counts(data_file("london-bikes", "trips.csv.gz"), "from", "to", "hour", "trips")
+}
+
+vaers_counts <- function() {
+  read_counts(
+    data_file("vaers", "counts_monthly.csv.gz"), "vaccine_type", "symptom", "month", "count",
+    period = "month"
+  )
+}
+
+# Calls `fun()` after each seed, and binds the named numbers that it gives into a data frame.
+over_seeds <- function(seeds, fun) {
+  as.data.frame(do.call(rbind, lapply(seeds, function(seed) {
+    set.seed(seed)
+    fun()
+  })))
+}
+
+# The adjusted Rand index of two labellings, with all periods stacked.
+pooled_ari <- function(a, b) {
+  cari(c(a), 1, c(b), 1)
+}
+
+pooled_cari <- function(fit, truth) {
+  cari(row_clusters(fit), col_clusters(fit), truth$row_clusters, truth$col_clusters)
+}

@@ -1,0 +1,183 @@
+# degree_corrected, persistent and family = "negbin".
+
+switch_settings <- expand.grid(
+  degree_corrected = c(FALSE, TRUE), persistent = c(FALSE, TRUE), family = c("poisson", "negbin"),
+  stringsAsFactors = FALSE
+)
+rownames(switch_settings) <- c(
+  "Plain", "Degree corrected", "Persistent", "Degree corrected and persistent", "Negative binomial",
+  "Degree corrected and negative binomial", "Persistent and negative binomial", "All three"
+)
+
+fit_setting <- function(setting, x, ...) {
+  do.call(zipdlbm, c(list(x, ...), switch_settings[setting, ]))
+}
+
+row_ari <- function(fit, truth) pooled_ari(row_clusters(fit), truth$row_clusters)
+
+bench_case("uneven", "5 data sets from `simulate_zipdlbm(\"uneven\")`, clusters searched.", {
+  runs <- over_seeds(1:5, function() {
+    truth <- simulate_zipdlbm("uneven")
+    fit <- zipdlbm(truth$data, degree_corrected = TRUE)
+    c(
+      right = all(dim(coef(fit)) == 3), rows = row_ari(fit, truth),
+      cols = pooled_ari(col_clusters(fit), truth$col_clusters),
+      plain = row_ari(zipdlbm(truth$data, c(3, 3), dynamics = "free"), truth)
+    )
+  })
+  record("3 x 3 chosen", sum(runs$right), "of 5", at_least = 5)
+  record("Mean row ARI", mean(runs$rows), at_least = 0.95)
+  record("Mean column ARI", mean(runs$cols), at_least = 0.95)
+  record("Mean row ARI without the correction, at 3 x 3", mean(runs$plain), digits = 1)
+})
+
+bench_case("persistent", paste(
+  "10 data sets from `simulate_zipdlbm(\"persistent\")`, whose persistence is 0.9, and 3 from",
+  "`\"smooth\"`, which has none. Clusters searched."
+), {
+  compare <- function(scenario, ...) {
+    truth <- simulate_zipdlbm(scenario)
+    fit <- zipdlbm(truth$data, persistent = TRUE)
+    rho <- unlist(glance(fit)[c("row_persistence", "col_persistence")])
+    c(
+      ari = row_ari(fit, truth), plain = row_ari(zipdlbm(truth$data, c(3, 2)), truth),
+      error = max(abs(rho - truth$persistence))
+    )
+  }
+  runs <- over_seeds(1:10, function() compare("persistent"))
+  record("Mean row ARI", mean(runs$ari), at_least = 0.92)
+  record("The same without persistence, at 3 x 2", mean(runs$plain))
+  record("Largest error of a persistence", max(runs$error), digits = 2, at_most = 0.03)
+  runs <- over_seeds(1:3, function() compare("smooth"))
+  record("On `smooth`, the largest persistence", max(runs$error), digits = 2, at_most = 0.05)
+  record("On `smooth`, row ARI lost", round(mean(runs$plain - runs$ari), 4), at_most = 0.002)
+})
+
+bench_case("overdispersed", paste(
+  "2 data sets from `simulate_zipdlbm(\"overdispersed\")` for each dispersion r. The negative",
+  "binomial searches its clusters, and the Poisson model is given 3 x 2."
+), {
+  for (r in c(0.5, 1, 5)) {
+    runs <- over_seeds(1:2, function() {
+      truth <- simulate_zipdlbm("overdispersed", dispersion = r)
+      fit <- zipdlbm(truth$data, family = "negbin")
+      c(
+        right = all(dim(coef(fit)) == c(3, 2)), error = abs(glance(fit)$dispersion / r - 1),
+        cari = pooled_cari(fit, truth), poisson = pooled_cari(zipdlbm(truth$data, c(3, 2)), truth)
+      )
+    })
+    name <- function(what) paste0("r = ", r, ", ", what)
+    record(name("largest error of r"), 100 * max(runs$error), "%", 2, at_most = 10)
+    record(name("3 x 2 chosen"), sum(runs$right), "of 2", at_least = 2)
+    record(name("mean CARI, and the Poisson model's"), c(mean(runs$cari), mean(runs$poisson)))
+  }
+})
+
+# Sets a random part of all cells to NA. Gives the `rest`, and the hidden `cells` with their counts.
+hold_out <- function(x, part) {
+  size <- as.numeric(dim(x))
+  hidden <- sample(prod(size), part * prod(size))
+  at <- arrayInd(hidden, size)
+  seen <- as.data.frame(x)
+  index <- sapply(seen[c("row", "col", "period")], as.integer)
+  found <- match(hidden, (index - 1) %*% cumprod(c(1, size[1:2])) + 1)
+  cells <- data.frame(
+    row = factor(at[, 1], seq_len(size[1]), levels(seen$row)),
+    col = factor(at[, 2], seq_len(size[2]), levels(seen$col)),
+    period = ordered(at[, 3], seq_len(size[3]), levels(seen$period)),
+    count = NA_real_
+  )
+  rest <- rbind(seen[-stats::na.omit(found), names(cells)], cells)
+  cells$count <- ifelse(is.na(found), 0, seen$count[found])
+  list(rest = as_counts(rest, "row", "col", "period", "count"), cells = cells)
+}
+
+real_counts <- list(
+  london = london_counts,
+  vaers = vaers_counts,
+  retail = function() {
+    read_counts(
+      data_file("online-retail", "purchases.csv.gz"), "customer", "product", "time",
+      period = "month"
+    )
+  }
+)
+real_titles <- c(
+  london = "London bikes by hour", vaers = "VAERS by month",
+  retail = "Online retail, invoice lines by customer, product and month"
+)
+
+for (data in names(real_counts)) {
+  bench_case(paste0("held-out-", data), paste0(
+    real_titles[[data]], ", at 6 x 6 with free shares and one search. 5% of all cells are set to ",
+    "NA. The score is the log probability of 1,000 hidden cells: the mean over all positive ones ",
+    "and over 200,000 of the zeros, weighted by their numbers."
+  ), {
+    set.seed(1)
+    split <- hold_out(real_counts[[data]](), 0.05)
+    zeros <- which(split$cells$count == 0)
+    scored <- split$cells[c(utils::head(zeros, 2e5), which(split$cells$count > 0)), ]
+    weight <- ifelse(scored$count == 0, length(zeros) / sum(scored$count == 0), 1)
+    scores <- sapply(rownames(switch_settings), function(setting) {
+      set.seed(1)
+      control <- zipdlbm_control(searches = 1)
+      fit <- fit_setting(setting, split$rest, c(6, 6), dynamics = "free", control = control)
+      predict(fit, scored, type = "log_density")
+    })
+    means <- 1000 * apply(scores, 2, stats::weighted.mean, weight)
+    for (setting in names(means)[-8]) record(setting, means[[setting]], digits = 4)
+    record("All three", means[[8]], digits = 4, target = "above plain", met = means[8] > means[1])
+    record("Counts of probability 0, in any model", sum(!is.finite(scores)), at_most = 0)
+  })
+}
+
+bench_case("cost", "London at 10 x 10. The median of seeds 1 to 3.", {
+  london <- london_counts()
+  time_of <- function(setting) {
+    median(over_seeds(1:3, function() seconds(fit_setting(setting, london, c(10, 10))))[[1]])
+  }
+  plain <- time_of("Plain")
+  for (setting in c("Degree corrected", "Persistent", "Negative binomial")) {
+    record(setting, time_of(setting) / plain, "times the plain fit", 2, at_most = 5)
+  }
+  record("All three", time_of("All three"), "s", at_most = 30)
+})
+
+bench_case("growth", paste(
+  "20 sweeps under all three switches at 5 x 5, on `\"uneven\"` data of 2,000 x 1,000 x 10 and then",
+  "with ten times the rows, the columns and the non-zeros."
+), {
+  runs <- lapply(c(1, 10), function(scale) {
+    set.seed(1)
+    truth <- simulate_zipdlbm("uneven", 2000 * scale, 1000 * scale, 10, sparsity = 1 - 0.05 / scale)
+    measure(function(x) {
+      labels <- lapply(dim(x)[1:2], function(n) matrix(sample(5, n * 10, TRUE), n))
+      control <- zipdlbm_control(max_iterations = 20, tolerance = 0)
+      latentblocks:::zipdlbm_from_labels(
+        x, labels[[1]], labels[[2]], TRUE, TRUE, TRUE, "negbin", control
+      )$elbo
+    }, truth$data)
+  })
+  record("Time", runs[[2]]$seconds / runs[[1]]$seconds, "times", 2, at_most = 12)
+  record("Memory", runs[[2]]$megabytes / runs[[1]]$megabytes, "times", 2, at_most = 12)
+})
+
+bench_case("grid", paste(
+  "The relative gap between the bound of a degree-corrected fit at 4 x 4, which interpolates on a",
+  "grid, and the dense transcription in the tests, which visits every cell."
+), {
+  source("tests/testthat/helper-zipdlbm.R", local = TRUE)
+  set.seed(1)
+  sets <- list(
+    "`uneven`, 3 periods" = simulate_zipdlbm("uneven", n_periods = 3)$data,
+    "London, 8 and 9 o'clock" = london_counts()[, , c("8", "9")],
+    "VAERS, the last 6 months" = vaers_counts()[, , 193:198]
+  )
+  for (name in names(sets)) {
+    gaps <- vapply(c("poisson", "negbin"), function(family) {
+      fit <- zipdlbm(sets[[name]], c(4, 4), degree_corrected = TRUE, family = family)
+      abs(fit$elbo / dense_bound(fit, as.array(sets[[name]])) - 1)
+    }, 0)
+    record(paste0(name, ": Poisson, negative binomial"), 1e6 * gaps, "parts in a million", 2)
+  }
+})

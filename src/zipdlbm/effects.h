@@ -25,6 +25,11 @@ class EffectFitter {
   // log of the effect. Updates the effects, their levels, their shape, the grids and the bound.
   void update(SideState& state, const std::vector<RowMatrix>& gradient) const;
 
+  // Larger effects for a cluster's members and smaller intensities for its blocks give nearly the
+  // same means, and EM creeps along that ridge. This takes a Newton step along it, which the caller
+  // must check. Returns the factor by which to divide each cluster's intensities.
+  Vector rescale_clusters(SideState& state, const std::vector<RowMatrix>& gradient) const;
+
  private:
   void fit(Effects& effects, const std::vector<Vector>& exposure, bool with_shape) const;
   Vector fit_levels(const Effects& effects, const std::vector<Vector>& exposure) const;

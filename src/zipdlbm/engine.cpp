@@ -147,7 +147,13 @@ void Engine::update_side(State& state, Side side, bool with_effects) const {
     own.totals.entries = own.totals.sizes;
     own.totals.entropy = entropy.sum();
   }
-  if (with_effects) effects_[side].update(own, gradient);
+  if (with_effects) {
+    // Only a sweep that was pushed can be undone, and the past pins the intensities.
+    if (was_pushed(state) && past_.count.size() == 0) {
+      divide_intensities(state, side, effects_[side].rescale_clusters(own, gradient));
+    }
+    effects_[side].update(own, gradient);
+  }
   if (with_sums && !settles_at_once) count_blocks(state);
 }
 

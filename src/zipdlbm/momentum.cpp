@@ -32,6 +32,18 @@ void Undo::restore(State& state) {
 
 bool has_momentum(const State& state) { return state.momentum.sweeps >= kPlainSweeps; }
 
+bool was_pushed(const State& state) { return state.momentum.sweeps > kPlainSweeps; }
+
+void divide_intensities(State& state, Side side, const Vector& factors) {
+  for (Matrix* intensity : {&state.parameters.intensity, &state.momentum.parameters.intensity}) {
+    if (side == kRows) {
+      intensity->array().colwise() /= factors.array();
+    } else {
+      intensity->array().rowwise() /= factors.transpose().array();
+    }
+  }
+}
+
 void apply_momentum(State& state) {
   const bool push = has_momentum(state);
   Momentum now{state.momentum.sweeps + 1,

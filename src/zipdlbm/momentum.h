@@ -26,4 +26,10 @@ bool has_momentum(const State& state);
 // momentum. Parameters that did not move stay where they are.
 void apply_momentum(State& state);
 
+// Whether that call, before the current sweep, found momentum.
+bool was_pushed(const State& state);
+
+// Divides the intensities of each cluster of a side by its factor, in a way that is not carried on.
+void divide_intensities(State& state, Side side, const Vector& factors);
+
 }  // namespace latentblocks::zipdlbm

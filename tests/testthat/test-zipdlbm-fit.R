@@ -77,6 +77,18 @@ test_that("degree correction finds the pattern that volume hides", {
   expect_lt(ari_of(row_clusters(plain), truth$row_clusters), 0.2)
 })
 
+test_that("effects and intensities settle their common scale, even on heavy counts", {
+  set.seed(12)
+  intensity <- 40 * (1 + 3 * diag(3))
+  truth <- simulate_zipdlbm("uneven", 45, 45, 1, intensity, sparsity = 0, dispersion = 4)
+  fit <- zipdlbm(truth$data, c(3, 3), degree_corrected = TRUE, family = "negbin")
+  expect_true(fit$converged)
+  # At the optimum the levels of each cluster have the mean of their prior.
+  expect_equal(c(tapply(fit$rows$level, row_clusters(fit), mean)), rep(1, 3),
+    tolerance = 0.02, ignore_attr = TRUE
+  )
+})
+
 test_that("persistence is learnt where there is some, and not where there is none", {
   set.seed(9)
   truth <- simulate_zipdlbm("persistent", n_periods = 15, persistence = c(0.9, 0), sparsity = 0.8)

@@ -42,8 +42,8 @@ The default is the period with the most non-zero cells.}
 \item{max_iterations}{A whole number: the most sweeps that any one candidate gets.}
 
 \item{tolerance}{A number, or \code{NULL}: a fit has converged when a sweep raises the bound by less
-than this part of it. The default is 1e-6, or 1e-7 in a search by BIC, whose margins are
-narrower.}
+than \code{tolerance * (abs(bound) + 10000)}. The default is 1e-6, or 1e-7 in a search by BIC,
+whose margins are narrower.}
 
 \item{hidden}{Whole numbers: the widths of the hidden layers of each neural ODE. The paper's are
 \code{c(200, 200)}.}

@@ -7,6 +7,9 @@ files <- c(
 )
 files <- setdiff(files, "R/RcppExports.R")
 
+# The benchmark suites take these functions for granted.
+source("inst/bench/harness.R")
+
 n_lints <- 0
 for (file in files) {
   for (lint in lintr::lint(file)) {

@@ -144,8 +144,8 @@ bench_case("cost", "London at 10 x 10. The median of seeds 1 to 3.", {
 })
 
 bench_case("growth", paste(
-  "20 sweeps under all three switches at 5 x 5, on `\"uneven\"` data of 2,000 x 1,000 x 10 and then",
-  "with ten times the rows, the columns and the non-zeros."
+  "20 sweeps under all three switches at 5 x 5, on `\"uneven\"` data of 2,000 x 1,000 x 10 and",
+  "then with ten times the rows, the columns and the non-zeros."
 ), {
   runs <- lapply(c(1, 10), function(scale) {
     set.seed(1)

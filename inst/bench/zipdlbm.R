@@ -129,9 +129,9 @@ bench_case("large", paste(
 
 bench_case("sweep", paste(
   "London at 10 x 10 on one thread. A sweep is a row step, a column step and an M-step, timed as",
-  "the difference between 110 and 10 of them. The floor is Matrix's product of each period's sparse",
-  "matrix, and of its transpose, with a dense one of 10 columns; a sweep needs each twice, for the",
-  "counts and for where they are."
+  "the difference between 110 and 10 of them. The floor is Matrix's product of each period's",
+  "sparse matrix, and of its transpose, with a dense one of 10 columns; a sweep needs each twice,",
+  "for the counts and for where they are."
 ), {
   london <- london_counts()
   set.seed(1)

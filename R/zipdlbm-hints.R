@@ -118,24 +118,28 @@ hint_dispersion <- function(fit) {
   moments <- vapply(1:3, function(power) sum(block_moments(fit, power)), 0)
   excess <- sum(histogram$cells * histogram$count * (histogram$count - 1)) - moments[2]
   if (excess > max(0.1 * moments[2], 4 * sqrt(4 * moments[3] + 2 * moments[2]))) {
+    evidence <- describe_heavy_tail(zipdlbm_frequencies(fit)) %||% sprintf(
+      "within blocks their variance is %s times what a Poisson law allows",
+      format_values(signif(1 + excess / moments[1], 3))
+    )
     sprintf(
-      "The counts are overdispersed%s. `family = \"negbin\"`%s makes room for that.",
-      describe_heavy_tail(zipdlbm_frequencies(fit)),
+      "The counts are overdispersed: %s. `family = \"negbin\"`%s makes room for that.", evidence,
       if (fit$model$zero_inflated) "" else " or `zero_inflated = TRUE`"
     )
   }
 }
 
-# The tail of the counts that most exceeds what the model expects, as the end of a sentence.
+# The tail of the counts that most exceeds what the model expects. NULL if none does so plainly.
 describe_heavy_tail <- function(frequencies) {
   observed <- rev(cumsum(rev(frequencies$observed)))
   expected <- pmax(rev(cumsum(rev(frequencies$expected))), 0.1)
-  worst <- which.max(ifelse(observed > expected, excess_deviance(observed, expected), NA))
+  plain <- observed > 1.5 * expected + 5
+  worst <- which.max(ifelse(plain, excess_deviance(observed, expected), NA))
   if (length(worst) == 0) {
-    return("")
+    return(NULL)
   }
   sprintf(
-    ": a count of %s or more fills %s, where the model expects %s",
+    "a count of %s or more fills %s, where the model expects %s",
     format_number(frequencies$from[worst]), count_of(observed[worst], "cell"),
     format_number(round(expected[worst]))
   )

@@ -40,6 +40,12 @@ test_that("totals spread as their cells explain, unless names have effects", {
   expect_equal(spread_of_totals("rows", fit_from_truth(truth)), 1, tolerance = 0.3)
 })
 
+test_that("a heavy tail is named only where it is plain", {
+  frequencies <- data.frame(from = 0:3, observed = c(90, 60, 10, 30), expected = c(85, 90, 12, 3))
+  expect_match(describe_heavy_tail(frequencies), "3 or more fills 30 cells, .* expects 3$")
+  expect_null(describe_heavy_tail(replace(frequencies, "expected", c(90, 65, 10, 25))))
+})
+
 test_that("the tables, the summary and the plot follow the criterion", {
   set.seed(7)
   data <- simulate_zipdlbm("persistent", 30, 20, 3, sparsity = 0.2, dispersion = 5)$data

@@ -1,4 +1,5 @@
 library(testthat)
 library(latentblocks)
 
-test_check("latentblocks")
+filter <- Sys.getenv("FILTER")
+test_check("latentblocks", filter = if (nzchar(filter)) filter)

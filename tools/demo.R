@@ -40,7 +40,10 @@ parse_clusters <- function(text) {
 
 # Writes a year of purchases, one to a line, and returns the options that read it.
 simulate_log <- function() {
-  cells <- as.data.frame(simulate_zipdlbm(n_rows = 200, n_cols = 150, n_periods = 12)$data)
+  truth <- simulate_zipdlbm(
+    n_rows = 200, n_cols = 150, n_periods = 12, sparsity = seq(0.7, 0.5, length.out = 12)
+  )
+  cells <- as.data.frame(truth$data)
   events <- cells[rep(seq_len(nrow(cells)), cells$count), ]
   file <- tempfile(fileext = ".csv")
   data.table::fwrite(file = file, data.frame(

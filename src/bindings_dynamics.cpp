@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "dynamics/perceptron.h"
+#include "dynamics/threads.h"
 
 namespace latentblocks {
 namespace {
@@ -75,6 +76,9 @@ LstmNetwork lstm_network_from_r(const Rcpp::List& network) {
 }
 
 }  // namespace latentblocks
+
+// [[Rcpp::init]]
+void set_up_libtorch(DllInfo* /*library*/) { latentblocks::use_one_libtorch_thread(); }
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_forecast_ode(const Rcpp::List& network, const std::vector<double>& time) {

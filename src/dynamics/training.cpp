@@ -9,26 +9,28 @@
 #include <cmath>
 #include <cstdint>
 #include <limits>
-#include <mutex>
+#include <new>
 #include <stdexcept>
 #include <string>
+
+#include "dynamics/threads.h"
 
 namespace latentblocks {
 namespace {
 
 using torch::Tensor;
 
-// Runs `work` on one LibTorch thread: the networks are tiny, and a forked child would hang on a
-// thread pool of its parent. LibTorch's errors lose their backtrace, which no R user can act on.
+// Runs `work` under the setting of use_one_libtorch_thread(), which each thread must take up.
+// LibTorch's errors lose their backtrace, which no R user can act on.
 template <typename Work>
 auto with_libtorch(const Work& work) {
-  static std::once_flag threads_set;
   try {
-    std::call_once(threads_set, [] { at::set_num_threads(1); });
     at::init_num_threads();
     return work();
   } catch (const c10::Error& error) {
-    throw std::runtime_error(std::string("LibTorch failed: ") + error.what_without_backtrace());
+    const std::string cause = error.what_without_backtrace();
+    if (cause.find("DefaultCPUAllocator") != std::string::npos) throw std::bad_alloc();
+    throw std::runtime_error("LibTorch failed: " + cause);
   }
 }
 
@@ -151,6 +153,8 @@ Tensor recurrent_output(const Tensor& weights, std::int64_t hidden, const Tensor
 }
 
 }  // namespace
+
+void use_one_libtorch_thread() { at::set_num_threads(1); }
 
 void train_field_adam(Perceptron& field, const Shooting& shooting, const ShootingLoss& loss,
                       int n_steps, double learning_rate, const StepCheck& check) {

@@ -17,7 +17,8 @@ available_memory <- function() {
     return(check_number(allowed, min = 0, arg = "options(latentblocks.memory)"))
   }
   system <- tryCatch(ps::ps_system_memory()$avail, error = function(error) Inf)
-  min(system, job_memory_limit())
+  in_use <- tryCatch(ps::ps_memory_info(ps::ps_handle())[["rss"]], error = function(error) 0)
+  max(0, min(system, job_memory_limit() - in_use))
 }
 
 # The limit that a container or a cluster's scheduler puts on this process's control group.

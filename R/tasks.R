@@ -1,4 +1,45 @@
-# Running C++ tasks, here or on the workers of the user's `future` plan.
+#' Big jobs: threads, workers, memory and interrupts
+#'
+#' All four models use the machine in the same way. [set.seed()] fixes the result, whatever the
+#' threads and the workers.
+#'
+#' @section Threads:
+#' A fit uses two threads, unless `threads` in its control object or `options(latentblocks.threads)`
+#' says otherwise. A fit works inside [parallel::mclapply()], also after the parent has run one.
+#' There, and wherever you run many fits side by side yourself, set `threads = 1`.
+#'
+#' @section Workers:
+#' Under a [future::plan()], the independent `searches` of a control object and the `chains` of
+#' `dzipirm()` are spread over the workers, with no change to the call. A stream spreads only its
+#' first fit, since each later period needs the one before. Workers beyond the number of searches or
+#' chains stay idle, so raise that number to use them. Each worker needs latentblocks installed, and
+#' gets its own copy of the data.
+#'
+#' Workers on your machine share its cores: each runs at most cores / workers threads. A worker on
+#' another machine runs as many threads as Slurm, PBS, SGE or LSF granted it, up to `threads`, and
+#' one if there is no scheduler. On a single machine, threads are quicker to start than workers.
+#'
+#' @section Limits and memory:
+#' Each model's page states its size limits. A job that is past one, or that would need more memory
+#' than is free, is refused before it starts, with an error of class `latentblocks_error_limit`.
+#' What is free is read from the system and from the limit of a container or a scheduler;
+#' `options(latentblocks.memory = bytes)` overrules it. The estimate is for one process, so allow as
+#' much again for each worker on your machine.
+#'
+#' @section Interrupts:
+#' Ctrl-C and [setTimeLimit()] stop a fit, on its threads and on the workers of your machine. A
+#' worker on another machine finishes the searches or chains that it was given.
+#'
+#' @examples
+#' set.seed(1)
+#' counts <- simulate_zipdlbm(n_rows = 60, n_cols = 60, n_periods = 4)$data
+#' \donttest{
+#' future::plan(future::multisession, workers = 2)
+#' zipdlbm(counts, control = zipdlbm_control(searches = 4))
+#' future::plan(future::sequential)
+#' }
+#' @name latentblocks-jobs
+NULL
 
 draw_seed <- function() {
   sample.int(.Machine$integer.max, 1)
@@ -7,19 +48,15 @@ draw_seed <- function() {
 # Calls `fun(run, ...)` in this process, where `run` is the list that the C++ run_job() takes.
 # `label` and `total` (the steps in all, if known) are for the progress bar.
 run_alone <- function(fun, ..., control, label, total = NA, seed = draw_seed()) {
-  run <- list(threads = control$threads, seed = seed, progress = NULL)
-  if (control$verbose) {
-    bar <- cli::cli_progress_bar(label, total = total, auto_terminate = FALSE)
-    run$progress <- function(steps) {
-      cli::cli_progress_update(set = min(steps, total, na.rm = TRUE), id = bar)
-    }
-  }
+  progress <- if (control$verbose) progress_reporter(label, total)
+  run <- list(threads = control$threads, seed = seed, progress = progress)
   with_engine_errors(fun(run, ...))
 }
 
-# Runs tasks 1 to `n`, and returns their results in order. `fun(run, tasks, ...)` must be a function
-# of this package that returns one result for each task number that it is given, and the result of a
-# task must depend only on `run$seed` and on its number.
+# Runs tasks 1 to `n`, here or on the workers of the user's plan, and returns their results in
+# order. `fun(run, tasks, ...)` must be a function of this package that returns one result for each
+# task number that it is given, and the result of a task must depend only on `run$seed` and on its
+# number.
 run_tasks <- function(n, fun, ..., control, label, total = NA, seed = draw_seed()) {
   force(seed)
   workers <- min(n, future_workers())
@@ -29,52 +66,14 @@ run_tasks <- function(n, fun, ..., control, label, total = NA, seed = draw_seed(
       control = control, label = label, total = total, seed = seed
     ))
   }
-  # future and its backends may draw random numbers, which must not show in the user's stream.
-  state <- globalenv()$.Random.seed
-  if (!is.null(state)) on.exit(assign(".Random.seed", state, envir = globalenv()))
-  # The data are what the user asked to send, however large.
-  old <- options(future.globals.maxSize = getOption("future.globals.maxSize", Inf))
-  on.exit(options(old), add = TRUE)
-
-  shares <- split(seq_len(n), sort(rep_len(seq_len(workers), n)))
-  futures <- lapply(shares, function(tasks) {
-    job <- list(
-      fun = fun, arguments = list(tasks, ...), seed = seed, threads = control$threads,
-      workers = workers, host = Sys.info()[["nodename"]]
-    )
-    future::future(
-      quote(run_on_worker(job)),
-      substitute = FALSE, envir = baseenv(), seed = NULL,
-      globals = list(run_on_worker = run_on_worker, job = job)
-    )
-  })
-  if (control$verbose) cli::cli_progress_step("{label} on {workers} worker{?s}")
-  unlist(lapply(unname(futures), future::value), recursive = FALSE)
+  job <- list(fun = fun, arguments = list(...), seed = seed, threads = control$threads)
+  shares <- unname(split(seq_len(n), sort(rep_len(seq_len(workers), n))))
+  progress <- if (control$verbose) progress_reporter(label, total)
+  unlist(run_on_workers(job, shares, progress), recursive = FALSE)
 }
 
-# The number of workers in the plan, or 0 if the plan is to run in this process.
-future_workers <- function() {
-  no_plan <- !isNamespaceLoaded("future") && is.null(getOption("future.plan")) &&
-    !nzchar(Sys.getenv("R_FUTURE_PLAN"))
-  if (no_plan || inherits(future::plan("next"), "sequential")) 0 else future::nbrOfWorkers()
-}
-
-run_on_worker <- function(job) {
-  here <- identical(job$host, Sys.info()[["nodename"]])
-  threads <- worker_threads(job$threads, if (here) job$workers else 1, worker_cores(here))
-  run <- list(threads = threads, seed = job$seed, progress = NULL)
-  with_engine_errors(do.call(job$fun, c(list(run), job$arguments)))
-}
-
-# Workers on the user's machine share its cores. One elsewhere has what it was granted.
-worker_cores <- function(here) {
-  if (here) {
-    future::availableCores(methods = c("system", "cgroups.cpuset", "cgroups.cpuquota", "nproc"))
-  } else {
-    future::availableCores()
-  }
-}
-
-worker_threads <- function(wanted, workers, cores) {
-  as.integer(max(1, min(wanted, cores %/% workers)))
+# A function that shows the steps done, on a bar that lasts as long as the call of `frame`.
+progress_reporter <- function(label, total, frame = parent.frame()) {
+  bar <- cli::cli_progress_bar(label, total = total, auto_terminate = FALSE, .envir = frame)
+  function(steps) cli::cli_progress_update(set = min(steps, total, na.rm = TRUE), id = bar)
 }

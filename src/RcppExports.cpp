@@ -296,7 +296,9 @@ static const R_CallMethodDef CallEntries[] = {
     {NULL, NULL, 0}
 };
 
+void set_up_libtorch(DllInfo* /*library*/);
 RcppExport void R_init_latentblocks(DllInfo *dll) {
     R_registerRoutines(dll, NULL, CallEntries, NULL, NULL);
     R_useDynamicSymbols(dll, FALSE);
+    set_up_libtorch(dll);
 }

@@ -15,7 +15,11 @@ void run_job(const Rcpp::List& run, const std::function<void(const RunContext&)>
   std::future<void> done = std::async(std::launch::async, [&] { job(context); });
   try {
     while (done.wait_for(std::chrono::milliseconds(100)) != std::future_status::ready) {
-      Rcpp::checkUserInterrupt();
+      // Rcpp::checkUserInterrupt() would turn the error of setTimeLimit() into an interrupt.
+      Rcpp::unwindProtect([] {
+        R_CheckUserInterrupt();
+        return R_NilValue;
+      });
       if (progress.isNULL()) continue;
       const Rcpp::Function report(progress);
       report(static_cast<double>(context.steps()));

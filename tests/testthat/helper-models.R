@@ -1,0 +1,159 @@
+# One way to call all four models, for the tests of what holds for each of them.
+
+all_models <- Filter(exists, c("zipdlbm", "stream_zipdlbm", "dzipirm", "lbm_mnar"))
+# dzipirm() samples the number of clusters, and cannot be told it.
+models_with_clusters <- setdiff(all_models, "dzipirm")
+
+test_each_model <- function(description, code, models = all_models) {
+  code <- substitute(code)
+  for (model in models) {
+    test <- bquote(testthat::test_that(.(paste0(model, ": ", description)), .(code)))
+    eval(test, list2env(list(model = model), parent = parent.frame()))
+  }
+}
+
+# Three row and two column clusters in plain view, as counts or, for lbm_mnar(), as 0 and 1.
+planted_data <- function(model, n_rows = 36, n_cols = 30, n_periods = 3,
+                         level = rbind(c(0.9, 0.1), c(0.1, 0.9), c(0.9, 0.9))) {
+  cells <- level[rep_len(seq_len(nrow(level)), n_rows), rep_len(seq_len(ncol(level)), n_cols)]
+  labels <- list(sprintf("r%02d", seq_len(n_rows)), sprintf("c%02d", seq_len(n_cols)))
+  if (model == "lbm_mnar") {
+    return(matrix(stats::rbinom(length(cells), 1, cells), n_rows, dimnames = labels))
+  }
+  counts <- stats::rpois(length(cells) * n_periods, 6 * cells)
+  array(counts, c(n_rows, n_cols, n_periods), c(labels, list(seq_len(n_periods))))
+}
+
+# Warnings of our own classes are muffled, unless `quiet` is FALSE.
+fit_any_model <- function(model, x, clusters = NULL, ..., threads = 2, quiet = TRUE) {
+  withr::local_options(latentblocks.threads = threads)
+  fit <- function() {
+    if (model != "dzipirm") {
+      return(match.fun(model)(x, clusters, ...))
+    }
+    arguments <- list(network = "bipartite", iterations = 60, chains = 2)
+    do.call(model, c(list(x), utils::modifyList(arguments, list(...))))
+  }
+  if (quiet) suppressWarnings(fit(), classes = "latentblocks_warning") else fit()
+}
+
+# Every cell of a matrix or array with dimnames, as predict() takes them, and its `count`.
+every_cell <- function(x) {
+  cells <- as.data.frame.table(x, stringsAsFactors = FALSE)
+  stats::setNames(cells, c(c("row", "col", "period")[seq_along(dim(x))], "count"))
+}
+
+# The clusters that are reported are exactly those with members, and every number is finite.
+expect_sound_fit <- function(fit, info = NULL) {
+  overview <- glance(fit)
+  reported <- c(overview$n_row_clusters, overview$n_col_clusters)
+  criteria <- unlist(overview[intersect(c("elbo", "icl"), names(overview))])
+  testthat::expect_equal(
+    list(
+      rows = sort(unique(c(row_clusters(fit)))), cols = sort(unique(c(col_clusters(fit)))),
+      blocks = dim(coef(fit)), finite = all(is.finite(c(coef(fit), logLik(fit), criteria)))
+    ),
+    list(
+      rows = seq_len(reported[1]), cols = seq_len(reported[2]), blocks = reported, finite = TRUE
+    ),
+    info = info
+  )
+}
+
+# A tiny data set of an awkward kind, and arguments for its model, drawn at random.
+degenerate_case <- function(model) {
+  pick <- function(...) list(...)[[sample.int(...length(), 1)]]
+  shape <- c(pick(1, 2, 3, 7), pick(1, 2, 3, 7), if (model != "lbm_mnar") pick(1, 2, 3, 8))
+  arguments <- switch(model,
+    lbm_mnar = list(mechanism = pick("auto", "mnar", "mar", "mcar", "categorical")),
+    dzipirm = list(
+      network = pick("bipartite", "directed", "undirected"), zero_inflated = pick(TRUE, FALSE),
+      dynamic = pick(TRUE, FALSE), zero_rate = pick("block", "period", "cell"), iterations = 20
+    ),
+    list(
+      zero_inflated = pick(TRUE, FALSE), dynamics = pick("ode", "free"),
+      degree_corrected = pick(TRUE, FALSE), persistent = pick(TRUE, FALSE),
+      family = pick("poisson", "negbin")
+    )
+  )
+  if (model == "stream_zipdlbm") arguments$window <- pick(1, 2, 5)
+  if (isTRUE(arguments$network != "bipartite")) shape[2] <- shape[1]
+  n <- prod(shape)
+  values <- pick(
+    rep(1, n), stats::rpois(n, 0.3), stats::rpois(n, 5), replace(numeric(n), sample.int(n, 1), 1),
+    replace(stats::rpois(n, 1), sample.int(n, 1), 1e6), 1e5 * stats::rbinom(n, 1, 0.5)
+  )
+  if (model == "lbm_mnar") values <- pmin(values, 1)
+  values[stats::runif(n) < pick(0, 0, 0.2, 0.8)] <- NA
+  x <- array(values, shape, lapply(shape, function(size) as.character(seq_len(size))))
+  blank <- slice.index(x, sample.int(length(shape), 1)) == pick(0, 1, 2)
+  x[blank] <- pick(0, NA)
+  if (identical(arguments$network, "undirected")) x <- pmax(x, aperm(x, c(2, 1, 3)))
+  clusters <- pick(NULL, NULL, c(1, 1), c(2, NA), pmin(shape[1:2], 2), shape[1:2])
+  c(list(model = model, x = x, clusters = clusters), arguments)
+}
+
+# Fits a degenerate_case() and reads the fit. Only a refusal of the input may stop it.
+expect_case_handled <- function(case, info) {
+  fit <- tryCatch(do.call(fit_any_model, case), latentblocks_error_input = function(error) NULL)
+  if (is.null(fit)) {
+    return(FALSE)
+  }
+  expect_sound_fit(fit, info)
+  text <- utils::capture.output(print(fit), print(summary(fit)))
+  testthat::expect_false(any(grepl("NaN", text)), info = info)
+  members <- rbind(tidy(fit, "rows"), tidy(fit, "cols"))
+  chances <- members$probability[!is.na(members$cluster)]
+  testthat::expect_true(all(chances >= 0 & chances <= 1 + 1e-9), info = info)
+  # A stream predicts only for its latest periods, and for names that it has met.
+  if (case$model != "stream_zipdlbm") {
+    expected <- predict(fit, every_cell(case$x))
+    testthat::expect_true(all(is.finite(expected) & expected >= 0), info = info)
+  }
+  TRUE
+}
+
+# What a seeded fit finds, and where it leaves R's random numbers. The blocks are faint, so that
+# the result depends on the seed.
+seeded_result <- function(model, threads) {
+  withr::local_seed(1)
+  x <- planted_data(model, n_periods = 7, level = matrix(stats::runif(12, 0.2, 0.8), 4))
+  x[stats::runif(length(x)) < 0.1] <- NA
+  fit <- fit_any_model(model, x, threads = threads)
+  list(glance(fit), coef(fit), tidy(fit, "rows"), tidy(fit, "cols"), stats::runif(1))
+}
+
+seeded_results <- function(threads) {
+  sapply(all_models, seeded_result, threads, simplify = FALSE)
+}
+
+# A call, complete with its data, that would run for many minutes.
+endless_fit <- function(model) {
+  x <- planted_data(model, 120, 120, level = matrix(stats::runif(64, 0.2, 0.8), 8))
+  switch(model,
+    zipdlbm = bquote(zipdlbm(.(x), control = zipdlbm_control(searches = 1000, starts = 1000))),
+    stream_zipdlbm = bquote(stream_zipdlbm(.(x), control = stream_control(
+      starts = 1000, lstm_steps = 1e5, lstm_units = 64
+    ))),
+    dzipirm = bquote(dzipirm(.(x), "bipartite", iterations = 2e5, chains = 2)),
+    lbm_mnar = bquote(lbm_mnar(.(x), control = lbm_mnar_control(searches = 1000, starts = 1000)))
+  )
+}
+
+with_time_limit <- function(seconds, code) {
+  setTimeLimit(elapsed = seconds, transient = TRUE)
+  on.exit(setTimeLimit())
+  code
+}
+
+local_plan <- function(..., frame = parent.frame()) {
+  old <- future::plan(...)
+  withr::defer(future::plan(old), frame)
+}
+
+# Runs `n` tasks that each call `code(run)`, which must need nothing but base R.
+run_test_tasks <- function(n, code, threads = 2, verbose = FALSE) {
+  each <- function(run, tasks, code) lapply(tasks, function(task) code(run))
+  environment(each) <- environment(code) <- baseenv()
+  run_tasks(n, each, code, control = list(threads = threads, verbose = verbose), label = "Testing")
+}

@@ -1,0 +1,186 @@
+#include "bindings_common.h"
+
+#include <algorithm>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <utility>
+
+#include "dzipirm/chain.h"
+#include "dzipirm/consensus.h"
+#include "dzipirm/start.h"
+
+namespace latentblocks::dzipirm {
+namespace {
+
+using Rcpp::_;
+using Rcpp::as;
+
+// What is needed to build a Network away from R's thread.
+struct NetworkView {
+  NetworkKind kind;
+  CellList cells;
+  std::vector<BySide<int>> shapes;
+  std::vector<double> loops;
+
+  Network build(const RunContext& context) const {
+    return {kind, compress_periods(cells, shapes, EmptyLines::kSeparate, context), loops};
+  }
+};
+
+NetworkView network_from_r(const Rcpp::List& network) {
+  const auto kind = as<std::string>(network["kind"]);
+  NetworkView view{kind == "directed"     ? NetworkKind::kDirected
+                   : kind == "undirected" ? NetworkKind::kUndirected
+                                          : NetworkKind::kBipartite,
+                   cells_from_r(network), shapes_from_r(network),
+                   as<std::vector<double>>(network["loops"])};
+  if (view.shapes.empty() || view.shapes[0][kRows] == 0 || view.shapes[0][kCols] == 0) {
+    throw std::invalid_argument("the network has no nodes or no periods");
+  }
+  return view;
+}
+
+Hyperprior hyperprior_from_r(const Rcpp::List& parameter) {
+  return {as<bool>(parameter["learnt"]), as<double>(parameter["prior_mean"])};
+}
+
+Priors priors_from_r(const Rcpp::List& priors) {
+  const auto zero_rate = as<std::string>(priors["zero_rate"]);
+  const auto intensity = as<std::vector<double>>(priors["intensity"]);
+  return {zero_rate == "block"    ? ZeroRate::kBlock
+          : zero_rate == "period" ? ZeroRate::kPeriod
+          : zero_rate == "cell"   ? ZeroRate::kCell
+                                  : ZeroRate::kNone,
+          intensity.at(0),
+          intensity.at(1),
+          hyperprior_from_r(priors["alpha"]),
+          hyperprior_from_r(priors["kappa"]),
+          hyperprior_from_r(priors["gamma"]),
+          hyperprior_from_r(priors["activity"])};
+}
+
+StartingValues starting_values_from_r(const Rcpp::List& priors) {
+  const auto value = [&](const char* name, int i) {
+    return as<std::vector<double>>(as<Rcpp::List>(priors[name])["value"]).at(i);
+  };
+  return {value("alpha", 0),
+          value("kappa", 0),
+          value("gamma", 0),
+          {value("activity", 0), value("activity", 1)}};
+}
+
+Schedule schedule_from_r(const Rcpp::List& schedule) {
+  return {as<int>(schedule["iterations"]), as<int>(schedule["warmup"]), as<int>(schedule["kept"]),
+          as<int>(schedule["split_merge"]), as<bool>(schedule["move_paths"])};
+}
+
+Labels labels_from_r(const Rcpp::IntegerVector& labels) {
+  Labels result(labels.begin(), labels.end());
+  for (int& label : result) {
+    if (label < 1) throw std::invalid_argument("a label is not positive");
+    --label;
+  }
+  return result;
+}
+
+Rcpp::IntegerVector labels_to_r(const Labels& labels) {
+  Rcpp::IntegerVector result(labels.begin(), labels.end());
+  for (int& label : result) ++label;
+  return result;
+}
+
+Draw draw_from_r(const Rcpp::List& draw) {
+  const auto prior = as<std::vector<double>>(draw["activity_prior"]);
+  Draw result{{},
+              matrix_from_r(draw["intensity"]),
+              matrix_from_r(draw["activity"]),
+              {prior.at(0), prior.at(1)}};
+  const Rcpp::List modes = draw["modes"];
+  for (R_xlen_t m = 0; m < modes.size(); ++m) {
+    const Rcpp::List mode = modes[m];
+    result.modes.push_back({labels_from_r(mode["labels"]), as<std::vector<double>>(mode["weights"]),
+                            as<double>(mode["alpha"]), as<double>(mode["kappa"]),
+                            as<double>(mode["gamma"])});
+  }
+  return result;
+}
+
+template <class T, class Convert>
+Rcpp::List list_of(const std::vector<T>& values, const Convert& convert) {
+  Rcpp::List result(values.size());
+  for (R_xlen_t i = 0; i < result.size(); ++i) result[i] = convert(values[i]);
+  return result;
+}
+
+Rcpp::List draw_to_r(const Draw& draw) {
+  const Rcpp::List modes = list_of(draw.modes, [](const ModeDraw& mode) {
+    return Rcpp::List::create(_["labels"] = labels_to_r(mode.labels), _["weights"] = mode.weights,
+                              _["alpha"] = mode.concentration, _["kappa"] = mode.stickiness,
+                              _["gamma"] = mode.novelty);
+  });
+  const std::vector<double> prior{draw.activity_prior.yes, draw.activity_prior.no};
+  return Rcpp::List::create(_["modes"] = modes, _["intensity"] = matrix_to_r(draw.intensity),
+                            _["activity"] = matrix_to_r(draw.activity),
+                            _["activity_prior"] = prior);
+}
+
+Rcpp::List chain_to_r(const Chain& chain) {
+  const Rcpp::List modes = list_of(chain.modes, [](const ModeTrace& mode) {
+    return Rcpp::List::create(_["n_clusters"] = mode.clusters, _["alpha"] = mode.concentration,
+                              _["kappa"] = mode.stickiness, _["gamma"] = mode.novelty);
+  });
+  return Rcpp::List::create(_["log_likelihood"] = chain.log_likelihood, _["jumps"] = chain.jumps,
+                            _["c"] = chain.activity_yes, _["d"] = chain.activity_no,
+                            _["modes"] = modes, _["draws"] = list_of(chain.draws, draw_to_r));
+}
+
+}  // namespace
+}  // namespace latentblocks::dzipirm
+
+// Task k is a chain on network k, with `networks` recycled. `start` is a draw to start from, or
+// NULL.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_dzipirm_chains(const Rcpp::List& run, const std::vector<int>& tasks,
+                              const Rcpp::List& networks, const Rcpp::List& priors,
+                              const Rcpp::List& schedule, const Rcpp::RObject& start) {
+  using namespace latentblocks;
+  using namespace latentblocks::dzipirm;
+  std::vector<NetworkView> views;
+  for (R_xlen_t i = 0; i < networks.size(); ++i) views.push_back(network_from_r(networks[i]));
+  const Priors model = priors_from_r(priors);
+  const StartingValues values = starting_values_from_r(priors);
+  const Schedule plan = schedule_from_r(schedule);
+  std::optional<Draw> given;
+  if (!start.isNULL()) given = draw_from_r(Rcpp::List(start));
+  const Random root(seed_from_r(run));
+
+  std::vector<Chain> chains(tasks.size());
+  run_job(run, [&](const RunContext& context) {
+    context.run_tasks(static_cast<int>(tasks.size()), [&](int i, const RunContext& own) {
+      Random random = root.child(tasks[i]);
+      const Network network = views[(tasks[i] - 1) % views.size()].build(own);
+      State state = given ? to_state(*given, network, model)
+                          : starting_state(network, model, values, random, own);
+      chains[i] = run_chain(network, model, plan, std::move(state), random, own);
+    });
+  });
+  return list_of(chains, chain_to_r);
+}
+
+// `draws` is a list of label vectors of one length.
+// [[Rcpp::export(rng = false)]]
+Rcpp::IntegerVector cpp_dzipirm_consensus(const Rcpp::List& run, const Rcpp::List& draws,
+                                          bool binder) {
+  using namespace latentblocks;
+  using namespace latentblocks::dzipirm;
+  std::vector<Labels> partitions;
+  for (R_xlen_t i = 0; i < draws.size(); ++i) partitions.push_back(labels_from_r(draws[i]));
+  Labels result;
+  run_job(run, [&](const RunContext& context) {
+    result = consensus_partition(
+        partitions, binder ? PartitionLoss::kBinder : PartitionLoss::kVariationOfInformation,
+        context);
+  });
+  return labels_to_r(result);
+}

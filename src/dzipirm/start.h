@@ -1,0 +1,24 @@
+// Where a chain starts: informed by the data, but somewhere else for each chain.
+#pragma once
+
+#include "core/random.h"
+#include "core/run_context.h"
+#include "dzipirm/priors.h"
+#include "dzipirm/state.h"
+
+namespace latentblocks::dzipirm {
+
+// The hyperparameters' first values, which those that are not learnt keep.
+struct StartingValues {
+  double concentration = 1;
+  double stickiness = 1;
+  double novelty = 1;
+  BetaLaw activity_prior;
+};
+
+// Clusters a spectral embedding of the periods added up. The number of clusters, the rank and the
+// scaling are drawn at random.
+State starting_state(const Network& network, const Priors& priors, const StartingValues& values,
+                     Random& random, const RunContext& context);
+
+}  // namespace latentblocks::dzipirm

@@ -21,6 +21,11 @@
 #'   evenly spaced after the warm-up. `NULL` is 100, or as few as 10 where 100 would need more than
 #'   100 MB. The traces keep every iteration.
 #' @param split_merge A whole number: how many splits and merges are proposed in each iteration.
+#' @param estimate A string: how the draws become one partition. `"binder"` is the partition closest
+#'   to the posterior similarity. `"coarse"` minimises the mean variation of information, with
+#'   parting what a draw joins 2.5 times as costly as the reverse, and so keeps only the divisions
+#'   that most draws make. `"auto"` is `"binder"`, unless the chains are in different modes (R-hat
+#'   of the log-likelihood above 1.5).
 #' @param threads A whole number of threads. Each runs one chain at a time, and the result does not
 #'   depend on how many there are.
 #' @param verbose `TRUE` shows a progress bar.
@@ -30,6 +35,7 @@
 #' @export
 dzipirm_control <- function(..., alpha = NULL, kappa = NULL, gamma = NULL, intensity_prior = NULL,
                             zero_prior = NULL, warmup = NULL, draws = NULL, split_merge = 8,
+                            estimate = c("auto", "binder", "coarse"),
                             threads = getOption("latentblocks.threads", 2),
                             verbose = interactive()) {
   check_dots_empty(...)
@@ -43,6 +49,7 @@ dzipirm_control <- function(..., alpha = NULL, kappa = NULL, gamma = NULL, inten
     warmup = if (!is.null(warmup)) check_whole(warmup, min = 0),
     draws = if (!is.null(draws)) check_whole(draws),
     split_merge = check_whole(split_merge, min = 0, max = 1e4),
+    estimate = check_choice(estimate, c("auto", "binder", "coarse")),
     threads = threads, verbose = verbose
   )
 }
@@ -56,15 +63,16 @@ check_intensity_prior <- function(prior) {
 }
 
 # The priors as the sampler takes them. A parameter that is learnt starts from its `value`.
-dzipirm_priors <- function(control, zero_rate, counts) {
+# Transitions have nothing to learn from unless periods are `linked`.
+dzipirm_priors <- function(control, zero_rate, counts, linked) {
   parameter <- function(fixed, start, prior_mean, learnable = TRUE) {
     list(value = fixed %||% start, learnt = learnable && is.null(fixed), prior_mean = prior_mean)
   }
   list(
     zero_rate = zero_rate,
     intensity = control$intensity_prior %||% c(1, 1 / mean(counts, na.rm = TRUE)),
-    alpha = parameter(control$alpha, 1, 5),
-    kappa = parameter(control$kappa, 10, 50),
+    alpha = parameter(control$alpha, 1, 5, learnable = linked),
+    kappa = parameter(control$kappa, 10, 50, learnable = linked),
     gamma = parameter(control$gamma, 1, 1),
     activity = parameter(control$zero_prior, c(1, 1), 20, learnable = zero_rate == "block")
   )

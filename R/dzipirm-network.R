@@ -13,9 +13,11 @@ as_network <- function(x, kind) {
   if (kind == "undirected") symmetrise(x) else x
 }
 
-with_cells <- function(x, cells, names = x$row_names) {
+# `x` with other `cells`, and with `nodes` as both its rows and its columns if they are given.
+with_cells <- function(x, cells, nodes = NULL) {
   new_counts(
-    cells$row, cells$col, cells$period, cells$count, names, names, x$periods, x$time, x$source
+    cells$row, cells$col, cells$period, cells$count, nodes %||% x$row_names,
+    nodes %||% x$col_names, x$periods, x$time, x$source
   )
 }
 
@@ -122,4 +124,26 @@ sampler_network <- function(x, kind, loops, periods = seq_along(x$periods),
     row_names = x$row_names, col_names = x$col_names, periods = periods, kind = kind,
     loops = diagonal
   ))
+}
+
+# The networks that are sampled apart: all periods as one, or each on its own.
+sampler_networks <- function(x, model) {
+  if (model$dynamic) {
+    return(list(sampler_network(x, model$network, model$loops)))
+  }
+  periods <- seq_along(x$periods)
+  cells <- unname(split(seq_along(x$row), factor(x$period, periods)))
+  Map(function(t, cells) sampler_network(x, model$network, model$loops, t, cells), periods, cells)
+}
+
+# The number of observed cells that the model covers. An undirected pair is one cell.
+count_network_cells <- function(x, model) {
+  size <- as.numeric(dim(x))
+  unobserved <- is.na(x$count)
+  if (model$network == "bipartite") {
+    return(prod(size) - sum(unobserved))
+  }
+  pairs <- size[1] * (size[1] - 1) * size[3] - sum(unobserved & x$row != x$col)
+  loops <- size[1] * size[3] - sum(unobserved & x$row == x$col)
+  pairs / (1 + (model$network == "undirected")) + model$loops * loops
 }

@@ -171,16 +171,14 @@ Rcpp::List cpp_dzipirm_chains(const Rcpp::List& run, const std::vector<int>& tas
 // `draws` is a list of label vectors of one length.
 // [[Rcpp::export(rng = false)]]
 Rcpp::IntegerVector cpp_dzipirm_consensus(const Rcpp::List& run, const Rcpp::List& draws,
-                                          bool binder) {
+                                          bool by_entropy, double split_cost) {
   using namespace latentblocks;
   using namespace latentblocks::dzipirm;
   std::vector<Labels> partitions;
   for (R_xlen_t i = 0; i < draws.size(); ++i) partitions.push_back(labels_from_r(draws[i]));
   Labels result;
   run_job(run, [&](const RunContext& context) {
-    result = consensus_partition(
-        partitions, binder ? PartitionLoss::kBinder : PartitionLoss::kVariationOfInformation,
-        context);
+    result = consensus_partition(partitions, {by_entropy, split_cost}, context);
   });
   return labels_to_r(result);
 }

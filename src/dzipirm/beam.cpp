@@ -43,7 +43,7 @@ class Beam {
       predict(t);
       observe(t, node);
     }
-    draw_backwards();
+    draw_backwards(node);
     members_.restore(node, all, path_.data());
   }
 
@@ -62,7 +62,8 @@ class Beam {
   void draw_slices(int node) {
     for (int t = 0; t < members_.n_periods(); ++t) {
       const double weight = std::min(members_.weights[members_.label(t, node)], bar_);
-      lightest_[t] = weight * std::pow(random_.uniform(), 1 / kSlicePower);
+      static_assert(kSlicePower == 8, "three square roots take the eighth root");
+      lightest_[t] = weight * std::sqrt(std::sqrt(std::sqrt(random_.uniform())));
     }
   }
 
@@ -79,6 +80,7 @@ class Beam {
       const int cluster = state_.add_cluster(mode_, waiting_.front());
       note_if_light(cluster);
       draw_blocks(cluster);
+      likelihood_.forget();
       std::pop_heap(waiting_.begin(), waiting_.end());
       waiting_.pop_back();
     }
@@ -134,7 +136,7 @@ class Beam {
     filtered_.col(t) *= 1 / filtered_.col(t).sum();
   }
 
-  void draw_backwards() {
+  void draw_backwards(int node) {
     const int n = members_.n_clusters();
     const int last = members_.n_periods() - 1;
     path_[last] = random_.categorical(filtered_.col(last).data(), n);
@@ -145,8 +147,15 @@ class Beam {
       for (const Flow& flow : members_.inflows(t, to)) {
         scratch_[flow.cluster] += shares_(flow.cluster, t) * flow.count;
       }
-      path_[t - 1] = random_.categorical(scratch_.data(), n);
+      path_[t - 1] = draw_cluster(scratch_, members_.label(t - 1, node));
     }
+  }
+
+  // The `likely` cluster is tried first, which mostly saves a search through all of them.
+  int draw_cluster(Vector& mass, int likely) {
+    if (random_.uniform() * mass.sum() <= mass[likely]) return likely;
+    mass[likely] = 0;
+    return random_.categorical(mass.data(), static_cast<int>(mass.size()));
   }
 
   const Network& network_;

@@ -18,7 +18,8 @@ BlockProposal::BlockProposal(const Priors& priors, const State& state, const Tot
   if (!own_activity_) {
     double active = 0;
     for (int layer = 0; layer < state.blocks.n_layers(); ++layer) {
-      active += totals.in_layer(block, layer).cells() * state.blocks.shared_activity()[layer].value();
+      active +=
+          totals.in_layer(block, layer).cells() * state.blocks.shared_activity()[layer].value();
     }
     shared_activity_ = std::min(active / tally_.cells(), 1 - 1e-12);
   }
@@ -46,7 +47,8 @@ BlockProposal::Profile BlockProposal::profile(double intensity) const {
   const double activity = own_activity_ ? law.yes / (law.yes + law.no) : shared_activity_;
   const double silent = activity * std::exp(-intensity);
   const double active_share = silent / (1 - activity + silent);  // Of the zeros.
-  const double expected = intensity * (prior_.rate + tally_.positives + tally_.zeros * active_share);
+  const double expected =
+      intensity * (prior_.rate + tally_.positives + tally_.zeros * active_share);
   const double coupling = intensity * tally_.zeros * active_share * (1 - active_share);
   double curvature = expected - intensity * coupling;
   if (own_activity_) curvature -= coupling * coupling / (law.no * activity);

@@ -15,7 +15,8 @@ Blocks::Blocks(Clusters clusters, bool symmetric, std::vector<Chance> shared)
 void Blocks::grow(Clusters clusters) {
   constexpr int kSpare = 4;
   if (clusters[kRows] <= capacity_[kRows] && clusters[kCols] <= capacity_[kCols]) return;
-  for (const Side side : kSides) capacity_[side] = std::max(capacity_[side], clusters[side] + kSpare);
+  for (const Side side : kSides)
+    capacity_[side] = std::max(capacity_[side], clusters[side] + kSpare);
   blocks_.resize(capacity_[kRows]);
   for (std::vector<Block>& row : blocks_) row.resize(capacity_[kCols]);
   for (const Side side : kSides) {

@@ -44,7 +44,8 @@ void record_hyperparameters(const State& state, Chain& chain) {
 bool is_kept(const Schedule& schedule, int iteration) {
   const std::int64_t done = iteration - schedule.warmup;
   const int after_warmup = schedule.iterations - schedule.warmup;
-  return done >= 0 && (done + 1) * schedule.kept / after_warmup > done * schedule.kept / after_warmup;
+  return done >= 0 &&
+         (done + 1) * schedule.kept / after_warmup > done * schedule.kept / after_warmup;
 }
 
 }  // namespace

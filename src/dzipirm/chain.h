@@ -11,9 +11,9 @@ namespace latentblocks::dzipirm {
 
 struct Schedule {
   int iterations = 1;
-  int warmup = 0;          // Of the iterations.
-  int kept = 1;            // Whole states, spread evenly after the warm-up and ending with the last.
-  int split_merge = 0;     // Proposals for each mode in an iteration.
+  int warmup = 0;       // Of the iterations.
+  int kept = 1;         // Whole states, spread evenly after the warm-up and ending with the last.
+  int split_merge = 0;  // Proposals for each mode in an iteration.
   bool move_paths = true;  // Turned off only to test split-merge moves on their own.
 };
 

@@ -9,17 +9,22 @@ namespace latentblocks::dzipirm {
 namespace {
 
 constexpr double kLeastGain = 1e-7;
-double W = 2;
 
 int count_clusters(const Labels& labels) {
   return 1 + *std::max_element(labels.begin(), labels.end());
 }
 
-// Up to a constant, both losses are sum f(cluster size) - 2 mean over draws of sum f(overlap).
+// Up to a constant, a loss is
+// sum f(cluster size) - (1 + split cost) x the mean over draws of sum f(overlap).
 class Descent {
  public:
-  Descent(const std::vector<Labels>& draws, const std::vector<double>& f, Labels start)
-      : draws_(draws), f_(f), labels_(std::move(start)), sizes_(count_clusters(labels_)) {
+  Descent(const std::vector<Labels>& draws, const std::vector<double>& f, double split_cost,
+          Labels start)
+      : draws_(draws),
+        f_(f),
+        draw_weight_((1 + split_cost) / static_cast<double>(draws.size())),
+        labels_(std::move(start)),
+        sizes_(count_clusters(labels_)) {
     int columns = 0;
     for (const Labels& draw : draws) {
       offsets_.push_back(columns);
@@ -35,7 +40,7 @@ class Descent {
   double loss() const {
     double sum = 0;
     for (const int size : sizes_) sum += f_[size];
-    for (Index i = 0; i < overlaps_.size(); ++i) sum -= draw_weight() * f_[overlaps_(i)];
+    for (Index i = 0; i < overlaps_.size(); ++i) sum -= draw_weight_ * f_[overlaps_(i)];
     return sum;
   }
 
@@ -54,7 +59,7 @@ class Descent {
       }
       cost[own] = staying;
       for (int k = 0; k < n_clusters(); ++k) {
-        cost[k] = rise(sizes_[k] - (k == own ? 1 : 0)) - draw_weight() * cost[k];
+        cost[k] = rise(sizes_[k] - (k == own ? 1 : 0)) - draw_weight_ * cost[k];
       }
       int best = own;
       for (int k = 0; k < n_clusters(); ++k) {
@@ -86,7 +91,6 @@ class Descent {
 
  private:
   int n_clusters() const { return static_cast<int>(sizes_.size()); }
-  double draw_weight() const { return W / static_cast<double>(draws_.size()); }
   double rise(int size) const { return f_[size + 1] - f_[size]; }
   int column(std::size_t draw, std::size_t item) const {
     return offsets_[draw] + draws_[draw][item];
@@ -117,12 +121,13 @@ class Descent {
       }
     };
     add(sizes_.data(), 1);
-    for (Index c = 0; c < overlaps_.cols(); ++c) add(&overlaps_(0, c), -draw_weight());
+    for (Index c = 0; c < overlaps_.cols(); ++c) add(&overlaps_(0, c), -draw_weight_);
     return cost;
   }
 
   const std::vector<Labels>& draws_;
   const std::vector<double>& f_;
+  double draw_weight_;
   Labels labels_;
   std::vector<int> sizes_;
   std::vector<int> offsets_;  // The first column of each draw.
@@ -135,17 +140,16 @@ class Descent {
 Labels consensus_partition(const std::vector<Labels>& draws, PartitionLoss loss,
                            const RunContext& context) {
   constexpr std::size_t kStarts = 4;
-  if (std::getenv("IRM_W")) W = std::atof(std::getenv("IRM_W"));
   constexpr int kRounds = 20;
   std::vector<double> f(draws.front().size() + 2);
   for (std::size_t i = 1; i < f.size(); ++i) {
     const auto n = static_cast<double>(i);
-    f[i] = n * (loss == PartitionLoss::kBinder ? n : std::log(n));
+    f[i] = n * (loss.by_entropy ? std::log(n) : n);
   }
   const std::size_t starts = std::min(kStarts, draws.size());
   std::vector<std::pair<double, Labels>> results(starts);
   context.parallel_for(static_cast<int>(starts), [&](int start) {
-    Descent descent(draws, f, draws[(start + 1) * draws.size() / starts - 1]);
+    Descent descent(draws, f, loss.split_cost, draws[(start + 1) * draws.size() / starts - 1]);
     for (int round = 0; round < kRounds; ++round) {
       const bool moved = descent.move_items(context);
       if (!descent.merge_clusters(context) && !moved) break;

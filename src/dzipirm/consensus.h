@@ -8,9 +8,11 @@
 
 namespace latentblocks::dzipirm {
 
-enum class PartitionLoss {
-  kBinder,                 // The squared distance from the posterior similarity matrix.
-  kVariationOfInformation  // Meila's distance between partitions.
+// Binder's loss counts the pairs on which two partitions differ. With a split cost of 1, its mean
+// over the draws is the squared distance from the posterior similarity matrix, up to a constant.
+struct PartitionLoss {
+  bool by_entropy = false;  // Meila's variation of information in place of Binder's loss.
+  double split_cost = 1;    // Of parting what a draw joins, where joining what it parts costs 1.
 };
 
 // A partition with a low mean loss against `draws`, found by moving items and merging clusters

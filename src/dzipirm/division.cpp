@@ -128,6 +128,7 @@ void Division::fit_blocks() {
   for (int block = 0; block < totals.n_blocks(); ++block) {
     state_.blocks.set(totals.index(block), BlockProposal(priors_, state_, totals, block).mode());
   }
+  likelihood_.forget();
 }
 
 double Division::scan(const Memberships* target) {

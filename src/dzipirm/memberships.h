@@ -60,7 +60,8 @@ class Memberships {
   double prior_mass(int from, int to) const {
     return concentration * weights[to] + (from == to ? stickiness : 0);
   }
-  // The probability of a step into `period` given all other nodes, if withdrawn from the one before.
+  // The probability of a step into `period` given all other nodes, if withdrawn from the one
+  // before.
   double step_probability(int period, int from, int to) const;
   // The terms of log p(labels | weights) that involve any of `clusters`.
   double log_prior(const ClusterSet& clusters) const;

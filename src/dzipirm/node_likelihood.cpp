@@ -30,45 +30,82 @@ void add_terms(const Term* first, const Term* end, int n, double* result) {
 
 }  // namespace
 
+void NodeLikelihood::forget() {
+  for (const Side side : kSides) {
+    for (AllZeros& zeros : all_zeros_[side]) zeros.sizes.clear();
+  }
+}
+
+const std::vector<double>& NodeLikelihood::all_zeros(const State& state, Side side, int period,
+                                                     int first, int n) {
+  const std::vector<int>& sizes = state.on(other(side)).sizes(period);
+  AllZeros& zeros = all_zeros_[side][period];
+  if (zeros.sizes.empty()) {
+    zeros.sizes.resize(sizes.size());
+    zeros.log_likelihood.assign(padded(n), 0);
+  }
+  const Matrix& per_zero = state.blocks.tables(side).per_zero[state.blocks.layer_of(period)];
+  const auto n_partners = static_cast<int>(sizes.size());
+  Term* end = terms_.data();
+  for (int l = 0; l < n_partners; ++l) {
+    if (sizes[l] == zeros.sizes[l]) continue;
+    *end++ = {static_cast<double>(sizes[l] - zeros.sizes[l]), &per_zero(first, l)};
+    zeros.sizes[l] = sizes[l];
+  }
+  if (end != terms_.data()) add_terms(terms_.data(), end, n, zeros.log_likelihood.data());
+  return zeros.log_likelihood;
+}
+
 // Leaves by_partner_ cleared.
-int NodeLikelihood::list_terms(const State& state, Side side, int period, int node, int first) {
-  const Memberships& partners = state.on(other(side));
-  const std::vector<int>& sizes = partners.sizes(period);
-  by_partner_.resize(sizes.size());
-  terms_.resize(3 * sizes.size() + 1);
-  const int* labels = partners.labels(period);
+const Term* NodeLikelihood::list_corrections(const State& state, Side side, int period, int node,
+                                             int first) {
+  const int* labels = state.on(other(side)).labels(period);
   const PeriodSide& lines = network_.periods[period].side[side];
+  // Each cluster is written, and then kept or not, because a branch here is unpredictable.
+  int n_met = 0;
+  const auto meet = [&](int partner) -> Partners& {
+    Partners& cells = by_partner_[labels[partner]];
+    met_[n_met] = labels[partner];
+    n_met += static_cast<int>(cells.listed++ == 0);
+    return cells;
+  };
   for (int c = lines.positive.start[node]; c < lines.positive.start[node + 1]; ++c) {
-    Partners& cells = by_partner_[labels[lines.positive.partner[c]]];
+    Partners& cells = meet(lines.positive.partner[c]);
     cells.count += lines.positive.count[c];
     ++cells.positives;
   }
   for (int c = lines.unobserved.start[node]; c < lines.unobserved.start[node + 1]; ++c) {
-    ++by_partner_[labels[lines.unobserved.partner[c]]].unobserved;
+    meet(lines.unobserved.partner[c]);
   }
 
-  // Each term is written, and then kept or not, because a branch here is unpredictable.
   const LikelihoodTables& tables = state.blocks.tables(side);
   const Matrix& per_zero = tables.per_zero[state.blocks.layer_of(period)];
-  int n = 0;
-  for (int l = 0; l < partners.n_clusters(); ++l) {
-    if (sizes[l] == 0) continue;
+  Term* end = terms_.data();
+  for (int i = 0; i < n_met; ++i) {
+    const int l = met_[i];
     const Partners cells = std::exchange(by_partner_[l], {});
-    const int zeros = sizes[l] - cells.positives - cells.unobserved;
-    terms_[n++] = {static_cast<double>(zeros), &per_zero(first, l)};
-    terms_[n] = {cells.count, &tables.per_count(first, l)};
-    terms_[n + 1] = {static_cast<double>(cells.positives), &tables.per_positive(first, l)};
-    n += 2 * static_cast<int>(cells.positives > 0);
+    *end++ = {-static_cast<double>(cells.listed), &per_zero(first, l)};
+    *end++ = {cells.count, &tables.per_count(first, l)};
+    *end++ = {static_cast<double>(cells.positives), &tables.per_positive(first, l)};
   }
-  return n;
+  return end;
 }
 
 double* NodeLikelihood::evaluate(const State& state, int period, int node, int first, int n) {
-  result_.assign(padded(n), 0);
+  result_.clear();
   for (const Side side : kSides) {
     if (!network_.reads(mode_, side)) continue;
-    const int n_terms = list_terms(state, side, period, node, first);
-    add_terms(terms_.data(), terms_.data() + n_terms, n, result_.data());
+    const std::size_t n_partners = state.on(other(side)).n_clusters();
+    by_partner_.resize(n_partners);
+    met_.resize(n_partners + 1);
+    terms_.resize(3 * n_partners);
+    const std::vector<double>& zeros = all_zeros(state, side, period, first, n);
+    if (result_.empty()) {
+      result_ = zeros;
+    } else {
+      for (int k = 0; k < n; ++k) result_[k] += zeros[k];
+    }
+    add_terms(terms_.data(), list_corrections(state, side, period, node, first), n, result_.data());
   }
   if (network_.loops.empty()) return result_.data();
   const double loop = network_.loop(period, node);

@@ -1,4 +1,7 @@
 // The likelihood of one node's cells in one period, for each cluster that it might be in.
+//
+// It is the likelihood of having only zeros, which all nodes share and which is kept up to date as
+// they move, plus a correction for each cluster with which the node has a count or an NA.
 #pragma once
 
 #include <vector>
@@ -15,24 +18,37 @@ struct Term {
 
 class NodeLikelihood {
  public:
-  NodeLikelihood(const Network& network, Side mode) : network_(network), mode_(mode) {}
+  NodeLikelihood(const Network& network, Side mode) : network_(network), mode_(mode) {
+    for (const Side side : kSides) all_zeros_[side].resize(network.n_periods());
+  }
 
   // The log likelihood in the clusters first, ..., first + n - 1, up to a constant. The values last
   // until the next call. The node must have been withdrawn from the period.
   double* evaluate(const State& state, int period, int node, int first, int n);
+  // Must be called whenever the blocks, the number of clusters, `first` or `n` have changed.
+  void forget();
 
  private:
   // The node's cells with the members of one cluster.
   struct Partners {
     double count = 0;
     int positives = 0;
-    int unobserved = 0;
+    int listed = 0;  // Positive or unobserved.
   };
-  int list_terms(const State& state, Side side, int period, int node, int first);
+  // For one side and period, with the partners' cluster sizes that it was last computed for.
+  struct AllZeros {
+    std::vector<int> sizes;
+    std::vector<double> log_likelihood;
+  };
+  const std::vector<double>& all_zeros(const State& state, Side side, int period, int first, int n);
+  // Fills terms_, and returns their end.
+  const Term* list_corrections(const State& state, Side side, int period, int node, int first);
 
   const Network& network_;
   Side mode_;
   std::vector<Partners> by_partner_;
+  BySide<std::vector<AllZeros>> all_zeros_;
+  std::vector<int> met_;
   std::vector<Term> terms_;
   std::vector<double> result_;
 };

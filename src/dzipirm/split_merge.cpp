@@ -64,7 +64,8 @@ double SplitMerge::log_weight(Side mode, const ClusterSet& clusters, const State
   const Totals totals(network_, state, mode, clusters);
   double sum = state.modes[mode].log_prior(clusters);
   for (int block = 0; block < totals.n_blocks(); ++block) {
-    sum += BlockProposal(priors_, state, totals, block).log_weight(state.blocks[totals.index(block)]);
+    sum +=
+        BlockProposal(priors_, state, totals, block).log_weight(state.blocks[totals.index(block)]);
   }
   return sum;
 }
@@ -98,7 +99,8 @@ bool SplitMerge::split(Side mode, State& state) {
 
   proposal_ = state;
   const Anchors anchors{members[chosen[0]], members[chosen[1]]};
-  const double log_division = Division(network_, priors_, mode, anchors, proposal_, random_).propose();
+  const double log_division =
+      Division(network_, priors_, mode, anchors, proposal_, random_).propose();
   Memberships& divided = proposal_.modes[mode];
   const Pair halves{n, n + 1};
   const Chance share = share_proposal(divided, halves).draw(random_);
@@ -135,7 +137,8 @@ bool SplitMerge::merge(Side mode, State& state) {
   // The probability of the reverse division is costly, and can only lower the ratio.
   if (!(level < log_ratio)) return false;
   reverse_ = state;
-  log_ratio += Division(network_, priors_, mode, anchors, reverse_, random_).log_probability(divided);
+  log_ratio +=
+      Division(network_, priors_, mode, anchors, reverse_, random_).log_probability(divided);
   return level < log_ratio && adopt_proposal(state);
 }
 

@@ -34,7 +34,8 @@ void Totals::list_blocks(const Network& network, const State& state, Side mode,
   for (int k = 0; k < n[kRows]; ++k) {
     for (int l = network.undirected() ? k : 0; l < n[kCols]; ++l) {
       const BlockIndex index{k, l};
-      const bool meant = network.one_mode() ? clusters[k] || clusters[l] : clusters[index[mode]] != 0;
+      const bool meant =
+          network.one_mode() ? clusters[k] || clusters[l] : clusters[index[mode]] != 0;
       if (!meant || !occupied[kRows][k] || !occupied[kCols][l]) continue;
       number_(k, l) = n_blocks();
       if (network.undirected()) number_(l, k) = n_blocks();
@@ -53,7 +54,8 @@ void Totals::count_all_as_zeros(const Network& network, const State& state) {
       const double size = row_sizes[k];
       double cells = size * col_sizes[l];
       if (network.one_mode() && k == l) {
-        cells = (cells - size) / (network.undirected() ? 2 : 1) + (network.loops.empty() ? 0 : size);
+        cells =
+            (cells - size) / (network.undirected() ? 2 : 1) + (network.loops.empty() ? 0 : size);
       }
       tallies_[position(block, state.blocks.layer_of(t))].zeros += cells;
     }
@@ -115,7 +117,8 @@ double Totals::log_likelihood(int block, const Block& parameters, const Blocks& 
   for (int layer = 0; layer < n_layers_; ++layer) {
     const Tally& tally = in_layer(block, layer);
     const Chance& activity = blocks.activity(parameters, layer);
-    sum += tally.count * parameters.log_intensity + tally.positives * (activity.log_yes - intensity);
+    sum +=
+        tally.count * parameters.log_intensity + tally.positives * (activity.log_yes - intensity);
     if (tally.zeros > 0) sum += tally.zeros * log_zero(intensity, activity);
   }
   return sum;

@@ -1,0 +1,88 @@
+# The stored form of a dzipirm() fit.
+#
+# A "part" is a set of periods that were sampled together: all of them, or with `dynamic = FALSE`
+# each alone. A "mode" is a set of nodes with clusters of its own, of which only a bipartite network
+# has two. A draw has `modes` (each with `labels`, nodes x periods), `intensity`, and `activity`,
+# the logit of w.
+
+# Each of `parts` has its `periods`, and its `runs`, one for each chain.
+new_dzipirm <- function(x, parts, model, priors, schedule, control) {
+  trace <- dzipirm_trace(parts, priors, schedule)
+  diagnostics <- diagnose_trace(trace)
+  estimate <- choose_estimate(control$estimate, diagnostics, schedule$chains)
+  parts <- lapply(parts, function(part) {
+    draws <- unlist(lapply(part$runs, `[[`, "draws"), recursive = FALSE)
+    list(periods = part$periods, draws = draws)
+  })
+  estimates <- lapply(parts, estimate_part, model, estimate, schedule$chains, control)
+  estimates <- renumber_parts(estimates)
+  gather <- function(field) lapply(estimates, `[[`, field)
+  members <- lapply(seq_along(estimates[[1]]$modes), function(m) {
+    labels <- list(if (m == 1) x$row_names else x$col_names, x$periods)
+    lapply(c(cluster = "cluster", probability = "probability"), function(field) {
+      values <- unlist(lapply(gather("modes"), function(modes) modes[[m]][[field]]))
+      matrix(values, ncol = length(x$periods), dimnames = labels)
+    })
+  })
+  new_fit(list(
+    data = x, model = model, priors = priors, schedule = schedule, control = control,
+    members = members, blocks = do.call(rbind, gather("blocks")),
+    sparsity = unlist(gather("sparsity")), agreement = mean(unlist(gather("agreement"))),
+    parts = parts, trace = trace, diagnostics = diagnostics, estimate = estimate
+  ), "dzipirm")
+}
+
+# Gives each part's clusters the numbers that follow those of the part before.
+renumber_parts <- function(estimates) {
+  used <- c(0L, 0L)
+  for (p in seq_along(estimates)) {
+    part <- estimates[[p]]
+    for (m in seq_along(part$modes)) part$modes[[m]]$cluster <- part$modes[[m]]$cluster + used[m]
+    part$blocks$row_cluster <- part$blocks$row_cluster + used[1]
+    part$blocks$col_cluster <- part$blocks$col_cluster + used[2]
+    used <- c(max(part$blocks$row_cluster), max(part$blocks$col_cluster))
+    estimates[[p]] <- part
+  }
+  estimates
+}
+
+# The position, among the modes of a fit or a draw, of "rows" or "cols".
+mode_of <- function(side, modes) {
+  if (side == "rows") 1 else length(modes)
+}
+
+dzipirm_members <- function(fit, side) {
+  fit$members[[mode_of(side, fit$members)]]
+}
+
+dzipirm_shape <- function(fit) {
+  c(max(fit$blocks$row_cluster), max(fit$blocks$col_cluster))
+}
+
+# A column of the table of blocks as a matrix. Clusters of different parts never meet, and get NA.
+dzipirm_block_matrix <- function(fit, column) {
+  shape <- dzipirm_shape(fit)
+  check_memory(8 * prod(shape), "Use tidy(fit), which lists only the blocks that exist.")
+  values <- matrix(NA_real_, shape[1], shape[2])
+  values[cbind(fit$blocks$row_cluster, fit$blocks$col_cluster)] <- fit$blocks[[column]]
+  values
+}
+
+# Each node's total count in each period. A directed node has what it sends and what it receives.
+dzipirm_totals <- function(fit, side) {
+  x <- fit$data
+  seen <- !is.na(x$count)
+  add_up <- function(node, n) {
+    as.matrix(Matrix::sparseMatrix(
+      node[seen], x$period[seen],
+      x = x$count[seen], dims = c(n, length(x$periods))
+    ))
+  }
+  if (fit$model$network == "directed") {
+    add_up(x$row, nrow(x)) + add_up(x$col, nrow(x))
+  } else if (side == "rows") {
+    add_up(x$row, nrow(x))
+  } else {
+    add_up(x$col, ncol(x))
+  }
+}

@@ -1,0 +1,177 @@
+#' Plot a dZIPIRM fit
+#'
+#' @section Types:
+#' * `"membership"`: each node's cluster in each period, paler where it is less certain.
+#' * `"blocks"`: each block's intensity \eqn{\lambda}. Blocks without a count are grey.
+#' * `"means"`: each block's expected count, excess zeros included.
+#' * `"sizes"`: the number of nodes in each cluster over time.
+#' * `"similarity"`: how often two nodes share a cluster, over the draws and the `periods`.
+#' * `"matrix"`: the counts of a few periods, with the nodes sorted by cluster.
+#' * `"sparsity"`: the probability of an excess zero over time.
+#' * `"trace"`: each chain's log-likelihood, number of clusters and hyperparameters, after the
+#'   warm-up.
+#'
+#' `"membership"` and `"similarity"` show at most 300 nodes, spread evenly over the clusters.
+#'
+#' @param x A fit from [dzipirm()].
+#' @param type A string: which plot to draw.
+#' @param periods A vector of period labels, for `"matrix"` (by default four, evenly spread) and
+#'   `"similarity"` (by default up to 20).
+#' @param side A string, `"rows"` or `"cols"`: which nodes of a bipartite network to show in
+#'   `"membership"`, `"sizes"` and `"similarity"`.
+#' @param ... Not used.
+#' @return A ggplot, which can be restyled with `+`.
+#' @examples
+#' set.seed(1)
+#' fit <- dzipirm(simulate_dzipirm()$data)
+#' plot(fit)
+#' plot(fit, "similarity", periods = 5)
+#' @export
+plot.dzipirm <- function(x, type = "membership", periods = NULL, side = c("rows", "cols"), ...) {
+  check_fit(x)
+  check_dots_empty(...)
+  types <- c("membership", "blocks", "means", "sizes", "similarity", "matrix", "sparsity", "trace")
+  type <- check_choice(type, types)
+  side <- check_choice(side, c("rows", "cols"))
+  check_applies(periods, type, c("matrix", "similarity"))
+  switch(type,
+    membership = plot_membership(dzipirm_members(x, side), x$data),
+    blocks = plot_dzipirm_blocks(x, "intensity", "Intensity"),
+    means = plot_dzipirm_blocks(x, "mean", "Mean count"),
+    sizes = plot_cluster_sizes(dzipirm_members(x, side)$cluster),
+    similarity = plot_similarity(x, side, choose_periods(periods, x$data, 20)),
+    matrix = plot_dzipirm_matrix(x, periods),
+    sparsity = plot_series(
+      tidy_sparsity(x$sparsity, x$data$periods), "sparsity", x$data$periods, x$data$time,
+      y = "Excess zeros, as a share of the cells"
+    ),
+    trace = plot_chains(x$trace)
+  )
+}
+
+# The nodes to show, sorted by their commonest cluster and then by their path.
+shown_nodes <- function(cluster, most = 300) {
+  commonest <- apply(cluster, 1, function(path) which.max(tabulate(path)))
+  sorted <- do.call(order, c(list(commonest), unname(as.data.frame(cluster))))
+  sorted[unique(round(seq(1, length(sorted), length.out = min(most, length(sorted)))))]
+}
+
+# An axis with a place for each of `names`, which are written out if there is room.
+scale_nodes <- function(scale, names, of, ...) {
+  title <- if (length(names) < of) paste(length(names), "of", format_number(of), "nodes") else "Node"
+  breaks <- if (length(names) <= 45) seq_along(names)
+  scale(title, breaks = breaks, labels = shorten(names[breaks], 30), expand = c(0, 0), ...)
+}
+
+# Past two dozen clusters a legend would crowd the plot out.
+scale_many_clusters <- function(n) {
+  list(scale_cluster(n, "fill"), if (n > 24) ggplot2::guides(fill = "none"))
+}
+
+plot_membership <- function(members, data) {
+  nodes <- shown_nodes(members$cluster)
+  cluster <- members$cluster[nodes, , drop = FALSE]
+  tiles <- data.frame(
+    node = as.vector(row(cluster)), period = as.vector(col(cluster)), cluster = factor(cluster),
+    probability = as.vector(members$probability[nodes, ])
+  )
+  ggplot2::ggplot(tiles, ggplot2::aes(.data$period, .data$node)) +
+    ggplot2::geom_tile(ggplot2::aes(fill = .data$cluster, alpha = .data$probability)) +
+    scale_many_clusters(max(members$cluster)) +
+    ggplot2::scale_alpha(limits = 0:1, range = c(0.2, 1), guide = "none") +
+    scale_period(data$periods, expand = c(0, 0)) +
+    scale_nodes(ggplot2::scale_y_reverse, rownames(cluster), nrow(members$cluster)) +
+    ggplot2::labs(subtitle = "Paler cells are less certain.") +
+    theme_without_grid()
+}
+
+plot_dzipirm_blocks <- function(fit, column, name) {
+  if (column == "intensity") fit$blocks$intensity[!blocks_with_counts(fit, fit$blocks)] <- NA
+  plot_blocks(dzipirm_block_matrix(fit, column), name)
+}
+
+plot_cluster_sizes <- function(cluster) {
+  sizes <- period_sizes(cluster, ncol(cluster))
+  bars <- data.frame(
+    period = as.vector(row(sizes)), cluster = factor(col(sizes)), size = as.vector(sizes)
+  )
+  ggplot2::ggplot(bars[bars$size > 0, ], ggplot2::aes(.data$period, .data$size)) +
+    ggplot2::geom_col(ggplot2::aes(fill = .data$cluster), width = 0.9) +
+    scale_many_clusters(ncol(sizes)) +
+    scale_period(colnames(cluster)) +
+    ggplot2::labs(y = "Nodes") +
+    theme_latentblocks()
+}
+
+# The share of the draws and `periods` in which each two of `nodes` are in one cluster.
+posterior_similarity <- function(fit, side, nodes, periods) {
+  n <- nrow(dzipirm_members(fit, side)$cluster)
+  together <- matrix(0, length(nodes), length(nodes))
+  for (part in fit$parts) {
+    for (t in which(part$periods %in% periods)) {
+      labels <- unlist(lapply(part$draws, function(draw) {
+        draw$modes[[mode_of(side, draw$modes)]]$labels[nodes + n * (t - 1)]
+      }))
+      draw <- rep(seq_along(part$draws), each = length(nodes))
+      indicator <- Matrix::sparseMatrix(
+        rep_len(seq_along(nodes), length(labels)), labels + max(labels) * (draw - 1),
+        x = 1
+      )
+      together <- together + as.matrix(Matrix::tcrossprod(indicator)) / length(part$draws)
+    }
+  }
+  together / length(periods)
+}
+
+plot_similarity <- function(fit, side, periods) {
+  cluster <- dzipirm_members(fit, side)$cluster
+  nodes <- shown_nodes(cluster[, periods, drop = FALSE])
+  tiles <- tidy_blocks(similarity = posterior_similarity(fit, side, nodes, periods))
+  names <- rownames(cluster)[nodes]
+  ggplot2::ggplot(tiles, ggplot2::aes(.data$col_cluster, .data$row_cluster)) +
+    ggplot2::geom_raster(ggplot2::aes(fill = pmin(1, .data$similarity))) +
+    ggplot2::scale_fill_gradient(
+      "Same cluster",
+      low = "white", high = ink_colour, limits = 0:1, labels = label_percents
+    ) +
+    scale_nodes(
+      ggplot2::scale_x_continuous, names, nrow(cluster),
+      guide = ggplot2::guide_axis(angle = if (max(nchar(names)) > 2) 90)
+    ) +
+    scale_nodes(ggplot2::scale_y_reverse, names, nrow(cluster)) +
+    ggplot2::coord_fixed() +
+    theme_without_grid()
+}
+
+plot_dzipirm_matrix <- function(fit, periods) {
+  x <- fit$data
+  shown <- choose_periods(periods, x, 4, among = unique(x$period))
+  panels <- lapply(shown, function(t) {
+    cells <- cells_of(x, x$period == t)
+    reordered_panel(
+      list(row = cells$row, col = cells$col, value = cells$count),
+      dzipirm_members(fit, "rows")$cluster[, t], dzipirm_members(fit, "cols")$cluster[, t]
+    )
+  })
+  if (length(x$periods) > 1) names(panels) <- paste("Period", x$periods[shown])
+  plot_reordered(panels, scale_counts("Mean count", mean(x$count, na.rm = TRUE) / 4))
+}
+
+plot_chains <- function(trace) {
+  variables <- trace_variables(trace)
+  trace <- trace[!trace$warmup, ]
+  step <- ceiling(sum(trace$chain == 1) / 1000)
+  trace <- trace[(trace$iteration - trace$iteration[1]) %% step == 0, ]
+  lines <- data.frame(
+    chain = factor(trace$chain), iteration = trace$iteration,
+    variable = factor(rep(variables, each = nrow(trace)), variables),
+    value = unlist(trace[variables], use.names = FALSE)
+  )
+  geom <- if (anyDuplicated(trace$chain)) ggplot2::geom_line else ggplot2::geom_point
+  ggplot2::ggplot(lines, ggplot2::aes(.data$iteration, .data$value, colour = .data$chain)) +
+    geom(alpha = 0.7) +
+    scale_cluster(max(trace$chain), "colour", "Chain") +
+    ggplot2::facet_wrap("variable", scales = "free_y") +
+    ggplot2::labs(x = "Iteration", y = NULL) +
+    theme_latentblocks()
+}

@@ -1,0 +1,99 @@
+# The words of a dZIPIRM summary.
+
+# The sides that have clusters of their own, under the nouns that head their tables.
+dzipirm_sides <- function(fit) {
+  if (length(fit$members) == 1) c(Node = "rows") else c(Row = "rows", Column = "cols")
+}
+
+dzipirm_title <- function(fit) {
+  name <- paste0(if (fit$model$dynamic) "d", if (fit$model$zero_rate != "none") "ZI", "PIRM")
+  nouns <- if (length(fit$members) == 1) "cluster" else c("row cluster", "column cluster")
+  found <- paste(count_of(dzipirm_shape(fit)[seq_along(nouns)], nouns), collapse = " and ")
+  paste0(name, " with ", found, if (length(fit$parts) > 1) ", each in one period only")
+}
+
+dzipirm_facts <- function(fit) {
+  c(
+    describe_network(fit), describe_dzipirm(fit), describe_chains(fit),
+    if (fit$estimate == "coarse") "Estimate: coarse, with only the divisions that most draws make"
+  )
+}
+
+describe_network <- function(fit) {
+  x <- fit$data
+  periods <- shorten(x$periods)
+  nodes <- if (length(fit$members) == 1) {
+    count_of(nrow(x), "node")
+  } else {
+    paste(count_of(nrow(x), "row"), "x", count_of(ncol(x), "column"))
+  }
+  paste0(
+    "Data: ", fit$model$network, " network of ", nodes, " in ", count_of(length(periods), "period"),
+    if (length(periods) > 1) sprintf(" (%s to %s)", periods[1], periods[length(periods)])
+  )
+}
+
+describe_dzipirm <- function(fit) {
+  if (fit$model$zero_rate == "none") {
+    return("Model: Poisson")
+  }
+  sprintf(
+    "Model: zero-inflated Poisson, with a zero rate for each %s; sparsity %s", fit$model$zero_rate,
+    paste(unique(format_percent(range(fit$sparsity))), collapse = " to ")
+  )
+}
+
+describe_chains <- function(fit) {
+  mixing <- dzipirm_mixing(fit)
+  paste0(
+    "Sampling: ", count_of(fit$schedule$chains, "chain"), " of ",
+    count_of(fit$schedule$iterations, "iteration"),
+    if (!is.na(mixing$rhat)) sprintf("; R-hat %.2f", mixing$rhat),
+    if (!is.na(mixing$ess)) paste("; effective sample size", format_number(round(mixing$ess)))
+  )
+}
+
+describe_cluster_counts <- function(fit) {
+  posterior <- cluster_count_posterior(fit)
+  sides <- dzipirm_sides(fit)
+  unlist(Map(function(side, noun) {
+    own <- posterior[posterior$side == side, ]
+    limits <- own$n_clusters[findInterval(c(0.025, 0.975), cumsum(own$probability)) + 1]
+    sprintf(
+      "%ss: most probably %d (%s of the draws), with a 95%% interval of %d to %d.", noun,
+      own$n_clusters[which.max(own$probability)], format_percent(max(own$probability)),
+      limits[1], limits[2]
+    )
+  }, sides, names(sides)), use.names = FALSE)
+}
+
+dzipirm_summary <- function(fit) {
+  sides <- dzipirm_sides(fit)
+  tables <- lapply(sides, function(side) {
+    cluster <- dzipirm_members(fit, side)$cluster
+    totals <- dzipirm_totals(fit, side)
+    list(
+      clusters = summarise_clusters(cluster, totals),
+      movers = if (fit$model$dynamic) summarise_movers(cluster, totals)
+    )
+  })
+  rows <- tables[[1]]$clusters
+  cols <- tables[[length(tables)]]$clusters
+  blocks <- distinct_blocks(fit)
+  new_summary(
+    dzipirm_title(fit), dzipirm_facts(fit), rows, if (length(tables) == 2) cols,
+    summarise_blocks(blocks, ifelse(blocks_with_counts(fit, blocks), blocks$mean, NA), rows, cols),
+    stats::setNames(lapply(tables, `[[`, "movers"), paste0(names(sides), "s")),
+    sections = list(`Number of clusters` = describe_cluster_counts(fit), Chains = fit$diagnostics),
+    doubts = list(doubt_mixing(fit)), nouns = rep_len(names(sides), 2)
+  )
+}
+
+# Whether each of `blocks` has a count. One between clusters that never meet has only its prior.
+blocks_with_counts <- function(fit, blocks) {
+  x <- fit$data
+  seen <- !is.na(x$count)
+  label <- function(side, node) dzipirm_members(fit, side)$cluster[cbind(node, x$period)][seen]
+  key <- function(row, col) row + as.numeric(dzipirm_shape(fit)[1]) * col
+  key(blocks$row_cluster, blocks$col_cluster) %in% key(label("rows", x$row), label("cols", x$col))
+}

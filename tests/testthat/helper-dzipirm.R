@@ -1,0 +1,114 @@
+# Oracles for the sampler of dzipirm(), written from the model and sharing no code with it.
+
+# A short fit, whose chains need not agree.
+quick_dzipirm <- function(x, ..., iterations = 60, chains = 2) {
+  withCallingHandlers(
+    dzipirm(x, ..., iterations = iterations, chains = chains),
+    latentblocks_warning_convergence = function(warning) invokeRestart("muffleWarning")
+  )
+}
+
+# Which cells of a rows x columns x periods array the model covers, each once.
+modelled_cells <- function(shape, kind, loops) {
+  cells <- arrayInd(seq_len(prod(shape)), shape)
+  kept <- kind == "bipartite" | (loops & cells[, 1] == cells[, 2]) | cells[, 1] < cells[, 2] |
+    (kind == "directed" & cells[, 1] > cells[, 2])
+  cells[kept, , drop = FALSE]
+}
+
+# The sampler's input, from `counts` at `cells`.
+tiny_network <- function(cells, counts, shape, kind, loops) {
+  x <- array(0, shape)
+  x[cells] <- counts
+  if (kind == "undirected") x[cells[, c(2, 1, 3)]] <- counts
+  listed <- which(is.na(x) | x > 0)
+  at <- arrayInd(listed, shape)
+  counts <- list(
+    row = at[, 1], col = at[, 2], period = at[, 3], count = x[listed],
+    row_names = as.character(seq_len(shape[1])), col_names = as.character(seq_len(shape[2])),
+    periods = as.character(seq_len(shape[3]))
+  )
+  sampler_network(structure(counts, class = "latentblocks_counts"), kind, loops)
+}
+
+# One chain's draws, all of them unless fewer are `kept`.
+sample_network <- function(network, priors, iterations, split_merge, move_paths, start = NULL,
+                           kept = iterations) {
+  schedule <- list(
+    iterations = iterations, warmup = 0, kept = kept, split_merge = split_merge,
+    move_paths = move_paths
+  )
+  run <- list(threads = 1L, seed = draw_seed(), progress = NULL)
+  cpp_dzipirm_chains(run, 1L, list(network), priors, schedule, start)[[1]]$draws
+}
+
+# Every partition of n items, one to a line.
+all_partitions <- function(n) {
+  partitions <- matrix(1L)
+  for (item in seq_len(n - 1)) {
+    choices <- apply(partitions, 1, max) + 1L
+    partitions <- cbind(partitions[rep(seq_along(choices), choices), , drop = FALSE], sequence(choices))
+  }
+  partitions
+}
+
+multiply_polynomials <- function(a, b) {
+  as.vector(tapply(outer(a, b), outer(seq_along(a), seq_along(b), "+"), sum))
+}
+
+# The prior probability of a partition of nodes x periods. Given the weights it is a polynomial in
+# them, and the mean of each monomial is Ewens's formula.
+partition_prior <- function(labels, alpha, kappa, gamma) {
+  n <- max(labels)
+  steps <- lapply(seq_len(ncol(labels))[-1], function(t) {
+    table(factor(labels[, t - 1], 1:n), factor(labels[, t], 1:n))
+  })
+  leaving <- unlist(lapply(steps, rowSums))
+  joint <- prod(gamma(alpha + kappa) / gamma(alpha + kappa + leaving))
+  for (to in 1:n) {
+    terms <- c(rep(0, sum(labels[, 1] == to)), 1)
+    for (step in steps) {
+      for (constant in sequence(step[, to]) - 1 + kappa * (rep(1:n, step[, to]) == to)) {
+        terms <- multiply_polynomials(terms, c(constant, alpha))
+      }
+    }
+    joint <- multiply_polynomials(joint, c(0, gamma * terms[-1] * gamma(seq_along(terms[-1]))))
+  }
+  sum(joint * gamma(gamma) / gamma(gamma + seq_along(joint) - 1))
+}
+
+# The probability of one block's counts, up to their factorials, summed over how many of its zeros
+# are Poisson.
+block_evidence <- function(counts, zero_rate, intensity_prior, zero_prior) {
+  counts <- counts[!is.na(counts)]
+  zeros <- sum(counts == 0)
+  off <- 0:zeros
+  on <- length(counts) - off
+  w <- zero_prior[1] / sum(zero_prior)
+  chance <- switch(zero_rate,
+    none = off == 0,
+    cell = w^on * (1 - w)^off,
+    block = beta(zero_prior[1] + on, zero_prior[2] + off) / beta(zero_prior[1], zero_prior[2])
+  )
+  a <- intensity_prior[1]
+  b <- intensity_prior[2]
+  sum(choose(zeros, off) * chance * b^a / gamma(a) * gamma(a + sum(counts)) / (b + on)^(a + sum(counts)))
+}
+
+# The prior's paths, by stick breaking and a Polya urn for each row of each transition matrix.
+draw_prior_mode <- function(n_nodes, n_periods, means) {
+  mode <- as.list(stats::setNames(stats::rexp(3, 1 / means), c("alpha", "kappa", "gamma")))
+  breaks <- stats::rbeta(150, 1, mode$gamma)
+  weights <- breaks * cumprod(c(1, 1 - breaks[-150]))
+  labels <- matrix(sample.int(150, n_nodes, TRUE, weights), n_nodes, n_periods)
+  for (t in seq_len(n_periods)[-1]) {
+    for (i in seq_len(n_nodes)) {
+      from <- labels[i, t - 1]
+      earlier <- which(labels[seq_len(i - 1), t - 1] == from)
+      mass <- mode$alpha * weights + mode$kappa * (1:150 == from) + tabulate(labels[earlier, t], 150)
+      labels[i, t] <- sample.int(150, 1, prob = mass)
+    }
+  }
+  used <- unique(as.vector(labels))
+  c(mode, list(labels = match(labels, used), weights = weights[used]))
+}

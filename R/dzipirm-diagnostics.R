@@ -50,8 +50,8 @@ diagnose_trace <- function(trace) {
   data.frame(variable = variables, mean = values[1, ], rhat = values[2, ], ess = values[3, ])
 }
 
-# posterior::rhat() is NA if all draws are equally far from their median, as they are when the chains
-# are stuck at two numbers of clusters.
+# posterior::rhat() is NA if all draws are equally far from their median, as they are when the
+# chains are stuck at two numbers of clusters.
 trace_rhat <- function(draws) {
   rhat <- posterior::rhat(draws)
   if (is.na(rhat)) posterior::rhat_basic(draws) else rhat

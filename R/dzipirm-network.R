@@ -6,10 +6,8 @@ as_network <- function(x, kind) {
     return(x)
   }
   nodes <- unite_names(x)
-  x <- with_cells(
-    x, list(row = nodes$of_row[x$row], col = nodes$of_col[x$col], period = x$period, count = x$count),
-    nodes$names
-  )
+  cells <- replace(cells_of(x), c("row", "col"), list(nodes$of_row[x$row], nodes$of_col[x$col]))
+  x <- with_cells(x, cells, nodes$names)
   if (kind == "undirected") symmetrise(x) else x
 }
 
@@ -118,7 +116,8 @@ sampler_network <- function(x, kind, loops, periods = seq_along(x$periods),
   on_diagonal <- kind != "bipartite" & cells$row == cells$col
   diagonal <- matrix(0, if (loops) nrow(x) else 0, length(periods))
   if (loops) {
-    diagonal[cbind(cells$row, cells$period)[on_diagonal, , drop = FALSE]] <- cells$count[on_diagonal]
+    own <- cells_of(cells, on_diagonal)
+    diagonal[cbind(own$row, own$period)] <- own$count
   }
   c(cells_of(cells, !on_diagonal), list(
     row_names = x$row_names, col_names = x$col_names, periods = periods, kind = kind,

@@ -58,8 +58,9 @@ shown_nodes <- function(cluster, most = 300) {
 
 # An axis with a place for each of `names`, which are written out if there is room.
 scale_nodes <- function(scale, names, of, ...) {
-  title <- if (length(names) < of) paste(length(names), "of", format_number(of), "nodes") else "Node"
-  breaks <- if (length(names) <= 45) seq_along(names)
+  n <- length(names)
+  title <- if (n < of) paste(n, "of", format_number(of), "nodes") else "Node"
+  breaks <- if (n <= 45) seq_len(n)
   scale(title, breaks = breaks, labels = shorten(names[breaks], 30), expand = c(0, 0), ...)
 }
 

@@ -86,7 +86,8 @@ check_network_intensity <- function(intensity, network) {
 # Labels, nodes x periods.
 draw_movers <- function(n_nodes, n_clusters, n_periods, movement) {
   names <- list(as.character(seq_len(n_nodes)), as.character(seq_len(n_periods)))
-  labels <- matrix(sort(rep_len(seq_len(n_clusters), n_nodes)), n_nodes, n_periods, dimnames = names)
+  first <- sort(rep_len(seq_len(n_clusters), n_nodes))
+  labels <- matrix(first, n_nodes, n_periods, dimnames = names)
   for (t in seq_len(if (n_clusters > 1) n_periods else 1)[-1]) {
     movers <- sample.int(n_nodes, round(n_nodes * movement))
     step <- sample.int(n_clusters - 1L, length(movers), replace = TRUE)

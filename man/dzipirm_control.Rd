@@ -14,6 +14,7 @@ dzipirm_control(
   warmup = NULL,
   draws = NULL,
   split_merge = 8,
+  estimate = c("auto", "binder", "coarse"),
   threads = getOption("latentblocks.threads", 2),
   verbose = interactive()
 )
@@ -42,6 +43,12 @@ evenly spaced after the warm-up. \code{NULL} is 100, or as few as 10 where 100 w
 100 MB. The traces keep every iteration.}
 
 \item{split_merge}{A whole number: how many splits and merges are proposed in each iteration.}
+
+\item{estimate}{A string: how the draws become one partition. \code{"binder"} is the partition closest
+to the posterior similarity. \code{"coarse"} minimises the mean variation of information, with
+parting what a draw joins 2.5 times as costly as the reverse, and so keeps only the divisions
+that most draws make. \code{"auto"} is \code{"binder"}, unless the chains are in different modes (R-hat
+of the log-likelihood above 1.5).}
 
 \item{threads}{A whole number of threads. Each runs one chain at a time, and the result does not
 depend on how many there are.}

@@ -47,7 +47,8 @@ all_partitions <- function(n) {
   partitions <- matrix(1L)
   for (item in seq_len(n - 1)) {
     choices <- apply(partitions, 1, max) + 1L
-    partitions <- cbind(partitions[rep(seq_along(choices), choices), , drop = FALSE], sequence(choices))
+    repeated <- partitions[rep(seq_along(choices), choices), , drop = FALSE]
+    partitions <- cbind(repeated, sequence(choices))
   }
   partitions
 }
@@ -92,7 +93,8 @@ block_evidence <- function(counts, zero_rate, intensity_prior, zero_prior) {
   )
   a <- intensity_prior[1]
   b <- intensity_prior[2]
-  sum(choose(zeros, off) * chance * b^a / gamma(a) * gamma(a + sum(counts)) / (b + on)^(a + sum(counts)))
+  shape <- a + sum(counts)
+  sum(choose(zeros, off) * chance * b^a / gamma(a) * gamma(shape) / (b + on)^shape)
 }
 
 # The prior's paths, by stick breaking and a Polya urn for each row of each transition matrix.
@@ -105,7 +107,8 @@ draw_prior_mode <- function(n_nodes, n_periods, means) {
     for (i in seq_len(n_nodes)) {
       from <- labels[i, t - 1]
       earlier <- which(labels[seq_len(i - 1), t - 1] == from)
-      mass <- mode$alpha * weights + mode$kappa * (1:150 == from) + tabulate(labels[earlier, t], 150)
+      mass <- mode$alpha * weights + tabulate(labels[earlier, t], 150)
+      mass[from] <- mass[from] + mode$kappa
       labels[i, t] <- sample.int(150, 1, prob = mass)
     }
   }

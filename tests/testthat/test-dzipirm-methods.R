@@ -120,7 +120,7 @@ test_that("fixed hyperparameters leave the trace, and stay fixed", {
   held <- quick_dzipirm(noisy$data, control = control)
   expect_equal(trace_variables(held$trace), c("log_likelihood", "n_clusters"))
   last <- held$parts[[1]]$draws[[60]]
-  expect_equal(unlist(last$modes[[1]][c("alpha", "kappa", "gamma")]), c(2, 0, 3), ignore_attr = TRUE)
+  expect_equal(unname(last$modes[[1]][c("alpha", "kappa", "gamma")]), list(2, 0, 3))
   expect_equal(last$activity_prior, c(4, 5))
 })
 

@@ -29,7 +29,9 @@ enumerated_features <- function(cells, counts, shape, kind, zero_rate) {
     k <- labels[[1]][cells[, c(1, 3)]]
     l <- labels[[length(modes)]][cells[, c(2, 3)]]
     block <- if (kind == "undirected") paste(pmin(k, l), pmax(k, l)) else paste(k, l)
-    evidence <- tapply(counts, block, block_evidence, zero_rate, fixed$intensity_prior, fixed$zero_prior)
+    evidence <- tapply(
+      counts, block, block_evidence, zero_rate, fixed$intensity_prior, fixed$zero_prior
+    )
     prod(evidence, mapply(`[`, priors, state))
   })
   unlist(lapply(modes, function(m) {
@@ -53,9 +55,10 @@ for (case in enumerated_cases) {
     exact <- enumerated_features(cells, counts, case$shape, case$kind, case$zero_rate)
     network <- tiny_network(cells, counts, case$shape, case$kind, case$loops)
     priors <- dzipirm_priors(fixed, case$zero_rate, counts, linked = TRUE)
-    moves <- list(paths = c(0, TRUE), `split-merge` = c(4, FALSE), both = c(1, TRUE))
+    moves <- list(paths = list(0, TRUE), `split-merge` = list(4, FALSE), both = list(1, TRUE))
     for (name in names(moves)) {
-      draws <- sample_network(network, priors, 20000, moves[[name]][1], moves[[name]][2] == 1, kept = 5000)
+      move <- moves[[name]]
+      draws <- sample_network(network, priors, 20000, move[[1]], move[[2]], kept = 5000)
       features <- do.call(cbind, lapply(seq_along(draws[[1]]$modes), function(m) {
         partition_features(do.call(rbind, lapply(draws, function(draw) draw$modes[[m]]$labels)))
       }))

@@ -26,7 +26,8 @@ for (kind in c("directed", "undirected", "bipartite")) {
 
 test_that("a zero rate is learnt for each period, and stays at the prior's for each cell", {
   set.seed(2)
-  x <- array(stats::rpois(1200, 9) * (stats::runif(1200) > rep(c(0.1, 0.8, 0.4), each = 400)), c(20, 20, 3))
+  zeroed <- stats::runif(1200) <= rep(c(0.1, 0.8, 0.4), each = 400)
+  x <- array(stats::rpois(1200, 9) * !zeroed, c(20, 20, 3))
   sparsity <- function(...) tidy(quick_dzipirm(x, ...), "sparsity")$sparsity
   expect_equal(sparsity(zero_rate = "period"), apply(x == 0, 3, mean), tolerance = 0.03)
   control <- dzipirm_control(zero_prior = c(3, 1))
@@ -166,5 +167,6 @@ test_that("the simulator moves and zeroes as many as it is asked to", {
   expect_true(isSymmetric(unname(x)) && all(diag(x) == 0))
   expect_input_error(simulate_dzipirm(c(4, 5)), "n_nodes")
   expect_input_error(simulate_dzipirm(intensity = matrix(1, 2, 3)), "square")
-  expect_input_error(simulate_dzipirm(intensity = matrix(1:4, 2), network = "undirected"), "symmetric")
+  lopsided <- matrix(1:4, 2)
+  expect_input_error(simulate_dzipirm(intensity = lopsided, network = "undirected"), "symmetric")
 })

@@ -37,6 +37,14 @@ cpp_step_lstm <- function(counts, horizon, options, network, run) {
     .Call(`_latentblocks_cpp_step_lstm`, counts, horizon, options, network, run)
 }
 
+cpp_dzipirm_chains <- function(run, tasks, networks, priors, schedule, start) {
+    .Call(`_latentblocks_cpp_dzipirm_chains`, run, tasks, networks, priors, schedule, start)
+}
+
+cpp_dzipirm_consensus <- function(run, draws, by_entropy, split_cost) {
+    .Call(`_latentblocks_cpp_dzipirm_consensus`, run, draws, by_entropy, split_cost)
+}
+
 cpp_mnar_search <- function(run, tasks, binary, plan, options, tolerance) {
     .Call(`_latentblocks_cpp_mnar_search`, run, tasks, binary, plan, options, tolerance)
 }

@@ -117,6 +117,34 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_dzipirm_chains
+Rcpp::List cpp_dzipirm_chains(const Rcpp::List& run, const std::vector<int>& tasks, const Rcpp::List& networks, const Rcpp::List& priors, const Rcpp::List& schedule, const Rcpp::RObject& start);
+RcppExport SEXP _latentblocks_cpp_dzipirm_chains(SEXP runSEXP, SEXP tasksSEXP, SEXP networksSEXP, SEXP priorsSEXP, SEXP scheduleSEXP, SEXP startSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type tasks(tasksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type networks(networksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type priors(priorsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type schedule(scheduleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::RObject& >::type start(startSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_dzipirm_chains(run, tasks, networks, priors, schedule, start));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_dzipirm_consensus
+Rcpp::IntegerVector cpp_dzipirm_consensus(const Rcpp::List& run, const Rcpp::List& draws, bool by_entropy, double split_cost);
+RcppExport SEXP _latentblocks_cpp_dzipirm_consensus(SEXP runSEXP, SEXP drawsSEXP, SEXP by_entropySEXP, SEXP split_costSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type draws(drawsSEXP);
+    Rcpp::traits::input_parameter< bool >::type by_entropy(by_entropySEXP);
+    Rcpp::traits::input_parameter< double >::type split_cost(split_costSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_dzipirm_consensus(run, draws, by_entropy, split_cost));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_mnar_search
 Rcpp::List cpp_mnar_search(const Rcpp::List& run, const std::vector<int>& tasks, const Rcpp::List& binary, const Rcpp::List& plan, const Rcpp::List& options, double tolerance);
 RcppExport SEXP _latentblocks_cpp_mnar_search(SEXP runSEXP, SEXP tasksSEXP, SEXP binarySEXP, SEXP planSEXP, SEXP optionsSEXP, SEXP toleranceSEXP) {
@@ -282,6 +310,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_latentblocks_cpp_forecast_ode", (DL_FUNC) &_latentblocks_cpp_forecast_ode, 2},
     {"_latentblocks_cpp_fit_ode", (DL_FUNC) &_latentblocks_cpp_fit_ode, 5},
     {"_latentblocks_cpp_step_lstm", (DL_FUNC) &_latentblocks_cpp_step_lstm, 5},
+    {"_latentblocks_cpp_dzipirm_chains", (DL_FUNC) &_latentblocks_cpp_dzipirm_chains, 6},
+    {"_latentblocks_cpp_dzipirm_consensus", (DL_FUNC) &_latentblocks_cpp_dzipirm_consensus, 4},
     {"_latentblocks_cpp_mnar_search", (DL_FUNC) &_latentblocks_cpp_mnar_search, 6},
     {"_latentblocks_cpp_mnar_pass", (DL_FUNC) &_latentblocks_cpp_mnar_pass, 4},
     {"_latentblocks_cpp_mnar_gibbs", (DL_FUNC) &_latentblocks_cpp_mnar_gibbs, 4},

@@ -97,21 +97,37 @@ block_evidence <- function(counts, zero_rate, intensity_prior, zero_prior) {
   sum(choose(zeros, off) * chance * b^a / gamma(a) * gamma(shape) / (b + on)^shape)
 }
 
-# The prior's paths, by stick breaking and a Polya urn for each row of each transition matrix.
-draw_prior_mode <- function(n_nodes, n_periods, means) {
-  mode <- as.list(stats::setNames(stats::rexp(3, 1 / means), c("alpha", "kappa", "gamma")))
-  breaks <- stats::rbeta(150, 1, mode$gamma)
-  weights <- breaks * cumprod(c(1, 1 - breaks[-150]))
-  labels <- matrix(sample.int(150, n_nodes, TRUE, weights), n_nodes, n_periods)
-  for (t in seq_len(n_periods)[-1]) {
-    for (i in seq_len(n_nodes)) {
-      from <- labels[i, t - 1]
-      earlier <- which(labels[seq_len(i - 1), t - 1] == from)
-      mass <- mode$alpha * weights + tabulate(labels[earlier, t], 150)
-      mass[from] <- mass[from] + mode$kappa
-      labels[i, t] <- sample.int(150, 1, prob = mass)
-    }
-  }
-  used <- unique(as.vector(labels))
-  c(mode, list(labels = match(labels, used), weights = weights[used]))
+# For each partition of a mode: whether each two node-periods are together, and its size.
+partition_features <- function(partitions) {
+  pairs <- utils::combn(ncol(partitions), 2)
+  cbind(
+    partitions[, pairs[1, ]] == partitions[, pairs[2, ]],
+    outer(do.call(pmax, as.data.frame(partitions)), seq_len(ncol(partitions)), "==")
+  )
+}
+
+# The posterior means of partition_features(), for each mode in turn. `fixed` has the priors.
+enumerated_features <- function(cells, counts, shape, kind, zero_rate, fixed) {
+  modes <- seq_len(1 + (kind == "bipartite"))
+  partitions <- lapply(modes, function(m) all_partitions(shape[m] * shape[3]))
+  priors <- lapply(modes, function(m) {
+    apply(partitions[[m]], 1, function(labels) {
+      partition_prior(matrix(labels, shape[m]), fixed$alpha, fixed$kappa, fixed$gamma)
+    })
+  })
+  for (prior in priors) testthat::expect_equal(sum(prior), 1)
+  states <- as.matrix(expand.grid(lapply(priors, seq_along)))
+  posterior <- apply(states, 1, function(state) {
+    labels <- lapply(modes, function(m) matrix(partitions[[m]][state[m], ], shape[m]))
+    k <- labels[[1]][cells[, c(1, 3)]]
+    l <- labels[[length(modes)]][cells[, c(2, 3)]]
+    block <- if (kind == "undirected") paste(pmin(k, l), pmax(k, l)) else paste(k, l)
+    evidence <- tapply(
+      counts, block, block_evidence, zero_rate, fixed$intensity_prior, fixed$zero_prior
+    )
+    prod(evidence, mapply(`[`, priors, state))
+  })
+  unlist(lapply(modes, function(m) {
+    colSums(partition_features(partitions[[m]])[states[, m], ] * posterior) / sum(posterior)
+  }))
 }

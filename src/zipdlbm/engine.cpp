@@ -21,6 +21,9 @@ constexpr std::size_t kSweepsPerEffects = 4;
 // Added to the size of the bound, so that a small table does not chase gains that mean nothing.
 constexpr double kLeastSize = 1e4;
 
+// A bound that falls by no larger a part than this has not moved.
+constexpr double kRounding = 1e-13;
+
 void require(bool condition) {
   if (!condition) throw std::invalid_argument("the stored estimates do not match the data");
 }
@@ -196,7 +199,7 @@ bool Engine::improve(State& state, int sweeps, const Hold& hold) const {
     std::optional<Undo> undo;
     if (has_momentum(state)) undo.emplace(state, last_side_);
     double bound = sweep(state, hold, with_effects);
-    if (undo && !(bound >= before)) {
+    if (undo && !(bound >= before - kRounding * std::abs(before))) {
       undo->restore(state);
       bound = sweep(state, hold, with_effects);
     }

@@ -13,7 +13,8 @@
 #' @param starts A whole number: the starts that each search races. They take turns at being ordered
 #'   by volume, spectral, ordered by mean count, a cascade from one period, and random.
 #' @param swaps A whole number, or `NULL`: how often a search may try to split one cluster and merge
-#'   two others, once a side has all its clusters. The default falls from 20 to 4 as the data grow.
+#'   two others, once a side has all its clusters. A try that raises the bound by 0.2% is not
+#'   counted. The default falls from 20 to 4 as the data grow.
 #' @param start_period A period's label, number or date, or `NULL`: where the cascade start begins.
 #'   The default is the period with the most non-zero cells.
 #' @param max_iterations A whole number: the most sweeps that any one candidate gets.

@@ -34,7 +34,8 @@ run side by side on the threads, or on the workers of a \code{\link[future:plan]
 by volume, spectral, ordered by mean count, a cascade from one period, and random.}
 
 \item{swaps}{A whole number, or \code{NULL}: how often a search may try to split one cluster and merge
-two others, once a side has all its clusters. The default falls from 20 to 4 as the data grow.}
+two others, once a side has all its clusters. A try that raises the bound by 0.2\% is not
+counted. The default falls from 20 to 4 as the data grow.}
 
 \item{start_period}{A period's label, number or date, or \code{NULL}: where the cascade start begins.
 The default is the period with the most non-zero cells.}

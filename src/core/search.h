@@ -44,7 +44,10 @@ class Search {
       if (rested[side]) continue;
       const double before = best_criterion_;
       const Clusters size = model_.clusters(best_.state);
-      rested[side] = !try_merges(side) && !try_splits(side);
+      const int swaps = swaps_left_;
+      const bool moved = try_merges(side) || try_splits(side);
+      // Without real progress, a side goes on only while it is using up swaps.
+      rested[side] = !moved || swaps_left_ == swaps;
       if (has_risen(before) || model_.clusters(best_.state) != size) rested = {false, false};
     }
     return std::move(best_);
@@ -57,7 +60,9 @@ class Search {
   }
 
   // A swap often returns to the same optimum, a little further converged. That is no news.
-  bool has_risen(double before) const { return best_criterion_ - before > 1e-5 * std::abs(before); }
+  bool has_risen(double before, double part = 1e-5) const {
+    return best_criterion_ - before > part * (std::abs(before) + 1);
+  }
 
   // How many required clusters a state lacks.
   int shortfall(const State& state) {
@@ -175,6 +180,8 @@ class Search {
       const bool accepted =
           full ? try_swap(std::move(grown), side, split.cluster) : consider(grown, "split");
       if (full && !has_risen(before)) ++failed_swaps_[side];
+      // A swap that uncovers a whole cluster is free, since there may be more like it.
+      if (full && has_risen(before, 2e-3)) ++swaps_left_;
       if (accepted) return true;
     }
     return false;

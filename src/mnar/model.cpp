@@ -178,9 +178,17 @@ State Model::split(const State& state, Side side, const Split& split, Random& /*
 std::vector<MergeProposal> Model::propose_merges(const State& state, Side side) const {
   const ByValue<Matrix> counts = block_counts(with_fresh_tallies(state, side), side);
   const Matrix observed = counts[0] + counts[1];
-  const Matrix ones = observed.cwiseProduct(oriented(state.parameters.probability, side));
-  OutcomeCounts blocks{observed - ones, ones};
-  if (missingness_ == Missingness::kCategorical) {
+  OutcomeCounts blocks{counts[0], counts[1]};
+  if (has_effects(missingness_)) {
+    // Two clusters must be alike both in their probabilities and in what is seen of them, which
+    // their leanings can set far apart. The estimate is the mean of the two views.
+    const Matrix ones = observed.cwiseProduct(oriented(state.parameters.probability, side));
+    const ByValue<Matrix> implied{observed - ones, ones};
+    for (const int value : {0, 1}) {
+      blocks[value].resize(ones.rows(), 2 * ones.cols());
+      blocks[value] << counts[value] / 2, implied[value] / 2;
+    }
+  } else if (missingness_ == Missingness::kCategorical) {
     const Matrix cells = cluster_sizes(state.posterior[side]) *
                          cluster_sizes(state.posterior[other(side)]).transpose();
     blocks.emplace_back((cells - observed).cwiseMax(0));

@@ -51,6 +51,7 @@ mnar_doubts <- function(fit) {
         "Fit each through `mechanism`, and trust what they agree on."
       ))
     },
+    list(doubt_inferred_blocks(fit)),
     lapply(which(unseen > 0 & dim(fit$probability) > 1), function(side) {
       new_doubt(
         sprintf(
@@ -61,6 +62,31 @@ mnar_doubts <- function(fit) {
       )
     })
   )
+}
+
+# MNAR has one way to explain a cluster that misses a whole group of columns, as members do who are
+# out of office: it gives the block the value that those columns hide.
+doubt_inferred_blocks <- function(fit) {
+  if (fit$mechanism != "mnar" || missing_cells(fit$data) == 0) {
+    return(NULL)
+  }
+  blocks <- mnar_blocks(fit)
+  seen <- (blocks$yes + 0.5) / (blocks$yes + blocks$no + 1)
+  inferred <- abs(blocks$probability - seen) > 0.4
+  share <- sum(blocks$missing[inferred]) / missing_cells(fit$data)
+  if (share >= 0.01) {
+    new_doubt(
+      paste0(
+        "In ", count_of(sum(inferred), "block"), ", with ", format_percent(share), " of the ",
+        "missing cells, the probability rests on what is missing and not on the values seen. A ",
+        "shared absence, such as time out of office, is read as a hidden value too."
+      ),
+      paste(
+        "Compare `probability` with `yes` and `no` in `tidy(fit)`. If absence has other causes",
+        "there, predict those cells with `mechanism = \"mar\"`."
+      )
+    )
+  }
 }
 
 mnar_summary <- function(fit) {

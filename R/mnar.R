@@ -24,6 +24,10 @@
 #'
 #' `"auto"` fits the first three and keeps the best by ICL. `"categorical"` is a baseline.
 #'
+#' No mechanism has a term for a cluster of rows that misses a cluster of columns for reasons of its
+#' own, such as members who were out of office. MNAR reads such a block as hidden values, and spends
+#' clusters on it. `summary()` says when probabilities rest on absence in this way.
+#'
 #' @section Computation:
 #' The fit is variational EM with Gaussian posteriors for the propensities, and expectations are
 #' expanded to second order, as in the paper. So `elbo` approximates a lower bound. These differ:

@@ -61,7 +61,8 @@ plot_votes <- function(fit) {
 
 plot_mechanism_search <- function(search) {
   search$mechanism <- factor(search$mechanism, names(mechanism_names), mechanism_names)
-  plot_search(search, panel = "mechanism")
+  plot_search(search, panel = "mechanism") +
+    ggplot2::theme(panel.spacing = ggplot2::unit(1, "lines"))
 }
 
 # A factor with one value for each of `names`. Those that `groups` does not name are NA.
@@ -114,6 +115,7 @@ plot_propensities <- function(fit, side, groups) {
     ggplot2::scale_colour_manual(
       name = title, values = cluster_palette(nlevels(points$group)), na.value = "grey80"
     ) +
+    ggplot2::guides(colour = ggplot2::guide_legend(ncol = ceiling(nlevels(points$group) / 12))) +
     ggplot2::labs(x = "Presence (log-odds of being observed, from the average)") +
     theme_latentblocks()
 }

@@ -1,0 +1,99 @@
+# Oracles for lbm_mnar(): dense transcriptions of the model that share no code with it.
+
+# A small matrix with missing cells, and an arbitrary variational state for it.
+mnar_tiny_case <- function(shape = c(7, 9), clusters = c(2, 3), spread = 0.3) {
+  x <- array(sample(c(0, 1, NA, NA), prod(shape), replace = TRUE), shape)
+  side <- function(n, k) {
+    weights <- matrix(stats::rexp(n * k), n)
+    list(
+      posterior = weights / rowSums(weights), mean = matrix(stats::rnorm(2 * n), n),
+      variance = spread * matrix(stats::runif(2 * n, 0.5, 1), n),
+      prior_variance = stats::runif(2, 0.5, 2)
+    )
+  }
+  list(x = x, state = list(
+    probability = array(stats::runif(prod(clusters), 0.05, 0.95), clusters), intercept = 0.4,
+    rows = side(shape[1], clusters[1]), cols = side(shape[2], clusters[2])
+  ))
+}
+
+# The log probability of what is seen in each cell, given matrices of its mu + A + C and B + D.
+mnar_cell_log_density <- function(x, probability, presence, leaning) {
+  one <- probability * stats::plogis(presence + leaning)
+  zero <- (1 - probability) * stats::plogis(presence - leaning)
+  log(ifelse(is.na(x), 1 - one - zero, ifelse(x == 1, one, zero)))
+}
+
+# Each cell's expected log density in one block, by a rule whose nodes are in standard deviations.
+mnar_expected_cells <- function(x, state, probability, rule) {
+  both <- function(field, k) outer(state$rows[[field]][, k], state$cols[[field]][, k], "+")
+  terms <- Map(function(a, b, weight) {
+    weight * mnar_cell_log_density(
+      x, probability, state$intercept + both("mean", 1) + a * sqrt(both("variance", 1)),
+      both("mean", 2) + b * sqrt(both("variance", 2))
+    )
+  }, rule$a, rule$b, rule$weight)
+  Reduce(`+`, terms)
+}
+
+# The second-order expansion, with the second derivatives as central differences.
+mnar_taylor_rule <- function(h = 0.002) {
+  list(
+    a = c(0, h, -h, 0, 0), b = c(0, 0, 0, h, -h), weight = c(1 - 2 / h^2, rep(0.5 / h^2, 4))
+  )
+}
+
+# Gauss-Hermite quadrature, from the eigenvectors of its Jacobi matrix.
+mnar_quadrature_rule <- function(n = 12) {
+  jacobi <- matrix(0, n, n)
+  jacobi[cbind(2:n, 2:n - 1)] <- sqrt(seq_len(n - 1))
+  spectrum <- eigen(jacobi, symmetric = TRUE)
+  weight <- spectrum$vectors[1, ]^2
+  list(a = rep(spectrum$values, n), b = rep(spectrum$values, each = n), weight = weight %o% weight)
+}
+
+mnar_entropy <- function(side) {
+  -sum(side$posterior * log(side$posterior), na.rm = TRUE)
+}
+
+mnar_membership_terms <- function(side) {
+  sum(side$posterior %*% log(colMeans(side$posterior))) + mnar_entropy(side)
+}
+
+mnar_effect_terms <- function(side) {
+  prior <- side$prior_variance[col(side$mean)]
+  log_prior <- -log(2 * pi * prior) / 2 - (side$mean^2 + side$variance) / (2 * prior)
+  sum((log_prior + log(2 * pi * exp(1) * side$variance) / 2)[prior > 0])
+}
+
+# The sum over blocks of `cells(k, l)`, a matrix, weighted by the memberships.
+mnar_sum_over_blocks <- function(state, cells) {
+  sum(mapply(function(k, l) {
+    sum(outer(state$rows$posterior[, k], state$cols$posterior[, l]) * cells(k, l))
+  }, row(state$probability), col(state$probability)))
+}
+
+# The whole bound of a state or of a fit.
+mnar_dense_bound <- function(x, state, rule = mnar_taylor_rule()) {
+  cells <- function(k, l) {
+    probability <- state$probability[k, l]
+    if (is.null(state$missing_rate)) {
+      return(mnar_expected_cells(x, state, probability, rule))
+    }
+    rate <- state$missing_rate[k, l]
+    log(ifelse(is.na(x), rate, (1 - rate) * ifelse(x == 1, probability, 1 - probability)))
+  }
+  sides <- state[c("rows", "cols")]
+  mnar_sum_over_blocks(state, cells) +
+    sum(vapply(sides, mnar_membership_terms, 0), vapply(sides, mnar_effect_terms, 0))
+}
+
+mnar_loss <- function(fit, truth) {
+  item_loss(row_clusters(fit), col_clusters(fit), truth$row_clusters, truth$col_clusters)
+}
+
+mnar_all_cells <- function(x) {
+  expand.grid(row = rownames(x), col = colnames(x), stringsAsFactors = FALSE)
+}
+
+mnar_mechanisms <- c("mnar", "mar", "mcar", "categorical")

@@ -83,7 +83,7 @@ doubt_inferred_blocks <- function(fit) {
       ),
       paste(
         "Compare `probability` with `yes` and `no` in `tidy(fit)`. If absence has other causes",
-        "there, predict those cells with `mechanism = \"mar\"`."
+        "there, use `mechanism = \"mar\"`, which clusters and predicts by the values seen alone."
       )
     )
   }

@@ -9,7 +9,7 @@ test_that("predictions follow Bayes' rule", {
   both <- function(k) outer(fit$rows$mean[, k], fit$cols$mean[, k], "+")
   chance <- function(observed) {
     seen <- function(sign) stats::plogis(fit$intercept + both(1) + sign * both(2))
-    status <- function(sign) if (observed) seen(sign) else 1 - seen(sign)
+    status <- function(sign) observed * seen(sign) + (1 - observed) * (1 - seen(sign))
     terms <- Map(function(k, l) {
       p <- fit$probability[k, l]
       outer(fit$rows$posterior[, k], fit$cols$posterior[, l]) *
@@ -79,7 +79,7 @@ test_that("the summary doubts a probability that rests on absence", {
   x <- term$complete
   x[term$row_clusters == 1, term$col_clusters == 1] <- NA
   absent <- lbm_mnar(x, c(2, 3), mechanism = "mnar")
-  expect_match(doubt_inferred_blocks(absent)$problem, "1 block, with 100% of the missing cells")
+  expect_match(doubt_inferred_blocks(absent)$problem, "In 1 block, .* rests on what is missing")
 })
 
 test_that("simulated data resemble the fitted data", {

@@ -181,7 +181,7 @@ std::vector<MergeProposal> Model::propose_merges(const State& state, Side side) 
   OutcomeCounts blocks{counts[0], counts[1]};
   if (has_effects(missingness_)) {
     // Two clusters must be alike both in their probabilities and in what is seen of them, which
-    // their leanings can set far apart. The estimate is the mean of the two views.
+    // their leanings can set far apart. Each view counts for half.
     const Matrix ones = observed.cwiseProduct(oriented(state.parameters.probability, side));
     const ByValue<Matrix> implied{observed - ones, ones};
     for (const int value : {0, 1}) {
@@ -193,7 +193,16 @@ std::vector<MergeProposal> Model::propose_merges(const State& state, Side side) 
                          cluster_sizes(state.posterior[other(side)]).transpose();
     blocks.emplace_back((cells - observed).cwiseMax(0));
   }
-  return score_merges(blocks, state.posterior[side], options_.fewest == options_.most);
+  std::vector<MergeProposal> merges =
+      score_merges(blocks, state.posterior[side], options_.fewest == options_.most);
+  if (missingness_ == Missingness::kMnar) {
+    // Neither view gives weight to a block that is never seen, though MNAR gains much from it. So
+    // where the observed cells lie is a third view, of the same weight.
+    for (MergeProposal& merge : merges) {
+      merge.gain += profile_pooling_gain(observed, merge.kept, merge.removed) / 2;
+    }
+  }
+  return merges;
 }
 
 State Model::merge(const State& state, Side side, const MergeProposal& merge) const {

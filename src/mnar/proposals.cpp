@@ -164,4 +164,10 @@ std::vector<MergeProposal> score_merges(const OutcomeCounts& blocks, const RowMa
   return merges;
 }
 
+double profile_pooling_gain(const Matrix& counts, int a, int b) {
+  double gain = -pooling_gain(counts.row(a).sum(), counts.row(b).sum());
+  for (Index l = 0; l < counts.cols(); ++l) gain += pooling_gain(counts(a, l), counts(b, l));
+  return gain;
+}
+
 }  // namespace latentblocks::mnar

@@ -29,4 +29,7 @@ std::vector<Split> rank_splits(const OutcomeCounts& counts, const RowMatrix& pos
 std::vector<MergeProposal> score_merges(const OutcomeCounts& blocks, const RowMatrix& posterior,
                                         bool with_entropy);
 
+// What pooling two rows of `counts` does to the likelihood of how each is spread over the columns.
+double profile_pooling_gain(const Matrix& counts, int a, int b);
+
 }  // namespace latentblocks::mnar

@@ -1,19 +1,3 @@
-# Everything that a user can ask of the fit is finite and consistent.
-expect_sound_fit <- function(fit) {
-  shape <- dim(coef(fit))
-  numbers <- rapply(unclass(fit)[names(fit) != "request"], as.numeric, c("numeric", "matrix"))
-  expect_true(all(is.finite(c(numbers, predict(fit, mnar_all_cells(fit$data))))))
-  expect_equal(
-    lapply(list(row_clusters(fit), col_clusters(fit)), function(labels) sort(unique(labels))),
-    lapply(shape, seq_len)
-  )
-  expect_false(any(grepl("\\b(NaN|NA|Inf)\\b", utils::capture.output(summary(fit)))))
-}
-
-fit_quietly <- function(...) {
-  suppressWarnings(lbm_mnar(...), classes = "latentblocks_warning")
-}
-
 test_that("members who never voted and unanimous ballots work", {
   set.seed(1)
   truth <- simulate_lbm_mnar(80, 80, epsilon = 0.1)
@@ -45,7 +29,7 @@ test_that("99% missing works", {
   truth <- simulate_lbm_mnar(200, 150, 0.05, intercept = -5.3, presence_sd = 0.7, leaning_sd = 0.5)
   expect_lt(length(truth$data$value), 0.012 * 200 * 150)
   expect_sound_fit(lbm_mnar(truth$data, max_clusters = c(5, 5)))
-  expect_sound_fit(fit_quietly(truth$data, c(3, 3), mechanism = "mnar"))
+  expect_sound_fit(mnar_quietly(truth$data, c(3, 3), mechanism = "mnar"))
 })
 
 test_that("clusters that empty are dropped, with a warning, and pure blocks give no NaN", {
@@ -55,7 +39,7 @@ test_that("clusters that empty are dropped, with a warning, and pure blocks give
   expect_equal(unname(coef(fit)), diag(2), tolerance = 1e-6)
   x[sample(600, 100)] <- NA
   for (mechanism in mnar_mechanisms) {
-    expect_sound_fit(fit_quietly(x, c(8, 8), mechanism = mechanism))
+    expect_sound_fit(mnar_quietly(x, c(8, 8), mechanism = mechanism))
   }
 })
 
@@ -66,14 +50,14 @@ test_that("tiny and degenerate shapes give a sound fit", {
     x <- array(sample(c(0, 1, NA), prod(shape), TRUE, prob = stats::rexp(3)^3), shape)
     x[sample.int(length(x), 1)] <- k %% 2
     clusters <- if (k %% 3 > 0) c(sample.int(shape[1], 1), sample(c(NA, shape[2]), 1))
-    expect_sound_fit(fit_quietly(x, clusters, mechanism = sample(c("auto", mnar_mechanisms), 1)))
+    expect_sound_fit(mnar_quietly(x, clusters, mechanism = sample(c("auto", mnar_mechanisms), 1)))
   }
 })
 
 test_that("values that decide alone what is seen do not make a variance run away", {
   set.seed(6)
   truth <- simulate_lbm_mnar(50, 50, intercept = 4, leaning_sd = 8)
-  fit <- fit_quietly(truth$data, c(3, 3), mechanism = "mnar")
+  fit <- mnar_quietly(truth$data, c(3, 3), mechanism = "mnar")
   expect_sound_fit(fit)
   expect_lte(max(tidy(fit, "propensities")$sd^2), 2 + 1e-9)
   expect_lt(fit$elbo, 0)

@@ -51,6 +51,7 @@ bench_case("french_fixed", "French Assembly, 576 x 1,256, MNAR with 14 x 14 clus
   record("Time", each(function(run) run$seconds), "s", digits = 2, at_most = 10)
   record("Memory, largest", max(each(function(run) run$megabytes)), "MB", at_most = 300)
   record("Bound", round(each(function(run) glance(run$value)$elbo)), at_least = -257300)
+  record("ICL", round(each(function(run) glance(run$value)$icl)))
 })
 
 bench_case("french_search", paste(

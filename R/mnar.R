@@ -26,7 +26,8 @@
 #'
 #' No mechanism has a term for a cluster of rows that misses a cluster of columns for reasons of its
 #' own, such as members who were out of office. MNAR reads such a block as hidden values, and spends
-#' clusters on it. `summary()` says when probabilities rest on absence in this way.
+#' clusters on it. `summary()` says when probabilities rest on absence in this way. Then `"mar"` can
+#' give plainer clusters and better predictions, despite its lower ICL.
 #'
 #' @section Computation:
 #' The fit is variational EM with Gaussian posteriors for the propensities, and expectations are
@@ -43,7 +44,7 @@
 #'   the likelihood factorises, so the two share their clusters.
 #'
 #' Clusters are numbered from the largest down, and ties by their first member. [set.seed()] fixes
-#' the result, whatever the threads or the [future::plan()].
+#' the result, whatever the threads or the [future::plan()]; see [latentblocks-jobs].
 #'
 #' @section Limits:
 #' `"mar"`, `"mnar"` and so `"auto"` visit every cell, missing or not, in each sweep, and take up to

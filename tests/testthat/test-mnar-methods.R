@@ -105,3 +105,19 @@ test_that("every plot draws, and groups are matched by name", {
   expect_error(plot(fit, "propensities", groups = 1:3), "90 rows", class = "latentblocks_error")
   expect_error(plot(lbm_mnar(diag(3)), "propensities"), "mcar", class = "latentblocks_error")
 })
+
+test_that("a fit stored in format 1 still answers every method", {
+  stored <- readRDS(test_path("fixtures", "lbm-mnar-format-1.rds"))
+  expect_sound_fit(stored)
+  expect_equal(glance(stored)$mechanism, "mnar")
+  expect_equal(
+    as.numeric(logLik(stored)), mnar_dense_bound(as.matrix(stored$data), stored),
+    tolerance = 1e-6
+  )
+  for (what in c("blocks", "rows", "cols", "shares", "propensities", "trace", "search")) {
+    expect_named(tidy(stored, what), names(tidy(fit, what)))
+  }
+  expect_equal(dim(simulate(stored, seed = 1)[[1]]), c(30, 24))
+  withr::local_pdf(NULL)
+  expect_silent(print(plot(stored)))
+})

@@ -99,7 +99,7 @@ mnar_all_cells <- function(x) {
 mnar_mechanisms <- c("mnar", "mar", "mcar", "categorical")
 
 # Everything that a user can ask of the fit is finite and consistent.
-expect_sound_fit <- function(fit) {
+expect_sound_mnar <- function(fit) {
   shape <- dim(coef(fit))
   numbers <- rapply(unclass(fit)[names(fit) != "request"], as.numeric, c("numeric", "matrix"))
   testthat::expect_true(all(is.finite(c(numbers, predict(fit, mnar_all_cells(fit$data))))))

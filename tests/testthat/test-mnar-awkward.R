@@ -6,7 +6,7 @@ test_that("members who never voted and unanimous ballots work", {
   x[, 4:5] <- 0L
   x[, 6] <- NA
   x[1:4, ] <- NA
-  for (mechanism in c("auto", mnar_mechanisms)) expect_sound_fit(lbm_mnar(x, mechanism = mechanism))
+  for (mechanism in c("auto", mnar_mechanisms)) expect_sound_mnar(lbm_mnar(x, mechanism = mechanism))
   fit <- lbm_mnar(x)
   expect_gt(best_agreement(row_clusters(fit)[-(1:4)], truth$row_clusters[-(1:4)]), 0.95)
   expect_lt(max(tidy(fit, "rows")$probability[1:4]), 0.9)
@@ -18,7 +18,7 @@ test_that("a complete matrix has the same clusters under every mechanism", {
   truth <- simulate_lbm_mnar(60, 50, epsilon = 0.1)
   for (mechanism in c("auto", mnar_mechanisms)) {
     fit <- lbm_mnar(truth$complete, mechanism = mechanism)
-    expect_sound_fit(fit)
+    expect_sound_mnar(fit)
     expect_equal(mnar_loss(fit, truth), 0)
     expect_equal(fit$mechanism, sub("auto", "mcar", mechanism))
   }
@@ -28,8 +28,8 @@ test_that("99% missing works", {
   set.seed(3)
   truth <- simulate_lbm_mnar(200, 150, 0.05, intercept = -5.3, presence_sd = 0.7, leaning_sd = 0.5)
   expect_lt(length(truth$data$value), 0.012 * 200 * 150)
-  expect_sound_fit(lbm_mnar(truth$data, max_clusters = c(5, 5)))
-  expect_sound_fit(mnar_quietly(truth$data, c(3, 3), mechanism = "mnar"))
+  expect_sound_mnar(lbm_mnar(truth$data, max_clusters = c(5, 5)))
+  expect_sound_mnar(mnar_quietly(truth$data, c(3, 3), mechanism = "mnar"))
 })
 
 test_that("clusters that empty are dropped, with a warning, and pure blocks give no NaN", {
@@ -39,7 +39,7 @@ test_that("clusters that empty are dropped, with a warning, and pure blocks give
   expect_equal(unname(coef(fit)), diag(2), tolerance = 1e-6)
   x[sample(600, 100)] <- NA
   for (mechanism in mnar_mechanisms) {
-    expect_sound_fit(mnar_quietly(x, c(8, 8), mechanism = mechanism))
+    expect_sound_mnar(mnar_quietly(x, c(8, 8), mechanism = mechanism))
   }
 })
 
@@ -50,7 +50,7 @@ test_that("tiny and degenerate shapes give a sound fit", {
     x <- array(sample(c(0, 1, NA), prod(shape), TRUE, prob = stats::rexp(3)^3), shape)
     x[sample.int(length(x), 1)] <- k %% 2
     clusters <- if (k %% 3 > 0) c(sample.int(shape[1], 1), sample(c(NA, shape[2]), 1))
-    expect_sound_fit(mnar_quietly(x, clusters, mechanism = sample(c("auto", mnar_mechanisms), 1)))
+    expect_sound_mnar(mnar_quietly(x, clusters, mechanism = sample(c("auto", mnar_mechanisms), 1)))
   }
 })
 
@@ -58,7 +58,7 @@ test_that("values that decide alone what is seen do not make a variance run away
   set.seed(6)
   truth <- simulate_lbm_mnar(50, 50, intercept = 4, leaning_sd = 8)
   fit <- mnar_quietly(truth$data, c(3, 3), mechanism = "mnar")
-  expect_sound_fit(fit)
+  expect_sound_mnar(fit)
   expect_lte(max(tidy(fit, "propensities")$sd^2), 2 + 1e-9)
   expect_lt(fit$elbo, 0)
 })

@@ -108,7 +108,7 @@ test_that("every plot draws, and groups are matched by name", {
 
 test_that("a fit stored in format 1 still answers every method", {
   stored <- readRDS(test_path("fixtures", "lbm-mnar-format-1.rds"))
-  expect_sound_fit(stored)
+  expect_sound_mnar(stored)
   expect_equal(glance(stored)$mechanism, "mnar")
   expect_equal(
     as.numeric(logLik(stored)), mnar_dense_bound(as.matrix(stored$data), stored),

@@ -6,7 +6,9 @@ test_that("members who never voted and unanimous ballots work", {
   x[, 4:5] <- 0L
   x[, 6] <- NA
   x[1:4, ] <- NA
-  for (mechanism in c("auto", mnar_mechanisms)) expect_sound_mnar(lbm_mnar(x, mechanism = mechanism))
+  for (mechanism in c("auto", mnar_mechanisms)) {
+    expect_sound_mnar(lbm_mnar(x, mechanism = mechanism))
+  }
   fit <- lbm_mnar(x)
   expect_gt(best_agreement(row_clusters(fit)[-(1:4)], truth$row_clusters[-(1:4)]), 0.95)
   expect_lt(max(tidy(fit, "rows")$probability[1:4]), 0.9)

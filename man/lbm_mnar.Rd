@@ -54,6 +54,11 @@ more to vote yes than to vote no.\tabular{ll}{
 
 
 \code{"auto"} fits the first three and keeps the best by ICL. \code{"categorical"} is a baseline.
+
+No mechanism has a term for a cluster of rows that misses a cluster of columns for reasons of its
+own, such as members who were out of office. MNAR reads such a block as hidden values, and spends
+clusters on it. \code{summary()} says when probabilities rest on absence in this way. Then \code{"mar"} can
+give plainer clusters and better predictions, despite its lower ICL.
 }
 
 \section{Computation}{
@@ -74,7 +79,7 @@ the likelihood factorises, so the two share their clusters.
 }
 
 Clusters are numbered from the largest down, and ties by their first member. \code{\link[=set.seed]{set.seed()}} fixes
-the result, whatever the threads or the \code{\link[future:plan]{future::plan()}}.
+the result, whatever the threads or the \code{\link[future:plan]{future::plan()}}; see \link{latentblocks-jobs}.
 }
 
 \section{Limits}{

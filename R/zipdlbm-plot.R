@@ -150,7 +150,8 @@ plot_zipdlbm_shares <- function(fit, ahead) {
     fit, ahead,
     table = table, value = "share", points = points, trans = if (lopsided) "sqrt" else "identity",
     y = paste0("Share of the names", if (lopsided) " (square-root scale)")
-  )
+  ) +
+    ggplot2::expand_limits(y = 0)
 }
 
 plot_zipdlbm_sparsity <- function(fit, ahead) {

@@ -10,10 +10,10 @@
 #'
 #' @section Workers:
 #' Under a [future::plan()], the independent `searches` of a control object and the `chains` of
-#' `dzipirm()` are spread over the workers, with no change to the call. A stream spreads only its
-#' first fit, since each later period needs the one before. Workers beyond the number of searches or
-#' chains stay idle, so raise that number to use them. Each worker needs latentblocks installed, and
-#' gets its own copy of the data.
+#' [dzipirm()] are spread over the workers, with no change to the call. A stream stays in your
+#' process, since each period needs the one before. Workers beyond the number of searches or chains
+#' stay idle, so raise that number to use them. Each worker needs latentblocks installed, and gets
+#' its own copy of the data.
 #'
 #' Workers on your machine share its cores: each runs at most cores / workers threads. A worker on
 #' another machine runs as many threads as Slurm, PBS, SGE or LSF granted it, up to `threads`, and

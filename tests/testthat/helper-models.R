@@ -1,6 +1,6 @@
 # One way to call all four models, for the tests of what holds for each of them.
 
-all_models <- Filter(exists, c("zipdlbm", "stream_zipdlbm", "dzipirm", "lbm_mnar"))
+all_models <- c("zipdlbm", "stream_zipdlbm", "dzipirm", "lbm_mnar")
 # dzipirm() samples the number of clusters, and cannot be told it.
 models_with_clusters <- setdiff(all_models, "dzipirm")
 
@@ -43,15 +43,25 @@ every_cell <- function(x) {
   stats::setNames(cells, c(c("row", "col", "period")[seq_along(dim(x))], "count"))
 }
 
+# The sum of the means of all cells, for a fit with no excess zeros.
+expected_total <- function(fit) {
+  sizes <- function(labels, n) matrix(apply(labels, 2, tabulate, n), n)
+  rows <- sizes(row_clusters(fit), nrow(coef(fit)))
+  cols <- sizes(col_clusters(fit), ncol(coef(fit)))
+  sum(coef(fit) * tcrossprod(rows, cols))
+}
+
 # The clusters that are reported are exactly those with members, and every number is finite.
-expect_sound_fit <- function(fit, info = NULL) {
+# `apart` allows NA between clusters that never meet, as dzipirm(dynamic = FALSE) has them.
+expect_sound_fit <- function(fit, info = NULL, apart = FALSE) {
+  blocks <- coef(fit)[!apart | is.nan(coef(fit)) | !is.na(coef(fit))]
   overview <- glance(fit)
   reported <- c(overview$n_row_clusters, overview$n_col_clusters)
   criteria <- unlist(overview[intersect(c("elbo", "icl"), names(overview))])
   testthat::expect_equal(
     list(
       rows = sort(unique(c(row_clusters(fit)))), cols = sort(unique(c(col_clusters(fit)))),
-      blocks = dim(coef(fit)), finite = all(is.finite(c(coef(fit), logLik(fit), criteria)))
+      blocks = dim(coef(fit)), finite = all(is.finite(c(blocks, logLik(fit), criteria)))
     ),
     list(
       rows = seq_len(reported[1]), cols = seq_len(reported[2]), blocks = reported, finite = TRUE
@@ -99,7 +109,7 @@ expect_case_handled <- function(case, info) {
   if (is.null(fit)) {
     return(FALSE)
   }
-  expect_sound_fit(fit, info)
+  expect_sound_fit(fit, info, apart = isFALSE(case[["dynamic"]]))
   text <- utils::capture.output(print(fit), print(summary(fit)))
   testthat::expect_false(any(grepl("NaN", text)), info = info)
   members <- rbind(tidy(fit, "rows"), tidy(fit, "cols"))

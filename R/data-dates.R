@@ -7,7 +7,7 @@ seconds_in_day <- 86400
 
 # The days from 1970, or NA if there is no such date.
 day_number <- function(year, month, day) {
-  as.numeric(as.Date(paste(year, month, day, sep = "-"), format = "%Y-%m-%d"))
+  as.numeric(as.Date(sprintf("%.0f-%.0f-%.0f", year, month, day), "%Y-%m-%d"))
 }
 
 wall_clock <- function(instants, tz = NULL) {

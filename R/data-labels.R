@@ -20,10 +20,12 @@ distinct_values <- function(x) {
   list(values = kept, index = match(values, kept)[found$index])
 }
 
+# Numbers are written one way, whatever the options OutDec and scipen.
 format_label <- function(x) {
   if (is.double(x) && !is.object(x)) {
     whole <- is_whole(x) & abs(x) < 1e21
-    text <- as.character(replace(x, whole | is.na(x), NA))
+    text <- rep(NA_character_, length(x))
+    text[!whole & !is.na(x)] <- sprintf("%.15g", x[!whole & !is.na(x)])
     text[whole] <- sprintf("%.0f", x[whole] + 0) # adding 0 turns -0 into 0
     return(text)
   }

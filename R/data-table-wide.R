@@ -35,19 +35,21 @@ value_columns <- function(table, names, used, is_value) {
 # Row labels stand first, unless the one column of text among `names` is elsewhere and has no
 # repeats.
 label_candidate <- function(table, names, is_value) {
-  text <- intersect(names(table$columns)[text_columns(table, is_value)], names)
+  text <- intersect(names(table$columns)[text_columns(table, is_value, share = 0.5)], names)
   elsewhere <- length(names) > 2 && length(text) == 1 && !anyDuplicated(table_column(table, text))
   if (elsewhere) text else utils::head(names, 1)
 }
 
-# The positions of the columns that hold text, and no data at all.
-text_columns <- function(table, is_value) {
+# The positions of the columns that hold text, and in which at most a `share` of the different
+# values could be data.
+text_columns <- function(table, is_value, share = 0) {
   found <- lapply(table$columns, function(x) {
     if (is.character(x) || is.factor(x)) as.character(unique(x)) else character()
   })
   text <- distinct_values(as.character(unlist(found, use.names = FALSE)))
   words <- format_label(text$values)
-  holds <- function(chosen) rep(seq_along(found), lengths(found))[chosen[text$index]]
+  owner <- rep(seq_along(found), lengths(found))
+  holds <- function(chosen) tabulate(owner[chosen[text$index]], length(found))
   present <- !is_missing_mark(words)
-  setdiff(holds(present), holds(present & is_value(words)))
+  which(holds(present) > 0 & holds(present & is_value(words)) <= share * holds(present))
 }

@@ -160,3 +160,12 @@ test_that("the usual slips at the console are caught", {
   expect_input_error(as_counts(matrix(3 + 1e-6)), "fractional")
   expect_identical(as_counts(table(c("a", NA), 1:2, useNA = "ifany"))$row_names, c("a", "NA"))
 })
+
+test_that("the options that print numbers change no label", {
+  withr::local_options(OutDec = ",", scipen = -5)
+  x <- as_counts(data.frame(row = c(1.5, 1e5), col = 100000L, time = c(0.25, 2)))
+  expect_identical(dimnames(x), list(c("1.5", "100000"), "100000", c("0.25", "2")))
+  expect_identical(as_counts(diag(2))$row_names, c("1", "2"))
+  expect_identical(periods_of(c("2024-01-05", "2024-02-05"), period = "month")[2], "2024-02")
+  expect_identical(as_binary(matrix(c(1, 0, 0.5)), missing = "0.5")$value, c(1L, 0L))
+})

@@ -136,6 +136,9 @@ test_that("wide files are read, with or without labels, totals and remarks", {
   for (lines in files) {
     expect_same_data(suppressMessages(read_counts(saved(lines))), wide, label = lines[1])
   }
+  coded <- read_counts(saved(c("u,v,drug", "1,0,007", "3,4,b", "0,1,c")))
+  expect_identical(coded$row_names, c("007", "b", "c"))
+  expect_input_error(read_counts(saved(c("id,u,v", "7,1,x", "8,2,2", "9,3,1"))), "Say which")
   pivot <- saved(c("drug,u,v,w", "a,1,,2", "b,3,4"))
   expect_same_data(read_counts(pivot, blank = "zero"), wide)
   expect_message(expect_identical(sum(is.na(read_counts(pivot)$count)), 2L), "unobserved")

@@ -96,7 +96,7 @@ step_stream <- function(stream, cells, unchanged, freeze) {
     control = list(threads = stream$control$threads, verbose = FALSE), seed = stream$seed
   )
   if (is.null(stream$estimates)) {
-    stream$search <- join_searches(list(step$visits), step_options(stream)$search)
+    stream$search <- join_searches(list(step$visits), step_options(stream)$search, with_bic = TRUE)
   }
   stream$frozen$elbo <- stream$frozen$elbo + step$frozen_elbo
   stream$estimates <- c(step[c("window", "slots", "elbo", "trace", "converged")], list(

@@ -74,6 +74,9 @@ stream_zipdlbm <- function(x, clusters = NULL, max_clusters = c(7, 7), window = 
   x <- as_counts(x)
   check_has_counts(x)
   request <- check_clusters(clusters, max_clusters, dim(x))
+  # Nothing else that this settles may be kept, since it depends on periods yet to be fitted.
+  settled <- c("criterion", "tolerance")
+  control[settled] <- settle_effort(control, x, model, request)[settled]
   stream <- new_fit(list(
     model = model, request = request, window = window, control = control, seed = draw_seed(),
     source = x$source, periods = character(), time = numeric(),
@@ -93,6 +96,8 @@ stream_zipdlbm <- function(x, clusters = NULL, max_clusters = c(7, 7), window = 
 #' The stream keeps its options, and every [update()][update.stream_zipdlbm()] follows them.
 #'
 #' @param ... Not used, so that a misspelt option is an error.
+#' @param criterion A string, or `NULL`: what chooses the clusters, `"icl"` or `"bic"`, as in
+#'   [zipdlbm_control()].
 #' @param signal_count A whole number: the smallest count that can be a signal.
 #' @param signal_score A number: the lowest score that is a signal. `NULL` is the base-10 logarithm
 #'   of the number of cells in the period, and at least 2.
@@ -104,22 +109,24 @@ stream_zipdlbm <- function(x, clusters = NULL, max_clusters = c(7, 7), window = 
 #'   period.
 #' @param starts A whole number: the starting partitions that race on the first period.
 #' @param max_iterations A whole number: the most sweeps for one fit of the window.
-#' @param tolerance A number: a fit has converged when a sweep raises the bound by less than this
-#'   part of its size.
+#' @param tolerance A number, or `NULL`: a fit has converged when a sweep raises the bound by less
+#'   than this part of it. The default is that of [zipdlbm_control()].
 #' @param threads A whole number of threads. The result does not depend on it.
 #' @param verbose `TRUE` or `FALSE`: whether to show a progress bar.
 #' @return An object of class `stream_control`, for [stream_zipdlbm()].
 #' @examples
 #' stream_control(signal_score = 3, max_signals = 20)
 #' @export
-stream_control <- function(..., signal_count = 3, signal_score = NULL, max_signals = 100,
-                           run_length = 100, change_probability = 0.6, lstm_units = 8,
-                           lstm_steps = 3, starts = 6, max_iterations = 200, tolerance = 1e-6,
+stream_control <- function(..., criterion = NULL, signal_count = 3, signal_score = NULL,
+                           max_signals = 100, run_length = 100, change_probability = 0.6,
+                           lstm_units = 8, lstm_steps = 3, starts = 6, max_iterations = 200,
+                           tolerance = NULL,
                            threads = getOption("latentblocks.threads", 2),
                            verbose = interactive()) {
   check_dots_empty(...)
   new_control(
     "stream_control",
+    criterion = if (!is.null(criterion)) check_choice(criterion, c("icl", "bic")),
     signal_count = check_whole(signal_count),
     signal_score = if (!is.null(signal_score)) check_number(signal_score, min = 0),
     max_signals = check_whole(max_signals),
@@ -129,7 +136,7 @@ stream_control <- function(..., signal_count = 3, signal_score = NULL, max_signa
     lstm_steps = check_whole(lstm_steps, max = 1e5),
     starts = check_whole(starts, max = 1000),
     max_iterations = check_whole(max_iterations),
-    tolerance = check_number(tolerance, min = 0, max = 1),
+    tolerance = if (!is.null(tolerance)) check_number(tolerance, min = 0, max = 1),
     threads = threads, verbose = verbose
   )
 }

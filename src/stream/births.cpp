@@ -1,6 +1,7 @@
 #include "stream/births.h"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <numeric>
 #include <optional>
@@ -42,7 +43,11 @@ State start_split(const Engine& engine, const State& state, Side side, zipdlbm::
   return best;
 }
 
-// Sweeps a candidate until it converges, or cannot reach `goal` at its pace. Returns its ICL.
+double criterion(const Score& score, const SearchOptions& options) {
+  return options.by_bic ? score.icl + score.entropy : score.icl;
+}
+
+// Sweeps a candidate until it converges, or cannot reach `goal` at its pace. Returns its criterion.
 double race_to(const Engine& engine, State& candidate, double goal, const SearchOptions& options) {
   constexpr int kStride = 2;
   bool converged = engine.improve(candidate, 1);
@@ -50,10 +55,11 @@ double race_to(const Engine& engine, State& candidate, double goal, const Search
   for (int sweeps = 1; !converged && sweeps < options.max_sweeps; sweeps += kStride) {
     converged = engine.improve(candidate, kStride);
     const Score before = std::exchange(score, engine.score(candidate));
-    const double pace = std::max(score.elbo - before.elbo, score.icl - before.icl);
-    if (goal - score.icl > options.patience * pace) break;
+    const double now = criterion(score, options);
+    const double pace = std::max(score.elbo - before.elbo, now - criterion(before, options));
+    if (goal - now > options.patience * pace) break;
   }
-  return score.icl;
+  return criterion(score, options);
 }
 
 std::optional<Birth> try_birth(const Engine& engine, State& state, Side side,
@@ -61,7 +67,7 @@ std::optional<Birth> try_birth(const Engine& engine, State& state, Side side,
   constexpr double kWorthATry = 10;  // The estimated gain, for any but the best proposal.
   const int child = state.clusters()[side];
   const bool owed = child < options.fewest[side];
-  const double goal = owed ? -std::numeric_limits<double>::infinity() : engine.score(state).icl;
+  const double goal = owed ? -std::numeric_limits<double>::infinity() : criterion(engine.score(state), options);
   const std::vector<zipdlbm::Split> splits = zipdlbm::propose_splits(engine, state, side);
   for (int k = 0; k < std::min(static_cast<int>(splits.size()), options.breadth); ++k) {
     if (k > 0 && !owed && splits[k].gain < kWorthATry) break;
@@ -75,18 +81,47 @@ std::optional<Birth> try_birth(const Engine& engine, State& state, Side side,
   return std::nullopt;
 }
 
+// Lets the parent's intensities start afresh, if that pays for them as new parameters.
+void release_parent(std::unique_ptr<Engine>& engine, State& state, const Birth& birth,
+                    const SearchOptions& options) {
+  zipdlbm::Past past = engine->past();
+  const bool rows = birth.side == kRows;
+  if (birth.parent >= (rows ? past.count.rows() : past.count.cols())) return;
+  for (Matrix* totals : {&past.count, &past.exposure}) {
+    if (rows) {
+      totals->row(birth.parent).setZero();
+    } else {
+      totals->col(birth.parent).setZero();
+    }
+  }
+  const zipdlbm::Periods periods = engine->periods();
+  auto released = std::make_unique<Engine>(periods, engine->model(), engine->tolerance(),
+                                           engine->context(), std::move(past));
+  State candidate = state;
+  released->improve(candidate, options.max_sweeps);
+  double cells = 1;
+  for (int t = 0; t < periods.size(); ++t) cells += periods[t].n_observed();
+  const double penalty = state.clusters()[other(birth.side)] * std::log(cells) / 2;
+  if (candidate.elbo() - state.elbo() > penalty) {
+    state = std::move(candidate);
+    engine = std::move(released);
+  }
+}
+
 }  // namespace
 
-std::vector<Birth> give_births(const Engine& engine, State& state, const SearchOptions& options) {
+std::vector<Birth> give_births(std::unique_ptr<Engine>& engine, State& state,
+                               const SearchOptions& options) {
   std::vector<Birth> births;
   BySide<bool> rested{false, false};
   for (Side side = kRows; !rested[kRows] || !rested[kCols]; side = other(side)) {
     if (rested[side]) continue;
     const bool room = state.clusters()[side] < options.most[side];
-    const std::optional<Birth> birth =
-        room ? try_birth(engine, state, side, options) : std::nullopt;
-    if (birth) births.push_back(*birth);
+    const auto birth = room ? try_birth(*engine, state, side, options) : std::nullopt;
     rested[side] = !birth;
+    if (!birth) continue;
+    births.push_back(*birth);
+    release_parent(engine, state, *birth, options);
   }
   return births;
 }

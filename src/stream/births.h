@@ -1,7 +1,8 @@
-// New clusters. One is born when a split of an old one raises the window's ICL, and is numbered
+// New clusters. One is born when a split of an old one raises the window's criterion, and is numbered
 // last, so that no cluster is ever renumbered.
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "core/search_types.h"
@@ -17,7 +18,10 @@ struct Birth {
 
 // Splits clusters of a converged state while that pays, up to `options.most`. Below
 // `options.fewest` a split need not pay. Returns the births in order.
-std::vector<Birth> give_births(const zipdlbm::Engine& engine, zipdlbm::State& state,
+//
+// A split may show that the frozen totals of a cluster are a blend of its two halves. `engine` is
+// then replaced by one whose past lacks those totals.
+std::vector<Birth> give_births(std::unique_ptr<zipdlbm::Engine>& engine, zipdlbm::State& state,
                                const SearchOptions& options);
 
 // Takes back the last clusters while they have no member, but keeps `settled` on each side. Returns

@@ -1,6 +1,7 @@
 #include "stream/window.h"
 
 #include <algorithm>
+#include <memory>
 #include <stdexcept>
 
 #include "stream/outlook.h"
@@ -164,26 +165,27 @@ StepResult take_step(Window& window, const std::vector<SparsePeriod>& periods, c
   Stepper stepper(window, settings, context);
   const bool starting = !window.state;
   State state = starting ? State() : stepper.move_on(periods, step, result);
-  const Engine engine = stepper.engine({periods.data() + first, n}, window.past);
-  if (starting) state = search_first_period(engine, settings.search, random.child(3), result);
+  auto engine = std::make_unique<Engine>(Periods(periods.data() + first, n), settings.model, settings.tolerance, context, window.past);
+  if (starting) state = search_first_period(*engine, settings.search, random.child(3), result);
 
-  engine.resume(state);
-  result.converged = engine.improve(state, settings.search.max_sweeps);
+  engine->resume(state);
+  result.converged = engine->improve(state, settings.search.max_sweeps);
   result.trace = state.trace;
   const bool has_news = periods.back().n_positive() > 0 || step.unchanged < n + first - 1;
   if (!starting && has_news) result.births = give_births(engine, state, settings.search);
+  if (!result.births.empty()) window.past = engine->past();
   while (withdraw_unused(state, step.settled)) {
     forget_withdrawn(window, state.clusters());
-    engine.improve(state, settings.search.max_sweeps);
+    engine->improve(state, settings.search.max_sweeps);
   }
 
-  stepper.follow_series(engine, state, {step.time.begin(), step.time.end() - 1}, random);
+  stepper.follow_series(*engine, state, {step.time.begin(), step.time.end() - 1}, random);
   if (settings.networks) {
     state.trace.clear();
-    engine.improve(state, kHeldSweeps, kHoldAll);
+    engine->improve(state, kHeldSweeps, kHoldAll);
   }
   window.state = std::move(state);
-  look_ahead(engine, window, step.time.back(), result);
+  look_ahead(*engine, window, step.time.back(), result);
   return result;
 }
 

@@ -1,5 +1,6 @@
 #include "zipdlbm/online.h"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -66,6 +67,26 @@ State first_guess(const Engine& engine, const State& earlier, bool remember) {
   return state;
 }
 
+// How much likelier the labels are if lines tend to keep their last cluster than if they do not.
+double continuity(const Engine& engine, const State& state) {
+  double gain = 0;
+  for (const Side side : kSides) {
+    const SideState& own = state.side[side];
+    const PeriodSide& lines = engine.periods()[0].side[side];
+    const Matrix& known = engine.past().side[side].last_posterior;
+    const Index n = std::min<Index>(own.clusters(), known.cols());
+    Eigen::ArrayXd ratio = Eigen::ArrayXd::Ones(lines.n_own_slots());
+    for (int slot = 0; slot < ratio.size() && lines.line_of_slot[slot] < known.rows(); ++slot) {
+      ratio[slot] = (own.posterior[0].row(slot).head(n).array() *
+                     known.row(lines.line_of_slot[slot]).head(n).array() /
+                     own.prior.row(0).head(n).array().max(1e-3))
+                        .sum();
+    }
+    gain += std::max({0.0, (0.7 + 0.3 * ratio).log().sum(), (0.2 + 0.8 * ratio).log().sum()});
+  }
+  return gain;
+}
+
 }  // namespace
 
 void freeze_period(const Engine& engine, const State& state, int t, Past& past) {
@@ -87,11 +108,17 @@ void freeze_period(const Engine& engine, const State& state, int t, Past& past) 
 
 State fit_next_period(const Engine& engine, const State& earlier, int sweeps) {
   State best;
+  double best_score = 0;
   for (const bool remember : {true, false}) {
     State state = first_guess(engine, earlier, remember);
     engine.resume(state);
     engine.improve(state, sweeps);
-    if (state.elbo() > best.elbo()) best = std::move(state);
+    // If the intensities are symmetric, the bound alone would let the labels swap.
+    const double score = state.elbo() + (engine.model().persistent ? 0 : continuity(engine, state));
+    if (remember || score > best_score) {
+      best = std::move(state);
+      best_score = score;
+    }
   }
   return best;
 }

@@ -7,13 +7,16 @@
 #' Each of the three series has its own Bayesian online change point detector (Adams and MacKay,
 #' 2007). It follows the probability of each run length, the number of periods since the last
 #' change, with a multivariate Student's t predictive in log-ratio coordinates. The covariance of
-#' the noise is learnt from the series' own one-step errors, so nothing depends on its scale.
+#' the noise is learnt from the series' own one-step errors, so nothing depends on its scale. The
+#' noise may carry over from one period to the next, as it does when names tend to keep their
+#' clusters, so that shares which only wander raise no alarm.
 #'
 #' A change is raised when the likeliest run has lasted three periods, has the probability
 #' `change_probability` of [stream_control()] together with the runs one period shorter and longer,
 #' and lies at least 1.5 standard deviations from the level before. A spike that passes is not a
 #' change. The detectors read only frozen periods, so a change is raised at least `window + 2`
-#' periods after it happened, and is never withdrawn. For an alert at once, see [signals()].
+#' periods after it happened, and is never withdrawn. A small or gradual one takes longer, and a
+#' steady trend may be raised as a few steps. For an alert at once, see [signals()].
 #'
 #' The detectors read each period's own estimate, where the paper gives them the output of the LSTM,
 #' which blurs a jump. They skip periods without counts. A new name enters the series from its
@@ -64,6 +67,7 @@ watch_period <- function(stream, record, cells) {
   before <- watched_sizes(record, cells, counted, stream$model)
   after <- before
   if (!identical(entering, counted)) after <- watched_sizes(record, cells, entering, stream$model)
+  earlier <- stream$history[watch$latest]
   runs <- list()
   for (series in names(before)) {
     born <- stream$births$side == series
@@ -72,12 +76,13 @@ watch_period <- function(stream, record, cells) {
     )
     ratios <- log_ratios(before[[series]], parents)
     offset <- c(watch[[series]]$offset, 0 * ratios$value)[seq_along(ratios$value)]
+    churn <- 0.9 * (watch[[series]]$churn %||% c(0, 0)) + label_churn(record, earlier, series)
     seen <- with_engine_errors(cpp_detector_observe(
       watch[[series]]$detector %||% list(), length(stream$history) + 1L, ratios$value + offset,
-      ratios$least_variance, detector_options(stream$control)
+      ratios$least_variance, (churn[2] + 1) / (churn[1] + 1) - 1, detector_options(stream$control)
     ))
     offset <- offset + ratios$value - log_ratios(after[[series]], parents)$value
-    watch[[series]] <- list(detector = seen$detector, offset = offset)
+    watch[[series]] <- list(detector = seen$detector, offset = offset, churn = churn)
     runs[[series]] <- probable_runs(seen$detector)
     if (!is.null(seen$start)) {
       change <- list(seen$start, series, seen$probability, arriving_period(stream))
@@ -85,8 +90,25 @@ watch_period <- function(stream, record, cells) {
     }
   }
   watch[c("counted", "entering")] <- list(entering, record$shape)
+  watch$latest <- utils::head(c(length(stream$history) + 1L, watch$latest), 2)
   stream$watch <- watch
   list(stream = stream, runs = runs)
+}
+
+# How far the memberships are from those of each of the two `earlier` records, latest first. If they
+# have the autocorrelation r, which the shares inherit, the second distance is 1 + r times the
+# first. Names that merely differ from each other add nothing to either.
+label_churn <- function(record, earlier, series) {
+  if (series == "sparsity" || length(earlier) < 2) {
+    return(c(0, 0))
+  }
+  lines <- seq_along(earlier[[2]][[series]]$slot)
+  n_clusters <- nrow(record[[series]]$posterior)
+  members <- function(side) {
+    resize_shares(side$posterior, n_clusters)[, side$slot[lines], drop = FALSE]
+  }
+  now <- members(record[[series]])
+  vapply(earlier, function(then) sum((now - members(then[[series]]))^2), 0)
 }
 
 detector_options <- function(control) {

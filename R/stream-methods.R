@@ -1,8 +1,8 @@
 #' Read a stream
 #'
 #' A stream answers the same questions as a [zipdlbm()] fit; see [summary.zipdlbm()]. Its summary
-#' begins with the alerts: the latest period's signals, then each change point with the rows and
-#' columns that moved, then the clusters that were born.
+#' begins with the alerts: the latest period's signals and the busy rows and columns behind them,
+#' then each change point with the rows and columns that moved, then the clusters that were born.
 #'
 #' Names are listed in dictionary order. One that has not yet had a count has the cluster `NA`.
 #'
@@ -17,8 +17,8 @@
 #'
 #' @section Who moved at a change:
 #' A name moved if its commonest cluster in the five periods from the change on is not that of the
-#' five before. Those who went from a shrinking cluster to a growing one and stayed there come
-#' first, the busiest leading.
+#' five before. For a change that took long to raise, up to 24 periods are compared. Those who went
+#' from a shrinking cluster to a growing one and stayed there come first, the busiest leading.
 #'
 #' @param x,object A stream from [stream_zipdlbm()].
 #' @param what A string: which table to give.

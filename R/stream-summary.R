@@ -43,6 +43,7 @@ summarise_stream <- function(stream, view, top = 10) {
   changes <- describe_changes(stream, view)
   sections <- list(
     utils::head(latest[c("row", "col", "count", "expected", "score")], top),
+    as.character(describe_busy_lines(stream, view, latest)),
     sprintf(
       "%s, raised in %s: %s %s", shorten(changes$period), shorten(changes$detected), changes$what,
       changes$moved
@@ -55,7 +56,7 @@ summarise_stream <- function(stream, view, top = 10) {
       "Signals of ", shorten(arriving_period(stream)),
       if (nrow(latest) > top) sprintf(" (the strongest %d of %d)", top, nrow(latest))
     ),
-    "Change points", "Clusters born", "A switch may help"
+    "Busy as a whole", "Change points", "Clusters born", "A switch may help"
   )
   summary <- zipdlbm_summary(
     view, stream_title(view), stream_facts(stream, view), sections, stream_doubts(stream, view)
@@ -68,7 +69,7 @@ summarise_stream <- function(stream, view, top = 10) {
 # The alerts come first, where a batch fit has its sections last.
 #' @export
 print.summary.stream_zipdlbm <- function(x, ...) {
-  alerts <- 1:3
+  alerts <- 1:4
   print_heading(x$title, x$facts)
   for (name in names(x$sections)[alerts]) print_section(name, format_section(x$sections[[name]]))
   rest <- unclass(x)
@@ -93,76 +94,22 @@ describe_births <- function(stream) {
   }, "", USE.NAMES = FALSE)
 }
 
-# change_points(), with two sentences for each: `what` changed, and who `moved`.
-describe_changes <- function(stream, view, span = 5) {
-  changes <- change_points(stream)
-  labels <- lapply(c(rows = "rows", cols = "cols"), zipdlbm_labels, fit = view)
-  filled <- which(view$nonzeros > 0)
-  words <- Map(function(at, series) {
-    before <- utils::tail(filled[filled < at], span)
-    after <- utils::head(filled[filled >= at], span)
-    sides <- if (series == "sparsity") names(labels) else series
-    moved <- lapply(sides, function(side) {
-      movers <- movers_at_change(labels[[side]], view[[side]]$total, before, after)
-      describe_movers(movers, side_nouns[[side]], series == "sparsity")
-    })
-    c(describe_level_shift(view, series, before, after), paste(unlist(moved), collapse = " "))
-  }, match(changes$period, stream$periods), changes$series)
-  changes$what <- vapply(words, `[`, "", 1)
-  changes$moved <- vapply(words, `[`, "", 2)
-  changes
-}
-
-describe_level_shift <- function(view, series, before, after) {
-  levels <- if (series == "sparsity") cbind(view$sparsity) else view[[series]]$shares
-  from <- colMeans(levels[before, , drop = FALSE])
-  to <- colMeans(levels[after, , drop = FALSE])
-  shift <- function(k) paste("from", format_percent(from[k]), "to", format_percent(to[k]))
-  if (series == "sparsity") {
-    return(paste0("The sparsity went ", shift(1), "."))
-  }
-  # Small clusters count too: the arcsine puts shares on the scale of their sampling error.
-  gain <- asin(sqrt(pmin(to, 1))) - asin(sqrt(pmin(from, 1)))
-  sprintf(
-    "Of the %ss, cluster %d grew %s and cluster %d shrank %s.", side_nouns[[series]],
-    which.max(gain), shift(which.max(gain)), which.min(gain), shift(which.min(gain))
-  )
-}
-
-# The names whose commonest cluster differs between the periods `before` and `after`, clearest
-# first. `lasting` ones spent most of each time in that cluster.
-movers_at_change <- function(labels, totals, before, after) {
-  usual <- function(periods) {
-    known <- labels[, periods, drop = FALSE]
-    tally <- vapply(seq_len(max(labels, na.rm = TRUE)), function(q) {
-      rowSums(known == q, na.rm = TRUE)
-    }, numeric(nrow(known)))
-    tally <- matrix(tally, nrow(known))
-    cluster <- max.col(tally, ties.method = "first")
-    list(
-      cluster = replace(cluster, rowSums(tally) == 0, NA), size = colSums(tally) / sum(tally),
-      steady = tally[cbind(seq_along(cluster), cluster)] > rowSums(tally) / 2
+# Many signals often have one cause: a row or column that is busy as a whole. `found` are the
+# signals of the latest period.
+describe_busy_lines <- function(stream, view, found, top = 3) {
+  now <- length(stream$periods)
+  before <- utils::tail(which(view$nonzeros[-now] > 0), stream$window)
+  unlist(lapply(names(side_nouns), function(side) {
+    names <- side_names(view, side)
+    n_signals <- tabulate(match(found[[sub("s$", "", side)]], names), length(names))
+    total <- view[[side]]$total[, now]
+    usual <- rowMeans(view[[side]]$total[, before, drop = FALSE])
+    busy <- which(n_signals >= 3 & total >= 2 * usual)
+    busy <- utils::head(busy[order(-n_signals[busy])], top)
+    sprintf(
+      "%s has %d of the signals. Its whole count is %s, against a mean of %s in the %s before.",
+      shorten(names[busy]), n_signals[busy], format_number(total[busy]),
+      format_values(usual[busy]), count_of(length(before), "period")
     )
-  }
-  from <- usual(before)
-  to <- usual(after)
-  growth <- to$size - from$size
-  movers <- data.frame(
-    name = rownames(labels), from = from$cluster, to = to$cluster, lasting = from$steady & to$steady
-  )
-  along <- growth[to$cluster] > 0 & growth[from$cluster] < 0
-  ranked <- order(!movers$lasting, !along, -rowSums(totals[, c(before, after), drop = FALSE]))
-  movers[intersect(ranked, which(movers$from != movers$to)), ]
-}
-
-describe_movers <- function(movers, noun, only_lasting, top = 5) {
-  if (only_lasting) movers <- movers[movers$lasting, ]
-  if (nrow(movers) == 0) {
-    return(if (!only_lasting) sprintf("No %s changed its usual cluster.", noun))
-  }
-  shown <- utils::head(movers, top)
-  sprintf(
-    "%s moved%s %s.", count_of(nrow(movers), noun), if (nrow(movers) > top) ", led by" else ":",
-    paste(sprintf("%s (%d to %d)", shorten(shown$name), shown$from, shown$to), collapse = ", ")
-  )
+  }))
 }

@@ -46,6 +46,8 @@ Detector detector_from_r(const Rcpp::List& list) {
   detector.settled = vector_from_r(list["settled"]);
   detector.scatter = matrix_from_r(list["scatter"]);
   detector.errors = vector_from_r(list["errors"]);
+  detector.lag_product = Rcpp::as<double>(list["lag_product"]);
+  detector.lag_square = Rcpp::as<double>(list["lag_square"]);
   detector.since_change = Rcpp::as<int>(list["since_change"]);
   const auto start = Rcpp::as<std::vector<int>>(list["start"]);
   const auto length = Rcpp::as<std::vector<int>>(list["length"]);
@@ -87,7 +89,7 @@ Rcpp::List detector_to_r(const Detector& detector) {
       _["level"] = matrix_to_r(level), _["seen"] = matrix_to_r(seen),
       _["before"] = matrix_to_r(before), _["previous"] = vector_to_r(detector.previous),
       _["settled"] = vector_to_r(detector.settled), _["scatter"] = matrix_to_r(detector.scatter),
-      _["errors"] = vector_to_r(detector.errors), _["since_change"] = detector.since_change);
+      _["errors"] = vector_to_r(detector.errors), _["lag_product"] = detector.lag_product, _["lag_square"] = detector.lag_square, _["since_change"] = detector.since_change);
 }
 
 Outlook outlook_from_r(const Rcpp::List& list) {
@@ -108,7 +110,7 @@ Outlook outlook_from_r(const Rcpp::List& list) {
 Rcpp::List cpp_detector_observe(const Rcpp::List& state, int period,
                                 const Rcpp::NumericVector& value,
                                 const Rcpp::NumericVector& least_variance,
-                                const Rcpp::List& settings) {
+                                double least_correlation, const Rcpp::List& settings) {
   require_intact_stream(value.size() == least_variance.size());
   DetectorOptions options;
   options.hazard = Rcpp::as<double>(settings["hazard"]);
@@ -116,7 +118,7 @@ Rcpp::List cpp_detector_observe(const Rcpp::List& state, int period,
   options.max_runs = std::max(2, Rcpp::as<int>(settings["max_runs"]));
   Detector detector = detector_from_r(state);
   const std::optional<Change> change =
-      observe(detector, period, vector_from_r(value), vector_from_r(least_variance), options);
+      observe(detector, {period, vector_from_r(value), vector_from_r(least_variance), least_correlation}, options);
   Rcpp::List result = Rcpp::List::create(_["detector"] = detector_to_r(detector));
   if (change) {
     result["start"] = change->start;

@@ -62,50 +62,59 @@ double race_to(const Engine& engine, State& candidate, double goal, const Search
   return criterion(score, options);
 }
 
-std::optional<Birth> try_birth(const Engine& engine, State& state, Side side,
-                               const SearchOptions& options) {
+struct Proposal {
+  Birth birth;
+  State state;
+};
+
+std::optional<Proposal> try_birth(const Engine& engine, const State& state, Side side,
+                                  const SearchOptions& options) {
   constexpr double kWorthATry = 10;  // The estimated gain, for any but the best proposal.
   const int child = state.clusters()[side];
   const bool owed = child < options.fewest[side];
-  const double goal = owed ? -std::numeric_limits<double>::infinity() : criterion(engine.score(state), options);
+  const double goal =
+      owed ? -std::numeric_limits<double>::infinity() : criterion(engine.score(state), options);
   const std::vector<zipdlbm::Split> splits = zipdlbm::propose_splits(engine, state, side);
   for (int k = 0; k < std::min(static_cast<int>(splits.size()), options.breadth); ++k) {
     if (k > 0 && !owed && splits[k].gain < kWorthATry) break;
     State candidate = start_split(engine, state, side, splits[k]);
     if (race_to(engine, candidate, goal, options) > goal && has_member(candidate, side, child) &&
         has_member(candidate, side, splits[k].cluster)) {
-      state = std::move(candidate);
-      return Birth{side, child, splits[k].cluster};
+      return Proposal{{side, child, splits[k].cluster}, std::move(candidate)};
     }
   }
   return std::nullopt;
 }
 
+// A state, with an engine of its own if that has another past.
+struct Outcome {
+  std::unique_ptr<Engine> engine;
+  State state;
+  double score;
+};
+
 // Lets the parent's intensities start afresh, if that pays for them as new parameters.
-void release_parent(std::unique_ptr<Engine>& engine, State& state, const Birth& birth,
+Outcome try_release(const Engine& engine, State state, const Birth& birth,
                     const SearchOptions& options) {
-  zipdlbm::Past past = engine->past();
-  const bool rows = birth.side == kRows;
-  if (birth.parent >= (rows ? past.count.rows() : past.count.cols())) return;
+  const double score = criterion(engine.score(state), options);
+  zipdlbm::Past past = engine.past();
   for (Matrix* totals : {&past.count, &past.exposure}) {
-    if (rows) {
-      totals->row(birth.parent).setZero();
-    } else {
-      totals->col(birth.parent).setZero();
-    }
+    if (birth.side == kRows && birth.parent < totals->rows()) totals->row(birth.parent).setZero();
+    if (birth.side == kCols && birth.parent < totals->cols()) totals->col(birth.parent).setZero();
   }
-  const zipdlbm::Periods periods = engine->periods();
-  auto released = std::make_unique<Engine>(periods, engine->model(), engine->tolerance(),
-                                           engine->context(), std::move(past));
-  State candidate = state;
-  released->improve(candidate, options.max_sweeps);
+  if (past.exposure == engine.past().exposure) return {nullptr, std::move(state), score};
+
+  const zipdlbm::Periods periods = engine.periods();
+  auto released = std::make_unique<Engine>(periods, engine.model(), engine.tolerance(),
+                                           engine.context(), std::move(past));
+  State freed = state;
+  released->improve(freed, options.max_sweeps);
   double cells = 1;
   for (int t = 0; t < periods.size(); ++t) cells += periods[t].n_observed();
-  const double penalty = state.clusters()[other(birth.side)] * std::log(cells) / 2;
-  if (candidate.elbo() - state.elbo() > penalty) {
-    state = std::move(candidate);
-    engine = std::move(released);
-  }
+  const double freed_score = criterion(released->score(freed), options) -
+                             state.clusters()[other(birth.side)] * std::log(cells) / 2;
+  if (freed_score <= score) return {nullptr, std::move(state), score};
+  return {std::move(released), std::move(freed), freed_score};
 }
 
 }  // namespace
@@ -117,11 +126,19 @@ std::vector<Birth> give_births(std::unique_ptr<Engine>& engine, State& state,
   for (Side side = kRows; !rested[kRows] || !rested[kCols]; side = other(side)) {
     if (rested[side]) continue;
     const bool room = state.clusters()[side] < options.most[side];
-    const auto birth = room ? try_birth(*engine, state, side, options) : std::nullopt;
-    rested[side] = !birth;
-    if (!birth) continue;
-    births.push_back(*birth);
-    release_parent(engine, state, *birth, options);
+    auto proposal = room ? try_birth(*engine, state, side, options) : std::nullopt;
+    rested[side] = !proposal;
+    if (!proposal) continue;
+    const Birth birth = proposal->birth;
+    Outcome split = try_release(*engine, std::move(proposal->state), birth, options);
+    // A split may pay only because it lets the members escape their past under a new number.
+    Outcome whole = try_release(*engine, std::move(state), birth, options);
+    const bool born =
+        birth.cluster < options.fewest[side] || !whole.engine || split.score > whole.score;
+    if (born) births.push_back(birth);
+    Outcome& best = born ? split : whole;
+    state = std::move(best.state);
+    if (best.engine) engine = std::move(best.engine);
   }
   return births;
 }

@@ -19,8 +19,8 @@ struct Birth {
 // Splits clusters of a converged state while that pays, up to `options.most`. Below
 // `options.fewest` a split need not pay. Returns the births in order.
 //
-// A split may show that the frozen totals of a cluster are a blend of its two halves. `engine` is
-// then replaced by one whose past lacks those totals.
+// A split may show that the frozen totals of a cluster no longer fit it, as when they are a blend
+// of its two halves. `engine` is then replaced by one whose past lacks those totals.
 std::vector<Birth> give_births(std::unique_ptr<zipdlbm::Engine>& engine, zipdlbm::State& state,
                                const SearchOptions& options);
 

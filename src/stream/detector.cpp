@@ -15,6 +15,8 @@ constexpr int kConfirmation = 3;     // Observations that a run needs before it 
 // In standard deviations of the noise: a change's typical size, and the least that counts as one.
 constexpr double kJump = 3;
 constexpr double kSmallestChange = 1.5;
+constexpr double kMostCorrelation = 0.9;
+constexpr double kCorrelationPrior = 10;  // So many observations' worth of belief that it is 0.
 
 // Student's t with scale matrix D C D, for one covariance C and any diagonal D.
 class Predictive {
@@ -26,9 +28,8 @@ class Predictive {
                 factor_.matrixLLT().diagonal().array().log().sum();
   }
 
-  double squared_distance(const Vector& error) const {
-    return factor_.matrixL().solve(error).squaredNorm();
-  }
+  Vector whitened(const Vector& error) const { return factor_.matrixL().solve(error); }
+  double squared_distance(const Vector& error) const { return whitened(error).squaredNorm(); }
 
   double log_density(const Vector& error, const Vector& stretch) const {
     const double distance = squared_distance(error.cwiseQuotient(stretch));
@@ -42,8 +43,21 @@ class Predictive {
   double constant_;
 };
 
-// How much wider than the noise a run's predictive is, because its level is estimated.
-Vector stretch_of(const Run& run) { return (1 + run.seen.array().inverse()).sqrt(); }
+// The part of a deviation from the level that carries over to the next observation.
+struct Carry {
+  double correlation;
+
+  Vector forecast(const Run& run, const Vector& previous) const {
+    return run.level + correlation * (previous - run.level);
+  }
+  // What the first observation of a run adds to the precision of its level, and each later one.
+  double first_weight() const { return 1 - correlation * correlation; }
+  double later_weight() const { return (1 - correlation) * (1 - correlation); }
+  // How much wider than the noise a run's predictive is, because its level is estimated.
+  Vector stretch(const Run& run, Index size) const {
+    return (1 + later_weight() / run.seen.head(size).array()).sqrt();
+  }
+};
 
 const Run& likeliest(const std::vector<Run>& runs) {
   return *std::max_element(runs.begin(), runs.end(), [](const Run& a, const Run& b) {
@@ -110,6 +124,14 @@ void learn_noise(Detector& detector, const Vector& error, const Predictive& pred
   detector.errors.head(size) = kMemory * detector.errors.head(size).array() + 1;
 }
 
+// Large deviations count for less, for the same reason.
+void learn_correlation(Detector& detector, const Vector& earlier, const Vector& later) {
+  const double dimension = static_cast<double>(earlier.size());
+  const double weight = 2 / std::max({2 * dimension, earlier.squaredNorm(), later.squaredNorm()});
+  detector.lag_product = kMemory * detector.lag_product + weight * earlier.dot(later);
+  detector.lag_square = kMemory * detector.lag_square + weight * earlier.squaredNorm();
+}
+
 void prune(std::vector<Run>& runs, int max_runs) {
   while (static_cast<int>(runs.size()) > max_runs) {
     // The newest is spared: it has had no time to gather evidence.
@@ -120,37 +142,50 @@ void prune(std::vector<Run>& runs, int max_runs) {
   normalise(runs);
 }
 
-// Weighs every run by the observation, and opens a new one. Only the first `known` coordinates have
-// a past to be judged by.
-void weigh_runs(Detector& detector, int period, const Vector& value, Index known,
-                const Vector& least_variance, const DetectorOptions& options) {
-  const Predictive predictive(noise_covariance(detector, least_variance.head(known)),
+// Weighs every run by the observation, and gives the log weight of a new one if any may start. Only
+// the coordinates in `least_variance` have a past to be judged by.
+std::optional<double> weigh_runs(Detector& detector, const Vector& value,
+                                 const Vector& least_variance, Carry carry, double hazard) {
+  const Index known = least_variance.size();
+  const Predictive predictive(noise_covariance(detector, least_variance),
                               std::min(detector.errors[0] + 1, kMostFreedom));
-  const auto error_of = [&](const Vector& level) -> Vector { return (value - level).head(known); };
+  const auto error_of = [&](const Run& run) -> Vector {
+    return (value - carry.forecast(run, detector.previous)).head(known);
+  };
   const Run& leader = likeliest(detector.runs);
-  const Vector surprise = error_of(leader.level).cwiseQuotient(stretch_of(leader).head(known));
+  std::optional<double> opening;
   if (detector.errors[0] > kWarmUp) {
     for (Run& run : detector.runs) {
       run.log_probability +=
-          std::log1p(-options.hazard) +
-          predictive.log_density(error_of(run.level), stretch_of(run).head(known));
+          std::log1p(-hazard) + predictive.log_density(error_of(run), carry.stretch(run, known));
     }
     const Vector wide = Vector::Constant(known, std::hypot(std::sqrt(2.0), kJump));
-    const double opening =
-        std::log(options.hazard) + predictive.log_density(error_of(detector.previous), wide);
-    detector.runs.push_back(
-        {period, 0, opening, value, Vector::Zero(value.size()), detector.settled});
+    opening =
+        std::log(hazard) + predictive.log_density((value - detector.previous).head(known), wide);
+    learn_correlation(detector, predictive.whitened((detector.previous - leader.level).head(known)),
+                      predictive.whitened((value - leader.level).head(known)));
   }
-  learn_noise(detector, surprise, predictive);
+  learn_noise(detector, error_of(leader).cwiseQuotient(carry.stretch(leader, known)), predictive);
+  return opening;
+}
+
+void extend_runs(Detector& detector, const Vector& value, Carry carry) {
+  for (Run& run : detector.runs) {
+    const Vector error = value - carry.forecast(run, detector.previous);
+    ++run.length;
+    run.seen = (run.seen.array() > 0)
+                   .select(run.seen.array() + carry.later_weight(), carry.first_weight());
+    run.level += (1 - carry.correlation) * error.cwiseQuotient(run.seen);
+  }
 }
 
 // The likeliest run is a change once it is confirmed, later than the last one raised, probable
 // together with its neighbours, and at another level than the series had before.
-std::optional<Change> raise_change(Detector& detector, const Vector& least_variance,
+std::optional<Change> raise_change(Detector& detector, const Vector& least_variance, Carry carry,
                                    const DetectorOptions& options) {
   const Run& leader = likeliest(detector.runs);
   if (leader.length < kConfirmation) return std::nullopt;
-  detector.settled = leader.level;
+  detector.settled = carry.forecast(leader, detector.previous);
   if (detector.since_change - leader.length < kConfirmation) return std::nullopt;
   double probability = 0;
   for (const Run& run : detector.runs) {
@@ -165,28 +200,32 @@ std::optional<Change> raise_change(Detector& detector, const Vector& least_varia
 
 }  // namespace
 
-std::optional<Change> observe(Detector& detector, int period, const Vector& value,
-                              const Vector& least_variance, const DetectorOptions& options) {
+std::optional<Change> observe(Detector& detector, const Observation& observation,
+                              const DetectorOptions& options) {
+  const Vector& value = observation.value;
   if (value.size() == 0) {
     detector = Detector();
     return std::nullopt;
   }
+  const double learnt = detector.lag_product / (detector.lag_square + kCorrelationPrior);
+  const Carry carry{
+      std::clamp(std::max(learnt, observation.least_correlation), 0.0, kMostCorrelation)};
+  const Vector least_variance = observation.least_variance * carry.first_weight();
   const Index known = std::min(detector.errors.size(), value.size());
   match_dimension(detector, value);
-  if (detector.runs.empty()) {
-    detector.runs.push_back({period, 0, 0, value, Vector::Zero(value.size()), value});
-  } else {
-    weigh_runs(detector, period, value, known, least_variance, options);
+  std::optional<double> opening = 0;
+  if (!detector.runs.empty()) {
+    opening = weigh_runs(detector, value, least_variance.head(known), carry, options.hazard);
   }
-  for (Run& run : detector.runs) {
-    ++run.length;
-    run.seen.array() += 1;
-    run.level += (value - run.level).cwiseQuotient(run.seen);
+  extend_runs(detector, value, carry);
+  if (opening) {
+    const Vector seen = Vector::Constant(value.size(), carry.first_weight());
+    detector.runs.push_back({observation.period, 1, *opening, value, seen, detector.settled});
   }
   prune(detector.runs, options.max_runs);
   detector.previous = value;
   ++detector.since_change;
-  return raise_change(detector, least_variance, options);
+  return raise_change(detector, least_variance, carry, options);
 }
 
 }  // namespace latentblocks::stream

@@ -172,8 +172,10 @@ StepResult take_step(Window& window, const std::vector<SparsePeriod>& periods, c
   result.converged = engine->improve(state, settings.search.max_sweeps);
   result.trace = state.trace;
   const bool has_news = periods.back().n_positive() > 0 || step.unchanged < n + first - 1;
-  if (!starting && has_news) result.births = give_births(engine, state, settings.search);
-  if (!result.births.empty()) window.past = engine->past();
+  if (!starting && has_news) {
+    result.births = give_births(engine, state, settings.search);
+    window.past = engine->past();
+  }
   while (withdraw_unused(state, step.settled)) {
     forget_withdrawn(window, state.clusters());
     engine->improve(state, settings.search.max_sweeps);

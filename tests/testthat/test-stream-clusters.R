@@ -1,0 +1,91 @@
+test_that("a stream recovers the clusters, and the intensities of a batch fit", {
+  set.seed(1)
+  truth <- simulate_zipdlbm("steady", n_rows = 120, n_cols = 150, n_periods = 14)
+  stream <- stream_zipdlbm(truth$data, window = 3)
+  batch <- zipdlbm(truth$data, clusters = c(3, 2), dynamics = "free")
+  labels <- list(row_clusters(stream), col_clusters(stream))
+  expect_gt(cari(labels[[1]], labels[[2]], truth$row_clusters, truth$col_clusters), 0.9)
+  expect_equal(sort(coef(stream)), sort(coef(batch)), tolerance = 0.003)
+  expect_equal(tidy(stream, "sparsity")$sparsity, unname(truth$sparsity), tolerance = 0.02)
+  expect_equal(as.numeric(logLik(stream)), as.numeric(logLik(batch)), tolerance = 1e-3)
+})
+
+test_that("with one block, the intensity is the mean of all cells, each counted once", {
+  counts <- as.array(small_stream_truth(9)$data) + 1
+  counts[1:5, 1:5, ] <- NA
+  stream <- stream_zipdlbm(counts, clusters = c(1, 1), window = 3, zero_inflated = FALSE)
+  expect_equal(coef(stream)[1], mean(counts, na.rm = TRUE))
+})
+
+test_that("a late cluster is born at once, and the old ones keep their numbers", {
+  set.seed(1)
+  truth <- simulate_zipdlbm(
+    "steady",
+    n_rows = 100, n_cols = 120, intensity = rbind(c(6, 4), c(1, 2), c(9, 2), c(2, 8)),
+    row_shares = cbind(matrix(1, 14, 3), rep(0:1, c(9, 5)))
+  )
+  stream <- stream_zipdlbm(truth$data)
+  births <- tidy(stream, "births")
+  expect_identical(births[1:3], data.frame(period = "10", side = "rows", cluster = 4L))
+  matched <- function(t) max.col(table(truth$row_clusters[, t], row_clusters(stream)[, t]))
+  expect_identical(matched(10:14), c(matched(1:9), 4L))
+  expect_identical(nrow(coef(stream_zipdlbm(truth$data, max_clusters = c(3, 3)))), 3L)
+})
+
+test_that("a cluster that began as a blend of two ends as two, not three", {
+  set.seed(1)
+  truth <- simulate_zipdlbm(
+    "steady",
+    n_rows = 200, n_cols = 200, intensity = rbind(3, 5), sparsity = rep(c(0.98, 0.5), c(20, 8))
+  )
+  stream <- stream_zipdlbm(truth$data, dynamics = "free")
+  expect_identical(tidy(stream, "births")$cluster, 2L)
+  expect_equal(sort(coef(stream)), c(3, 5), tolerance = 0.02)
+})
+
+test_that("degree correction finds affinities, and symmetric blocks keep their labels", {
+  set.seed(2)
+  truth <- simulate_zipdlbm("uneven", n_rows = 150, n_cols = 120, n_periods = 12)
+  stream <- stream_zipdlbm(truth$data, degree_corrected = TRUE)
+  expect_identical(dim(coef(stream)), c(3L, 3L))
+  expect_gt(cari(row_clusters(stream), 1, truth$row_clusters, 1), 0.85)
+})
+
+test_that("persistence and dispersion are learnt", {
+  set.seed(1)
+  truth <- simulate_zipdlbm("persistent", n_periods = 16, sparsity = 0.4, dispersion = 2)
+  found <- glance(stream_zipdlbm(truth$data, c(3, 2), persistent = TRUE, family = "negbin"))
+  expect_equal(c(found$row_persistence, found$col_persistence), c(0.9, 0.9), tolerance = 0.06)
+  expect_equal(found$dispersion, 2, tolerance = 0.1)
+})
+
+test_that("the LSTM follows a sparsity near 1", {
+  set.seed(1)
+  sparsity <- 1 - exp(seq(log(0.0075), log(0.0002), length.out = 30))
+  truth <- simulate_zipdlbm("steady", n_rows = 419, n_cols = 614, sparsity = sparsity)
+  forecasts <- tidy(stream_zipdlbm(truth$data), "forecasts")
+  ahead <- forecasts$value[forecasts$series == "sparsity"]
+  expect_lt(max(abs(log((1 - ahead) / (1 - sparsity[-1])))[-(1:5)]), log(2))
+})
+
+test_that("degenerate data give finite results under every switch", {
+  set.seed(1)
+  cases <- list(
+    one_cell = array(c(2, 0, 1, 5, 0, 0, 3), c(1, 1, 7)),
+    one_row = array(rpois(70, 2), c(1, 10, 7)), constant = array(3, c(4, 5, 7)),
+    one_count = replace(array(0, c(4, 5, 7)), 30, 1),
+    huge = replace(array(rpois(140, 1), c(4, 5, 7)), 110, 1e9),
+    unobserved = replace(array(rpois(140, 3), c(4, 5, 7)), 41:70, NA)
+  )
+  for (name in names(cases)) {
+    for (switches in list(list(), stream_switches[[5]])) {
+      stream <- do.call(stream_zipdlbm, c(list(cases[[name]], window = 2), switches))
+      numbers <- c(
+        coef(stream), logLik(stream), tidy(stream, "shares")$share, signals(stream)$score,
+        tidy(stream, "sparsity")$sparsity, predict(stream, horizon = 2)$value
+      )
+      expect_true(all(is.finite(numbers)), label = name)
+      expect_output(print(summary(stream)), "Stream Zip-dLBM")
+    }
+  }
+})

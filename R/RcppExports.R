@@ -65,8 +65,8 @@ cpp_stream_forecast <- function(run, series, time) {
     .Call(`_latentblocks_cpp_stream_forecast`, run, series, time)
 }
 
-cpp_detector_observe <- function(state, period, value, least_variance, settings) {
-    .Call(`_latentblocks_cpp_detector_observe`, state, period, value, least_variance, settings)
+cpp_detector_observe <- function(state, period, value, least_variance, least_correlation, settings) {
+    .Call(`_latentblocks_cpp_detector_observe`, state, period, value, least_variance, least_correlation, settings)
 }
 
 cpp_score_signals <- function(cells, first, period, outlook, calibration, min_count, min_score) {

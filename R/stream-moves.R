@@ -7,7 +7,7 @@ describe_changes <- function(stream, view) {
   filled <- which(view$nonzeros > 0)
   starts <- match(changes$period, stream$periods)
   # A change that took long to raise is small, and shows only in the means of many periods.
-  spans <- pmin(24, pmax(5, match(changes$detected, stream$periods) - starts - stream$window))
+  spans <- pmax(5, match(changes$detected, stream$periods) - starts - stream$window)
   levels <- lapply(view[names(labels)], function(side) proportions(cluster_mass(side, 0), 1))
   levels$sparsity <- cbind(view$sparsity)
   words <- Map(function(at, series, span) {

@@ -28,13 +28,16 @@ the sparsity moved to a new level.
 Each of the three series has its own Bayesian online change point detector (Adams and MacKay,
 2007). It follows the probability of each run length, the number of periods since the last
 change, with a multivariate Student's t predictive in log-ratio coordinates. The covariance of
-the noise is learnt from the series' own one-step errors, so nothing depends on its scale.
+the noise is learnt from the series' own one-step errors, so nothing depends on its scale. The
+noise may carry over from one period to the next, as it does when names tend to keep their
+clusters, so that shares which only wander raise no alarm.
 
 A change is raised when the likeliest run has lasted three periods, has the probability
 \code{change_probability} of \code{\link[=stream_control]{stream_control()}} together with the runs one period shorter and longer,
 and lies at least 1.5 standard deviations from the level before. A spike that passes is not a
 change. The detectors read only frozen periods, so a change is raised at least \code{window + 2}
-periods after it happened, and is never withdrawn. For an alert at once, see \code{\link[=signals]{signals()}}.
+periods after it happened, and is never withdrawn. A small or gradual one takes longer, and a
+steady trend may be raised as a few steps. For an alert at once, see \code{\link[=signals]{signals()}}.
 
 The detectors read each period's own estimate, where the paper gives them the output of the LSTM,
 which blurs a jump. They skip periods without counts. A new name enters the series from its

@@ -6,6 +6,7 @@
 \usage{
 stream_control(
   ...,
+  criterion = NULL,
   signal_count = 3,
   signal_score = NULL,
   max_signals = 100,
@@ -15,13 +16,16 @@ stream_control(
   lstm_steps = 3,
   starts = 6,
   max_iterations = 200,
-  tolerance = 1e-06,
+  tolerance = NULL,
   threads = getOption("latentblocks.threads", 2),
   verbose = interactive()
 )
 }
 \arguments{
 \item{...}{Not used, so that a misspelt option is an error.}
+
+\item{criterion}{A string, or \code{NULL}: what chooses the clusters, \code{"icl"} or \code{"bic"}, as in
+\code{\link[=zipdlbm_control]{zipdlbm_control()}}.}
 
 \item{signal_count}{A whole number: the smallest count that can be a signal.}
 
@@ -42,8 +46,8 @@ period.}
 
 \item{max_iterations}{A whole number: the most sweeps for one fit of the window.}
 
-\item{tolerance}{A number: a fit has converged when a sweep raises the bound by less than this
-part of its size.}
+\item{tolerance}{A number, or \code{NULL}: a fit has converged when a sweep raises the bound by less
+than this part of it. The default is that of \code{\link[=zipdlbm_control]{zipdlbm_control()}}.}
 
 \item{threads}{A whole number of threads. The result does not depend on it.}
 

@@ -42,8 +42,8 @@ the latest window), \code{elbo} (as \code{logLik()}), where they apply \code{row
 }
 \description{
 A stream answers the same questions as a \code{\link[=zipdlbm]{zipdlbm()}} fit; see \code{\link[=summary.zipdlbm]{summary.zipdlbm()}}. Its summary
-begins with the alerts: the latest period's signals, then each change point with the rows and
-columns that moved, then the clusters that were born.
+begins with the alerts: the latest period's signals and the busy rows and columns behind them,
+then each change point with the rows and columns that moved, then the clusters that were born.
 }
 \details{
 Names are listed in dictionary order. One that has not yet had a count has the cluster \code{NA}.
@@ -61,8 +61,8 @@ and \code{"trace"} the latest fit of the window. It has two more:\tabular{ll}{
 \section{Who moved at a change}{
 
 A name moved if its commonest cluster in the five periods from the change on is not that of the
-five before. Those who went from a shrinking cluster to a growing one and stayed there come
-first, the busiest leading.
+five before. For a change that took long to raise, up to 24 periods are compared. Those who went
+from a shrinking cluster to a growing one and stayed there come first, the busiest leading.
 }
 
 \examples{

@@ -214,16 +214,17 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_detector_observe
-Rcpp::List cpp_detector_observe(const Rcpp::List& state, int period, const Rcpp::NumericVector& value, const Rcpp::NumericVector& least_variance, const Rcpp::List& settings);
-RcppExport SEXP _latentblocks_cpp_detector_observe(SEXP stateSEXP, SEXP periodSEXP, SEXP valueSEXP, SEXP least_varianceSEXP, SEXP settingsSEXP) {
+Rcpp::List cpp_detector_observe(const Rcpp::List& state, int period, const Rcpp::NumericVector& value, const Rcpp::NumericVector& least_variance, double least_correlation, const Rcpp::List& settings);
+RcppExport SEXP _latentblocks_cpp_detector_observe(SEXP stateSEXP, SEXP periodSEXP, SEXP valueSEXP, SEXP least_varianceSEXP, SEXP least_correlationSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type state(stateSEXP);
     Rcpp::traits::input_parameter< int >::type period(periodSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type value(valueSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type least_variance(least_varianceSEXP);
+    Rcpp::traits::input_parameter< double >::type least_correlation(least_correlationSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_detector_observe(state, period, value, least_variance, settings));
+    rcpp_result_gen = Rcpp::wrap(cpp_detector_observe(state, period, value, least_variance, least_correlation, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -317,7 +318,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_latentblocks_cpp_mnar_gibbs", (DL_FUNC) &_latentblocks_cpp_mnar_gibbs, 4},
     {"_latentblocks_cpp_stream_step", (DL_FUNC) &_latentblocks_cpp_stream_step, 6},
     {"_latentblocks_cpp_stream_forecast", (DL_FUNC) &_latentblocks_cpp_stream_forecast, 3},
-    {"_latentblocks_cpp_detector_observe", (DL_FUNC) &_latentblocks_cpp_detector_observe, 5},
+    {"_latentblocks_cpp_detector_observe", (DL_FUNC) &_latentblocks_cpp_detector_observe, 6},
     {"_latentblocks_cpp_score_signals", (DL_FUNC) &_latentblocks_cpp_score_signals, 7},
     {"_latentblocks_cpp_negative_binomial_log_tail", (DL_FUNC) &_latentblocks_cpp_negative_binomial_log_tail, 3},
     {"_latentblocks_cpp_zipdlbm_search", (DL_FUNC) &_latentblocks_cpp_zipdlbm_search, 5},

@@ -47,6 +47,28 @@ double criterion(const Score& score, const SearchOptions& options) {
   return options.by_bic ? score.icl + score.entropy : score.icl;
 }
 
+// A split must also pay by BIC, since ICL can rise only because doubt about the labels falls.
+bool beats(const Score& score, const Score& other, const SearchOptions& options) {
+  return criterion(score, options) > criterion(other, options) &&
+         score.icl + score.entropy > other.icl + other.entropy;
+}
+
+// Where most of the newest cluster's members were before. It need not be the one that was cut.
+int main_source(const Engine& engine, const State& before, const State& after, Side side) {
+  const int child = before.clusters()[side];
+  Vector members = Vector::Zero(child);
+  for (int t = 0; t < before.n_periods(); ++t) {
+    const PeriodSide& lines = engine.periods()[t].side[side];
+    for (int slot = 0; slot < lines.n_slots(); ++slot) {
+      members[before.side[side].label(t, slot)] +=
+          lines.weight(slot) * after.side[side].posterior[t](slot, child);
+    }
+  }
+  Index source = 0;
+  members.maxCoeff(&source);
+  return static_cast<int>(source);
+}
+
 // Sweeps a candidate until it converges, or cannot reach `goal` at its pace. Returns its criterion.
 double race_to(const Engine& engine, State& candidate, double goal, const SearchOptions& options) {
   constexpr int kStride = 2;
@@ -80,7 +102,7 @@ std::optional<Proposal> try_birth(const Engine& engine, const State& state, Side
     State candidate = start_split(engine, state, side, splits[k]);
     if (race_to(engine, candidate, goal, options) > goal && has_member(candidate, side, child) &&
         has_member(candidate, side, splits[k].cluster)) {
-      return Proposal{{side, child, splits[k].cluster}, std::move(candidate)};
+      return Proposal{{side, child, main_source(engine, state, candidate, side)}, std::move(candidate)};
     }
   }
   return std::nullopt;
@@ -90,13 +112,13 @@ std::optional<Proposal> try_birth(const Engine& engine, const State& state, Side
 struct Outcome {
   std::unique_ptr<Engine> engine;
   State state;
-  double score;
+  Score score;
 };
 
 // Lets the parent's intensities start afresh, if that pays for them as new parameters.
 Outcome try_release(const Engine& engine, State state, const Birth& birth,
                     const SearchOptions& options) {
-  const double score = criterion(engine.score(state), options);
+  const Score score = engine.score(state);
   zipdlbm::Past past = engine.past();
   for (Matrix* totals : {&past.count, &past.exposure}) {
     if (birth.side == kRows && birth.parent < totals->rows()) totals->row(birth.parent).setZero();
@@ -111,9 +133,9 @@ Outcome try_release(const Engine& engine, State state, const Birth& birth,
   released->improve(freed, options.max_sweeps);
   double cells = 1;
   for (int t = 0; t < periods.size(); ++t) cells += periods[t].n_observed();
-  const double freed_score = criterion(released->score(freed), options) -
-                             state.clusters()[other(birth.side)] * std::log(cells) / 2;
-  if (freed_score <= score) return {nullptr, std::move(state), score};
+  Score freed_score = released->score(freed);
+  freed_score.icl -= state.clusters()[other(birth.side)] * std::log(cells) / 2;
+  if (!beats(freed_score, score, options)) return {nullptr, std::move(state), score};
   return {std::move(released), std::move(freed), freed_score};
 }
 
@@ -130,12 +152,17 @@ std::vector<Birth> give_births(std::unique_ptr<Engine>& engine, State& state,
     rested[side] = !proposal;
     if (!proposal) continue;
     const Birth birth = proposal->birth;
+    // A split may pay only because it shook the rest into a better optimum, or because it lets the
+    // members escape their past under a new number. Neither is a birth.
+    State merged = zipdlbm::apply_merge(proposal->state, side, {birth.parent, birth.cluster, 0});
+    engine->improve(merged, options.max_sweeps);
+    if (merged.elbo() > state.elbo()) state = std::move(merged);
     Outcome split = try_release(*engine, std::move(proposal->state), birth, options);
-    // A split may pay only because it lets the members escape their past under a new number.
     Outcome whole = try_release(*engine, std::move(state), birth, options);
     const bool born =
-        birth.cluster < options.fewest[side] || !whole.engine || split.score > whole.score;
+        birth.cluster < options.fewest[side] || beats(split.score, whole.score, options);
     if (born) births.push_back(birth);
+    rested[side] = !born && !whole.engine;
     Outcome& best = born ? split : whole;
     state = std::move(best.state);
     if (best.engine) engine = std::move(best.engine);

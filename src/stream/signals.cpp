@@ -10,7 +10,8 @@ namespace latentblocks::stream {
 namespace {
 
 constexpr int kStrengths = 7;
-constexpr int kDispersions = 8;
+constexpr int kDispersions = 10;
+constexpr double kDispersionStep = 2.25;
 constexpr std::size_t kSample = 500;  // Cells of one period that go into the calibration.
 constexpr double kMemory = 0.9;       // The weight that it keeps from one period to the next.
 constexpr double kWorstFit = -15;     // So that a true signal cannot widen the law much.
@@ -18,7 +19,7 @@ constexpr double kLeastIntensity = 1e-6;
 
 Spread spread_at(Index k) {
   return {0.25 * std::pow(3.0, static_cast<int>(k % kStrengths)),
-          0.5 * std::pow(2.25, static_cast<int>(k / kStrengths))};
+          0.1 * std::pow(kDispersionStep, static_cast<int>(k / kStrengths))};
 }
 
 struct CellLaw {
@@ -70,7 +71,14 @@ void add_earlier_period(std::vector<CellRecord>& records, const CellList& cells,
 Spread best_spread(const Calibration& calibration) {
   Index best = 0;
   if (calibration.size() > 0) calibration.maxCoeff(&best);
-  return spread_at(best);
+  Spread spread = spread_at(best);
+  // Far tails turn on the dispersion, so a parabola places it between the points of the grid.
+  if (best >= kStrengths && best + kStrengths < calibration.size()) {
+    const double below = calibration[best] - calibration[best - kStrengths];
+    const double above = calibration[best] - calibration[best + kStrengths];
+    spread.dispersion *= std::pow(kDispersionStep, (below - above) / (2 * (below + above) + 1e-9));
+  }
+  return spread;
 }
 
 std::vector<CellRecord> cell_records(const CellList& cells, const std::vector<BySide<int>>& shapes,

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <utility>
 
 #include "zipdlbm/count_law.h"
@@ -87,6 +88,48 @@ double continuity(const Engine& engine, const State& state) {
   return gain;
 }
 
+// For each side, a matrix of zeros and ones that takes each cluster to its new number.
+using Renaming = BySide<Matrix>;
+
+// A period may find the right groups under the wrong numbers. This exchanges two clusters of one
+// side, lets each cluster of the other take the number that then fits it best, and returns the
+// renaming that fits the intensities better than any other and than none.
+std::optional<Renaming> better_numbers(BlockEvidence evidence, Matrix intensity) {
+  std::optional<Renaming> best;
+  double best_gain = 1;
+  for (const Side side : kSides) {
+    // Partner clusters x the numbers that they could take.
+    const auto fits = [&](const Matrix& rates) -> Matrix {
+      return evidence.count.transpose().lazyProduct(rates.array().log().matrix()) -
+             evidence.exposure.transpose().lazyProduct(rates);
+    };
+    const double present = fits(intensity).rowwise().maxCoeff().sum();
+    for (Index a = 0; a < intensity.rows(); ++a) {
+      for (Index b = 0; b < a; ++b) {
+        intensity.row(a).swap(intensity.row(b));
+        const Matrix fit = fits(intensity);
+        intensity.row(a).swap(intensity.row(b));
+        const double gain = fit.rowwise().maxCoeff().sum() - present;
+        if (!(gain > best_gain)) continue;
+        best_gain = gain;
+        Renaming& renaming = best.emplace();
+        renaming[side] = Matrix::Identity(intensity.rows(), intensity.rows());
+        renaming[side].row(a).swap(renaming[side].row(b));
+        renaming[other(side)] = Matrix::Zero(fit.rows(), fit.rows());
+        for (Index l = 0; l < fit.rows(); ++l) {
+          Index number = 0;
+          fit.row(l).maxCoeff(&number);
+          renaming[other(side)](l, number) = 1;
+        }
+      }
+    }
+    for (Matrix* table : {&intensity, &evidence.count, &evidence.exposure}) {
+      table->transposeInPlace();
+    }
+  }
+  return best;
+}
+
 }  // namespace
 
 void freeze_period(const Engine& engine, const State& state, int t, Past& past) {
@@ -108,17 +151,29 @@ void freeze_period(const Engine& engine, const State& state, int t, Past& past) 
 
 State fit_next_period(const Engine& engine, const State& earlier, int sweeps) {
   State best;
-  double best_score = 0;
-  for (const bool remember : {true, false}) {
-    State state = first_guess(engine, earlier, remember);
+  std::optional<double> best_score;
+  const auto race = [&](State state) {
     engine.resume(state);
     engine.improve(state, sweeps);
     // If the intensities are symmetric, the bound alone would let the labels swap.
     const double score = state.elbo() + (engine.model().persistent ? 0 : continuity(engine, state));
-    if (remember || score > best_score) {
-      best = std::move(state);
-      best_score = score;
+    if (best_score && score <= *best_score) return;
+    best = std::move(state);
+    best_score = score;
+  };
+  race(first_guess(engine, earlier, true));
+  race(first_guess(engine, earlier, false));
+
+  // Judged by the earlier intensities, which this period has not yet bent its own way.
+  const BlockEvidence evidence = engine.likelihood(best).evidence(best.parameters);
+  if (const auto renaming = better_numbers(evidence, earlier.parameters.intensity)) {
+    State state = first_guess(engine, earlier, false);
+    for (const Side side : kSides) {
+      const int n = best.clusters()[side];
+      state.side[side].posterior[0].leftCols(n) =
+          best.side[side].posterior[0].leftCols(n).lazyProduct((*renaming)[side]);
     }
+    race(std::move(state));
   }
   return best;
 }

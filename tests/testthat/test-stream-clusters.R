@@ -51,6 +51,15 @@ test_that("degree correction finds affinities, and symmetric blocks keep their l
   expect_gt(cari(row_clusters(stream), 1, truth$row_clusters, 1), 0.85)
 })
 
+test_that("nearly symmetric blocks are not numbered the wrong way round in any period", {
+  for (seed in 1:3) {
+    truth <- small_stream_truth(40, seed = seed)
+    stream <- stream_zipdlbm(truth$data, dynamics = "free")
+    expect_identical(dim(coef(stream)), 3:2)
+    expect_gt(cari(col_clusters(stream), 1, truth$col_clusters, 1), 0.98)
+  }
+})
+
 test_that("persistence and dispersion are learnt", {
   set.seed(1)
   truth <- simulate_zipdlbm("persistent", n_periods = 16, sparsity = 0.4, dispersion = 2)

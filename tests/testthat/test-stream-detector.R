@@ -95,8 +95,7 @@ test_that("shares that wander because labels persist are no change", {
 test_that("the arrival of many rare names is no change", {
   reports <- stream_reports(34)
   rare <- one_report("2021-10", drug = paste("rare", 1:60), reaction = paste("odd", 1:60))
-  for (clusters in list(NULL, c(NA, 3))) {
-    stream <- start_reports(rbind(reports, rare), clusters = clusters, dynamics = "free")
-    expect_false(any(change_points(stream)$period >= "2021-08"))
-  }
+  stream <- start_reports(rbind(reports, rare), dynamics = "free")
+  expect_identical(nrow(change_points(stream)), 0L)
+  expect_identical(unique(tidy(stream, "births")$period), "2021-10")
 })

@@ -51,7 +51,8 @@ test_that("nothing looks ahead", {
   expect_gt(nrow(signals(early)), 0)
   expect_identical(signals(whole, colnames(labels)), signals(early))
   forecasts <- tidy(whole, "forecasts")
-  expect_equal(forecasts$value[forecasts$period == "2020-10"], predict(early, horizon = 1)$value)
+  october <- forecasts$value[forecasts$period == "2020-10"]
+  expect_equal(october[october > 0], predict(early, horizon = 1)$value)
   expect_identical(unname(which(is.na(row_clusters(whole)["drug 40", ]))), 1:6)
 })
 

@@ -36,8 +36,9 @@ A change is raised when the likeliest run has lasted three periods, has the prob
 \code{change_probability} of \code{\link[=stream_control]{stream_control()}} together with the runs one period shorter and longer,
 and lies at least 1.5 standard deviations from the level before. A spike that passes is not a
 change. The detectors read only frozen periods, so a change is raised at least \code{window + 2}
-periods after it happened, and is never withdrawn. A small or gradual one takes longer, and a
-steady trend may be raised as a few steps. For an alert at once, see \code{\link[=signals]{signals()}}.
+periods after it happened, and is never withdrawn. A small one takes longer, and is dropped if
+24 frozen periods do not settle it. A steep trend is raised as a few steps.
+For an alert at once, see \code{\link[=signals]{signals()}}.
 
 The detectors read each period's own estimate, where the paper gives them the output of the LSTM,
 which blurs a jump. They skip periods without counts. A new name enters the series from its

@@ -40,8 +40,9 @@ The count is judged by a zero-inflated negative binomial law around that intensi
 gamma prior are those that forecast the recent periods best.
 
 By default a cell is listed if its count is at least 3 and its probability is below one over the
-number of cells in the period, so that chance alone lists about one cell a period or fewer.
-\code{\link[=stream_control]{stream_control()}} changes these limits. The first period has no past, and so no signals.
+number of cells in the period, so that chance alone lists few: hardly any if counts are Poisson,
+and about four a period if they are very overdispersed. \code{\link[=stream_control]{stream_control()}} changes these limits.
+The first period has no past, and so no signals.
 
 The forecast knows nothing of seasons, or of the period's own volume. So a row that turns busy as
 a whole, such as a vaccine in its season or one whose reports come in a batch, can give many

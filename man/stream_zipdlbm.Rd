@@ -65,9 +65,9 @@ A name joins in the first period in which it has a count. Before that its cluste
 
 The clusters are chosen by ICL on the first period that has counts, and numbered as in
 \code{\link[=zipdlbm]{zipdlbm()}}. Later a cluster is born when splitting an old one raises the ICL of the window. It
-takes the next number, and the half that is more like the past keeps the old one. If the past was a
-blend of the two halves, that cluster's running sums start afresh. No cluster is ever renumbered.
-The newest is withdrawn if it loses all its members before any has frozen.
+takes the next number, and the half that is more like the past keeps the old one. If the past was
+a blend of the two halves, that cluster's running sums start afresh. No cluster is ever
+renumbered. The newest is withdrawn if it loses all its members before any has frozen.
 }
 
 \section{Departures from the paper}{

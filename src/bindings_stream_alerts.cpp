@@ -89,7 +89,8 @@ Rcpp::List detector_to_r(const Detector& detector) {
       _["level"] = matrix_to_r(level), _["seen"] = matrix_to_r(seen),
       _["before"] = matrix_to_r(before), _["previous"] = vector_to_r(detector.previous),
       _["settled"] = vector_to_r(detector.settled), _["scatter"] = matrix_to_r(detector.scatter),
-      _["errors"] = vector_to_r(detector.errors), _["lag_product"] = detector.lag_product, _["lag_square"] = detector.lag_square, _["since_change"] = detector.since_change);
+      _["errors"] = vector_to_r(detector.errors), _["lag_product"] = detector.lag_product,
+      _["lag_square"] = detector.lag_square, _["since_change"] = detector.since_change);
 }
 
 Outlook outlook_from_r(const Rcpp::List& list) {
@@ -109,16 +110,17 @@ Outlook outlook_from_r(const Rcpp::List& list) {
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_detector_observe(const Rcpp::List& state, int period,
                                 const Rcpp::NumericVector& value,
-                                const Rcpp::NumericVector& least_variance,
-                                double least_correlation, const Rcpp::List& settings) {
+                                const Rcpp::NumericVector& least_variance, double least_correlation,
+                                const Rcpp::List& settings) {
   require_intact_stream(value.size() == least_variance.size());
   DetectorOptions options;
   options.hazard = Rcpp::as<double>(settings["hazard"]);
   options.threshold = Rcpp::as<double>(settings["threshold"]);
   options.max_runs = std::max(2, Rcpp::as<int>(settings["max_runs"]));
   Detector detector = detector_from_r(state);
-  const std::optional<Change> change =
-      observe(detector, {period, vector_from_r(value), vector_from_r(least_variance), least_correlation}, options);
+  const std::optional<Change> change = observe(
+      detector, {period, vector_from_r(value), vector_from_r(least_variance), least_correlation},
+      options);
   Rcpp::List result = Rcpp::List::create(_["detector"] = detector_to_r(detector));
   if (change) {
     result["start"] = change->start;

@@ -102,7 +102,8 @@ std::optional<Proposal> try_birth(const Engine& engine, const State& state, Side
     State candidate = start_split(engine, state, side, splits[k]);
     if (race_to(engine, candidate, goal, options) > goal && has_member(candidate, side, child) &&
         has_member(candidate, side, splits[k].cluster)) {
-      return Proposal{{side, child, main_source(engine, state, candidate, side)}, std::move(candidate)};
+      return Proposal{{side, child, main_source(engine, state, candidate, side)},
+                      std::move(candidate)};
     }
   }
   return std::nullopt;

@@ -1,5 +1,5 @@
-// New clusters. One is born when a split of an old one raises the window's criterion, and is numbered
-// last, so that no cluster is ever renumbered.
+// New clusters. One is born when a split of an old one raises the window's criterion, and is
+// numbered last, so that no cluster is ever renumbered.
 #pragma once
 
 #include <memory>

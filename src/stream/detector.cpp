@@ -12,7 +12,7 @@ constexpr double kMemory = 0.98;  // The weight that an error keeps from one per
 constexpr double kWarmUp = 2.5;   // No run starts until the noise rests on more errors than this.
 constexpr double kMostFreedom = 20;  // The degrees of freedom grow with the errors, up to this.
 constexpr int kConfirmation = 3;     // Observations that a run needs before it can be raised.
-constexpr int kStale = 24;  // A run that needs more is a slow drift, and no longer news.
+constexpr int kStale = 24;           // A run that needs more is a slow drift, and no longer news.
 // In standard deviations of the noise: a change's typical size, and the least that counts as one.
 constexpr double kJump = 3;
 constexpr double kSmallestChange = 1.5;
@@ -180,8 +180,8 @@ void extend_runs(Detector& detector, const Vector& value, Carry carry) {
   }
 }
 
-// The likeliest run is a change once it is confirmed, recent, later than the last one raised, probable
-// together with its neighbours, and at another level than the series had before.
+// The likeliest run is a change once it is confirmed, recent, later than the last one raised,
+// probable together with its neighbours, and at another level than the series had before.
 std::optional<Change> raise_change(Detector& detector, const Vector& least_variance, Carry carry,
                                    const DetectorOptions& options) {
   const Run& leader = likeliest(detector.runs);

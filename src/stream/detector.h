@@ -30,14 +30,14 @@ struct Run {
 };
 
 struct Detector {
-  std::vector<Run> runs;  // Oldest first.
-  Vector previous;        // The latest observation.
-  Vector settled;         // The forecast of the latest run that was both likeliest and confirmed.
-  Matrix scatter;         // Discounted sums of products of one-step errors.
-  Vector errors;          // Their discounted number, for each coordinate.
+  std::vector<Run> runs;   // Oldest first.
+  Vector previous;         // The latest observation.
+  Vector settled;          // The forecast of the latest run that was both likeliest and confirmed.
+  Matrix scatter;          // Discounted sums of products of one-step errors.
+  Vector errors;           // Their discounted number, for each coordinate.
   double lag_product = 0;  // Discounted sums for the regression of a deviation on the one before.
   double lag_square = 0;
-  int since_change = 0;   // Observations in the run that was last raised, or in the whole series.
+  int since_change = 0;  // Observations in the run that was last raised, or in the whole series.
 };
 
 struct Observation {

@@ -165,7 +165,8 @@ StepResult take_step(Window& window, const std::vector<SparsePeriod>& periods, c
   Stepper stepper(window, settings, context);
   const bool starting = !window.state;
   State state = starting ? State() : stepper.move_on(periods, step, result);
-  auto engine = std::make_unique<Engine>(Periods(periods.data() + first, n), settings.model, settings.tolerance, context, window.past);
+  auto engine = std::make_unique<Engine>(Periods(periods.data() + first, n), settings.model,
+                                         settings.tolerance, context, window.past);
   if (starting) state = search_first_period(*engine, settings.search, random.child(3), result);
 
   engine->resume(state);

@@ -1,8 +1,8 @@
-distinct_blocks <- rbind(c(8, 3), c(1, 2), c(3, 8))
+stream_blocks <- rbind(c(8, 3), c(1, 2), c(3, 8))
 
 small_stream_truth <- function(n_periods = 10, ..., seed = 1) {
   set.seed(seed)
-  simulate_zipdlbm("steady", 45, 40, n_periods, intensity = distinct_blocks, ...)
+  simulate_zipdlbm("steady", 45, 40, n_periods, intensity = stream_blocks, ...)
 }
 
 # Monthly reports from January 2020. Drugs and reactions keep arriving during the first year.

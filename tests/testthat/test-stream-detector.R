@@ -87,7 +87,7 @@ test_that("a stream dates each change in its own series, and names who moved", {
 
 test_that("shares that wander because labels persist are no change", {
   set.seed(1)
-  truth <- simulate_zipdlbm("persistent", 60, 50, 80, intensity = distinct_blocks, sparsity = 0.3)
+  truth <- simulate_zipdlbm("persistent", 60, 50, 80, intensity = stream_blocks, sparsity = 0.3)
   stream <- stream_zipdlbm(truth$data, clusters = c(3, 2), dynamics = "free")
   expect_lte(nrow(change_points(stream)), 1)
 })

@@ -14,8 +14,9 @@
 #'   each intensity. `NULL` is an exponential prior whose mean is that of the non-zero counts.
 #' @param zero_prior Two numbers \eqn{c} and \eqn{d}: the beta prior of the probability \eqn{w} that
 #'   a cell is Poisson, and not an excess zero. `NULL` is `c(1, 1)`, except that
-#'   `zero_rate = "block"` then learns them: \eqn{c / (c + d)} is uniform, and \eqn{c + d} is
-#'   exponential with mean 20.
+#'   `zero_rate = "block"` then learns them: \eqn{c + d - 2} is exponential with mean 20, and
+#'   \eqn{c - 1} is a uniform share of it. Values below 1 would let empty blocks cost nothing, and
+#'   small clusters multiply.
 #' @param warmup A whole number: how many of each chain's iterations to discard. `NULL` is half.
 #' @param draws A whole number: how many draws of all memberships and blocks each chain keeps,
 #'   evenly spaced after the warm-up. `NULL` is 100, or as few as 10 where 100 would need more than
@@ -23,9 +24,9 @@
 #' @param split_merge A whole number: how many splits and merges are proposed in each iteration.
 #' @param estimate A string: how the draws become one partition. `"binder"` is the partition closest
 #'   to the posterior similarity. `"coarse"` minimises the mean variation of information, with
-#'   parting what a draw joins 2.5 times as costly as the reverse, and so keeps only the divisions
-#'   that most draws make. `"auto"` is `"binder"`, unless the chains are in different modes (R-hat
-#'   of the log-likelihood above 1.5).
+#'   parting what a draw joins three times as costly as the reverse, and so keeps only the divisions
+#'   that three draws in four make. `"auto"` is `"binder"`, unless the chains are in different modes
+#'   (R-hat of the log-likelihood above 1.5).
 #' @param threads A whole number of threads. Each runs one chain at a time, and the result does not
 #'   depend on how many there are.
 #' @param verbose `TRUE` shows a progress bar.
@@ -34,7 +35,7 @@
 #' dzipirm_control(kappa = 10, warmup = 200)
 #' @export
 dzipirm_control <- function(..., alpha = NULL, kappa = NULL, gamma = NULL, intensity_prior = NULL,
-                            zero_prior = NULL, warmup = NULL, draws = NULL, split_merge = 8,
+                            zero_prior = NULL, warmup = NULL, draws = NULL, split_merge = 4,
                             estimate = c("auto", "binder", "coarse"),
                             threads = getOption("latentblocks.threads", 2),
                             verbose = interactive()) {
@@ -68,13 +69,14 @@ dzipirm_priors <- function(control, zero_rate, counts, linked) {
   parameter <- function(fixed, start, prior_mean, learnable = TRUE) {
     list(value = fixed %||% start, learnt = learnable && is.null(fixed), prior_mean = prior_mean)
   }
+  by_block <- zero_rate == "block"
   list(
     zero_rate = zero_rate,
     intensity = control$intensity_prior %||% c(1, 1 / mean(counts, na.rm = TRUE)),
     alpha = parameter(control$alpha, 1, 5, learnable = linked),
     kappa = parameter(control$kappa, 10, 50, learnable = linked),
     gamma = parameter(control$gamma, 1, 1),
-    activity = parameter(control$zero_prior, c(1, 1), 20, learnable = zero_rate == "block")
+    activity = parameter(control$zero_prior, c(1, 1) + by_block, 20, learnable = by_block)
   )
 }
 

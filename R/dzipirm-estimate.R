@@ -29,8 +29,11 @@ choose_estimate <- function(estimate, diagnostics, chains) {
 # The partition with the least mean loss against `labels`, numbered from the largest cluster down.
 consensus_labels <- function(labels, estimate, control) {
   coarse <- estimate == "coarse"
+  # Long label vectors are thinned, since the search reads every label of every draw many times.
+  used <- min(length(labels), max(20, 4e5 %/% length(labels[[1]])))
+  labels <- labels[ceiling((seq_len(used) - 0.5) * length(labels) / used)]
   found <- run_alone(
-    cpp_dzipirm_consensus, labels, coarse, if (coarse) 2.5 else 1,
+    cpp_dzipirm_consensus, labels, coarse, if (coarse) 3 else 1,
     control = control, label = "Summarising the draws", seed = 0L
   )
   found <- match(found, unique(found))

@@ -3,7 +3,8 @@
 #' @section Types:
 #' * `"membership"`: each node's cluster in each period, paler where it is less certain.
 #' * `"blocks"`: each block's intensity \eqn{\lambda}. Blocks without a count are grey.
-#' * `"means"`: each block's expected count, excess zeros included.
+#' * `"means"`: each block's expected count, excess zeros included. Blocks whose clusters never
+#'   share a period are grey.
 #' * `"sizes"`: the number of nodes in each cluster over time.
 #' * `"similarity"`: how often two nodes share a cluster, over the draws and the `periods`.
 #' * `"matrix"`: the counts of a few periods, with the nodes sorted by cluster.
@@ -36,15 +37,15 @@ plot.dzipirm <- function(x, type = "membership", periods = NULL, side = c("rows"
   check_applies(periods, type, c("matrix", "similarity"))
   switch(type,
     membership = plot_membership(dzipirm_members(x, side), x$data),
-    blocks = plot_dzipirm_blocks(x, "intensity", "Intensity"),
-    means = plot_dzipirm_blocks(x, "mean", "Mean count"),
+    blocks = plot_dzipirm_blocks(x, "intensity", "Intensity", blocks_with_counts(x, x$blocks)),
+    means = plot_dzipirm_blocks(x, "mean", "Mean count", blocks_that_meet(x)),
     sizes = plot_cluster_sizes(dzipirm_members(x, side)$cluster),
     similarity = plot_similarity(x, side, choose_periods(periods, x$data, 20)),
     matrix = plot_dzipirm_matrix(x, periods),
     sparsity = plot_series(
-      tidy_sparsity(x$sparsity, x$data$periods), "sparsity", x$data$periods, x$data$time,
+      tidy_sparsity(x$sparsity, x$data$periods), "sparsity", x$data$periods,
       y = "Excess zeros, as a share of the cells"
-    ),
+    ) + ggplot2::expand_limits(y = 0:1),
     trace = plot_chains(x$trace)
   )
 }
@@ -86,8 +87,17 @@ plot_membership <- function(members, data) {
     theme_without_grid()
 }
 
-plot_dzipirm_blocks <- function(fit, column, name) {
-  if (column == "intensity") fit$blocks$intensity[!blocks_with_counts(fit, fit$blocks)] <- NA
+# Whether each block's two clusters have members in the same period.
+blocks_that_meet <- function(fit) {
+  sizes <- lapply(c("rows", "cols"), function(side) {
+    period_sizes(dzipirm_members(fit, side)$cluster, length(fit$data$periods))
+  })
+  crossprod(sizes[[1]], sizes[[2]])[cbind(fit$blocks$row_cluster, fit$blocks$col_cluster)] > 0
+}
+
+# Blocks that are not `informed` would show only their prior.
+plot_dzipirm_blocks <- function(fit, column, name, informed) {
+  fit$blocks[[column]][!informed] <- NA
   plot_blocks(dzipirm_block_matrix(fit, column), name)
 }
 

@@ -66,13 +66,13 @@
 #'   of an excess zero.
 #' @param iterations A whole number: the length of each chain, warm-up included.
 #' @param chains A whole number of chains. They run on threads, or on the workers of a
-#'   [future::plan()].
+#'   [future::plan()]; see [latentblocks-jobs].
 #' @param control Options from [dzipirm_control()].
 #' @return A fit of class `dzipirm`: plain data, which [saveRDS()] can store. Read it with
 #'   [summary()][summary.dzipirm], [plot()][plot.dzipirm], [predict()][predict.dzipirm],
 #'   [row_clusters()] and the other methods, and not through its fields.
-#' @references Goto, S., Takagishi, M. and Yadohisa, H. Bi-clustering for time-varying relational
-#'   count data analysis.
+#' @references Goto, S., Takagishi, M. and Yadohisa, H. (2018). Bi-clustering for time-varying
+#'   relational count data analysis. Preprint.
 #' @examples
 #' set.seed(1)
 #' truth <- simulate_dzipirm()

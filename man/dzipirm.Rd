@@ -31,7 +31,7 @@ of an excess zero.}
 \item{iterations}{A whole number: the length of each chain, warm-up included.}
 
 \item{chains}{A whole number of chains. They run on threads, or on the workers of a
-\code{\link[future:plan]{future::plan()}}.}
+\code{\link[future:plan]{future::plan()}}; see \link{latentblocks-jobs}.}
 
 \item{control}{Options from \code{\link[=dzipirm_control]{dzipirm_control()}}.}
 }
@@ -120,6 +120,6 @@ summary(fit)
 table(row_clusters(fit), truth$row_clusters)
 }
 \references{
-Goto, S., Takagishi, M. and Yadohisa, H. Bi-clustering for time-varying relational
-count data analysis.
+Goto, S., Takagishi, M. and Yadohisa, H. (2018). Bi-clustering for time-varying
+relational count data analysis. Preprint.
 }

@@ -13,7 +13,7 @@ dzipirm_control(
   zero_prior = NULL,
   warmup = NULL,
   draws = NULL,
-  split_merge = 8,
+  split_merge = 4,
   estimate = c("auto", "binder", "coarse"),
   threads = getOption("latentblocks.threads", 2),
   verbose = interactive()
@@ -33,8 +33,9 @@ each intensity. \code{NULL} is an exponential prior whose mean is that of the no
 
 \item{zero_prior}{Two numbers \eqn{c} and \eqn{d}: the beta prior of the probability \eqn{w} that
 a cell is Poisson, and not an excess zero. \code{NULL} is \code{c(1, 1)}, except that
-\code{zero_rate = "block"} then learns them: \eqn{c / (c + d)} is uniform, and \eqn{c + d} is
-exponential with mean 20.}
+\code{zero_rate = "block"} then learns them: \eqn{c + d - 2} is exponential with mean 20, and
+\eqn{c - 1} is a uniform share of it. Values below 1 would let empty blocks cost nothing, and
+small clusters multiply.}
 
 \item{warmup}{A whole number: how many of each chain's iterations to discard. \code{NULL} is half.}
 
@@ -46,9 +47,9 @@ evenly spaced after the warm-up. \code{NULL} is 100, or as few as 10 where 100 w
 
 \item{estimate}{A string: how the draws become one partition. \code{"binder"} is the partition closest
 to the posterior similarity. \code{"coarse"} minimises the mean variation of information, with
-parting what a draw joins 2.5 times as costly as the reverse, and so keeps only the divisions
-that most draws make. \code{"auto"} is \code{"binder"}, unless the chains are in different modes (R-hat
-of the log-likelihood above 1.5).}
+parting what a draw joins three times as costly as the reverse, and so keeps only the divisions
+that three draws in four make. \code{"auto"} is \code{"binder"}, unless the chains are in different modes
+(R-hat of the log-likelihood above 1.5).}
 
 \item{threads}{A whole number of threads. Each runs one chain at a time, and the result does not
 depend on how many there are.}

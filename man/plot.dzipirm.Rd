@@ -30,7 +30,8 @@ Plot a dZIPIRM fit
 \itemize{
 \item \code{"membership"}: each node's cluster in each period, paler where it is less certain.
 \item \code{"blocks"}: each block's intensity \eqn{\lambda}. Blocks without a count are grey.
-\item \code{"means"}: each block's expected count, excess zeros included.
+\item \code{"means"}: each block's expected count, excess zeros included. Blocks whose clusters never
+share a period are grey.
 \item \code{"sizes"}: the number of nodes in each cluster over time.
 \item \code{"similarity"}: how often two nodes share a cluster, over the draws and the \code{periods}.
 \item \code{"matrix"}: the counts of a few periods, with the nodes sorted by cluster.

@@ -1,5 +1,6 @@
 #include "dzipirm/block_update.h"
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <utility>
@@ -46,20 +47,22 @@ Block gibbs_step(const Priors& priors, const State& state, const Totals& totals,
   return block;
 }
 
-// Given n activities, of which `sum` holds the summed logs.
+// Given n activities, of which `sum` holds the summed logs. Both c and d stay above 1. Below it
+// the prior piles up at w = 0, where an empty block costs nothing, and small clusters multiply.
 BetaLaw draw_activity_prior(const BetaLaw& current, const Chance& sum, int n, double size_mean,
                             Random& random) {
   const auto law = [](double logit, double size) {
-    return BetaLaw{size / (1 + std::exp(-logit)), size / (1 + std::exp(logit))};
+    return BetaLaw{1 + size / (1 + std::exp(-logit)), 1 + size / (1 + std::exp(logit))};
   };
   const auto log_likelihood = [&](const BetaLaw& prior) {
     return prior.yes * sum.log_yes + prior.no * sum.log_no - n * prior.log_normaliser();
   };
-  double size = current.yes + current.no;
+  const BetaLaw excess{std::max(current.yes - 1, 1e-14), std::max(current.no - 1, 1e-14)};
+  double size = excess.yes + excess.no;
   const auto logit_density = [&](double x) {
     return log_likelihood(law(x, size)) - log_sum(0, x) - log_sum(0, -x);
   };
-  const double logit = slice_step(std::log(current.yes / current.no), logit_density, random);
+  const double logit = slice_step(std::log(excess.yes / excess.no), logit_density, random);
   size = slice_positive(
       size, size_mean, [&](double x) { return log_likelihood(law(logit, x)); }, random);
   return law(logit, size);

@@ -20,7 +20,7 @@ struct Priors {
   Hyperprior concentration;    // Of alpha_0.
   Hyperprior stickiness;       // Of kappa.
   Hyperprior novelty;          // Of gamma.
-  Hyperprior activity_size;    // Of c + d. If that is learnt, c / (c + d) is too, and is uniform.
+  Hyperprior activity_size;    // Of c + d - 2. If it is learnt, so is c's uniform share of it.
 };
 
 }  // namespace latentblocks::dzipirm

@@ -32,7 +32,7 @@ test_that("the consensus has the least loss of all partitions", {
   losses <- list(
     binder = function(z) sum((outer(z, z, "==") - similarity)^2),
     coarse = function(z) {
-      mean(vapply(draws, function(d) 3.5 * entropy(z, d) - 2.5 * entropy(d) - entropy(z), 0))
+      mean(vapply(draws, function(d) 4 * entropy(z, d) - 3 * entropy(d) - entropy(z), 0))
     }
   )
   for (estimate in names(losses)) {
@@ -138,4 +138,19 @@ test_that("every plot draws, for every shape of fit", {
   expect_equal(nrow(plot(fits[[2]], side = "cols")$data), 18)
   expect_input_error(plot(fit, "trace", periods = 1), "periods")
   expect_input_error(plot(fit, "similarity", periods = 99), "99")
+})
+
+test_that("a fit stored in format 1 can still be read", {
+  stored <- readRDS(test_path("fixtures", "dzipirm-format-1.rds"))
+  expect_output(print(summary(stored)), "dZIPIRM with 2 clusters")
+  for (what in c("blocks", "rows", "shares", "sparsity", "trace", "n_clusters", "diagnostics")) {
+    expect_named(tidy(stored, what), names(tidy(fit, what)))
+  }
+  expect_named(glance(stored), names(glance(fit)))
+  expected <- predict(stored, expand.grid(row = 1:10, col = 1:10, period = 1:3))
+  expect_equal(mean(expected), mean(as.array(stored$data)), tolerance = 0.1)
+  expect_equal(dim(simulate(stored, seed = 1)[[1]]), c(10, 10, 3))
+  expect_silent(ggplot2::ggplot_build(plot(stored, "similarity")))
+  stored$format_version <- 99L
+  expect_error(coef(stored), class = "latentblocks_error_format")
 })

@@ -68,7 +68,7 @@ draw_prior_state <- function(shape, kind, zero_rate) {
   }
   share <- stats::runif(1)
   prior <- fixed$zero_prior
-  if (zero_rate == "block") prior <- c(share, 1 - share) * stats::rexp(1, 1 / geweke_means[4])
+  if (zero_rate == "block") prior <- 1 + c(share, 1 - share) * stats::rexp(1, 1 / geweke_means[4])
   w <- stats::rbeta(if (zero_rate == "block") prod(n) else shape[3], prior[1], prior[2])
   list(
     modes = modes, intensity = blocks(stats::rgamma(prod(n), 1.5, 0.6)), activity_prior = prior,

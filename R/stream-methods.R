@@ -16,9 +16,10 @@
 #' | `"births"` | `period`, `side`, `cluster`, `parent`: the clusters born after the first period |
 #'
 #' @section Who moved at a change:
-#' A name moved if its commonest cluster in the five periods from the change on is not that of the
-#' five before. For a change that took long to raise, up to 24 periods are compared. Those who went
-#' from a shrinking cluster to a growing one and stayed there come first, the busiest leading.
+#' The periods of the new regime that had frozen when the change was raised are compared with as
+#' many before it, and at least five. A name moved if its commonest cluster differs between the two.
+#' Those who went from a shrinking cluster to a growing one and stayed there come first, the busiest
+#' leading.
 #'
 #' @param x,object A stream from [stream_zipdlbm()].
 #' @param what A string: which table to give.
@@ -95,10 +96,10 @@ tidy.stream_zipdlbm <- function(x, what = "blocks", ...) {
 #' @export
 glance.stream_zipdlbm <- function(x, ...) {
   check_fit(x)
-  cbind(
-    zipdlbm_glance(stream_view(x)),
-    n_periods = length(x$periods), n_change_points = length(x$changes$period)
-  )
+  view <- stream_view(x)
+  overview <- zipdlbm_glance(view)
+  overview[c("n_row_clusters", "n_col_clusters")] <- as.list(lengths(clusters_in_use(view)))
+  cbind(overview, n_periods = length(x$periods), n_change_points = length(x$changes$period))
 }
 
 #' @export

@@ -3,43 +3,56 @@
 # change_points(), with two sentences for each: `what` changed, and who `moved`.
 describe_changes <- function(stream, view) {
   changes <- change_points(stream)
-  labels <- lapply(c(rows = "rows", cols = "cols"), zipdlbm_labels, fit = view)
+  sides <- lapply(c(rows = "rows", cols = "cols"), function(side) {
+    list(
+      labels = zipdlbm_labels(view, side), totals = view[[side]]$total,
+      shares = proportions(cluster_mass(view[[side]], 0), 1), noun = side_nouns[[side]]
+    )
+  })
   filled <- which(view$nonzeros > 0)
   starts <- match(changes$period, stream$periods)
-  # A change that took long to raise is small, and shows only in the means of many periods.
-  spans <- pmax(5, match(changes$detected, stream$periods) - starts - stream$window)
-  levels <- lapply(view[names(labels)], function(side) proportions(cluster_mass(side, 0), 1))
-  levels$sparsity <- cbind(view$sparsity)
-  words <- Map(function(at, series, span) {
-    regime <- findInterval(filled, starts[changes$series == series])
-    own <- regime[filled == at]
-    before <- utils::tail(filled[regime == own - 1], span)
-    after <- utils::head(filled[regime == own], span)
-    sides <- if (series == "sparsity") names(labels) else series
-    moved <- lapply(sides, function(side) {
-      movers <- movers_at_change(labels[[side]], view[[side]]$total, before, after)
-      describe_movers(movers, side_nouns[[side]], series == "sparsity")
+  # The periods after a change are those that had frozen when it was raised.
+  ends <- match(changes$detected, stream$periods) - stream$window
+  words <- Map(function(start, end, series) {
+    after <- filled[filled >= start & filled <= max(start, end)]
+    since <- max(0, starts[changes$series == series & starts < start])
+    before <- utils::tail(filled[filled >= since & filled < start], max(5, length(after)))
+    moved <- lapply(if (series == "sparsity") sides else sides[series], function(side) {
+      movers <- movers_at_change(side$labels, side$totals, before, after)
+      describe_movers(movers, side$noun, series == "sparsity")
     })
-    shift <- describe_level_shift(levels[[series]], series, before, after)
-    c(shift, paste(unlist(moved), collapse = " "))
-  }, starts, changes$series, spans)
+    what <- if (series == "sparsity") {
+      paste0("The sparsity went ", describe_shift(view$sparsity, before, after), ".")
+    } else {
+      describe_share_shift(sides[[series]], before, after)
+    }
+    c(what, paste(unlist(moved), collapse = " "))
+  }, starts, ends, changes$series)
   changes$what <- vapply(words, `[`, "", 1)
   changes$moved <- vapply(words, `[`, "", 2)
   changes
 }
 
-describe_level_shift <- function(levels, series, before, after) {
-  from <- colMeans(levels[before, , drop = FALSE])
-  to <- colMeans(levels[after, , drop = FALSE])
-  shift <- function(k) paste("from", format_percent(from[k]), "to", format_percent(to[k]))
-  if (series == "sparsity") {
-    return(paste0("The sparsity went ", shift(1), "."))
-  }
+describe_shift <- function(shares, before, after) {
+  paste("from", format_percent(mean(shares[before])), "to", format_percent(mean(shares[after])))
+}
+
+describe_share_shift <- function(side, before, after) {
   # Small clusters count too: the arcsine puts shares on the scale of their sampling error.
-  gain <- asin(sqrt(pmin(to, 1))) - asin(sqrt(pmin(from, 1)))
+  level <- function(periods) asin(sqrt(pmin(colMeans(side$shares[periods, , drop = FALSE]), 1)))
+  gain <- level(after) - level(before)
+  told <- function(cluster, verb, periods) {
+    leading <- summarise_clusters(
+      side$labels[, periods, drop = FALSE], side$totals[, periods], length(gain),
+      top = 2
+    )$leading[[cluster]]
+    named <- if (length(leading) > 0) paste0("(", list_names(leading), ")")
+    shift <- describe_shift(side$shares[, cluster], before, after)
+    paste(c("cluster", cluster, named, verb, shift), collapse = " ")
+  }
   sprintf(
-    "Of the %ss, cluster %d grew %s and cluster %d shrank %s.", side_nouns[[series]],
-    which.max(gain), shift(which.max(gain)), which.min(gain), shift(which.min(gain))
+    "Of the %ss, %s and %s.", side$noun, told(which.max(gain), "grew", after),
+    told(which.min(gain), "shrank", before)
   )
 }
 

@@ -165,7 +165,7 @@ report_model <- function(summary) {
   tags <- htmltools::tags
   clusters <- function(table) {
     html_table(list(
-      Cluster = table$cluster, `Mean size` = round(table$size, 1), `Total count` = table$counts,
+      Cluster = table$cluster, `Mean size` = signif(table$size, 2), `Total count` = table$counts,
       `Leading members` = vapply(table$leading, paste, "", collapse = "; ")
     ))
   }

@@ -1,7 +1,17 @@
 # The words of a stream's summary, which its report shares.
 
 stream_title <- function(view) {
-  paste("Stream", zipdlbm_title(view))
+  used <- lengths(clusters_in_use(view))
+  sprintf(
+    "Stream Zip-dLBM with %s and %s", count_of(used[1], "row cluster"),
+    count_of(used[2], "column cluster")
+  )
+}
+
+# Revising the window can empty a cluster before any of its members has frozen. Unless it is the
+# newest, its number stays vacant, so that the others keep theirs.
+clusters_in_use <- function(view) {
+  lapply(view[names(side_nouns)], function(side) unique(likeliest_clusters(side$posterior)))
 }
 
 stream_facts <- function(stream, view) {
@@ -35,7 +45,15 @@ stream_doubts <- function(stream, view) {
       "Check that its data were delivered. They can still be added with update()."
     )
   }
-  Filter(Negate(is.null), c(list(empty), zipdlbm_doubts(view)))
+  vacant <- Map(function(used, n, noun) {
+    if (length(used) < n) {
+      new_doubt(
+        sprintf("No %s is or was in cluster %s.", noun, toString(setdiff(seq_len(n), used))),
+        "Ignore its line in coef(). The number is kept so that no cluster is renumbered."
+      )
+    }
+  }, clusters_in_use(view), dim(view$intensity), side_nouns)
+  Filter(Negate(is.null), c(list(empty), unname(vacant), zipdlbm_doubts(view)))
 }
 
 summarise_stream <- function(stream, view, top = 10) {

@@ -18,6 +18,7 @@
 #' takes the next number, and the half that is more like the past keeps the old one. If the past was
 #' a blend of the two halves, that cluster's running sums start afresh. No cluster is ever
 #' renumbered. The newest is withdrawn if it loses all its members before any has frozen.
+#' An older one that does so leaves its number vacant: it stays in `coef()`, but is not counted.
 #'
 #' @section Departures from the paper:
 #' * Clusters are born by splits. The paper keeps empty clusters ready for a network to fill.
@@ -88,7 +89,9 @@ stream_zipdlbm <- function(x, clusters = NULL, max_clusters = c(7, 7), window = 
     births = no_births, changes = no_changes, watch = list()
   ), "stream_zipdlbm")
   stream <- feed_stream(stream, x)
-  warn_if_fewer_clusters(request$clusters, dim(stream_intensity(stream)))
+  if (!all(is.na(request$clusters))) {
+    warn_if_fewer_clusters(request$clusters, lengths(clusters_in_use(stream_view(stream))))
+  }
   stream
 }
 

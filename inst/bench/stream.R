@@ -37,24 +37,19 @@ forecast_ratios <- function(stream, truth, from = 8) {
   )
 }
 
-row_ari <- function(stream, truth) cari(row_clusters(stream), 1, truth$row_clusters, 1)
-
 bench_case("shifts", "20 data sets of 350 x 300 x 150, with at most 7 x 7 clusters. A forecast's
   error is the mean squared error against the true series, over that of the last estimate.", {
-  runs <- sapply(1:20, function(seed) {
-    set.seed(seed)
+  runs <- over_seeds(1:20, function() {
     truth <- simulate_zipdlbm("shifts")
     stream <- stream_zipdlbm(truth$data, control = quietly(1))
     c(
       right = identical(dim(coef(stream)), 3:2), score_changes(stream, truth),
-      cari = cari(
-        row_clusters(stream), col_clusters(stream), truth$row_clusters, truth$col_clusters
-      ),
-      forecast_ratios(stream, truth), signals = nrow(signals(stream))
+      cari = pooled_cari(stream, truth), forecast_ratios(stream, truth),
+      signals = nrow(signals(stream))
     )
   })
-  means <- rowMeans(runs)
-  record("Runs with 3 x 2 clusters", sum(runs["right", ]), at_least = 20)
+  means <- colMeans(runs)
+  record("Runs with 3 x 2 clusters", sum(runs$right), at_least = 20)
   record("Mean CARI", means[["cari"]], at_least = 0.99)
   record("Changes found within two periods, of 9", means[["found"]], at_least = 8.5)
   record("False alarms a run", means[["false"]], at_most = 1)
@@ -105,7 +100,7 @@ bench_case("switches", "Three data sets of each scenario, with the clusters chos
       set.seed(seed)
       truth <- simulate_zipdlbm(scenario, n_periods = n_periods)
       stream <- stream_zipdlbm(truth$data, ..., control = quietly(1))
-      cbind(glance(stream), ari = row_ari(stream, truth))
+      cbind(glance(stream), ari = pooled_ari(row_clusters(stream), truth$row_clusters))
     }))
   }
   shapes <- function(runs) paste(runs$n_row_clusters, "x", runs$n_col_clusters)

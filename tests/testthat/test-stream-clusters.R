@@ -98,3 +98,13 @@ test_that("degenerate data give finite results under every switch", {
     }
   }
 })
+
+test_that("a cluster that loses all its members keeps its number, and is not counted", {
+  stream <- stream_zipdlbm(small_stream_truth(3)$data)
+  posterior <- stream$estimates$window$state$rows$posterior
+  emptied <- rbind(colSums(posterior[1:2, ]), 0, posterior[3, ])
+  stream$estimates$window$state$rows$posterior <- emptied
+  expect_setequal(row_clusters(stream), c(1, 3))
+  expect_identical(glance(stream)$n_row_clusters, 2L)
+  expect_output(print(stream), "with 2 row clusters.*No row is or was in cluster 2")
+})

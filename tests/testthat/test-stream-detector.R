@@ -81,7 +81,7 @@ test_that("a stream dates each change in its own series, and names who moved", {
   expect_identical(changes[c(1, 2, 4)], data.frame(period = "13", series = "rows", detected = "18"))
   expect_gt(changes$probability, 0.9)
   told <- summary(stream)$changes
-  expect_match(told$what, "cluster 1 grew from 33% to 67%")
+  expect_match(told$what, "cluster 1 \\(.*\\) grew from 33% to 67%")
   expect_match(told$moved, "^30 rows moved, led by [3-6][0-9] \\(2 to 1\\)")
 })
 

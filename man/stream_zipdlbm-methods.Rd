@@ -60,9 +60,10 @@ and \code{"trace"} the latest fit of the window. It has two more:\tabular{ll}{
 
 \section{Who moved at a change}{
 
-A name moved if its commonest cluster in the five periods from the change on is not that of the
-five before. For a change that took long to raise, up to 24 periods are compared. Those who went
-from a shrinking cluster to a growing one and stayed there come first, the busiest leading.
+The periods of the new regime that had frozen when the change was raised are compared with as
+many before it, and at least five. A name moved if its commonest cluster differs between the two.
+Those who went from a shrinking cluster to a growing one and stayed there come first, the busiest
+leading.
 }
 
 \examples{

@@ -68,6 +68,7 @@ The clusters are chosen by ICL on the first period that has counts, and numbered
 takes the next number, and the half that is more like the past keeps the old one. If the past was
 a blend of the two halves, that cluster's running sums start afresh. No cluster is ever
 renumbered. The newest is withdrawn if it loses all its members before any has frozen.
+An older one that does so leaves its number vacant: it stays in \code{coef()}, but is not counted.
 }
 
 \section{Departures from the paper}{

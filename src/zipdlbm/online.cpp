@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "zipdlbm/count_law.h"
+#include "zipdlbm/effect_guess.h"
 #include "zipdlbm/memberships.h"
 #include "zipdlbm/scalar_step.h"
 
@@ -66,35 +67,6 @@ State first_guess(const Engine& engine, const State& earlier, bool remember) {
     }
   }
   return state;
-}
-
-// Fits the effects to the guessed clusters. Left on another scale than the intensities, they would
-// send every line to the cluster whose scale makes up for it.
-void guess_effects(const Engine& engine, State& state) {
-  for (const Side side : kSides) {
-    Effects& effects = state.side[side].effects;
-    const SidePast& past = engine.past().side[side];
-    const Index n = effects.level.size();
-    effects.effect[0] = effects.level = (zero_padded(past.level_count, n, 1).array() + 1) /
-                                        (zero_padded(past.level_exposure, n, 1).array() + 1);
-  }
-  Matrix rates = state.parameters.intensity * (1 - state.parameters.sparsity[0]);
-  for (int round = 0; round < 3; ++round) {
-    for (const Side side : kSides) {
-      SideState& own = state.side[side];
-      const SideState& partner = state.side[other(side)];
-      const Vector mass = partner.posterior[0].leftCols(partner.clusters()).transpose() *
-                          partner.effects.effect[0];
-      const Vector exposure = own.posterior[0].leftCols(own.clusters()) * (rates * mass);
-      for (int i = 0; i < exposure.size(); ++i) {
-        const double count = engine.periods()[0].side[side].total(i);
-        const double k = own.effects.shape;
-        own.effects.effect[0][i] =
-            std::clamp((k + count) / (k / own.effects.level[i] + exposure[i]), 1e-7, 1e7);
-      }
-      rates.transposeInPlace();
-    }
-  }
 }
 
 // How much likelier the labels are if lines tend to keep their last cluster than if they do not.
@@ -181,8 +153,8 @@ void freeze_period(const Engine& engine, const State& state, int t, Past& past) 
 State fit_next_period(const Engine& engine, const State& earlier, int sweeps) {
   State best;
   std::optional<double> best_score;
-  const auto race = [&](State state) {
-    if (engine.model().degree_corrected) guess_effects(engine, state);
+  const auto race = [&](State state, bool may_move = false) {
+    if (engine.model().degree_corrected) guess_effects(engine, state, may_move);
     engine.resume(state);
     engine.improve(state, sweeps);
     // If the intensities are symmetric, the bound alone would let the labels swap.
@@ -193,6 +165,7 @@ State fit_next_period(const Engine& engine, const State& earlier, int sweeps) {
   };
   race(first_guess(engine, earlier, true));
   race(first_guess(engine, earlier, false));
+  if (engine.model().degree_corrected) race(first_guess(engine, earlier, true), true);
 
   // Judged by the earlier intensities, which this period has not yet bent its own way.
   const BlockEvidence evidence = engine.likelihood(best).evidence(best.parameters);

@@ -1,0 +1,63 @@
+#include "zipdlbm/effect_guess.h"
+
+#include <algorithm>
+
+namespace latentblocks::zipdlbm {
+namespace {
+
+// `rates` is own x partner clusters, and `exposure` what a line of effect 1 expects in each
+// cluster.
+void choose_clusters(SideState& own, const SideState& partner, const PeriodSide& lines,
+                     const RowMatrix& prior, const Matrix& rates, const Vector& exposure) {
+  const Index n = own.clusters();
+  const double k = own.effects.shape;
+  const Matrix by_partner = rates.array().max(1e-10).log().matrix().lazyProduct(
+      partner.posterior[0].leftCols(partner.clusters()).transpose());
+  Eigen::ArrayXd score(n);
+  for (int i = 0; i < lines.n_lines; ++i) {
+    score = prior.row(i).head(n).transpose().array().log() -
+            (k + lines.total(i)) * (k / own.effects.level[i] + exposure.array()).log();
+    for (int cell = lines.positive.start[i]; cell < lines.positive.start[i + 1]; ++cell) {
+      score += lines.positive.count[cell] * by_partner.col(lines.positive.partner[cell]).array();
+    }
+    score = (score - score.maxCoeff()).exp();
+    own.posterior[0].row(i).head(n) = score.transpose() / score.sum();
+  }
+}
+
+}  // namespace
+
+void guess_effects(const Engine& engine, State& state, bool may_move) {
+  BySide<RowMatrix> prior;
+  for (const Side side : kSides) {
+    Effects& effects = state.side[side].effects;
+    const SidePast& past = engine.past().side[side];
+    const Index n = effects.level.size();
+    effects.effect[0] = effects.level = (zero_padded(past.level_count, n, 1).array() + 1) /
+                                        (zero_padded(past.level_exposure, n, 1).array() + 1);
+    prior[side] = state.side[side].posterior[0];
+  }
+  Matrix rates = state.parameters.intensity * (1 - state.parameters.sparsity[0]);
+  for (int round = 0; round < 3; ++round) {
+    for (const Side side : kSides) {
+      SideState& own = state.side[side];
+      const SideState& partner = state.side[other(side)];
+      const PeriodSide& lines = engine.periods()[0].side[side];
+      const Vector mass = partner.posterior[0]
+                              .leftCols(partner.clusters())
+                              .transpose()
+                              .lazyProduct(partner.effects.effect[0]);
+      const Vector exposure = rates.lazyProduct(mass);
+      if (may_move && round > 0) choose_clusters(own, partner, lines, prior[side], rates, exposure);
+      const double k = own.effects.shape;
+      for (int i = 0; i < lines.n_lines; ++i) {
+        const double expected = own.posterior[0].row(i).head(own.clusters()).dot(exposure);
+        own.effects.effect[0][i] =
+            std::clamp((k + lines.total(i)) / (k / own.effects.level[i] + expected), 1e-7, 1e7);
+      }
+      rates.transposeInPlace();
+    }
+  }
+}
+
+}  // namespace latentblocks::zipdlbm

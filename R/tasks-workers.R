@@ -45,13 +45,16 @@ stop_file <- function(job) {
 }
 
 # The functions travel as bytes. Otherwise the worker would load the package on receiving them, and
-# the caller would wait for that in an exchange that an interrupt leaves half done.
+# the caller would wait for that in an exchange that an interrupt leaves half done. Each global
+# costs one such exchange, so there is only one.
 start_worker <- function(tasks, job) {
   job$fun <- serialize(job$fun, NULL)
+  job$entry <- serialize(run_on_worker, NULL)
+  job$tasks <- tasks
   future::future(
-    quote(unserialize(entry)(job, tasks)),
+    quote(unserialize(job$entry)(job)),
     substitute = FALSE, envir = baseenv(), seed = NULL, packages = "latentblocks",
-    globals = list(entry = serialize(run_on_worker, NULL), job = job, tasks = tasks)
+    globals = list(job = job)
   )
 }
 
@@ -85,14 +88,14 @@ workers_steps <- function(job) {
 
 # Returns NULL if it is stopped. Ctrl-C in a terminal also reaches the workers started from it, and
 # the caller would wait for ever on one that sent nothing back.
-run_on_worker <- function(job, tasks) {
+run_on_worker <- function(job) {
   here <- identical(job$host, Sys.info()[["nodename"]])
   run <- list(
     threads = worker_threads(job$threads, job$workers, here), seed = job$seed,
-    progress = if (here && dir.exists(job$folder)) worker_progress(job, tasks)
+    progress = if (here && dir.exists(job$folder)) worker_progress(job, job$tasks)
   )
   tryCatch(
-    with_engine_errors(do.call(unserialize(job$fun), c(list(run, tasks), job$arguments))),
+    with_engine_errors(do.call(unserialize(job$fun), c(list(run, job$tasks), job$arguments))),
     interrupt = function(condition) NULL,
     latentblocks_error_stopped = function(condition) NULL
   )

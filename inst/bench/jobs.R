@@ -3,14 +3,16 @@
 # Each job is a call that takes `threads`, with four searches or chains to share out.
 spread_jobs <- function() {
   set.seed(1)
-  counts <- simulate_zipdlbm(n_rows = 500, n_cols = 500, n_periods = 20)$data
+  counts <- simulate_zipdlbm(n_rows = 800, n_cols = 800, n_periods = 30)$data
   network <- simulate_dzipirm()$data
-  votes <- simulate_lbm_mnar(300, 300)$data
+  votes <- simulate_lbm_mnar(600, 600)$data
   list(
     zipdlbm = function(threads) {
       zipdlbm(counts, dynamics = "free", control = zipdlbm_control(searches = 4, threads = threads))
     },
-    dzipirm = function(threads) dzipirm(network, control = dzipirm_control(threads = threads)),
+    dzipirm = function(threads) {
+      dzipirm(network, iterations = 5000, control = dzipirm_control(threads = threads))
+    },
     lbm_mnar = function(threads) {
       lbm_mnar(votes, control = lbm_mnar_control(searches = 4, threads = threads))
     }

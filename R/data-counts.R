@@ -97,6 +97,8 @@ as_counts <- function(x, row = NULL, col = NULL, time = NULL, count = NULL, peri
       ))
     }
     check_has_counts(x)
+    # A fit takes its memory outside R, which would not prompt R to free the copies made here.
+    if (length(x$count) > 5e6) gc()
   }
   drop_rare(x, min_row_total, min_col_total)
 }

@@ -20,7 +20,7 @@ peer_status <- function(name) {
       return(paste("would not install: CRAN does not offer it for R", getRversion()))
     }
     dir.create(peer_library, recursive = TRUE, showWarnings = FALSE)
-    callr::r(utils::install.packages, list(name, peer_library, repos), peer_paths, show = TRUE)
+    withr::with_libpaths(peer_paths, utils::install.packages(name, peer_library, repos))
     if (!has_package(name)) {
       return("would not install: it or a dependency failed to build")
     }

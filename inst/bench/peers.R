@@ -146,7 +146,8 @@ bench_case(
    clusters, blockmodels is given their sum and climbs to it, and greed starts its search from it.
    greed fits its degree-corrected Poisson model, which is its one model for a rectangular matrix.
    The targets are for default settings. The quickest settings are also shown side by side: ours are
-   `searches = 1, starts = 1, swaps = 0`, and greed's is `Seed()` in place of its genetic search.",
+   `searches = 1, starts = 1, swaps = 0`, and greed's is `Seed()` in place of its genetic search.
+   A package is stopped at the first fit that passes the cap, which then stands for its time.",
   for (name in peer_names) record(name, peer_status(name))
 )
 

@@ -93,10 +93,10 @@ bench_case("birth", "50 periods of steady. From period 40 a fourth row cluster, 
   record("Runs in which the old clusters keep their numbers", sum(runs["kept", ]), at_least = 3)
 })
 
-bench_case("switches", "Three data sets of each scenario, with the clusters chosen by the stream.
-  Overdispersed has 20 periods and r = 1. The targets are those of the batch model.", {
-  fit_three <- function(scenario, ..., n_periods = NULL) {
-    do.call(rbind, lapply(1:3, function(seed) {
+bench_case("switches", "Ten data sets of persistent, and three of uneven and of overdispersed (20
+  periods, r = 1). The stream chooses the clusters. The targets are those of the batch model.", {
+  fit_each <- function(scenario, ..., n_periods = NULL, seeds = 1:3) {
+    do.call(rbind, lapply(seeds, function(seed) {
       set.seed(seed)
       truth <- simulate_zipdlbm(scenario, n_periods = n_periods)
       stream <- stream_zipdlbm(truth$data, ..., control = quietly(1))
@@ -104,14 +104,20 @@ bench_case("switches", "Three data sets of each scenario, with the clusters chos
     }))
   }
   shapes <- function(runs) paste(runs$n_row_clusters, "x", runs$n_col_clusters)
-  uneven <- fit_three("uneven", degree_corrected = TRUE)
+  uneven <- fit_each("uneven", degree_corrected = TRUE)
   record("Uneven: clusters", shapes(uneven), target = "3 x 3", met = all(shapes(uneven) == "3 x 3"))
   record("Uneven: row ARI", mean(uneven$ari), at_least = 0.95)
-  lasting <- fit_three("persistent", persistent = TRUE)
+  lasting <- fit_each("persistent", persistent = TRUE, seeds = 1:10)
   record("Persistent: row ARI", mean(lasting$ari), at_least = 0.92)
+  batch <- over_seeds(1:10, function() {
+    truth <- simulate_zipdlbm("persistent")
+    fit <- zipdlbm(truth$data, c(3, 2), persistent = TRUE, dynamics = "free")
+    c(ari = pooled_ari(row_clusters(fit), truth$row_clusters))
+  })
+  record("Persistent: row ARI of zipdlbm(), which sees all periods", mean(batch$ari))
   record("Persistent: error of rho", mean(abs(lasting$row_persistence - 0.9)), at_most = 0.03)
   record("Persistent: false alarms a run", mean(lasting$n_change_points))
-  noisy <- fit_three("overdispersed", family = "negbin", n_periods = 20)
+  noisy <- fit_each("overdispersed", family = "negbin", n_periods = 20)
   record(
     "Overdispersed: clusters", shapes(noisy),
     target = "3 x 2", met = all(shapes(noisy) == "3 x 2")

@@ -84,31 +84,6 @@ double race_to(const Engine& engine, State& candidate, double goal, const Search
   return criterion(score, options);
 }
 
-struct Proposal {
-  Birth birth;
-  State state;
-};
-
-std::optional<Proposal> try_birth(const Engine& engine, const State& state, Side side,
-                                  const SearchOptions& options) {
-  constexpr double kWorthATry = 10;  // The estimated gain, for any but the best proposal.
-  const int child = state.clusters()[side];
-  const bool owed = child < options.fewest[side];
-  const double goal =
-      owed ? -std::numeric_limits<double>::infinity() : criterion(engine.score(state), options);
-  const std::vector<zipdlbm::Split> splits = zipdlbm::propose_splits(engine, state, side);
-  for (int k = 0; k < std::min(static_cast<int>(splits.size()), options.breadth); ++k) {
-    if (k > 0 && !owed && splits[k].gain < kWorthATry) break;
-    State candidate = start_split(engine, state, side, splits[k]);
-    if (race_to(engine, candidate, goal, options) > goal && has_member(candidate, side, child) &&
-        has_member(candidate, side, splits[k].cluster)) {
-      return Proposal{{side, child, main_source(engine, state, candidate, side)},
-                      std::move(candidate)};
-    }
-  }
-  return std::nullopt;
-}
-
 // A state, with an engine of its own if that has another past.
 struct Outcome {
   std::unique_ptr<Engine> engine;
@@ -116,28 +91,86 @@ struct Outcome {
   Score score;
 };
 
-// Lets the parent's intensities start afresh, if that pays for them as new parameters.
-Outcome try_release(const Engine& engine, State state, const Birth& birth,
-                    const SearchOptions& options) {
-  const Score score = engine.score(state);
+// An engine in which the intensities of one cluster start afresh. Null if it has no past anyway.
+// With `blend`, its last frozen members may as well have been in a cluster that is yet to be born.
+std::unique_ptr<Engine> release(const Engine& engine, const Birth& birth, bool blend) {
   zipdlbm::Past past = engine.past();
   for (Matrix* totals : {&past.count, &past.exposure}) {
     if (birth.side == kRows && birth.parent < totals->rows()) totals->row(birth.parent).setZero();
     if (birth.side == kCols && birth.parent < totals->cols()) totals->col(birth.parent).setZero();
   }
-  if (past.exposure == engine.past().exposure) return {nullptr, std::move(state), score};
+  if (past.exposure == engine.past().exposure) return nullptr;
+  if (blend) {
+    Matrix& last = past.side[birth.side].last_posterior;
+    last = zipdlbm::zero_padded(last, last.rows(), birth.cluster + 1);
+    last.col(birth.cluster) = last.col(birth.parent) /= 2;
+  }
+  return std::make_unique<Engine>(engine.periods(), engine.model(), engine.tolerance(),
+                                  engine.context(), std::move(past));
+}
 
-  const zipdlbm::Periods periods = engine.periods();
-  auto released = std::make_unique<Engine>(periods, engine.model(), engine.tolerance(),
-                                           engine.context(), std::move(past));
-  State freed = state;
-  released->improve(freed, options.max_sweeps);
+// What ICL charges for those intensities as new parameters.
+double release_penalty(const Engine& engine, const State& state, Side side) {
   double cells = 1;
-  for (int t = 0; t < periods.size(); ++t) cells += periods[t].n_observed();
-  Score freed_score = released->score(freed);
-  freed_score.icl -= state.clusters()[other(birth.side)] * std::log(cells) / 2;
-  if (!beats(freed_score, score, options)) return {nullptr, std::move(state), score};
-  return {std::move(released), std::move(freed), freed_score};
+  for (int t = 0; t < engine.periods().size(); ++t) cells += engine.periods()[t].n_observed();
+  return state.clusters()[other(side)] * std::log(cells) / 2;
+}
+
+// Releases the parent if that pays.
+Outcome try_release(const Engine& engine, State state, const Birth& birth,
+                    const SearchOptions& options) {
+  const Score score = engine.score(state);
+  if (std::unique_ptr<Engine> released = release(engine, birth, false)) {
+    State freed = state;
+    released->improve(freed, options.max_sweeps);
+    Score freed_score = released->score(freed);
+    freed_score.icl -= release_penalty(engine, state, birth.side);
+    if (beats(freed_score, score, options)) {
+      return {std::move(released), std::move(freed), freed_score};
+    }
+  }
+  return {nullptr, std::move(state), score};
+}
+
+struct Proposal {
+  Birth birth;
+  Outcome outcome;
+};
+
+// A split is tried as a cluster that is new, and then as one that was hidden in its parent all
+// along.
+std::optional<Proposal> try_birth(const Engine& engine, const State& state, Side side,
+                                  const SearchOptions& options) {
+  constexpr double kWorthATry = 10;  // The estimated gain, for any but the first attempt.
+  const int child = state.clusters()[side];
+  const bool owed = child < options.fewest[side];
+  const double goal =
+      owed ? -std::numeric_limits<double>::infinity() : criterion(engine.score(state), options);
+  const std::vector<zipdlbm::Split> splits = zipdlbm::propose_splits(engine, state, side);
+  for (int k = 0; k < std::min(static_cast<int>(splits.size()), options.breadth); ++k) {
+    const bool promising = splits[k].gain >= kWorthATry;
+    if (k > 0 && !owed && !promising) break;
+    Birth birth{side, child, splits[k].cluster};
+    const State start = start_split(engine, state, side, splits[k]);
+    State candidate;
+    const auto wins = [&](const Engine& judge, double penalty) {
+      candidate = start;
+      return race_to(judge, candidate, goal + penalty, options) > goal + penalty &&
+             has_member(candidate, side, child) && has_member(candidate, side, birth.parent);
+    };
+    if (wins(engine, 0)) {
+      birth.parent = main_source(engine, state, candidate, side);
+      return Proposal{birth, try_release(engine, std::move(candidate), birth, options)};
+    }
+    std::unique_ptr<Engine> released = k == 0 && promising ? release(engine, birth, true) : nullptr;
+    const double penalty = release_penalty(engine, state, side);
+    if (released && wins(*released, penalty)) {
+      Score score = released->score(candidate);
+      score.icl -= penalty;
+      return Proposal{birth, {std::move(released), std::move(candidate), score}};
+    }
+  }
+  return std::nullopt;
 }
 
 }  // namespace
@@ -152,13 +185,12 @@ std::vector<Birth> give_births(std::unique_ptr<Engine>& engine, State& state,
     auto proposal = room ? try_birth(*engine, state, side, options) : std::nullopt;
     rested[side] = !proposal;
     if (!proposal) continue;
-    const Birth birth = proposal->birth;
+    auto& [birth, split] = *proposal;
     // A split may pay only because it shook the rest into a better optimum, or because it lets the
     // members escape their past under a new number. Neither is a birth.
-    State merged = zipdlbm::apply_merge(proposal->state, side, {birth.parent, birth.cluster, 0});
+    State merged = zipdlbm::apply_merge(split.state, side, {birth.parent, birth.cluster, 0});
     engine->improve(merged, options.max_sweeps);
     if (merged.elbo() > state.elbo()) state = std::move(merged);
-    Outcome split = try_release(*engine, std::move(proposal->state), birth, options);
     Outcome whole = try_release(*engine, std::move(state), birth, options);
     const bool born =
         birth.cluster < options.fewest[side] || beats(split.score, whole.score, options);

@@ -49,6 +49,6 @@ test_that("estimates of the wrong shape give an error and no crash", {
   for (path in paths) {
     damaged <- stream
     damaged[[path]] <- matrix(1, 9, 1)
-    expect_error(update(damaged, one_report("2020-09")), label = toString(path))
+    expect_error(suppressWarnings(update(damaged, one_report("2020-09"))), label = toString(path))
   }
 })

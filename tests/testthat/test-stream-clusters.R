@@ -108,3 +108,11 @@ test_that("a cluster that loses all its members keeps its number, and is not cou
   expect_identical(glance(stream)$n_row_clusters, 2L)
   expect_output(print(stream), "with 2 row clusters.*No row is or was in cluster 2")
 })
+
+test_that("persistence does not keep a blend from splitting once periods have frozen", {
+  set.seed(1)
+  truth <- simulate_zipdlbm("persistent", sparsity = rep(c(0.97, 0.83), c(10, 10)))
+  stream <- stream_zipdlbm(truth$data, persistent = TRUE, dynamics = "free")
+  expect_identical(dim(coef(stream)), 3:2)
+  expect_gt(cari(row_clusters(stream)[, 16:20], 1, truth$row_clusters[, 16:20], 1), 0.85)
+})

@@ -133,8 +133,11 @@ plot_blocks <- function(values, name = "Intensity", scale = "count") {
     sub("^0$", "<0.001", format_values(signif(round(blocks$value, 3), 2)))
   }
   blocks$label[blocks$value %in% 0] <- "0"
+  blocks$label[is.na(blocks$value)] <- ""
   blocks$value <- style$value
   ticks <- function(side) dimnames(values)[[side]] %||% seq_len(dim(values)[side])
+  # A long first label slants out to the left, past short row labels.
+  overhang <- max(0, nchar(ticks(2)[1], "width") - max(nchar(ticks(1), "width")) - 8)
   ggplot2::ggplot(blocks, ggplot2::aes(.data$col_cluster, .data$row_cluster)) +
     ggplot2::geom_tile(ggplot2::aes(fill = .data$value), colour = "white", linewidth = 0.4) +
     (if (max(dim(values)) <= 16) {
@@ -153,7 +156,8 @@ plot_blocks <- function(values, name = "Intensity", scale = "count") {
       "Row cluster",
       breaks = seq_len(nrow(values)), labels = ticks(1), expand = c(0, 0)
     ) +
-    theme_without_grid()
+    theme_without_grid() +
+    ggplot2::theme(plot.margin = ggplot2::margin(5.5, 5.5, 5.5, 5.5 + 3.5 * overhang))
 }
 
 # The fill scale, the values to give it, and how dark each comes out, from 0 to 1.

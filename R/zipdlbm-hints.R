@@ -41,7 +41,8 @@ hint_degree_correction <- function(fit) {
     ))
   }
   spread <- vapply(c(Rows = "rows", Columns = "cols"), spread_of_totals, 0, fit = fit)
-  if (max(spread) > 2) {
+  n_totals <- min(length(fit$rows$slot), length(fit$cols$slot))
+  if (max(spread) > max(2, stats::qchisq(0.999, n_totals) / n_totals)) {
     sprintf(
       "%s of one cluster differ in volume: their totals vary %s times as much as their cells
        explain. `degree_corrected = TRUE` gives each name a volume of its own.",

@@ -111,8 +111,14 @@ plot_zipdlbm_blocks <- function(fit) {
   if (!fit$model$degree_corrected) {
     return(plot_blocks(structure(fit$intensity, dimnames = ticks)))
   }
-  plot_blocks(structure(block_volumes(fit)$affinity, dimnames = ticks), "Affinity", "ratio") +
-    ggplot2::labs(subtitle = "Counts relative to what the volumes of the two clusters explain")
+  blocks <- block_volumes(fit)
+  thin <- pmax(blocks$volume, blocks$at_random) < 5
+  affinity <- replace(blocks$affinity, thin, NA)
+  plot_blocks(structure(affinity, dimnames = ticks), "Affinity", "ratio") +
+    ggplot2::labs(
+      subtitle = "Counts relative to what the volumes of the two clusters explain",
+      caption = if (any(thin)) "Grey: too few counts to tell."
+    )
 }
 
 # Each cluster's number, after its leading member if the names are more than numbers.

@@ -81,8 +81,8 @@ block_moments <- function(fit, power, exposure = period_exposure(fit)) {
   mass * fit$intensity^power
 }
 
-# Each block's expected `volume`, and its `affinity`: that volume over what it would be if, within
-# each period, row clusters and column clusters met at random.
+# Each block's expected `volume`, what it would be if within each period row clusters and column
+# clusters met `at_random`, and the ratio of the two, its `affinity`.
 block_volumes <- function(fit) {
   rows <- period_exposure(fit) * cluster_mass(fit$rows, 1)
   cols <- cluster_mass(fit$cols, 1)
@@ -90,7 +90,8 @@ block_volumes <- function(fit) {
   col_volume <- cols * (rows %*% fit$intensity)
   at_random <- crossprod(row_volume / pmax(rowSums(row_volume), 1e-300), col_volume)
   volume <- crossprod(rows, cols) * fit$intensity
-  list(volume = volume, affinity = ifelse(at_random > 0, volume / at_random, 1))
+  affinity <- ifelse(at_random > 0, volume / at_random, 1)
+  list(volume = volume, at_random = at_random, affinity = affinity)
 }
 
 # The column of the search table that chose the fit. Candidates of one size compete by their bounds.
@@ -105,7 +106,10 @@ criterion_bic <- function(fit) {
 
 zipdlbm_table <- function(fit, what) {
   switch(what,
-    blocks = do.call(tidy_blocks, c(list(intensity = fit$intensity), block_volumes(fit))),
+    blocks = {
+      blocks <- block_volumes(fit)
+      tidy_blocks(intensity = fit$intensity, volume = blocks$volume, affinity = blocks$affinity)
+    },
     shares = tidy_shares(fit$rows$shares, fit$cols$shares, fit$data$periods),
     sparsity = tidy_sparsity(fit$sparsity, fit$data$periods),
     rows = ,

@@ -63,3 +63,12 @@ test_that("blocks carry the names that lead their clusters", {
 test_that("crowded cluster numbers take turns on two lines", {
   expect_identical(stagger(c(0.01, 0.04, 0.07, 0.5, 0.52, 0.9), 0.06), c(0, 1, 0, 0, 1, 0))
 })
+
+test_that("a block with hardly any counts shows no affinity", {
+  set.seed(6)
+  fit <- fit_from_truth(simulate_zipdlbm("uneven", 30, 20, 4))
+  fit$intensity[3, ] <- c(1e-5, 1e-9, 1e-9)
+  blocks <- plot(fit, "blocks")
+  expect_identical(is.na(blocks$data$value), blocks$data$row_cluster == 3)
+  expect_draws(blocks)
+})

@@ -11,8 +11,9 @@ plot_trace <- function(trace, value = "elbo", group = NULL, y = "Lower bound (EL
       values = cluster_palette(nlevels(trace$group)),
       guide = if (nlevels(trace$group) > 1) "legend" else "none"
     ) +
-    ggplot2::scale_y_continuous(y, labels = format_number) +
-    ggplot2::scale_x_continuous("Iteration", breaks = whole_breaks) +
+    ggplot2::scale_y_continuous(labels = format_number) +
+    ggplot2::scale_x_continuous(breaks = whole_breaks) +
+    ggplot2::labs(x = "Iteration", y = y) +
     theme_latentblocks()
 }
 
@@ -48,8 +49,9 @@ plot_search <- function(search, panel = NULL, criterion = "icl") {
       trans = "log1p", breaks = c(0, 10^(1:12)), labels = format_number,
       limits = c(0, max(10, best$shortfall))
     ) +
-    ggplot2::scale_x_continuous("Column clusters", breaks = whole_breaks) +
-    ggplot2::scale_y_continuous("Row clusters", breaks = whole_breaks) +
+    ggplot2::scale_x_continuous(breaks = whole_breaks) +
+    ggplot2::scale_y_continuous(breaks = whole_breaks) +
+    ggplot2::labs(x = "Column clusters", y = "Row clusters") +
     (if (!is.null(panel)) ggplot2::facet_wrap(panel)) +
     ggplot2::labs(subtitle = "The best model visited at each size. The chosen one is outlined.") +
     theme_without_grid()
@@ -63,8 +65,9 @@ plot_visits <- function(visits, name) {
     ggplot2::geom_point(ggplot2::aes(colour = .data$search), size = 2, alpha = 0.8) +
     ggplot2::geom_point(data = visits[visits$chosen, ], shape = 1, size = 5) +
     scale_cluster(nlevels(visits$search), "colour", "Search") +
-    ggplot2::scale_x_continuous("Candidate", breaks = whole_breaks) +
-    ggplot2::scale_y_continuous(name, labels = format_number) +
+    ggplot2::scale_x_continuous(breaks = whole_breaks) +
+    ggplot2::scale_y_continuous(labels = format_number) +
+    ggplot2::labs(x = "Candidate", y = name) +
     ggplot2::labs(subtitle = "All candidates have the same size. The chosen one is circled.") +
     theme_latentblocks()
 }
@@ -94,10 +97,8 @@ plot_fit_check <- function(frequencies) {
     ggplot2::labs(subtitle = if (pooled) "Right of the dotted line, a bar is a range of counts.") +
     ggplot2::scale_fill_manual(name = NULL, values = "#A9C4DC") +
     ggplot2::scale_colour_manual(name = NULL, values = accent_colour) +
-    ggplot2::scale_x_discrete("Count", guide = ggplot2::guide_axis(angle = tilt)) +
-    ggplot2::scale_y_continuous(
-      "Cells",
-      trans = "log1p", breaks = c(0, 10^(1:15)), labels = format_number
-    ) +
+    ggplot2::scale_x_discrete(guide = ggplot2::guide_axis(angle = tilt)) +
+    ggplot2::scale_y_continuous(trans = "log1p", breaks = c(0, 10^(1:15)), labels = format_number) +
+    ggplot2::labs(x = "Count", y = "Cells") +
     theme_latentblocks()
 }

@@ -148,14 +148,11 @@ plot_blocks <- function(values, name = "Intensity", scale = "count") {
     }) +
     style$fill +
     ggplot2::scale_x_continuous(
-      "Column cluster",
       breaks = seq_len(ncol(values)), labels = ticks(2), expand = c(0, 0),
       guide = ggplot2::guide_axis(angle = if (max(nchar(ticks(2))) > 4) 40)
     ) +
-    ggplot2::scale_y_reverse(
-      "Row cluster",
-      breaks = seq_len(nrow(values)), labels = ticks(1), expand = c(0, 0)
-    ) +
+    ggplot2::scale_y_reverse(breaks = seq_len(nrow(values)), labels = ticks(1), expand = c(0, 0)) +
+    ggplot2::labs(x = "Column cluster", y = "Row cluster") +
     theme_without_grid() +
     ggplot2::theme(plot.margin = ggplot2::margin(5.5, 5.5, 5.5, 5.5 + 3.5 * overhang))
 }

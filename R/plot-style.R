@@ -1,4 +1,5 @@
-# The look that all plots share.
+# The look that all plots share. Axes are titled through labs(), because a user's own labs() cannot
+# overrule the name of a scale.
 
 theme_latentblocks <- function() {
   ggplot2::theme_minimal(base_size = 11) +
@@ -49,11 +50,11 @@ scale_period <- function(periods, time = seq_along(periods), name = "Period", ..
   if (!all(grepl("^[0-9]{4}-[0-9]{2}$", periods))) steps <- c(1, 2, 5) * rep(10^(0:6), each = 3)
   step <- c(steps[length(periods) / steps <= room], ceiling(length(periods) / room))[1]
   shown <- seq(1, length(periods), by = step)
-  ggplot2::scale_x_continuous(
-    name,
+  scale <- ggplot2::scale_x_continuous(
     breaks = time[shown], labels = labels[shown], guide = ggplot2::guide_axis(check.overlap = TRUE),
     ...
   )
+  list(scale, ggplot2::labs(x = name))
 }
 
 label_numbers <- function(x) {

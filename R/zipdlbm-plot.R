@@ -184,8 +184,8 @@ plot_zeros <- function(excess, all) {
   share <- c(`Excess zeros in the model` = unname(excess), `All zeros in the data` = all)
   ggplot2::ggplot(data.frame(kind = names(share), share), ggplot2::aes(.data$share, .data$kind)) +
     ggplot2::geom_col(fill = ink_colour, width = 0.6) +
-    ggplot2::scale_x_continuous("Share of the cells", labels = label_percents, limits = 0:1) +
-    ggplot2::labs(y = NULL) +
+    ggplot2::scale_x_continuous(labels = label_percents, limits = 0:1) +
+    ggplot2::labs(x = "Share of the cells", y = NULL) +
     theme_latentblocks()
 }
 

@@ -72,3 +72,15 @@ test_that("a block with hardly any counts shows no affinity", {
   expect_identical(is.na(blocks$data$value), blocks$data$row_cluster == 3)
   expect_draws(blocks)
 })
+
+test_that("labs() retitles the axes of every plot", {
+  set.seed(7)
+  fit <- zipdlbm(simulate_zipdlbm("persistent", 20, 15, 3, sparsity = 0.2)$data, dynamics = "free")
+  page <- tempfile(fileext = ".pdf")
+  for (type in c("matrix", "blocks", "shares", "sparsity", "flows", "trace", "search", "check")) {
+    grDevices::pdf(page, compress = FALSE, useKerning = FALSE)
+    print(plot(fit, type) + ggplot2::labs(x = "Across", y = "Upward"))
+    grDevices::dev.off()
+    expect_length(grep("(Across|Upward)", readLines(page), useBytes = TRUE), 2)
+  }
+})

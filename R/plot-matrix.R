@@ -62,7 +62,7 @@ plot_reordered <- function(panels, fill = scale_counts(), x = "Columns, by clust
   }
   number <- function(mapping, bands) {
     bands$middle <- (bands$start + bands$end) / 2
-    room <- if (length(panels) > 1) 0.06 else 0.04
+    room <- if (length(panels) > 1) 0.06 else 0.052
     bands$out <- 0.035 + room * stats::ave(bands$middle, bands$panel, FUN = function(middle) {
       stagger(middle, room)
     })
@@ -85,13 +85,15 @@ plot_reordered <- function(panels, fill = scale_counts(), x = "Columns, by clust
     ggplot2::theme(axis.text = ggplot2::element_blank())
 }
 
-# 1 for each label that moves to a second line, because it would touch the one before it.
+# The line of each label, from 0 to 2: the first with `room` for it, or else the one with the most.
 stagger <- function(position, room) {
-  moved <- numeric(length(position))
-  for (k in seq_along(position)[-1]) {
-    moved[k] <- !moved[k - 1] && position[k] - position[k - 1] < room
+  line <- numeric(length(position))
+  last <- rep(-Inf, 3)
+  for (k in seq_along(position)) {
+    line[k] <- which.max(pmin(position[k] - last, room))
+    last[line[k]] <- position[k]
   }
-  moved
+  line - 1
 }
 
 # A raster is fast, but needs one pixel size, and cannot tell it from a single row or column.

@@ -60,8 +60,9 @@ test_that("blocks carry the names that lead their clusters", {
   expect_draws(plot(fit, "blocks"))
 })
 
-test_that("crowded cluster numbers take turns on two lines", {
-  expect_identical(stagger(c(0.01, 0.04, 0.07, 0.5, 0.52, 0.9), 0.06), c(0, 1, 0, 0, 1, 0))
+test_that("crowded cluster numbers spread over three lines", {
+  position <- c(0.01, 0.03, 0.05, 0.08, 0.5, 0.52, 0.9)
+  expect_identical(stagger(position, 0.06), c(0, 1, 2, 0, 0, 1, 0))
 })
 
 test_that("a block with hardly any counts shows no affinity", {

@@ -210,7 +210,7 @@ for (clusters in list(4, NULL)) {
     compare(
       network_fits, draw_sets(draw_network, c(100, 6), 1), tiny_set(draw_network, c(16, 3)),
       clusters,
-      cap = 30, score = period_ari
+      cap = 70, score = period_ari
     )
   )
 }

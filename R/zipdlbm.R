@@ -28,16 +28,18 @@
 #'   cells.
 #' * Local optima matter, so each search races several starts, the paper's cascade among them, and
 #'   improves the best by splitting and merging clusters.
-#' * The same moves choose the numbers of clusters, by ICL over all periods. The paper uses a grid
-#'   on one period.
+#' * The same moves choose the numbers of clusters, by ICL over all periods (by BIC for the negative
+#'   binomial; see [zipdlbm_control()]). The paper uses a grid on one period.
 #' * The search has free shares and sparsity. The networks are trained afterwards, in turn with a
 #'   few sweeps, and stop where they would begin to follow noise. They take the time as an input,
-#'   because an ODE in one variable without it can only rise or only fall.
+#'   because an ODE in one variable without it can only rise or only fall. Where a series jumps
+#'   further than a smooth curve can follow, the ODE starts again from a new state, and [summary()]
+#'   says how often.
 #'
 #' `elbo` is the bound of the final model, with every constant. `icl` is that of the model with free
 #' shares, on which the choice was made: its bound, less the entropy of the memberships, less half
 #' the log of the sample size for each parameter. With degree correction, sums over zeros are
-#' interpolated on a grid in the log effects; the error is below 1 part in 10,000 of the bound.
+#' interpolated on a grid in the log effects, which moves the bound by about 1 part in 10,000.
 #'
 #' Clusters are numbered from the highest mean intensity down or, with degree correction, from the
 #' largest total count down, before the networks are trained. Every cluster has a member in some
@@ -46,6 +48,7 @@
 #' @section Limits:
 #' 100 clusters on a side, 100,000 periods, and 1,000 million for each of rows x periods and
 #' columns x periods. A fit that would need more memory than is free is refused before it starts.
+#' [latentblocks-jobs] covers threads, workers and memory.
 #'
 #' @param x Counts: the result of [as_counts()] or [read_counts()], or anything that [as_counts()]
 #'   takes without further arguments.

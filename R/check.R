@@ -23,7 +23,7 @@ describe_range <- function(min, max, open = FALSE) {
 }
 
 format_number <- function(x) {
-  format(x, big.mark = ",", scientific = FALSE, trim = TRUE)
+  format(x, big.mark = ",", decimal.mark = ".", scientific = FALSE, trim = TRUE)
 }
 
 is_whole <- function(x) {

@@ -15,7 +15,8 @@
 #' * `degree_corrected`: the mean is \eqn{u_i(t) v_j(t) \Lambda_{ql}}. The effects \eqn{u} and
 #'   \eqn{v} take up the volume, so that the blocks show affinity. An effect is the name's own
 #'   level, with a Gamma(1, 1) prior, times a Gamma(\eqn{k}, \eqn{k}) factor for each period.
-#'   \eqn{k} is learnt for each side.
+#'   \eqn{k} is learnt for each side. Names that are wholly absent from many periods, as customers
+#'   are, still take up one cluster of their own.
 #' * `persistent`: a name keeps its cluster with probability \eqn{\rho}, and otherwise draws one
 #'   from the shares. \eqn{\rho} is learnt for each side.
 #' * `family = "negbin"`: counts are negative binomial, with variance \eqn{\mu + \mu^2 / r} at mean

@@ -27,3 +27,8 @@ test_that("a matrix of low rank gives a finite embedding", {
     expect_equal(values, svd(x)$d[seq_along(values)], tolerance = 1e-6)
   }
 })
+
+test_that("numbers in messages do not depend on the user's decimal mark", {
+  withr::local_options(OutDec = ",")
+  expect_equal(expect_silent(format_number(1234.5)), "1,234.5")
+})

@@ -5,8 +5,10 @@
 #' @param ... Must be empty, so that a misspelt option is an error.
 #' @param criterion A string, or `NULL`: what chooses the numbers of clusters. `"icl"` prefers
 #'   clusters that are well apart. `"bic"` is the same without the charge for doubt about the
-#'   labels, and also finds clusters that overlap. The default is `"icl"`, but `"bic"` for the
-#'   negative binomial, whose noise makes real clusters overlap.
+#'   labels, and also finds clusters that overlap. Its sample size for the shares is the number of
+#'   names times the part of their labels' entropy that the data remove, taken as a quarter or more.
+#'   The default is `"icl"`, but `"bic"` for the negative binomial, whose noise makes real clusters
+#'   overlap.
 #' @param searches A whole number, or `NULL`: independent searches, of which the best is kept. They
 #'   run side by side on the threads, or on the workers of a [future::plan()]. The default is 2, or
 #'   1 if the data are large.

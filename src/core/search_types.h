@@ -26,7 +26,7 @@ struct Score {
   double elbo = 0;
   double icl = 0;
   std::vector<double> extra;  // Anything else that the model wants in the record of a visit.
-  double entropy = 0;         // What ICL subtracts for doubt about the labels.
+  double entropy = 0;         // What doubt about the labels costs ICL: BIC less ICL.
 };
 
 // One model that the search looked at.

@@ -1,5 +1,6 @@
 #include "zipdlbm/engine.h"
 
+#include <algorithm>
 #include <cmath>
 #include <optional>
 #include <stdexcept>
@@ -23,6 +24,14 @@ constexpr double kLeastSize = 1e4;
 
 // A bound that falls by no larger a part than this has not moved.
 constexpr double kRounding = 1e-13;
+
+// The part of the labels' prior entropy that the data remove. The floor keeps clusters that the
+// data cannot tell apart from coming free.
+double part_known(const SideState& side) {
+  constexpr double kLeast = 0.25;
+  const double prior_entropy = -log_prior(side, SidePast());
+  return prior_entropy > 0 ? std::clamp(1 - side.totals.entropy / prior_entropy, kLeast, 1.0) : 1;
+}
 
 void require(bool condition) {
   if (!condition) throw std::invalid_argument("the stored estimates do not match the data");
@@ -215,8 +224,9 @@ BlockLikelihood Engine::likelihood(const State& state) const {
   return {state.sums, counts_, past_, context_};
 }
 
-// Half the log of the sample size, for each free parameter.
-double Engine::penalty(const State& state) const {
+// Half the log of the sample size, for each free parameter. The shares' sample is the part of the
+// labels that is `known`: ICL takes them all as seen, but BIC sees them through the noise.
+double Engine::penalty(const State& state, BySide<double> known) const {
   const Clusters clusters = state.clusters();
   const auto half_log = [](double size) { return std::log(std::max(1.0, size)) / 2; };
   double penalty = 0;
@@ -227,7 +237,7 @@ double Engine::penalty(const State& state) const {
     if (model_.zero_inflated) penalty += half_log(periods_[t].n_observed());
     for (const Side side : kSides) {
       lines[side] += periods_[t].side[side].n_lines;
-      penalty += (clusters[side] - 1) * half_log(periods_[t].side[side].n_lines);
+      penalty += (clusters[side] - 1) * half_log(known[side] * periods_[t].side[side].n_lines);
     }
   }
   const int per_side = (model_.persistent ? 1 : 0) + (model_.degree_corrected ? 1 : 0);
@@ -238,7 +248,9 @@ double Engine::penalty(const State& state) const {
 
 Score Engine::score(const State& state) const {
   const double entropy = state.side[kRows].totals.entropy + state.side[kCols].totals.entropy;
-  return {state.elbo(), state.elbo() - entropy - penalty(state), {}, entropy};
+  const double icl = state.elbo() - entropy - penalty(state, {1, 1});
+  const BySide<double> known{part_known(state.side[kRows]), part_known(state.side[kCols])};
+  return {state.elbo(), icl, {}, state.elbo() - penalty(state, known) - icl};
 }
 
 }  // namespace latentblocks::zipdlbm

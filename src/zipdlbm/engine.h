@@ -57,7 +57,7 @@ class Engine {
   void count_blocks(State& state) const;
   double sweep(State& state, const Hold& hold, bool with_effects) const;
   double update_parameters(State& state, const Hold& hold) const;
-  double penalty(const State& state) const;
+  double penalty(const State& state, BySide<double> known) const;
 
   Periods periods_;
   Model model_;

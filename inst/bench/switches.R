@@ -31,22 +31,45 @@ bench_case("uneven", "5 data sets from `simulate_zipdlbm(\"uneven\")`, clusters 
   record("Mean row ARI without the correction, at 3 x 3", mean(runs$plain), digits = 1)
 })
 
+# The most probable cluster of each row, given the true parameters and the true column clusters.
+best_possible_rows <- function(truth) {
+  x <- as.array(truth$data)
+  periods <- seq_len(dim(x)[3])
+  evidence <- lapply(periods, function(t) {
+    scores <- apply(truth$intensity[, truth$col_clusters[, t]], 1, function(mean) {
+      cells <- t(x[, , t])
+      colSums(log(truth$sparsity[t] * (cells == 0) + (1 - truth$sparsity[t]) * dpois(cells, mean)))
+    })
+    exp(scores - apply(scores, 1, max))
+  })
+  step <- truth$persistence[1] * diag(3) + (1 - truth$persistence[1]) / 3
+  carry <- function(belief, seen) proportions(belief * seen, 1) %*% step
+  before <- Reduce(carry, evidence, 1, accumulate = TRUE)
+  after <- rev(Reduce(carry, rev(evidence), 1, accumulate = TRUE))
+  sapply(periods, function(t) max.col(before[[t]] * evidence[[t]] * after[[t + 1]], "first"))
+}
+
 bench_case("persistent", paste(
   "10 data sets from `simulate_zipdlbm(\"persistent\")`, whose persistence is 0.9, and 3 from",
-  "`\"smooth\"`, which has none. Clusters searched."
+  "`\"smooth\"`, which has none. Clusters searched. The ceiling is the Bayes rule that knows the",
+  "true parameters and column clusters."
 ), {
-  compare <- function(scenario, ...) {
+  compare <- function(scenario) {
     truth <- simulate_zipdlbm(scenario)
     fit <- zipdlbm(truth$data, persistent = TRUE)
     rho <- unlist(glance(fit)[c("row_persistence", "col_persistence")])
     c(
       ari = row_ari(fit, truth), plain = row_ari(zipdlbm(truth$data, c(3, 2)), truth),
-      error = max(abs(rho - truth$persistence))
+      error = max(abs(rho - truth$persistence)),
+      ceiling = if (scenario == "persistent") {
+        pooled_ari(best_possible_rows(truth), truth$row_clusters)
+      }
     )
   }
   runs <- over_seeds(1:10, function() compare("persistent"))
   record("Mean row ARI", mean(runs$ari), at_least = 0.92)
-  record("The same without persistence, at 3 x 2", mean(runs$plain))
+  record("Its ceiling", mean(runs$ceiling))
+  record("Mean row ARI without persistence, at 3 x 2", mean(runs$plain))
   record("Largest error of a persistence", max(runs$error), digits = 2, at_most = 0.03)
   runs <- over_seeds(1:3, function() compare("smooth"))
   record("On `smooth`, the largest persistence", max(runs$error), digits = 2, at_most = 0.05)
@@ -54,11 +77,11 @@ bench_case("persistent", paste(
 })
 
 bench_case("overdispersed", paste(
-  "2 data sets from `simulate_zipdlbm(\"overdispersed\")` for each dispersion r. The negative",
+  "5 data sets from `simulate_zipdlbm(\"overdispersed\")` for each dispersion r. The negative",
   "binomial searches its clusters, and the Poisson model is given 3 x 2."
 ), {
   for (r in c(0.5, 1, 5)) {
-    runs <- over_seeds(1:2, function() {
+    runs <- over_seeds(1:5, function() {
       truth <- simulate_zipdlbm("overdispersed", dispersion = r)
       fit <- zipdlbm(truth$data, family = "negbin")
       c(
@@ -68,7 +91,7 @@ bench_case("overdispersed", paste(
     })
     name <- function(what) paste0("r = ", r, ", ", what)
     record(name("largest error of r"), 100 * max(runs$error), "%", 2, at_most = 10)
-    record(name("3 x 2 chosen"), sum(runs$right), "of 2", at_least = 2)
+    record(name("3 x 2 chosen"), sum(runs$right), "of 5", at_least = 5)
     record(name("mean CARI, and the Poisson model's"), c(mean(runs$cari), mean(runs$poisson)))
   }
 })

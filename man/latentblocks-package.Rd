@@ -8,6 +8,19 @@
 \description{
 Groups the rows and the columns of sparse count or binary data at the same time. Fits the zero-inflated Poisson dynamic latent block model of Marchello, Corneli and Bouveyron (2024) \doi{10.1080/10618600.2024.2319162}, its online form with change point detection, a dynamic zero-inflated infinite relational model for networks, and a binary latent block model whose missing cells are informative. Inference runs in compiled code, and every fit can be summarised, plotted, tidied and used for prediction.
 }
+\section{Where to start}{
+\tabular{lll}{
+   Data \tab Read with \tab Fit with \cr
+   Counts of rows by columns, over time or not \tab \code{\link[=as_counts]{as_counts()}}, \code{\link[=read_counts]{read_counts()}} \tab \code{\link[=zipdlbm]{zipdlbm()}} \cr
+   The same, arriving period by period \tab \code{\link[=as_counts]{as_counts()}}, \code{\link[=read_counts]{read_counts()}} \tab \code{\link[=stream_zipdlbm]{stream_zipdlbm()}} \cr
+   Counts between the nodes of a network \tab \code{\link[=as_counts]{as_counts()}}, \code{\link[=read_counts]{read_counts()}} \tab \code{\link[=dzipirm]{dzipirm()}} \cr
+   Yes, no or missing, such as votes \tab \code{\link[=as_binary]{as_binary()}}, \code{\link[=read_binary]{read_binary()}} \tab \code{\link[=lbm_mnar]{lbm_mnar()}} \cr
+}
+
+
+\code{vignette("latentblocks")} walks through a first analysis.
+}
+
 \section{Options}{
 
 \code{options(latentblocks.threads = n)} sets the default number of threads of every model (2).

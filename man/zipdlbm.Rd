@@ -61,7 +61,8 @@ Three switches go beyond the paper, and combine freely:
 \item \code{degree_corrected}: the mean is \eqn{u_i(t) v_j(t) \Lambda_{ql}}. The effects \eqn{u} and
 \eqn{v} take up the volume, so that the blocks show affinity. An effect is the name's own
 level, with a Gamma(1, 1) prior, times a Gamma(\eqn{k}, \eqn{k}) factor for each period.
-\eqn{k} is learnt for each side.
+\eqn{k} is learnt for each side. Names that are wholly absent from many periods, as customers
+are, still take up one cluster of their own.
 \item \code{persistent}: a name keeps its cluster with probability \eqn{\rho}, and otherwise draws one
 from the shares. \eqn{\rho} is learnt for each side.
 \item \code{family = "negbin"}: counts are negative binomial, with variance \eqn{\mu + \mu^2 / r} at mean
@@ -78,17 +79,19 @@ every cell. The bound is at least as tight, and a sweep visits only the non-zero
 cells.
 \item Local optima matter, so each search races several starts, the paper's cascade among them, and
 improves the best by splitting and merging clusters.
-\item The same moves choose the numbers of clusters, by ICL over all periods. The paper uses a grid
-on one period.
+\item The same moves choose the numbers of clusters, by ICL over all periods (by BIC for the negative
+binomial; see \code{\link[=zipdlbm_control]{zipdlbm_control()}}). The paper uses a grid on one period.
 \item The search has free shares and sparsity. The networks are trained afterwards, in turn with a
 few sweeps, and stop where they would begin to follow noise. They take the time as an input,
-because an ODE in one variable without it can only rise or only fall.
+because an ODE in one variable without it can only rise or only fall. Where a series jumps
+further than a smooth curve can follow, the ODE starts again from a new state, and \code{\link[=summary]{summary()}}
+says how often.
 }
 
 \code{elbo} is the bound of the final model, with every constant. \code{icl} is that of the model with free
 shares, on which the choice was made: its bound, less the entropy of the memberships, less half
 the log of the sample size for each parameter. With degree correction, sums over zeros are
-interpolated on a grid in the log effects; the error is below 1 part in 10,000 of the bound.
+interpolated on a grid in the log effects, which moves the bound by about 1 part in 10,000.
 
 Clusters are numbered from the highest mean intensity down or, with degree correction, from the
 largest total count down, before the networks are trained. Every cluster has a member in some
@@ -99,6 +102,7 @@ period. If the data leave one that was asked for empty, it is dropped with a war
 
 100 clusters on a side, 100,000 periods, and 1,000 million for each of rows x periods and
 columns x periods. A fit that would need more memory than is free is refused before it starts.
+\link{latentblocks-jobs} covers threads, workers and memory.
 }
 
 \examples{

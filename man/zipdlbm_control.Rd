@@ -23,8 +23,10 @@ zipdlbm_control(
 
 \item{criterion}{A string, or \code{NULL}: what chooses the numbers of clusters. \code{"icl"} prefers
 clusters that are well apart. \code{"bic"} is the same without the charge for doubt about the
-labels, and also finds clusters that overlap. The default is \code{"icl"}, but \code{"bic"} for the
-negative binomial, whose noise makes real clusters overlap.}
+labels, and also finds clusters that overlap. Its sample size for the shares is the number of
+names times the part of their labels' entropy that the data remove, taken as a quarter or more.
+The default is \code{"icl"}, but \code{"bic"} for the negative binomial, whose noise makes real clusters
+overlap.}
 
 \item{searches}{A whole number, or \code{NULL}: independent searches, of which the best is kept. They
 run side by side on the threads, or on the workers of a \code{\link[future:plan]{future::plan()}}. The default is 2, or

@@ -3,12 +3,13 @@
 #' @export
 print.latentblocks_summary <- function(x, ...) {
   print_heading(x$title, x$facts)
+  print_sections(x[["alerts"]])
   print_section(paste(x$nouns[1], "clusters"), format_clusters(x$rows))
   print_section(paste(x$nouns[2], "clusters"), format_clusters(x$cols))
   print_section("Strongest blocks", format_blocks(x$blocks))
   movers <- Filter(Negate(is.null), x$movers)
   print_section("Who moved", unlist(Map(format_movers, movers, names(movers))))
-  for (name in names(x$sections)) print_section(name, format_section(x$sections[[name]]))
+  print_sections(x$sections)
   print_section("Doubts", unlist(lapply(x$doubts, function(doubt) {
     c(wrap_text(doubt$problem, "! "), wrap_text(doubt$cure, "  Try: "))
   })))
@@ -25,6 +26,10 @@ print_heading <- function(title, facts, doubts = list()) {
 
 print_section <- function(heading, lines) {
   if (length(lines) > 0) writeLines(c("", heading, paste0("  ", lines)))
+}
+
+print_sections <- function(sections) {
+  for (name in names(sections)) print_section(name, format_section(sections[[name]]))
 }
 
 text_width <- function() {

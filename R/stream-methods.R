@@ -25,7 +25,8 @@
 #' @param what A string: which table to give.
 #' @param ... Not used.
 #' @return
-#' * `summary()`: a list of class `latentblocks_summary`, to print.
+#' * `summary()`: a list of class `latentblocks_summary`, to print. Its `changes` are
+#'   [change_points()] with two columns of text: `what` changed, and who `moved`.
 #' * `coef()`: the latest matrix of block intensities.
 #' * `logLik()`: the lower bound of the window, plus that of each frozen period when it froze.
 #' * `tidy()`: a data frame; see Tables.

@@ -108,7 +108,8 @@ plot_stream_volume <- function(stream, view) {
       )
     }) +
     scale_period(stream$periods, stream$time) +
-    ggplot2::scale_y_continuous("Total count", labels = label_numbers) +
+    ggplot2::scale_y_continuous(labels = label_numbers) +
+    ggplot2::labs(y = "Total count") +
     theme_latentblocks()
 }
 
@@ -193,9 +194,9 @@ plot_line_history <- function(stream, view, row, col) {
       shape = 25, fill = "grey10", size = 1.6
     ) +
     scale_period(stream$periods, stream$time) +
-    ggplot2::scale_y_continuous("Total count", labels = label_numbers) +
+    ggplot2::scale_y_continuous(labels = label_numbers) +
     ggplot2::labs(
-      title = shorten(name, 70),
+      title = shorten(name, 70), y = "Total count",
       caption = if (any(history$signal)) "Triangles mark periods with a signal."
     ) +
     theme_latentblocks()

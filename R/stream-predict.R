@@ -22,13 +22,7 @@ predict.stream_zipdlbm <- function(object, newdata = NULL, type = c("response", 
                                    horizon = NULL, ...) {
   check_fit(object)
   check_dots_empty(...)
-  type <- check_choice(type, c("response", "log_density"))
-  if (is.null(newdata) == is.null(horizon)) {
-    abort_input(c(
-      "Give one of {.arg newdata} and {.arg horizon}.",
-      i = "{.arg newdata} is a data frame of cells, and {.arg horizon} a number of periods."
-    ))
-  }
+  type <- check_prediction(newdata, type, horizon)
   view <- stream_view(object)
   if (is.null(newdata)) {
     ahead <- forecast_stream(object, view, horizon)

@@ -59,42 +59,25 @@ stream_doubts <- function(stream, view) {
 summarise_stream <- function(stream, view, top = 10) {
   latest <- signals(stream, arriving_period(stream))
   changes <- describe_changes(stream, view)
-  sections <- list(
+  summary <- zipdlbm_summary(
+    view, stream_title(view), stream_facts(stream, view),
+    list(`A switch may help` = zipdlbm_hints(view)), stream_doubts(stream, view)
+  )
+  summary$changes <- changes
+  summary$alerts <- list(
     utils::head(latest[c("row", "col", "count", "expected", "score")], top),
-    as.character(describe_busy_lines(stream, view, latest)),
-    sprintf(
+    `Busy as a whole` = describe_busy_lines(stream, view, latest),
+    `Change points` = sprintf(
       "%s, raised in %s: %s %s", shorten(changes$period), shorten(changes$detected), changes$what,
       changes$moved
     ),
-    describe_births(stream),
-    zipdlbm_hints(view)
+    `Clusters born` = describe_births(stream)
   )
-  names(sections) <- c(
-    paste0(
-      "Signals of ", shorten(arriving_period(stream)),
-      if (nrow(latest) > top) sprintf(" (the strongest %d of %d)", top, nrow(latest))
-    ),
-    "Busy as a whole", "Change points", "Clusters born", "A switch may help"
+  names(summary$alerts)[1] <- paste0(
+    "Signals of ", shorten(arriving_period(stream)),
+    if (nrow(latest) > top) sprintf(" (the strongest %d of %d)", top, nrow(latest))
   )
-  summary <- zipdlbm_summary(
-    view, stream_title(view), stream_facts(stream, view), sections, stream_doubts(stream, view)
-  )
-  summary$changes <- changes
-  class(summary) <- c("summary.stream_zipdlbm", class(summary))
   summary
-}
-
-# The alerts come first, where a batch fit has its sections last.
-#' @export
-print.summary.stream_zipdlbm <- function(x, ...) {
-  alerts <- 1:4
-  print_heading(x$title, x$facts)
-  for (name in names(x$sections)[alerts]) print_section(name, format_section(x$sections[[name]]))
-  rest <- unclass(x)
-  rest[c("title", "facts", "sections")] <- list(NULL, NULL, x$sections[-alerts])
-  lines <- utils::capture.output(print(structure(rest, class = "latentblocks_summary")))
-  writeLines(lines[cumsum(lines == "") > 0])
-  invisible(x)
 }
 
 side_nouns <- c(rows = "row", cols = "column")

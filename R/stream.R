@@ -19,6 +19,13 @@
 #' a blend of the two halves, that cluster's running sums start afresh. No cluster is ever
 #' renumbered. The newest is withdrawn if it loses all its members before any has frozen.
 #' An older one that does so leaves its number vacant: it stays in `coef()`, but is not counted.
+#' Under the Poisson law a single huge count can earn a cluster of its own, and so use up
+#' `max_clusters`; `family = "negbin"` guards against that.
+#'
+#' @section Limits:
+#' 100 clusters on a side, and a window of 1,000 periods. A stream grows by about 12 bytes for each
+#' name and period, plus the memberships of the names that had counts (of all names, with degree
+#' correction or persistence). Data that would need more memory than is free are refused.
 #'
 #' @section Departures from the paper:
 #' * Clusters are born by splits. The paper keeps empty clusters ready for a network to fill.

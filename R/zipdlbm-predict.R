@@ -40,14 +40,7 @@ predict.zipdlbm <- function(object, newdata = NULL, type = c("response", "log_de
                             horizon = NULL, ...) {
   check_fit(object)
   check_dots_empty(...)
-  type <- check_choice(type, c("response", "log_density"))
-  if (is.null(newdata) == is.null(horizon)) {
-    abort_input(c(
-      "Give one of {.arg newdata} and {.arg horizon}.",
-      i = "{.arg newdata} is a data frame of cells: {.field row}, {.field col}, {.field period}.",
-      i = "{.arg horizon} is a number of periods to forecast."
-    ))
-  }
+  type <- check_prediction(newdata, type, horizon)
   if (is.null(horizon)) {
     return(predict_cells(object, newdata, type))
   }
@@ -62,6 +55,19 @@ simulate.zipdlbm <- function(object, nsim = 1, seed = NULL, memberships = c("fit
   check_dots_empty(...)
   memberships <- check_choice(memberships, c("fitted", "new"))
   simulate_draws(nsim, seed, function() draw_from_fit(object, memberships))
+}
+
+# Returns the type.
+check_prediction <- function(newdata, type, horizon) {
+  type <- check_choice(type, c("response", "log_density"))
+  if (is.null(newdata) == is.null(horizon)) {
+    abort_input(c(
+      "Give one of {.arg newdata} and {.arg horizon}.",
+      i = "{.arg newdata} is a data frame of cells: {.field row}, {.field col}, {.field period}.",
+      i = "{.arg horizon} is a number of periods to forecast."
+    ))
+  }
+  type
 }
 
 predict_cells <- function(fit, newdata, type) {

@@ -52,3 +52,19 @@ test_that("estimates of the wrong shape give an error and no crash", {
     expect_error(suppressWarnings(update(damaged, one_report("2020-09"))), label = toString(path))
   }
 })
+
+# The file holds two streams of stream_reports(8), the reports of the next two months, and what
+# came of adding them. It is never made again: a later format gets a file of its own.
+test_that("streams stored in format 1 open and carry on", {
+  stored <- readRDS(test_path("fixtures", "stream-format-1.rds"))
+  for (case in stored$cases) {
+    expect_output(print(summary(case$stream)), "2020-01 to 2020-08")
+    stream <- update(case$stream, stored$later)
+    expect_equal(coef(stream), case$intensity, tolerance = 0.02)
+    labels <- row_clusters(stream)
+    expect_identical(labels[, 1:3], case$row_clusters[, 1:3])
+    expect_gt(mean(labels == case$row_clusters, na.rm = TRUE), 0.95)
+    spike <- update(stream, one_report("2020-11", 150))
+    expect_identical(signals(spike, "2020-11")$row, "drug 01")
+  }
+})

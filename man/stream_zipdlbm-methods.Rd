@@ -31,7 +31,8 @@
 }
 \value{
 \itemize{
-\item \code{summary()}: a list of class \code{latentblocks_summary}, to print.
+\item \code{summary()}: a list of class \code{latentblocks_summary}, to print. Its \code{changes} are
+\code{\link[=change_points]{change_points()}} with two columns of text: \code{what} changed, and who \code{moved}.
 \item \code{coef()}: the latest matrix of block intensities.
 \item \code{logLik()}: the lower bound of the window, plus that of each frozen period when it froze.
 \item \code{tidy()}: a data frame; see Tables.

@@ -69,6 +69,15 @@ takes the next number, and the half that is more like the past keeps the old one
 a blend of the two halves, that cluster's running sums start afresh. No cluster is ever
 renumbered. The newest is withdrawn if it loses all its members before any has frozen.
 An older one that does so leaves its number vacant: it stays in \code{coef()}, but is not counted.
+Under the Poisson law a single huge count can earn a cluster of its own, and so use up
+\code{max_clusters}; \code{family = "negbin"} guards against that.
+}
+
+\section{Limits}{
+
+100 clusters on a side, and a window of 1,000 periods. A stream grows by about 12 bytes for each
+name and period, plus the memberships of the names that had counts (of all names, with degree
+correction or persistence). Data that would need more memory than is free are refused.
 }
 
 \section{Departures from the paper}{

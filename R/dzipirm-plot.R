@@ -58,11 +58,14 @@ shown_nodes <- function(cluster, most = 300) {
 }
 
 # An axis with a place for each of `names`, which are written out if there is room.
-scale_nodes <- function(scale, names, of, ...) {
-  n <- length(names)
-  title <- if (n < of) paste(n, "of", format_number(of), "nodes") else "Node"
-  breaks <- if (n <= 45) seq_len(n)
-  scale(title, breaks = breaks, labels = shorten(names[breaks], 30), expand = c(0, 0), ...)
+scale_nodes <- function(scale, names, ...) {
+  breaks <- if (length(names) <= 45) seq_along(names)
+  scale(breaks = breaks, labels = shorten(names[breaks], 30), expand = c(0, 0), ...)
+}
+
+nodes_title <- function(nodes, cluster) {
+  n <- nrow(cluster)
+  if (length(nodes) < n) paste(length(nodes), "of", format_number(n), "nodes") else "Node"
 }
 
 # Past two dozen clusters a legend would crowd the plot out.
@@ -82,8 +85,8 @@ plot_membership <- function(members, data) {
     scale_many_clusters(max(members$cluster)) +
     ggplot2::scale_alpha(limits = 0:1, range = c(0.2, 1), guide = "none") +
     scale_period(data$periods, expand = c(0, 0)) +
-    scale_nodes(ggplot2::scale_y_reverse, rownames(cluster), nrow(members$cluster)) +
-    ggplot2::labs(subtitle = "Paler cells are less certain.") +
+    scale_nodes(ggplot2::scale_y_reverse, rownames(cluster)) +
+    ggplot2::labs(y = nodes_title(nodes, members$cluster), subtitle = "Paler cells are less certain.") +
     theme_without_grid()
 }
 
@@ -146,10 +149,11 @@ plot_similarity <- function(fit, side, periods) {
       low = "white", high = ink_colour, limits = 0:1, labels = label_percents
     ) +
     scale_nodes(
-      ggplot2::scale_x_continuous, names, nrow(cluster),
+      ggplot2::scale_x_continuous, names,
       guide = ggplot2::guide_axis(angle = if (max(nchar(names)) > 2) 90)
     ) +
-    scale_nodes(ggplot2::scale_y_reverse, names, nrow(cluster)) +
+    scale_nodes(ggplot2::scale_y_reverse, names) +
+    ggplot2::labs(x = nodes_title(nodes, cluster), y = NULL) +
     ggplot2::coord_fixed() +
     theme_without_grid()
 }

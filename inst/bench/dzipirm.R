@@ -42,7 +42,8 @@ mean_rand_index <- function(found, true) {
 
 # Means over the 50 data sets of setting `k`, which are the same for every model.
 score_movers <- function(k, ...) {
-  rowMeans(vapply(1:50, function(replicate) {
+  loadNamespace("posterior") # Once, and not in every fork.
+  scores <- parallel::mclapply(1:50, function(replicate) {
     set.seed(1000 * k + replicate)
     truth <- simulate_dzipirm(movement = movers_settings$m[k], sparsity = movers_settings$s[k])
     fit <- fit_network(truth$data, ...)
@@ -50,7 +51,8 @@ score_movers <- function(k, ...) {
       rand = mean_rand_index(row_clusters(fit), truth$row_clusters),
       log_likelihood = logLik(fit) / attr(logLik(fit), "nobs"), converged = glance(fit)$converged
     )
-  }, numeric(3)))
+  }, mc.cores = 2)
+  rowMeans(vapply(scores, identity, numeric(3)))
 }
 
 setting_name <- function(k) {

@@ -53,7 +53,7 @@ bool is_kept(const Schedule& schedule, int iteration) {
 Chain run_chain(const Network& network, const Priors& priors, const Schedule& schedule, State state,
                 Random& random, const RunContext& context) {
   const double constant = log_factorials(network);
-  SplitMerge split_merge(network, priors, random);
+  SplitMerge split_merge(network, priors, random, context);
   Chain chain;
   for (int iteration = 0; iteration < schedule.iterations; ++iteration) {
     int jumps = 0;

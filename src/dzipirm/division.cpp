@@ -52,7 +52,7 @@ std::vector<NodePeriod> members_of(const Memberships& members, const ClusterSet&
 }
 
 Division::Division(const Network& network, const Priors& priors, Side mode, const Anchors& anchors,
-                   State& state, Random& random)
+                   State& state, Random& random, const RunContext& context)
     : network_(network),
       priors_(priors),
       mode_(mode),
@@ -60,6 +60,7 @@ Division::Division(const Network& network, const Priors& priors, Side mode, cons
       state_(state),
       members_(state.modes[mode]),
       random_(random),
+      context_(context),
       likelihood_(network, mode),
       filtered_(network.n_periods()),
       path_(network.n_periods()) {
@@ -134,6 +135,7 @@ void Division::fit_blocks() {
 double Division::scan(const Memberships* target) {
   double log_probability = 0;
   for (const Run& run : runs_) {
+    context_.check();
     members_.withdraw(run.node, run.span);
     filter(run);
     log_probability += draw_backwards(run, target);

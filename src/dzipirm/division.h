@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/random.h"
+#include "core/run_context.h"
 #include "dzipirm/node_likelihood.h"
 #include "dzipirm/priors.h"
 
@@ -27,7 +28,7 @@ class Division {
   // Moves the members of the anchors' clusters into two new clusters of `state`, and refines
   // them. The result does not depend on whether or how those members were divided before.
   Division(const Network& network, const Priors& priors, Side mode, const Anchors& anchors,
-           State& state, Random& random);
+           State& state, Random& random, const RunContext& context);
 
   // Draws the halves once more, and returns the log probability of what it drew.
   double propose() { return scan(nullptr); }
@@ -54,6 +55,7 @@ class Division {
   State& state_;
   Memberships& members_;
   Random& random_;
+  const RunContext& context_;
   NodeLikelihood likelihood_;
   int first_ = 0;  // The halves are the clusters first_ and first_ + 1.
   std::vector<Run> runs_;

@@ -100,7 +100,7 @@ bool SplitMerge::split(Side mode, State& state) {
   proposal_ = state;
   const Anchors anchors{members[chosen[0]], members[chosen[1]]};
   const double log_division =
-      Division(network_, priors_, mode, anchors, proposal_, random_).propose();
+      Division(network_, priors_, mode, anchors, proposal_, random_, context_).propose();
   Memberships& divided = proposal_.modes[mode];
   const Pair halves{n, n + 1};
   const Chance share = share_proposal(divided, halves).draw(random_);
@@ -137,8 +137,8 @@ bool SplitMerge::merge(Side mode, State& state) {
   // The probability of the reverse division is costly, and can only lower the ratio.
   if (!(level < log_ratio)) return false;
   reverse_ = state;
-  log_ratio +=
-      Division(network_, priors_, mode, anchors, reverse_, random_).log_probability(divided);
+  log_ratio += Division(network_, priors_, mode, anchors, reverse_, random_, context_)
+                   .log_probability(divided);
   return level < log_ratio && adopt_proposal(state);
 }
 

@@ -15,8 +15,9 @@ namespace latentblocks::dzipirm {
 
 class SplitMerge {
  public:
-  SplitMerge(const Network& network, const Priors& priors, Random& random)
-      : network_(network), priors_(priors), random_(random) {}
+  SplitMerge(const Network& network, const Priors& priors, Random& random,
+             const RunContext& context)
+      : network_(network), priors_(priors), random_(random), context_(context) {}
 
   // Proposes one move, and returns whether it was taken. No cluster is empty, before or after.
   bool attempt(Side mode, State& state);
@@ -31,6 +32,7 @@ class SplitMerge {
   const Network& network_;
   const Priors& priors_;
   Random& random_;
+  const RunContext& context_;
   State proposal_;  // These two are kept only to reuse their memory.
   State reverse_;
 };

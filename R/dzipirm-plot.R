@@ -86,7 +86,8 @@ plot_membership <- function(members, data) {
     ggplot2::scale_alpha(limits = 0:1, range = c(0.2, 1), guide = "none") +
     scale_period(data$periods, expand = c(0, 0)) +
     scale_nodes(ggplot2::scale_y_reverse, rownames(cluster)) +
-    ggplot2::labs(y = nodes_title(nodes, members$cluster), subtitle = "Paler cells are less certain.") +
+    ggplot2::labs(y = nodes_title(nodes, members$cluster)) +
+    ggplot2::labs(subtitle = "Paler cells are less certain.") +
     theme_without_grid()
 }
 

@@ -9,7 +9,6 @@
 
 namespace lb = latentblocks;
 namespace stream = latentblocks::stream;
-using Rcpp::_;
 
 namespace {
 
@@ -26,9 +25,10 @@ stream::Series series_from_r(const Rcpp::List& list) {
 
 Rcpp::List series_to_r(const stream::Series& series) {
   return Rcpp::List::create(
-      _["frozen"] = lb::matrix_to_r(series.frozen), _["open"] = lb::matrix_to_r(series.open),
-      _["ode"] = series.ode ? lb::ode_network_to_r(*series.ode) : Rcpp::List(),
-      _["lstm"] = series.lstm ? lb::lstm_network_to_r(*series.lstm) : Rcpp::List());
+      Rcpp::_["frozen"] = lb::matrix_to_r(series.frozen),
+      Rcpp::_["open"] = lb::matrix_to_r(series.open),
+      Rcpp::_["ode"] = series.ode ? lb::ode_network_to_r(*series.ode) : Rcpp::List(),
+      Rcpp::_["lstm"] = series.lstm ? lb::lstm_network_to_r(*series.lstm) : Rcpp::List());
 }
 
 stream::Window window_from_r(const Rcpp::List& list) {
@@ -44,8 +44,9 @@ stream::Window window_from_r(const Rcpp::List& list) {
 Rcpp::List window_to_r(const stream::Window& window) {
   Rcpp::List series;
   for (int k = 0; k < 3; ++k) series[kSeriesNames[k]] = series_to_r(window.series[k]);
-  return Rcpp::List::create(_["state"] = lb::state_to_r(*window.state),
-                            _["past"] = lb::past_to_r(window.past), _["series"] = series);
+  return Rcpp::List::create(Rcpp::_["state"] = lb::state_to_r(*window.state),
+                            Rcpp::_["past"] = lb::past_to_r(window.past),
+                            Rcpp::_["series"] = series);
 }
 
 stream::Settings settings_from_r(const Rcpp::List& list) {
@@ -76,7 +77,8 @@ Rcpp::List births_to_r(const std::vector<stream::Birth>& births) {
     cluster.push_back(birth.cluster + 1);
     parent.push_back(birth.parent + 1);
   }
-  return Rcpp::List::create(_["side"] = side, _["cluster"] = cluster, _["parent"] = parent);
+  return Rcpp::List::create(Rcpp::_["side"] = side, Rcpp::_["cluster"] = cluster,
+                            Rcpp::_["parent"] = parent);
 }
 
 // For each period from `first` on, each line's slot, from 1.
@@ -112,13 +114,14 @@ Rcpp::List cpp_stream_step(const Rcpp::List& run, const Rcpp::List& cells, const
   for (int k = 0; k < 3; ++k) forecast[kSeriesNames[k]] = lb::matrix_to_r(result.forecast[k]);
   const int first = step.freeze ? 1 : 0;
   return Rcpp::List::create(
-      _["window"] = window_to_r(window), _["visits"] = lb::visits_to_r(result.visits),
-      _["births"] = births_to_r(result.births), _["frozen_elbo"] = result.frozen_elbo,
-      _["elbo"] = window.state->elbo(), _["trace"] = result.trace,
-      _["converged"] = result.converged, _["forecast"] = forecast,
-      _["outlook"] = lb::outlook_to_r(result.outlook),
-      _["slots"] = Rcpp::List::create(_["rows"] = slots_to_r(periods, first, lb::kRows),
-                                      _["cols"] = slots_to_r(periods, first, lb::kCols)));
+      Rcpp::_["window"] = window_to_r(window), Rcpp::_["visits"] = lb::visits_to_r(result.visits),
+      Rcpp::_["births"] = births_to_r(result.births), Rcpp::_["frozen_elbo"] = result.frozen_elbo,
+      Rcpp::_["elbo"] = window.state->elbo(), Rcpp::_["trace"] = result.trace,
+      Rcpp::_["converged"] = result.converged, Rcpp::_["forecast"] = forecast,
+      Rcpp::_["outlook"] = lb::outlook_to_r(result.outlook),
+      Rcpp::_["slots"] =
+          Rcpp::List::create(Rcpp::_["rows"] = slots_to_r(periods, first, lb::kRows),
+                             Rcpp::_["cols"] = slots_to_r(periods, first, lb::kCols)));
 }
 
 // Times x parts.

@@ -34,7 +34,6 @@ Rcpp::List outlook_to_r(const stream::Outlook& outlook) {
 
 using namespace latentblocks;
 using namespace latentblocks::stream;
-using Rcpp::_;
 
 namespace {
 
@@ -85,12 +84,15 @@ Rcpp::List detector_to_r(const Detector& detector) {
     before.col(k) = run.before;
   }
   return Rcpp::List::create(
-      _["start"] = start, _["length"] = length, _["log_probability"] = log_probability,
-      _["level"] = matrix_to_r(level), _["seen"] = matrix_to_r(seen),
-      _["before"] = matrix_to_r(before), _["previous"] = vector_to_r(detector.previous),
-      _["settled"] = vector_to_r(detector.settled), _["scatter"] = matrix_to_r(detector.scatter),
-      _["errors"] = vector_to_r(detector.errors), _["lag_product"] = detector.lag_product,
-      _["lag_square"] = detector.lag_square, _["since_change"] = detector.since_change);
+      Rcpp::_["start"] = start, Rcpp::_["length"] = length,
+      Rcpp::_["log_probability"] = log_probability, Rcpp::_["level"] = matrix_to_r(level),
+      Rcpp::_["seen"] = matrix_to_r(seen), Rcpp::_["before"] = matrix_to_r(before),
+      Rcpp::_["previous"] = vector_to_r(detector.previous),
+      Rcpp::_["settled"] = vector_to_r(detector.settled),
+      Rcpp::_["scatter"] = matrix_to_r(detector.scatter),
+      Rcpp::_["errors"] = vector_to_r(detector.errors),
+      Rcpp::_["lag_product"] = detector.lag_product, Rcpp::_["lag_square"] = detector.lag_square,
+      Rcpp::_["since_change"] = detector.since_change);
 }
 
 Outlook outlook_from_r(const Rcpp::List& list) {
@@ -121,7 +123,7 @@ Rcpp::List cpp_detector_observe(const Rcpp::List& state, int period,
   const std::optional<Change> change = observe(
       detector, {period, vector_from_r(value), vector_from_r(least_variance), least_correlation},
       options);
-  Rcpp::List result = Rcpp::List::create(_["detector"] = detector_to_r(detector));
+  Rcpp::List result = Rcpp::List::create(Rcpp::_["detector"] = detector_to_r(detector));
   if (change) {
     result["start"] = change->start;
     result["probability"] = change->probability;
@@ -147,9 +149,10 @@ Rcpp::List cpp_score_signals(const Rcpp::List& cells, int first, int period,
     score.push_back(signal.score);
   }
   calibrate(fit, records, expected.sparsity);
-  return Rcpp::List::create(_["index"] = index, _["expected"] = mean, _["score"] = score,
+  return Rcpp::List::create(Rcpp::_["index"] = index, Rcpp::_["expected"] = mean,
+                            Rcpp::_["score"] = score,
 
-                            _["calibration"] = vector_to_r(fit));
+                            Rcpp::_["calibration"] = vector_to_r(fit));
 }
 
 // [[Rcpp::export(rng = false)]]

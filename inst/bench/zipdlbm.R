@@ -128,7 +128,7 @@ bench_case("large", paste(
   tenth <- fit_part(0.1)
   record("Time", whole$seconds, "s", at_most = 120)
   record("Memory", whole$megabytes / 1000, "GB", 2, at_most = 3)
-  record("Time over the tenth's", whole$seconds / tenth$seconds, digits = 2, at_most = 12)
+  record("Time over the tenth's", whole$seconds / tenth$seconds, digits = 3, at_most = 12)
   record("Memory over the tenth's", whole$megabytes / tenth$megabytes, digits = 2, at_most = 12)
 })
 
@@ -149,7 +149,7 @@ bench_case("sweep", paste(
     c(nrow(tidy(fit, "trace")), time)
   }
   extra <- sweeps(110) - sweeps(10)
-  periods <- apply(as.array(london), 3, methods::as, "CsparseMatrix", simplify = FALSE)
+  periods <- apply(as.array(london), 3, Matrix::Matrix, sparse = TRUE, simplify = FALSE)
   dense <- matrix(runif(7910), 791)
   floor <- seconds(for (k in 1:100) {
     for (period in periods) list(period %*% dense, Matrix::crossprod(period, dense))

@@ -1,7 +1,6 @@
 // The hot loops of a sweep. Call them inside vectorised(). Every `width` is padded.
 #pragma once
 
-#include <algorithm>
 #include <type_traits>
 
 #include "core/simd.h"
@@ -32,17 +31,6 @@ LATENTBLOCKS_INLINE void for_packs(Packs, const Step& step) {
 // to += scale * from
 LATENTBLOCKS_INLINE void add_scaled(double scale, const double* from, Offset width, double* to) {
   for (Offset k = 0; k < width; k += Pack::kSize) (Pack::load(from + k) * scale).add_to(to + k);
-}
-
-// Asks the cache for the partners' posteriors of the cells from `begin` to `end`, `width` each.
-LATENTBLOCKS_INLINE void prefetch_partners(const CompressedCells& list, Offset begin, Offset end,
-                                           const double* posterior, Offset width) {
-  end = std::min(end, static_cast<Offset>(list.partner.size()));
-  for (Offset c = begin; c < end; ++c) {
-    const double* row = posterior + list.partner[c] * width;
-    __builtin_prefetch(row);
-    __builtin_prefetch(row + width - 1);
-  }
 }
 
 // Sums the posteriors of a slot's partners into `cells`, and weighted by the counts into `total`.

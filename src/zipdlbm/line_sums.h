@@ -15,8 +15,6 @@ enum Strip : int { kPositive = 0, kTotal = 1, kUnobserved = 2 };
 
 // One period, seen from one side.
 struct SideView {
-  static constexpr Index kCachedValues = 1 << 17;
-
   SideView(const SparsePeriod& period, const State& state, int t, Side side)
       : t(t),
         side(side),
@@ -28,7 +26,6 @@ struct SideView {
         partner_clusters(state.side[other(side)].clusters()),
         width(padded(state.side[side].clusters())),
         partner_width(padded(state.side[other(side)].clusters())),
-        many_partners(state.side[other(side)].posterior[t].size() > kCachedValues),
         has_unobserved(period.n_unobserved() > 0),
         totals_apart(!grid.stencils.empty() && std::isinf(state.parameters.dispersion)),
         strips(1 + (has_unobserved ? 1 : 0) + (totals_apart ? 0 : 1)) {}
@@ -54,7 +51,6 @@ struct SideView {
   Offset partner_clusters;
   Offset width;
   Offset partner_width;
-  bool many_partners;  // Too many for their posteriors to stay in a core's own cache.
   bool has_unobserved;
   // A Poisson count weighs log(Lambda) whatever the effects, so its strip needs no grid, which
   // halves the work. Scores then lack the sum of x log(u v), which is the same in every cluster.
@@ -80,13 +76,8 @@ class LineSums {
         by_partner_node_((view.partner_grid.n_nodes + 2 * kMargin) * node_size_ / Pack::kSize) {}
 
   LATENTBLOCKS_INLINE void gather(int slot) {
-    const Offset width = view_.partner_width;
-    if (view_.many_partners) {
-      const CompressedCells& cells = view_.lines.positive;
-      prefetch_partners(cells, cells.start[slot] + kCellsAhead, cells.start[slot + 1] + kCellsAhead,
-                        view_.partner_posterior, width);
-    }
     if (!view_.grid.stencils.empty()) return gather_on_grid(slot);
+    const Offset width = view_.partner_width;
     double* sums = doubles(sums_);
     sum_partners<true>(view_.lines.positive, slot, view_.partner_posterior, width,
                        sums + kPositive * width, sums + kTotal * width);
@@ -109,7 +100,6 @@ class LineSums {
   }
 
  private:
-  static constexpr Offset kCellsAhead = 32;
   static constexpr Offset kMargin = Stencil::kSize - 1;
 
   static double* doubles(std::vector<Pack>& packs) {

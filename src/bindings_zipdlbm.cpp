@@ -7,9 +7,10 @@
 
 namespace lb = latentblocks;
 namespace zip = latentblocks::zipdlbm;
-using Rcpp::_;
 
 namespace {
+
+using Rcpp::_;
 
 // What every call is given: list(counts, model, tolerance).
 struct Problem {

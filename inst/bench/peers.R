@@ -182,7 +182,7 @@ for (clusters in list(c(6, 6), NULL)) {
        clusters, so each partition is scored by the ICL of a plain Poisson block model."
     ),
     {
-      trips <- read_counts(data_file("london-bikes", "trips.csv.gz"), "from", "to", "hour", "trips")
+      trips <- london_counts()
       hour <- unname(as.array(trips[, , "8"])[, , 1])
       hour <- list(data = hour[rowSums(hour) > 0, colSums(hour) > 0])
       compare(

@@ -1,5 +1,3 @@
-ari_of <- function(a, b) cari(c(a), 1, c(b), 1)
-
 test_that("the search finds the clusters, the intensities and the sparsity", {
   set.seed(1)
   truth <- simulate_zipdlbm("smooth", 200, 300, 8, sparsity = seq(0.3, 0.6, length.out = 8))
@@ -71,10 +69,10 @@ test_that("degree correction finds the pattern that volume hides", {
   truth <- simulate_zipdlbm("uneven", 150, 120, 4)
   corrected <- zipdlbm(truth$data, degree_corrected = TRUE, dynamics = "free")
   expect_equal(dim(coef(corrected)), c(3, 3))
-  expect_gt(ari_of(row_clusters(corrected), truth$row_clusters), 0.8)
+  expect_gt(ari(row_clusters(corrected), truth$row_clusters), 0.8)
   expect_gt(cor(log(corrected$rows$level), log(truth$row_effects)), 0.97)
   plain <- zipdlbm(truth$data, c(3, 3), dynamics = "free")
-  expect_lt(ari_of(row_clusters(plain), truth$row_clusters), 0.2)
+  expect_lt(ari(row_clusters(plain), truth$row_clusters), 0.2)
 })
 
 test_that("effects and intensities settle their common scale, even on heavy counts", {
@@ -96,8 +94,8 @@ test_that("persistence is learnt where there is some, and not where there is non
   expect_lt(abs(glance(fit)$row_persistence - 0.9), 0.04)
   expect_lt(glance(fit)$col_persistence, 0.06)
   plain <- zipdlbm(truth$data, c(3, 2), dynamics = "free")
-  gain <- ari_of(row_clusters(fit), truth$row_clusters) -
-    ari_of(row_clusters(plain), truth$row_clusters)
+  gain <- ari(row_clusters(fit), truth$row_clusters) -
+    ari(row_clusters(plain), truth$row_clusters)
   expect_gt(gain, 0.08)
 })
 

@@ -1,0 +1,187 @@
+# What the tests of past releases share with tools/store-release.R. All of it is a user's code: it
+# calls only exports, and reads only documented fields.
+
+release_tables <- local({
+  shared <- c("blocks", "rows", "cols", "shares", "trace")
+  list(
+    zipdlbm = c(shared, "sparsity", "search"),
+    stream_zipdlbm = c(shared, "sparsity", "search", "forecasts", "births"),
+    dzipirm = c(shared, "sparsity", "n_clusters", "diagnostics"),
+    lbm_mnar = c(shared, "propensities", "search")
+  )
+})
+
+release_plot_types <- local({
+  batch <- c("matrix", "blocks", "shares", "sparsity", "flows", "trace", "search", "check")
+  list(
+    zipdlbm = batch,
+    stream_zipdlbm = c(batch, "run_length", "volume", "history"),
+    dzipirm = c(
+      "membership", "blocks", "means", "sizes", "similarity", "matrix", "sparsity", "trace"
+    ),
+    lbm_mnar = c("matrix", "blocks", "propensities", "search", "trace")
+  )
+})
+
+release_model <- function(fit) {
+  intersect(class(fit), names(release_tables))[1]
+}
+
+release_plot <- function(fit, type) {
+  if (type == "history") plot(fit, type, row = rownames(row_clusters(fit))[1]) else plot(fit, type)
+}
+
+# NULL where a question does not apply to a fit, such as a forecast from one period.
+release_unless_refused <- function(code) {
+  tryCatch(code, latentblocks_error_input = function(error) NULL)
+}
+
+# Counts and binary data as base R objects, so that their own fields are not pinned.
+release_plain <- function(x) {
+  if (inherits(x, "latentblocks_counts")) {
+    as.array(x)
+  } else if (inherits(x, "latentblocks_binary")) {
+    as.matrix(x)
+  } else if (is.list(x) && !is.object(x)) {
+    lapply(x, release_plain)
+  } else {
+    x
+  }
+}
+
+# What a user can ask of a fit. `cells` is the `newdata` of predict().
+release_answers <- function(fit, cells) {
+  model <- release_model(fit)
+  loglik <- logLik(fit)
+  answers <- list(
+    coef = coef(fit), logLik = c(list(value = as.numeric(loglik)), attributes(loglik)),
+    glance = glance(fit), row_clusters = row_clusters(fit), col_clusters = col_clusters(fit),
+    tidy = sapply(release_tables[[model]], function(what) tidy(fit, what), simplify = FALSE),
+    response = predict(fit, cells, "response"), log_density = predict(fit, cells, "log_density"),
+    simulate = list(fitted = simulate(fit, seed = 1)[[1]])
+  )
+  if (model %in% c("zipdlbm", "stream_zipdlbm")) {
+    answers$forecast <- release_unless_refused(predict(fit, horizon = 3))
+    answers$simulate$new <- simulate(fit, seed = 2, memberships = "new")[[1]]
+  }
+  release_plain(c(answers, switch(model,
+    stream_zipdlbm = list(signals = signals(fit), change_points = change_points(fit)),
+    dzipirm = list(draws = as.data.frame(posterior::as_draws_df(posterior::as_draws(fit)))),
+    lbm_mnar = list(
+      given_missing = predict(fit, cells, given = "missing"),
+      given_observed = predict(fit, cells, given = "observed")
+    )
+  )))
+}
+
+# The answers of a stored stream once it has taken its `batches`, in order.
+release_updated_answers <- function(case) {
+  stream <- Reduce(function(stream, batch) update(stream, batch), case$batches, case$fit)
+  answers <- release_answers(stream, case$later_cells)
+  if (case$trains_networks) {
+    # Training differs in the last digits between machines. That can add a sweep to the trace, or
+    # change one draw and so all that follow it.
+    answers$simulate <- NULL
+    answers$tidy$trace <- NULL
+  }
+  answers
+}
+
+release_simulation <- function(simulator, arguments, seed) {
+  withr::with_seed(seed, release_plain(do.call(simulator, arguments)))
+}
+
+# `actual` without what a later release may add to `stored`: entries of a list, and columns at the
+# end of a table.
+release_without_additions <- function(actual, stored) {
+  if (is.data.frame(stored) && is.data.frame(actual)) {
+    actual[seq_len(min(ncol(actual), ncol(stored)))]
+  } else if (is.list(stored) && is.list(actual) && !is.null(names(stored))) {
+    Map(release_without_additions, actual[names(stored)], stored)
+  } else {
+    actual
+  }
+}
+
+release_expect_answers <- function(actual, stored, tolerance = 1e-6) {
+  testthat::expect_equal(release_without_additions(actual, stored), stored, tolerance = tolerance)
+}
+
+# A later release may append columns.
+release_expect_columns <- function(table, columns) {
+  testthat::expect_s3_class(table, "data.frame")
+  testthat::expect_identical(utils::head(names(table), length(columns)), columns)
+}
+
+# Calls `.f` with the arguments in `...` by position and again by name, expects the same result,
+# and returns it. `.by_name` holds those that follow the dots of `.f`, and `.read` turns a result
+# into what is compared.
+release_call <- function(.f, ..., .by_name = list(), .read = identity) {
+  arguments <- list(...)
+  by_position <- withr::with_seed(1, do.call(.f, c(unname(arguments), .by_name)))
+  by_name <- withr::with_seed(1, do.call(.f, c(arguments, .by_name)))
+  testthat::expect_identical(.read(by_position), .read(by_name))
+  invisible(by_name)
+}
+
+# The data that a plot draws.
+release_layers <- function(plot) {
+  testthat::expect_s3_class(plot, "ggplot")
+  withr::with_seed(1, ggplot2::ggplot_build(plot)$data)
+}
+
+# What every fit answers. `shape` is that of its data.
+release_expect_readable <- function(fit, model, shape, overview, tables) {
+  testthat::expect_s3_class(fit, model)
+  testthat::expect_output(testthat::expect_identical(release_call(print, x = fit), fit), "cluster")
+  story <- release_call(summary, object = fit)
+  testthat::expect_s3_class(story, "latentblocks_summary")
+  testthat::expect_output(release_call(print, x = story), "Strongest blocks")
+
+  glanced <- release_call(glance, x = fit)
+  release_expect_columns(glanced, overview)
+  testthat::expect_equal(
+    dim(release_call(coef, object = fit)), c(glanced$n_row_clusters, glanced$n_col_clusters)
+  )
+  testthat::expect_s3_class(release_call(logLik, object = fit), "logLik")
+
+  clusters <- list(release_call(row_clusters, fit = fit), release_call(col_clusters, fit = fit))
+  for (side in 1:2) {
+    testthat::expect_type(clusters[[side]], "integer")
+    size <- if (model == "lbm_mnar") length(clusters[[side]]) else dim(clusters[[side]])
+    testthat::expect_equal(size, shape[-(3 - side)])
+  }
+
+  for (what in names(tables)) {
+    release_expect_columns(release_call(tidy, x = fit, what = what), tables[[what]])
+  }
+  testthat::expect_identical(tidy(fit), tidy(fit, "blocks"))
+
+  for (type in release_plot_types[[model]]) {
+    testthat::expect_gt(length(release_layers(release_plot(fit, type))), 0)
+  }
+}
+
+release_expect_plot_call <- function(...) {
+  release_call(plot, ..., .read = release_layers)
+}
+
+release_expect_default_plot <- function(fit, type, ...) {
+  testthat::expect_identical(plot(fit, ...)$labels, plot(fit, type, ...)$labels)
+}
+
+# predict() and simulate() of zipdlbm() and of a stream. `cells` has two cells.
+release_expect_predictions <- function(fit, cells, shape) {
+  density <- release_call(
+    predict,
+    object = fit, newdata = cells, type = "log_density", horizon = NULL
+  )
+  testthat::expect_identical(density < 0, c(TRUE, TRUE))
+  testthat::expect_identical(predict(fit, cells), predict(fit, cells, "response"))
+  ahead <- release_call(predict, object = fit, newdata = NULL, type = "response", horizon = 2)
+  release_expect_columns(ahead, c("period", "series", "cluster", "value"))
+  testthat::expect_setequal(ahead$series, c("rows", "cols", "sparsity"))
+  draws <- release_call(simulate, object = fit, nsim = 2, seed = 3, memberships = "new")
+  testthat::expect_equal(unname(lapply(draws, dim)), list(shape, shape))
+  testthat::expect_identical(simulate(fit, seed = 3), simulate(fit, 1, 3, "fitted"))
+}

@@ -1,0 +1,69 @@
+# Fits that past releases stored, with the answers that they gave then. They stand for the fits that
+# users keep, so never remake a folder: tools/store-release.R adds one for each release.
+
+# The cases in these files of every release, each with its `release` and a `label`.
+stored_cases <- function(files) {
+  paths <- Sys.glob(file.path(testthat::test_path("fixtures"), "release-*", paste0(files, ".rds")))
+  stopifnot(length(paths) >= length(files))
+  unlist(recursive = FALSE, lapply(paths, function(path) {
+    cases <- readRDS(path)
+    release <- basename(dirname(path))
+    Map(cases, names(cases), f = function(case, name) {
+      label <- sprintf("%s/%s, %s:", release, basename(path), name)
+      c(case, list(release = release, label = label))
+    })
+  }))
+}
+
+# Where cells are NA, release 1 gives a wrong `volume` of blocks. `affinity` is a ratio of volumes.
+pinned <- function(answers, case) {
+  if (case$release == "release-1" && case$has_na) {
+    answers$tidy$blocks[c("volume", "affinity")] <- NULL
+  }
+  answers
+}
+
+streams <- stored_cases("stream")
+
+for (case in c(stored_cases(c("zipdlbm", "dzipirm", "lbm-mnar")), streams)) {
+  test_that(paste(case$label, "the fit gives the answers that it gave"), {
+    release_expect_answers(
+      pinned(release_answers(case$fit, case$cells), case), pinned(case$answers, case)
+    )
+  })
+
+  test_that(paste(case$label, "the fit prints and plots"), {
+    expect_output(print(case$fit), "cluster")
+    expect_output(print(summary(case$fit)), "Strongest blocks")
+    for (type in case$plot_types) expect_s3_class(release_plot(case$fit, type), "ggplot")
+  })
+}
+
+for (case in streams) {
+  test_that(paste(case$label, "the stream goes on as it did"), {
+    release_expect_answers(
+      pinned(release_updated_answers(case), case), pinned(case$updated_answers, case),
+      tolerance = if (case$trains_networks) 1e-3 else 1e-6
+    )
+  })
+}
+
+# A report takes over a second to draw, so these streams stand for the rest.
+reported <- c("all_switches", "filling", "searched", "late_joiners", "change_point")
+
+for (case in streams[names(streams) %in% reported]) {
+  test_that(paste(case$label, "the stream writes its report"), {
+    skip_if_not_installed("htmltools")
+    skip_if_not_installed("base64enc")
+    file <- write_report(case$fit, withr::local_tempfile(fileext = ".html"))
+    expect_match(readLines(file), "Monitoring report", all = FALSE)
+  })
+}
+
+for (case in stored_cases("simulations")) {
+  test_that(paste(case$label, "a seed gives the same data"), {
+    release_expect_answers(
+      release_simulation(case$simulator, case$arguments, case$seed), case$result
+    )
+  })
+}

@@ -17,6 +17,7 @@ check_control <- function(control, maker) {
 #' @export
 print.latentblocks_control <- function(x, ...) {
   values <- vapply(x, function(value) deparse1(value, control = "niceNames"), "")
-  cat("<", class(x)[1], ">\n", paste0("  ", format(names(x)), "  ", values, "\n"), sep = "")
+  lines <- Map(wrap_phrases, values, paste0("  ", format(names(x)), "  "))
+  writeLines(c(paste0("<", class(x)[1], ">"), unlist(lines)))
   invisible(x)
 }

@@ -22,11 +22,12 @@ print.latentblocks_binary <- function(x, ...) {
   cells <- prod(dim(x))
   amounts <- c(sum(x$value), sum(x$value == 0L), cells - length(x$value))
   shares <- format_percent(amounts / max(1, cells))
+  values <- sprintf("%s %s (%s)", format_number(amounts), c("yes", "no", "missing"), shares)
   writeLines(c(
-    paste("Binary data:", paste(count_of(dim(x), c("row", "column")), collapse = " x ")),
-    toString(sprintf("%s %s (%s)", format_number(amounts), c("yes", "no", "missing"), shares)),
-    paste("Rows:   ", preview_labels(x$row_names)),
-    paste("Columns:", preview_labels(x$col_names))
+    format_shape("Binary data: ", dim(x), c("row", "column")),
+    wrap_phrases(toString(values), indent = 2),
+    wrap_phrases(preview_labels(x$row_names), "Rows:    "),
+    wrap_phrases(preview_labels(x$col_names), "Columns: ")
   ))
   invisible(x)
 }

@@ -23,21 +23,31 @@ NULL
 #' @export
 print.latentblocks_counts <- function(x, ...) {
   size <- dim(x)
-  unit <- if (is.character(x$source$period)) x$source$period else "period"
   unobserved <- sum(is.na(x$count))
   nonzero <- length(x$count) - unobserved
+  amounts <- paste0(
+    format_number(sum(x$count, na.rm = TRUE)), " in total, in ",
+    count_of(nonzero, "non-zero cell"), " (", format_percent(nonzero / max(1, prod(size))), ")",
+    if (unobserved > 0) paste0("; ", format_number(unobserved), " unobserved")
+  )
   writeLines(c(
-    paste("Counts:", paste(count_of(size, c("row", "column", unit)), collapse = " x ")),
-    paste0(
-      format_number(sum(x$count, na.rm = TRUE)), " in total, in ",
-      count_of(nonzero, "non-zero cell"), " (", format_percent(nonzero / max(1, prod(size))), ")",
-      if (unobserved > 0) paste0("; ", format_number(unobserved), " unobserved")
-    ),
-    paste("Rows:   ", preview_labels(x$row_names)),
-    paste("Columns:", preview_labels(x$col_names)),
-    paste("Periods:", preview_labels(x$periods))
+    format_shape("Counts: ", size, c("row", "column", period_noun(x))),
+    wrap_phrases(amounts, indent = 2),
+    wrap_phrases(preview_labels(x$row_names), "Rows:    "),
+    wrap_phrases(preview_labels(x$col_names), "Columns: "),
+    wrap_phrases(preview_labels(x$periods), "Periods: ")
   ))
   invisible(x)
+}
+
+period_noun <- function(x) {
+  if (is.character(x$source$period)) x$source$period else "period"
+}
+
+# "Counts: 2 rows x 3 columns", over further lines if need be.
+format_shape <- function(lead, size, nouns) {
+  extents <- paste0(c("", rep("x ", length(size) - 1)), count_of(size, nouns))
+  hang_lines(fill_lines(extents, console_width() - nchar(lead)), lead)
 }
 
 #' @rdname counts-methods

@@ -10,11 +10,22 @@
 #'   gives a line for each non-zero or unobserved cell, with the factors `row`, `col` and `period`
 #'   and the number `count`; [as_counts()] turns it back, with all its empty rows, columns and
 #'   periods. `dim()` and `dimnames()` describe rows, columns and periods.
+#'
+#'   `as.matrix()` gives the counts of a single period as a dense matrix, with its labels and with
+#'   `NA` for unobserved cells. Counts with several periods are an error, so pick one first, as in
+#'   `as.matrix(x[, , k])`.
+#'
+#'   `t()` gives counts in which rows and columns have changed places in every period. If `x` came
+#'   from a long data frame, a stream that starts from `t(x)` reads later data frames the same way
+#'   round. Transpose later data of any other form yourself, as in `t(as_counts(new_data))`.
+#' @seealso [summary.latentblocks_counts()] describes the counts.
 #' @examples
 #' counts <- as_counts(HairEyeColor)
 #' dim(counts)
 #' counts[c("Black", "Red"), , "Female"]
 #' head(as.data.frame(counts))
+#' as.matrix(counts[, , "Female"])
+#' t(counts)
 #' @name counts-methods
 NULL
 
@@ -84,6 +95,37 @@ as.array.latentblocks_counts <- function(x, ...) {
   dense <- array(0, dim(x), dimnames(x))
   dense[cbind(x$row, x$col, x$period)] <- x$count
   dense
+}
+
+#' @rdname counts-methods
+#' @method as.matrix latentblocks_counts
+#' @export
+as.matrix.latentblocks_counts <- function(x, ...) {
+  if (length(x$periods) != 1) {
+    abort_input(c(
+      "A matrix holds one period, and {.arg x} has {format_number(length(x$periods))}.",
+      i = "Pick one with {.code x[, , k]}, as in {.code as.matrix(x[, , 1])}, or keep them all with
+           {.fn as.array}."
+    ))
+  }
+  check_memory(8 * prod(dim(x)), "Take a part with x[i, j, k], or use as.data.frame().")
+  dense <- array(0, dim(x)[1:2], dimnames(x)[1:2])
+  dense[cbind(x$row, x$col)] <- x$count
+  dense
+}
+
+#' @rdname counts-methods
+#' @export
+t.latentblocks_counts <- function(x) {
+  source <- x$source
+  if (source$form == "wide") { # its headings are now the rows, which no layout of a table describes
+    source[c("row", "count")] <- list(NULL)
+  } else {
+    source[c("row", "col")] <- source[c("col", "row")]
+  }
+  new_counts(
+    x$col, x$row, x$period, x$count, x$col_names, x$row_names, x$periods, x$time, source
+  )
 }
 
 #' @rdname counts-methods

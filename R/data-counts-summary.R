@@ -1,0 +1,104 @@
+#' Summarise counts
+#'
+#' Describes counts before any model is fitted: how large and how sparse they are, what is empty,
+#' and where the counts lie. It reads only the stored cells, so the data are never made dense.
+#'
+#' @param object An object of class `latentblocks_counts`, from [as_counts()] or [read_counts()].
+#' @param x The result of `summary()`.
+#' @param ... Not used.
+#' @return `summary()` gives a list of class `latentblocks_counts_summary`, with these fields.
+#' * `dim` holds the numbers of `rows`, `cols` and `periods`.
+#' * `unit` is the calendar unit of a period, such as `"month"`, or else `"period"`.
+#' * `span` holds the labels of the first and the last period, or the one label of a single period.
+#' * `total` is the sum of the observed counts.
+#' * `cells` holds the numbers of `nonzero`, `zero` and `unobserved` cells.
+#' * `empty` holds the numbers of `rows`, `cols` and `periods` in which every cell is zero or
+#'   unobserved.
+#' * `spread` describes the non-zero counts by their `min`, `q25`, `median`, `mean`, `q75`, `q99`
+#'   and `max`. Each quantile is a count that occurs in the data. All are `NA` if there is none.
+#' * `busiest` holds the data frames `rows`, `cols` and `periods`. Each lists up to five with the
+#'   largest totals, in the columns `label`, `total` and `share` (of all the counts).
+#' @seealso [counts-methods] subsets and converts counts.
+#' @examples
+#' file <- system.file("extdata", "reports.csv", package = "latentblocks")
+#' counts <- read_counts(file, "drug", "reaction", "received", "reports", period = "month")
+#' summary(counts)
+#' summary(counts)$busiest$rows
+#' @export
+summary.latentblocks_counts <- function(object, ...) {
+  check_dots_empty(...)
+  observed <- !is.na(object$count)
+  count <- object$count[observed]
+  labels <- stats::setNames(dimnames(object), c("rows", "cols", "periods"))
+  positions <- list(rows = object$row, cols = object$col, periods = object$period)
+  totals <- lapply(positions, function(position) rowsum(count, position[observed]))
+  n_stored <- length(observed)
+  structure(
+    list(
+      dim = lengths(labels), unit = period_noun(object),
+      span = unique(c(utils::head(object$periods, 1), utils::tail(object$periods, 1))),
+      total = sum(count),
+      cells = c(
+        nonzero = length(count), zero = prod(dim(object)) - n_stored,
+        unobserved = n_stored - length(count)
+      ),
+      empty = lengths(labels) - lengths(totals), spread = spread_of_counts(count),
+      busiest = Map(busiest_labels, totals, labels)
+    ),
+    class = "latentblocks_counts_summary"
+  )
+}
+
+spread_of_counts <- function(count) {
+  levels <- c(min = 0, q25 = 0.25, median = 0.5, q75 = 0.75, q99 = 0.99, max = 1)
+  quantiles <- stats::quantile(count, levels, names = FALSE, type = 1)
+  average <- if (length(count) > 0) mean(count) else NA_real_
+  append(stats::setNames(quantiles, names(levels)), c(mean = average), after = 3)
+}
+
+# `totals` comes from rowsum(), so its row names are positions among `labels`.
+busiest_labels <- function(totals, labels, top = 5) {
+  ranked <- utils::head(order(-totals), top)
+  total <- as.vector(totals)[ranked]
+  data.frame(
+    label = labels[as.integer(rownames(totals)[ranked])], total = total, share = total / sum(totals)
+  )
+}
+
+#' @rdname summary.latentblocks_counts
+#' @export
+print.latentblocks_counts_summary <- function(x, ...) {
+  nouns <- c("row", "column", x$unit)
+  writeLines(format_shape("Counts: ", x$dim, nouns))
+  facts <- counts_facts(x, nouns)
+  lines <- lapply(paste0(names(facts), ": ", facts), wrap_phrases, "  ", indent = 4)
+  writeLines(unlist(lines))
+  for (k in which(x$dim > 1)) {
+    print_section(paste0("Busiest ", nouns[k], "s"), format_busiest(x$busiest[[k]], nouns[k]))
+  }
+  invisible(x)
+}
+
+counts_facts <- function(x, nouns) {
+  cells <- sprintf(
+    "%s %s (%s)", format_number(x$cells), c("non-zero", "zero", "unobserved"),
+    format_percent(x$cells / max(1, sum(x$cells)))
+  )
+  measures <- c(
+    "minimum", "lower quartile", "median", "mean", "upper quartile", "99th percentile", "maximum"
+  )
+  spread <- paste(measures, vapply(round(x$spread, 2), format_number, ""))
+  c(
+    Periods = if (length(x$span) > 1) paste(shorten(x$span), collapse = " to "),
+    Period = if (length(x$span) == 1) shorten(x$span),
+    Total = format_number(x$total),
+    Cells = toString(cells),
+    Empty = if (any(x$empty > 0)) toString(count_of(x$empty, nouns)[x$empty > 0]) else "none",
+    `Non-zero counts` = if (x$total > 0) toString(spread)
+  )
+}
+
+format_busiest <- function(busiest, noun) {
+  table <- data.frame(busiest$label, busiest$total, 100 * busiest$share)
+  format_section(stats::setNames(table, c(noun, "total", "percent")))
+}

@@ -69,8 +69,8 @@ cpp_detector_observe <- function(state, period, value, least_variance, least_cor
     .Call(`_latentblocks_cpp_detector_observe`, state, period, value, least_variance, least_correlation, settings)
 }
 
-cpp_score_signals <- function(cells, first, period, outlook, calibration, min_count, min_score) {
-    .Call(`_latentblocks_cpp_score_signals`, cells, first, period, outlook, calibration, min_count, min_score)
+cpp_score_signals <- function(cells, first, period, cell_forecast, calibration, min_count, min_score) {
+    .Call(`_latentblocks_cpp_score_signals`, cells, first, period, cell_forecast, calibration, min_count, min_score)
 }
 
 cpp_negative_binomial_log_tail <- function(count, mean, size) {

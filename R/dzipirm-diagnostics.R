@@ -102,7 +102,7 @@ cluster_count_posterior <- function(fit) {
 #' @method as_draws dzipirm
 #' @rawNamespace S3method(posterior::as_draws, dzipirm)
 as_draws.dzipirm <- function(x, ...) { # nolint: object_name_linter.
-  check_fit(x)
+  x <- open_fit(x)
   variables <- trace_variables(x$trace)
   values <- as.matrix(x$trace[!x$trace$warmup, variables])
   chains <- x$schedule$chains

@@ -59,7 +59,7 @@ NULL
 
 #' @export
 print.dzipirm <- function(x, ...) {
-  check_fit(x)
+  x <- open_fit(x)
   print_heading(dzipirm_title(x), dzipirm_facts(x), list(doubt_mixing(x)))
   invisible(x)
 }
@@ -67,7 +67,7 @@ print.dzipirm <- function(x, ...) {
 #' @rdname dzipirm-methods
 #' @export
 summary.dzipirm <- function(object, ...) {
-  check_fit(object)
+  object <- open_fit(object)
   check_dots_empty(...)
   dzipirm_summary(object)
 }
@@ -75,7 +75,7 @@ summary.dzipirm <- function(object, ...) {
 #' @rdname dzipirm-methods
 #' @export
 coef.dzipirm <- function(object, ...) {
-  check_fit(object)
+  object <- open_fit(object)
   values <- dzipirm_block_matrix(object, "intensity")
   dimnames(values) <- list(row_cluster = seq_len(nrow(values)), col_cluster = seq_len(ncol(values)))
   values
@@ -84,7 +84,7 @@ coef.dzipirm <- function(object, ...) {
 #' @rdname dzipirm-methods
 #' @export
 logLik.dzipirm <- function(object, ...) {
-  check_fit(object)
+  object <- open_fit(object)
   blocks <- nrow(distinct_blocks(object))
   rates <- switch(object$model$zero_rate, block = blocks, period = length(object$data$periods), 0)
   new_loglik(
@@ -102,7 +102,7 @@ distinct_blocks <- function(fit) {
 #' @rdname dzipirm-methods
 #' @export
 tidy.dzipirm <- function(x, what = "blocks", ...) {
-  check_fit(x)
+  x <- open_fit(x)
   check_dots_empty(...)
   tables <- c("blocks", "rows", "cols", "shares", "sparsity", "trace", "n_clusters", "diagnostics")
   what <- check_choice(what, tables)
@@ -123,7 +123,7 @@ tidy.dzipirm <- function(x, what = "blocks", ...) {
 #' @rdname dzipirm-methods
 #' @export
 glance.dzipirm <- function(x, ...) {
-  check_fit(x)
+  x <- open_fit(x)
   shape <- dzipirm_shape(x)
   mixing <- dzipirm_mixing(x)
   glance_row(
@@ -134,14 +134,14 @@ glance.dzipirm <- function(x, ...) {
 
 #' @export
 row_clusters.dzipirm <- function(fit, ...) { # nolint: object_name_linter.
-  check_fit(fit)
+  fit <- open_fit(fit)
   check_dots_empty(...)
   dzipirm_members(fit, "rows")$cluster
 }
 
 #' @export
 col_clusters.dzipirm <- function(fit, ...) { # nolint: object_name_linter.
-  check_fit(fit)
+  fit <- open_fit(fit)
   check_dots_empty(...)
   dzipirm_members(fit, "cols")$cluster
 }

@@ -29,7 +29,7 @@
 #' plot(fit, "similarity", periods = 5)
 #' @export
 plot.dzipirm <- function(x, type = "membership", periods = NULL, side = c("rows", "cols"), ...) {
-  check_fit(x)
+  x <- open_fit(x)
   check_dots_empty(...)
   types <- c("membership", "blocks", "means", "sizes", "similarity", "matrix", "sparsity", "trace")
   type <- check_choice(type, types)

@@ -21,7 +21,7 @@
 #' simulate(fit, seed = 1)[[1]]
 #' @export
 predict.dzipirm <- function(object, newdata = NULL, type = c("response", "log_density"), ...) {
-  check_fit(object)
+  object <- open_fit(object)
   check_dots_empty(...)
   type <- check_choice(type, c("response", "log_density"))
   x <- object$data
@@ -59,7 +59,7 @@ predict_part <- function(fit, part, cells) {
 #' @rdname predict.dzipirm
 #' @export
 simulate.dzipirm <- function(object, nsim = 1, seed = NULL, ...) {
-  check_fit(object)
+  object <- open_fit(object)
   check_dots_empty(...)
   simulate_draws(nsim, seed, function() {
     cells <- lapply(object$parts, function(part) {

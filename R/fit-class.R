@@ -1,33 +1,5 @@
 # What every fit is, and the generics that every fit answers.
 
-fit_format_version <- 1L
-
-# `model` is the name of the fitting function.
-new_fit <- function(fields, model) {
-  structure(
-    c(list(format_version = fit_format_version), fields),
-    class = c(model, "latentblocks_fit")
-  )
-}
-
-# Every method starts with this, since a stored fit may come from a later release.
-check_fit <- function(fit) {
-  version <- if (is.list(fit)) fit[["format_version"]]
-  if (!is.numeric(version) || length(version) != 1 || is.na(version)) {
-    abort_input(c(
-      "This is not a whole fit: it has no {.field format_version}.",
-      i = "Pass the object as the fitting function returned it."
-    ))
-  }
-  if (version > fit_format_version) {
-    abort_latentblocks(c(
-      "This fit has format {version}, and this release reads formats up to {fit_format_version}.",
-      i = "It was made by a newer release of latentblocks. Update the package to open it."
-    ), "format")
-  }
-  invisible(fit)
-}
-
 new_loglik <- function(value, df, nobs) {
   structure(value, df = df, nobs = nobs, class = "logLik")
 }

@@ -48,7 +48,7 @@ NULL
 
 #' @export
 print.lbm_mnar <- function(x, ...) {
-  check_fit(x)
+  x <- open_fit(x)
   print_heading(mnar_title(x), mnar_facts(x), mnar_doubts(x))
   invisible(x)
 }
@@ -56,7 +56,7 @@ print.lbm_mnar <- function(x, ...) {
 #' @rdname lbm_mnar-methods
 #' @export
 summary.lbm_mnar <- function(object, ...) {
-  check_fit(object)
+  object <- open_fit(object)
   check_dots_empty(...)
   mnar_summary(object)
 }
@@ -64,7 +64,7 @@ summary.lbm_mnar <- function(object, ...) {
 #' @rdname lbm_mnar-methods
 #' @export
 coef.lbm_mnar <- function(object, ...) {
-  check_fit(object)
+  object <- open_fit(object)
   shape <- dim(object$probability)
   labels <- list(row_cluster = seq_len(shape[1]), col_cluster = seq_len(shape[2]))
   array(object$probability, shape, labels)
@@ -73,7 +73,7 @@ coef.lbm_mnar <- function(object, ...) {
 #' @rdname lbm_mnar-methods
 #' @export
 logLik.lbm_mnar <- function(object, ...) {
-  check_fit(object)
+  object <- open_fit(object)
   shape <- dim(object$probability)
   of_mask <- if (object$mechanism == "categorical") {
     prod(shape)
@@ -86,7 +86,7 @@ logLik.lbm_mnar <- function(object, ...) {
 #' @rdname lbm_mnar-methods
 #' @export
 tidy.lbm_mnar <- function(x, what = "blocks", ...) {
-  check_fit(x)
+  x <- open_fit(x)
   check_dots_empty(...)
   tables <- c("blocks", "rows", "cols", "shares", "propensities", "trace", "search")
   switch(check_choice(what, tables),
@@ -103,7 +103,7 @@ tidy.lbm_mnar <- function(x, what = "blocks", ...) {
 #' @rdname lbm_mnar-methods
 #' @export
 glance.lbm_mnar <- function(x, ...) {
-  check_fit(x)
+  x <- open_fit(x)
   glance_row(
     n_row_clusters = nrow(x$probability), n_col_clusters = ncol(x$probability),
     converged = x$converged, elbo = x$elbo, icl = x$icl, mechanism = x$mechanism
@@ -112,20 +112,20 @@ glance.lbm_mnar <- function(x, ...) {
 
 #' @export
 row_clusters.lbm_mnar <- function(fit, ...) { # nolint: object_name_linter.
-  check_fit(fit)
+  fit <- open_fit(fit)
   check_dots_empty(...)
   fit$rows$cluster
 }
 
 #' @export
 col_clusters.lbm_mnar <- function(fit, ...) { # nolint: object_name_linter.
-  check_fit(fit)
+  fit <- open_fit(fit)
   check_dots_empty(...)
   fit$cols$cluster
 }
 
 # The number of observed cells in each line of `side`.
-observed_by_line <- function(fit, side) {
+observed_by_node <- function(fit, side) {
   tabulate(fit$data[[if (side == "rows") "row" else "col"]], length(fit[[side]]$cluster))
 }
 
@@ -145,7 +145,7 @@ mnar_blocks <- function(fit) {
 mnar_members <- function(fit, side) {
   cluster <- fit[[side]]$cluster
   probability <- fit[[side]]$posterior[cbind(seq_along(cluster), cluster)]
-  tidy_members(cluster, probability, observed = observed_by_line(fit, side))
+  tidy_members(cluster, probability, observed = observed_by_node(fit, side))
 }
 
 mnar_propensities <- function(fit, side) {

@@ -27,7 +27,7 @@
 #' @export
 plot.lbm_mnar <- function(x, type = c("matrix", "blocks", "propensities", "search", "trace"),
                           side = c("rows", "cols"), groups = NULL, ...) {
-  check_fit(x)
+  x <- open_fit(x)
   check_dots_empty(...)
   type <- check_choice(type, c("matrix", "blocks", "propensities", "search", "trace"))
   side <- check_choice(side, c("rows", "cols"))
@@ -50,7 +50,7 @@ plot_votes <- function(fit) {
   cells <- list(row = fit$data$row, col = fit$data$col, value = 2 * fit$data$value - 1)
   panel <- reordered_panel(
     cells, fit$rows$cluster, fit$cols$cluster,
-    observed_by_line(fit, "rows"), observed_by_line(fit, "cols"),
+    observed_by_node(fit, "rows"), observed_by_line(fit, "cols"),
     resolution = 400
   )
   plot_reordered(list(panel), ggplot2::scale_fill_gradientn(

@@ -35,7 +35,7 @@
 #' @export
 predict.lbm_mnar <- function(object, newdata = NULL, type = c("response", "log_density"),
                              given = c("data", "missing", "observed"), ...) {
-  check_fit(object)
+  object <- open_fit(object)
   check_dots_empty(...)
   type <- check_choice(type, c("response", "log_density"))
   given <- check_choice(given, c("data", "missing", "observed"))
@@ -87,7 +87,7 @@ chance_of_one <- function(fit, row, col, observed) {
 #' @rdname predict.lbm_mnar
 #' @export
 simulate.lbm_mnar <- function(object, nsim = 1, seed = NULL, ...) {
-  check_fit(object)
+  object <- open_fit(object)
   check_dots_empty(...)
   check_limit(
     prod(dim(object$data)), most_modelled_cells, "cells (rows x columns) to simulate",

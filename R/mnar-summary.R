@@ -41,7 +41,7 @@ mechanism_rival <- function(fit) {
 
 mnar_doubts <- function(fit) {
   rival <- mechanism_rival(fit)
-  unseen <- c(sum(observed_by_line(fit, "rows") == 0), sum(observed_by_line(fit, "cols") == 0))
+  unseen <- c(sum(observed_by_node(fit, "rows") == 0), sum(observed_by_line(fit, "cols") == 0))
   c(
     list(doubt_convergence(fit$converged)),
     doubts_about_clusters(fit$request, dim(fit$probability), dim(fit$data)),
@@ -90,8 +90,8 @@ doubt_inferred_blocks <- function(fit) {
 }
 
 mnar_summary <- function(fit) {
-  rows <- summarise_clusters(fit$rows$cluster, observed_by_line(fit, "rows"))
-  cols <- summarise_clusters(fit$cols$cluster, observed_by_line(fit, "cols"))
+  rows <- summarise_clusters(fit$rows$cluster, observed_by_node(fit, "rows"))
+  cols <- summarise_clusters(fit$cols$cluster, observed_by_node(fit, "cols"))
   blocks <- mnar_blocks(fit)
   # A strong block is both well observed and far from the overall share of ones.
   strength <- (blocks$yes + blocks$no) * (blocks$probability - mean(fit$data$value))^2

@@ -124,10 +124,10 @@ check_mnar_size <- function(x, plan, options, control) {
       "Use `mechanism = \"mcar\"`, which visits only the observed cells, or drop sparse lines."
     )
   }
-  per_line <- sum(dim(x)) * (max(options$most) + 4)
+  per_node <- sum(dim(x)) * (max(options$most) + 4)
   running <- min(control$threads, nrow(plan))
   check_memory(
-    8 * length(x$value) + per_line * (300 * running + 60 * nrow(plan)),
+    8 * length(x$value) + per_node * (300 * running + 60 * nrow(plan)),
     "Lower `max_clusters`, `searches` or `threads`, or drop sparse rows and columns."
   )
 }

@@ -41,7 +41,7 @@
 #' change_points(stream)
 #' @export
 change_points <- function(stream) {
-  check_stream(stream)
+  stream <- open_stream(stream)
   changes <- stream$changes
   sorted <- order(changes$period, match(changes$series, stream_series))
   data.frame(
@@ -103,10 +103,10 @@ label_churn <- function(record, earlier, series) {
   if (series == "sparsity" || length(earlier) < 2) {
     return(c(0, 0))
   }
-  lines <- seq_along(earlier[[2]][[series]]$slot)
+  lines <- seq_along(earlier[[2]][[series]]$profile)
   n_clusters <- nrow(record[[series]]$posterior)
   members <- function(side) {
-    resize_shares(side$posterior, n_clusters)[, side$slot[lines], drop = FALSE]
+    resize_shares(side$posterior, n_clusters)[, side$profile[lines], drop = FALSE]
   }
   now <- members(record[[series]])
   vapply(earlier, function(then) sum((now - members(then[[series]]))^2), 0)
@@ -157,7 +157,7 @@ watched_sizes <- function(record, cells, shape, model) {
 # The first `n` lines of a side in groups of about equal effect: each group's mean `effect`, and its
 # `size` in each cluster.
 effect_groups <- function(side, n) {
-  posterior <- t(side$posterior[, side$slot[seq_len(n)], drop = FALSE])
+  posterior <- t(side$posterior[, side$profile[seq_len(n)], drop = FALSE])
   if (is.null(side$effect)) {
     return(list(effect = 1, size = rbind(colSums(posterior))))
   }

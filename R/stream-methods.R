@@ -46,7 +46,7 @@ NULL
 #' @rdname stream_zipdlbm-methods
 #' @export
 print.stream_zipdlbm <- function(x, ...) {
-  check_fit(x)
+  x <- open_fit(x)
   view <- stream_view(x)
   print_heading(stream_title(view), stream_facts(x, view), stream_doubts(x, view))
   invisible(x)
@@ -55,7 +55,7 @@ print.stream_zipdlbm <- function(x, ...) {
 #' @rdname stream_zipdlbm-methods
 #' @export
 summary.stream_zipdlbm <- function(object, ...) {
-  check_fit(object)
+  object <- open_fit(object)
   check_dots_empty(...)
   summarise_stream(object, stream_view(object))
 }
@@ -63,7 +63,7 @@ summary.stream_zipdlbm <- function(object, ...) {
 #' @rdname stream_zipdlbm-methods
 #' @export
 coef.stream_zipdlbm <- function(object, ...) {
-  check_fit(object)
+  object <- open_fit(object)
   shape <- dim(stream_intensity(object))
   labels <- list(row_cluster = seq_len(shape[1]), col_cluster = seq_len(shape[2]))
   array(stream_intensity(object), shape, labels)
@@ -72,7 +72,7 @@ coef.stream_zipdlbm <- function(object, ...) {
 #' @rdname stream_zipdlbm-methods
 #' @export
 logLik.stream_zipdlbm <- function(object, ...) {
-  check_fit(object)
+  object <- open_fit(object)
   view <- stream_view(object)
   cells <- period_cells(view)
   n_parameters <- count_zipdlbm_parameters(dim(view$intensity), sum(cells$all > 0), view$model)
@@ -82,7 +82,7 @@ logLik.stream_zipdlbm <- function(object, ...) {
 #' @rdname stream_zipdlbm-methods
 #' @export
 tidy.stream_zipdlbm <- function(x, what = "blocks", ...) {
-  check_fit(x)
+  x <- open_fit(x)
   check_dots_empty(...)
   shared <- c("blocks", "rows", "cols", "shares", "sparsity", "trace", "search")
   what <- check_choice(what, c(shared, "forecasts", "births"))
@@ -96,7 +96,7 @@ tidy.stream_zipdlbm <- function(x, what = "blocks", ...) {
 #' @rdname stream_zipdlbm-methods
 #' @export
 glance.stream_zipdlbm <- function(x, ...) {
-  check_fit(x)
+  x <- open_fit(x)
   view <- stream_view(x)
   overview <- zipdlbm_glance(view)
   overview[c("n_row_clusters", "n_col_clusters")] <- as.list(lengths(clusters_in_use(view)))
@@ -105,14 +105,14 @@ glance.stream_zipdlbm <- function(x, ...) {
 
 #' @export
 row_clusters.stream_zipdlbm <- function(fit, ...) { # nolint: object_name_linter.
-  check_fit(fit)
+  fit <- open_fit(fit)
   check_dots_empty(...)
   zipdlbm_labels(stream_view(fit), "rows")
 }
 
 #' @export
 col_clusters.stream_zipdlbm <- function(fit, ...) { # nolint: object_name_linter.
-  check_fit(fit)
+  fit <- open_fit(fit)
   check_dots_empty(...)
   zipdlbm_labels(stream_view(fit), "cols")
 }

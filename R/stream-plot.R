@@ -26,7 +26,7 @@
 #' @export
 plot.stream_zipdlbm <- function(x, type = NULL, row = NULL, col = NULL, periods = NULL,
                                 horizon = NULL, ...) {
-  check_fit(x)
+  x <- open_fit(x)
   check_dots_empty(...)
   type <- check_choice(type %||% if (is.null(c(row, col))) "shares" else "history", c(
     "shares", "sparsity", "run_length", "volume", "history", "blocks", "matrix", "flows", "check",
@@ -38,7 +38,7 @@ plot.stream_zipdlbm <- function(x, type = NULL, row = NULL, col = NULL, periods 
   check_applies(horizon, type, c("shares", "sparsity"))
   view <- stream_view(x)
   if (type == "history") {
-    return(plot_line_history(x, view, row, col))
+    return(plot_node_history(x, view, row, col))
   }
   plot_stream(x, view, type, periods, if (!is.null(horizon)) forecast_stream(x, view, horizon))
 }
@@ -158,7 +158,7 @@ plot_run_lengths <- function(stream) {
     theme_latentblocks()
 }
 
-plot_line_history <- function(stream, view, row, col) {
+plot_node_history <- function(stream, view, row, col) {
   if (length(row) + length(col) != 1) {
     abort_input(c(
       "The plot {.val history} needs one name, in either {.arg row} or {.arg col}.",

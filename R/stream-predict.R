@@ -20,7 +20,7 @@
 #' @export
 predict.stream_zipdlbm <- function(object, newdata = NULL, type = c("response", "log_density"),
                                    horizon = NULL, ...) {
-  check_fit(object)
+  object <- open_fit(object)
   check_dots_empty(...)
   type <- check_prediction(newdata, type, horizon)
   view <- stream_view(object)
@@ -42,7 +42,7 @@ predict.stream_zipdlbm <- function(object, newdata = NULL, type = c("response", 
 #' @export
 simulate.stream_zipdlbm <- function(object, nsim = 1, seed = NULL,
                                     memberships = c("fitted", "new"), ...) {
-  check_fit(object)
+  object <- open_fit(object)
   check_dots_empty(...)
   memberships <- check_choice(memberships, c("fitted", "new"))
   draw_side <- if (memberships == "fitted") draw_fitted_members else draw_new_members

@@ -3,7 +3,7 @@
 # A record has the period's `shape`, `signals`, `volume`, numbers of `nonzeros` and `unobserved`
 # cells, the `forecast` that was made of it, and once frozen the detectors' `runs`. Unless it is
 # blank it has `intensity`, `sparsity`, `dispersion`, and `rows` and `cols`, each with `posterior`
-# (clusters x slots), `prior`, `persistence`, and each line's `slot`, `total` and `effect`.
+# (clusters x profiles), `prior`, `persistence`, and each line's `profile`, `total` and `effect`.
 
 window_record <- function(stream, position, cells = delivered_cells(stream$open[[position]])) {
   period <- stream$open[[position]]
@@ -19,14 +19,14 @@ window_record <- function(stream, position, cells = delivered_cells(stream$open[
   t <- position - sum(vapply(stream$open, is_blank_period, TRUE))
   side_record <- function(side, lines) {
     own <- state[[side]]
-    slot <- stream$estimates$slots[[side]][[t]]
-    columns <- sum(own$n_slots[seq_len(t - 1)]) + seq_len(own$n_slots[t])
+    profile <- stream$estimates$profiles[[side]][[t]]
+    columns <- sum(own$n_profiles[seq_len(t - 1)]) + seq_len(own$n_profiles[t])
     sums <- rowsum(cells$count, lines, na.rm = TRUE)
     list(
       posterior = own$posterior[, columns, drop = FALSE], prior = own$prior[t, ],
-      persistence = own$persistence, slot = slot,
-      total = replace(numeric(length(slot)), as.integer(rownames(sums)), sums),
-      effect = if (stream$model$degree_corrected) own$effect[columns][slot]
+      persistence = own$persistence, profile = profile,
+      total = replace(numeric(length(profile)), as.integer(rownames(sums)), sums),
+      effect = if (stream$model$degree_corrected) own$effect[columns][profile]
     )
   }
   c(record, list(
@@ -85,18 +85,18 @@ view_side <- function(records, side, latest, place, n) {
   n_clusters <- nrow(latest$posterior)
   parts <- lapply(records, `[[`, side)
   posteriors <- lapply(parts, function(part) resize_shares(part$posterior, n_clusters))
-  first_slot <- cumsum(c(0L, vapply(posteriors, ncol, 0L)))
+  first_profile <- cumsum(c(0L, vapply(posteriors, ncol, 0L)))
   by_name <- function(field, absent) {
     values <- matrix(absent, n, length(parts))
     for (t in which(lengths(parts) > 0)) {
-      values[place[seq_along(parts[[t]]$slot)], t] <- parts[[t]][[field]]
+      values[place[seq_along(parts[[t]]$profile)], t] <- parts[[t]][[field]]
     }
     values
   }
   corrected <- length(latest$level) > 0
   view <- list(
     posterior = do.call(cbind, posteriors),
-    slot = by_name("slot", NA_integer_) + rep(first_slot[seq_along(parts)], each = n),
+    profile = by_name("profile", NA_integer_) + rep(first_profile[seq_along(parts)], each = n),
     prior = do.call(rbind, lapply(parts, function(part) {
       t(resize_shares(cbind(part$prior %||% rep(1, n_clusters)), n_clusters))
     })),

@@ -18,7 +18,7 @@
 #' browseURL(file)
 #' @export
 write_report <- function(stream, file, title = "Monitoring report") {
-  check_stream(stream)
+  stream <- open_stream(stream)
   title <- as_utf8(check_string(title))
   path <- path.expand(check_string(file))
   if (!nzchar(path) || dir.exists(path) || file.access(dirname(path), 2) != 0) {
@@ -90,7 +90,7 @@ report_alerts <- function(stream, view, summary, found, top = 15) {
     if (nrow(found) == 0) tags$p("No cell was far above what was expected."),
     table(shown),
     if (!all(shown)) tags$details(tags$summary(paste(sum(!shown), "more")), table(!shown)),
-    lapply(describe_busy_lines(stream, view, found), tags$p),
+    lapply(describe_busy_nodes(stream, view, found), tags$p),
     if (nrow(found) > 0) {
       tags$p(class = "note", "A score of 6 is a count with one chance in a million, 7 one in ten",
         "million, and so on. Expected counts and scores rest on earlier periods alone."

@@ -43,7 +43,7 @@
 #' signals(stream_zipdlbm(counts))
 #' @export
 signals <- function(stream, periods = NULL) {
-  check_stream(stream)
+  stream <- open_stream(stream)
   chosen <- seq_along(stream$periods)
   if (!is.null(periods)) {
     chosen <- sort(unique(find_labels(periods, stream_labels(stream), "periods", "period")))
@@ -61,13 +61,13 @@ no_signals <- list(
 )
 
 # Scores the period at `position` of the window, whose `cells` come from window_cells(), by what is
-# `expected`: an outlook and a calibration. Gives its `signals`, and the `calibration` after it.
+# `expected`: a forecast of the cells and a calibration. Gives its `signals`, and the `calibration` after it.
 # With `skip`, the window's first period is left out of the baseline.
 score_period <- function(stream, cells, position, expected, skip = FALSE) {
   control <- stream$control
   n_cells <- as.numeric(cells$n_rows[position]) * cells$n_cols[position]
   scored <- with_engine_errors(cpp_score_signals(
-    cells, 1L + skip, position, expected$outlook, expected$calibration,
+    cells, 1L + skip, position, expected$cell_forecast, expected$calibration,
     control$signal_count, control$signal_score %||% max(2, log10(n_cells))
   ))
   found <- list(

@@ -43,9 +43,9 @@ advance_stream <- function(stream) {
 # errs on the wide side, and the weight is so small that the second period overrules it.
 start_stream <- function(stream, cells) {
   stream <- step_stream(stream, cells, 0L, FALSE)
-  outlook <- stream$estimates$expected$outlook
-  for (side in c("row", "col")) outlook[[side]] <- utils::tail(outlook[[side]], 1)
-  first <- score_period(stream, cells, 1L, list(outlook = outlook, calibration = numeric()))
+  cell_forecast <- stream$estimates$expected$cell_forecast
+  for (side in c("row", "col")) cell_forecast[[side]] <- utils::tail(cell_forecast[[side]], 1)
+  first <- score_period(stream, cells, 1L, list(cell_forecast = cell_forecast, calibration = numeric()))
   stream$estimates$expected$calibration <- first$calibration / 1000
   stream
 }
@@ -99,8 +99,8 @@ step_stream <- function(stream, cells, unchanged, freeze) {
     stream$search <- join_searches(list(step$visits), step_options(stream)$search, with_bic = TRUE)
   }
   stream$frozen$elbo <- stream$frozen$elbo + step$frozen_elbo
-  stream$estimates <- c(step[c("window", "slots", "elbo", "trace", "converged")], list(
-    expected = c(step[c("outlook", "forecast")], stream$estimates$expected["calibration"])
+  stream$estimates <- c(step[c("window", "profiles", "elbo", "trace", "converged")], list(
+    expected = c(step[c("cell_forecast", "forecast")], stream$estimates$expected["calibration"])
   ))
   record_births(stream, step$births)
 }

@@ -66,7 +66,7 @@ summarise_stream <- function(stream, view, top = 10) {
   summary$changes <- changes
   summary$alerts <- list(
     utils::head(latest[c("row", "col", "count", "expected", "score")], top),
-    `Busy as a whole` = describe_busy_lines(stream, view, latest),
+    `Busy as a whole` = describe_busy_nodes(stream, view, latest),
     `Change points` = sprintf(
       "%s, raised in %s: %s %s", shorten(changes$period), shorten(changes$detected), changes$what,
       changes$moved
@@ -97,7 +97,7 @@ describe_births <- function(stream) {
 
 # Many signals often have one cause: a row or column that is busy as a whole. `found` are the
 # signals of the latest period.
-describe_busy_lines <- function(stream, view, found, top = 3) {
+describe_busy_nodes <- function(stream, view, found, top = 3) {
   now <- length(stream$periods)
   before <- utils::tail(which(view$nonzeros[-now] > 0), stream$window)
   unlist(lapply(names(side_nouns), function(side) {

@@ -38,7 +38,7 @@
 #' @importFrom stats update
 #' @export
 update.stream_zipdlbm <- function(object, new_data, ..., overlap = c("check", "add", "replace")) {
-  check_fit(object)
+  object <- open_fit(object)
   check_dots_empty(...)
   overlap <- check_choice(overlap, c("check", "add", "replace"))
   if (missing(new_data)) {
@@ -98,20 +98,20 @@ batch_slicer <- function(batch) {
 }
 
 check_stream_size <- function(stream, batch) {
-  n_names <- length(stream$known$row) + length(stream$known$col)
+  n_nodes <- length(stream$known$row) + length(stream$known$col)
   clusters <- max(ifelse(
     is.na(stream$request$clusters), stream$request$max_clusters, stream$request$clusters
   ))
   cells <- tabulate(batch$period, length(batch$time))
   in_window <- sum(utils::head(sort(cells, decreasing = TRUE), stream$window + 1))
   own_posteriors <- if (stream$model$persistent) {
-    as.numeric(n_names) * length(cells)
+    as.numeric(n_nodes) * length(cells)
   } else {
-    sum(pmin(2 * cells, n_names))
+    sum(pmin(2 * cells, n_nodes))
   }
   check_memory(
-    20 * as.numeric(n_names) * length(cells) + 8 * clusters * own_posteriors + 150 * in_window +
-      64 * as.numeric(n_names) * clusters * min(stream$window + 1, length(cells)),
+    20 * as.numeric(n_nodes) * length(cells) + 8 * clusters * own_posteriors + 150 * in_window +
+      64 * as.numeric(n_nodes) * clusters * min(stream$window + 1, length(cells)),
     "Use longer periods or a shorter `window`, or leave out the rare rows and columns."
   )
 }

@@ -25,7 +25,7 @@ deliver <- function(stream, position, reports) {
   counted <- !is.na(reports$count)
   for (side in c("row", "col")) {
     names <- reports$names[[side]]
-    stream <- join_names(stream, side, names[unique(reports[[side]][counted])], position)
+    stream <- join_nodes(stream, side, names[unique(reports[[side]][counted])], position)
     reports[[side]] <- match(names, stream$joined[[side]])[reports[[side]]]
   }
   period <- stream$open[[position]]
@@ -45,7 +45,7 @@ cell_keys <- function(cells) {
 }
 
 # Makes sure that `names` have joined by the period at `position`.
-join_names <- function(stream, side, names, position) {
+join_nodes <- function(stream, side, names, position) {
   joined <- stream$joined[[side]]
   sizes <- vapply(stream$open, function(period) period$shape[[side]], 0L)
   early <- names[match(names, joined, nomatch = .Machine$integer.max) > sizes[position]]
@@ -63,21 +63,21 @@ join_names <- function(stream, side, names, position) {
   for (k in position:length(sizes)) {
     stream$open[[k]]$shape[[side]] <- sum(arrival <= k)
   }
-  if (is.unsorted(sorted)) stream$open <- lapply(stream$open, renumber_lines, side, sorted)
+  if (is.unsorted(sorted)) stream$open <- lapply(stream$open, renumber_nodes, side, sorted)
   stream
 }
 
 # Line `old[i]` becomes line i. The estimates are left, since the periods concerned are fitted anew.
-renumber_lines <- function(period, side, old) {
+renumber_nodes <- function(period, side, old) {
   new <- order(old)
   period$deliveries <- lapply(period$deliveries, function(cells) {
     moved <- new[cells[[side]]]
     if (identical(moved, cells[[side]])) cells else sort_cells(replace(cells, side, list(moved)))
   })
-  weight <- period$expected$outlook[[side]]
+  weight <- period$expected$cell_forecast[[side]]
   if (!is.null(weight)) {
     lines <- pmin(c(old[seq_len(period$shape[[side]])], Inf), nrow(weight))
-    period$expected$outlook[[side]] <- weight[lines, , drop = FALSE]
+    period$expected$cell_forecast[[side]] <- weight[lines, , drop = FALSE]
   }
   period
 }

@@ -152,9 +152,9 @@ stream_control <- function(..., criterion = NULL, signal_count = 3, signal_score
   )
 }
 
-check_stream <- function(stream) {
+open_stream <- function(stream) {
   if (!inherits(stream, "stream_zipdlbm")) {
     abort_argument("stream", "a stream from stream_zipdlbm()", stream)
   }
-  check_fit(stream)
+  open_fit(stream)
 }

@@ -31,9 +31,9 @@ rate_histogram <- function(fit) {
 effect_histogram <- function(side) {
   step_of <- function(effect) round(5 * log(pmax(effect, 1e-8)))
   steps <- sort(unique(step_of(as.vector(side[["effect"]] %||% 1))))
-  members <- array(0, c(ncol(side$slot), length(steps), nrow(side$posterior)))
+  members <- array(0, c(ncol(side$profile), length(steps), nrow(side$posterior)))
   mass <- members
-  for (period in which(colSums(!is.na(side$slot)) > 0)) {
+  for (period in which(colSums(!is.na(side$profile)) > 0)) {
     present <- period_members(side, period)
     step <- match(step_of(present$effect), steps)
     members[period, sort(unique(step)), ] <- rowsum(t(present$posterior), step)

@@ -1,6 +1,6 @@
 # The stored form of a zipdlbm() fit.
 
-# `found` has the engine's `state`, `slots`, `trace` (by stage), `icl`, `bic`, `converged` and
+# `found` has the engine's `state`, `profiles`, `trace` (by stage), `icl`, `bic`, `converged` and
 # `networks`.
 new_zipdlbm <- function(x, found, model, request, control, search) {
   state <- found$state
@@ -8,8 +8,8 @@ new_zipdlbm <- function(x, found, model, request, control, search) {
   new_fit(list(
     data = x, model = model, request = request, control = control,
     intensity = state$intensity, sparsity = state$sparsity, dispersion = state$dispersion,
-    rows = new_zipdlbm_side(state$rows, found$slots$rows, model),
-    cols = new_zipdlbm_side(state$cols, found$slots$cols, model),
+    rows = new_zipdlbm_side(state$rows, found$profiles$rows, model),
+    cols = new_zipdlbm_side(state$cols, found$profiles$cols, model),
     networks = found$networks,
     elbo = elbo[length(elbo)], icl = found$icl, bic = found$bic, converged = found$converged,
     n_parameters = count_zipdlbm_parameters(dim(state$intensity), length(x$periods), model),
@@ -21,14 +21,14 @@ new_zipdlbm <- function(x, found, model, request, control, search) {
   ), "zipdlbm")
 }
 
-# `slot` gives, for each name and period, its column of `posterior`.
-new_zipdlbm_side <- function(side, slot, model) {
+# `profile` gives, for each name and period, its column of `posterior`.
+new_zipdlbm_side <- function(side, profile, model) {
   periods <- nrow(side$prior)
   # With one cluster or one period, the data say nothing of persistence.
   persistence <- if (min(dim(side$prior)) > 1) side$persistence else 0
   list(
     posterior = side$posterior,
-    slot = matrix(slot, ncol = periods),
+    profile = matrix(profile, ncol = periods),
     prior = side$prior,
     shares = marginal_shares(side$prior, persistence),
     persistence = persistence,

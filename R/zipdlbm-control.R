@@ -57,7 +57,7 @@ zipdlbm_control <- function(..., criterion = NULL, searches = NULL, starts = 6, 
 # Fills in the options that were left as NULL. They depend on the data and the model alone,
 # never on the machine, so that a seed gives one result everywhere.
 settle_effort <- function(control, x, model, request) {
-  work <- (length(x$count) + 16 * sum(most_slots(x, model))) * (1 + 2 * model$degree_corrected)
+  work <- (length(x$count) + 16 * sum(most_profiles(x, model))) * (1 + 2 * model$degree_corrected)
   control$criterion <- control$criterion %||% if (model$family == "negbin") "bic" else "icl"
   by_bic <- control$criterion == "bic" && anyNA(request$clusters)
   control$tolerance <- control$tolerance %||% if (by_bic) 1e-7 else 1e-6

@@ -41,7 +41,7 @@ hint_degree_correction <- function(fit) {
     ))
   }
   spread <- vapply(c(Rows = "rows", Columns = "cols"), spread_of_totals, 0, fit = fit)
-  n_totals <- min(length(fit$rows$slot), length(fit$cols$slot))
+  n_totals <- min(length(fit$rows$profile), length(fit$cols$profile))
   if (max(spread) > max(2, stats::qchisq(0.999, n_totals) / n_totals)) {
     sprintf(
       "%s of one cluster differ in volume: their totals vary %s times as much as their cells
@@ -60,7 +60,7 @@ spread_of_totals <- function(side, fit) {
   totals <- zipdlbm_totals(fit, side)
   observed <- observed_share(fit, side)
   of_totals <- sum(vapply(seq_len(ncol(totals)), function(t) {
-    present <- !is.na(fit[[side]]$slot[, t])
+    present <- !is.na(fit[[side]]$profile[, t])
     expected <- as.vector(by_cluster[t, ] %*% period_members(fit[[side]], t)$posterior)
     sum((totals[present, t] - observed[present, t] * expected)^2)
   }, 0))
@@ -73,7 +73,7 @@ spread_of_totals <- function(side, fit) {
 
 # For each name and period, the share of its cells that are not NA.
 observed_share <- function(fit, side) {
-  shape <- dim(fit[[side]]$slot)
+  shape <- dim(fit[[side]]$profile)
   cells <- period_cells(fit)
   if (!has_all_cells(fit)) {
     return(matrix(cells$observed / pmax(1, cells$all), shape[1], shape[2], byrow = TRUE))

@@ -11,15 +11,15 @@ count_model <- function(zero_inflated, degree_corrected, persistent, family) {
 }
 
 # Whether the names that are empty in a period share one posterior there.
-pools_empty_lines <- function(model) {
+pools_empty_nodes <- function(model) {
   !model$degree_corrected && !model$persistent
 }
 
 # The most posteriors that the rows, and the columns, can need over all periods.
-most_slots <- function(x, model) {
+most_profiles <- function(x, model) {
   size <- as.numeric(dim(x))
   all <- size[1:2] * size[3]
-  if (pools_empty_lines(model)) pmin(all, length(x$count) + size[3]) else all
+  if (pools_empty_nodes(model)) pmin(all, length(x$count) + size[3]) else all
 }
 
 check_zipdlbm_size <- function(x, model, clusters, control) {
@@ -31,7 +31,7 @@ check_zipdlbm_size <- function(x, model, clusters, control) {
 
   # A search holds up to four states at once. Effects add a gradient, and sums at each grid node.
   nodes <- if (model$degree_corrected) 50 else 1
-  state <- 8 * sum(most_slots(x, model) * (clusters + 3 + 6 * model$degree_corrected)) +
+  state <- 8 * sum(most_profiles(x, model) * (clusters + 3 + 6 * model$degree_corrected)) +
     24 * nodes * size[3] * prod(clusters)
   states <- 4 * min(control$searches, control$threads) + control$searches
   bytes <- 36 * length(x$count) + 8 * sum(size[1:2]) * size[3] + states * state

@@ -67,7 +67,7 @@ NULL
 
 #' @export
 print.zipdlbm <- function(x, ...) {
-  check_fit(x)
+  x <- open_fit(x)
   print_heading(zipdlbm_title(x), zipdlbm_facts(x), zipdlbm_doubts(x))
   invisible(x)
 }
@@ -75,7 +75,7 @@ print.zipdlbm <- function(x, ...) {
 #' @rdname zipdlbm-methods
 #' @export
 summary.zipdlbm <- function(object, ...) {
-  check_fit(object)
+  object <- open_fit(object)
   check_dots_empty(...)
   zipdlbm_summary(
     object, zipdlbm_title(object), zipdlbm_facts(object),
@@ -87,7 +87,7 @@ summary.zipdlbm <- function(object, ...) {
 #' @rdname zipdlbm-methods
 #' @export
 coef.zipdlbm <- function(object, ...) {
-  check_fit(object)
+  object <- open_fit(object)
   shape <- dim(object$intensity)
   labels <- list(row_cluster = seq_len(shape[1]), col_cluster = seq_len(shape[2]))
   array(object$intensity, shape, labels)
@@ -96,14 +96,14 @@ coef.zipdlbm <- function(object, ...) {
 #' @rdname zipdlbm-methods
 #' @export
 logLik.zipdlbm <- function(object, ...) {
-  check_fit(object)
+  object <- open_fit(object)
   new_loglik(object$elbo, object$n_parameters, sum(period_cells(object)$observed))
 }
 
 #' @rdname zipdlbm-methods
 #' @export
 tidy.zipdlbm <- function(x, what = "blocks", ...) {
-  check_fit(x)
+  x <- open_fit(x)
   check_dots_empty(...)
   tables <- c("blocks", "rows", "cols", "shares", "sparsity", "trace", "search")
   zipdlbm_table(x, check_choice(what, tables))
@@ -112,20 +112,20 @@ tidy.zipdlbm <- function(x, what = "blocks", ...) {
 #' @rdname zipdlbm-methods
 #' @export
 glance.zipdlbm <- function(x, ...) {
-  check_fit(x)
+  x <- open_fit(x)
   zipdlbm_glance(x)
 }
 
 #' @export
 row_clusters.zipdlbm <- function(fit, ...) { # nolint: object_name_linter.
-  check_fit(fit)
+  fit <- open_fit(fit)
   check_dots_empty(...)
   zipdlbm_labels(fit, "rows")
 }
 
 #' @export
 col_clusters.zipdlbm <- function(fit, ...) { # nolint: object_name_linter.
-  check_fit(fit)
+  fit <- open_fit(fit)
   check_dots_empty(...)
   zipdlbm_labels(fit, "cols")
 }

@@ -31,7 +31,7 @@
 #' plot(fit, "shares", horizon = 3)
 #' @export
 plot.zipdlbm <- function(x, type = "matrix", periods = NULL, horizon = NULL, ...) {
-  check_fit(x)
+  x <- open_fit(x)
   check_dots_empty(...)
   types <- c("matrix", "blocks", "shares", "sparsity", "flows", "trace", "search", "check")
   type <- check_choice(type, types)

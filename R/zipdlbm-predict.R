@@ -38,7 +38,7 @@
 #' @export
 predict.zipdlbm <- function(object, newdata = NULL, type = c("response", "log_density"),
                             horizon = NULL, ...) {
-  check_fit(object)
+  object <- open_fit(object)
   check_dots_empty(...)
   type <- check_prediction(newdata, type, horizon)
   if (is.null(horizon)) {
@@ -51,7 +51,7 @@ predict.zipdlbm <- function(object, newdata = NULL, type = c("response", "log_de
 #' @rdname predict.zipdlbm
 #' @export
 simulate.zipdlbm <- function(object, nsim = 1, seed = NULL, memberships = c("fitted", "new"), ...) {
-  check_fit(object)
+  object <- open_fit(object)
   check_dots_empty(...)
   memberships <- check_choice(memberships, c("fitted", "new"))
   simulate_draws(nsim, seed, function() draw_from_fit(object, memberships))
@@ -92,9 +92,9 @@ predict_cells <- function(fit, newdata, type) {
 # The posteriors (lines x clusters) and effects of the given names in the given periods. A name
 # that had not joined a stream has the period's shares, and an effect of 1.
 members_at <- function(side, name, period) {
-  slot <- side$slot[cbind(name, period)]
-  absent <- which(is.na(slot))
-  posterior <- t(side$posterior[, slot, drop = FALSE])
+  profile <- side$profile[cbind(name, period)]
+  absent <- which(is.na(profile))
+  posterior <- t(side$posterior[, profile, drop = FALSE])
   posterior[absent, ] <- side$shares[period[absent], ]
   effect <- side[["effect"]][cbind(name, period)] %||% rep(1, length(name))
   list(posterior = unname(posterior), effect = replace(effect, is.na(effect), 1))
@@ -183,23 +183,23 @@ draw_from_fit <- function(fit, memberships = "fitted") {
 # Each label has its posterior law. A name that persists reuses its uniform number, so that doubt
 # about its cluster does not turn into flicker.
 draw_fitted_members <- function(side) {
-  n <- nrow(side$slot)
-  cluster <- side$slot
+  n <- nrow(side$profile)
+  cluster <- side$profile
   uniform <- stats::runif(n)
   cumulate <- upper.tri(diag(nrow(side$posterior)), diag = TRUE)[, -nrow(side$posterior)]
   for (t in seq_len(ncol(cluster))) {
     fresh <- stats::runif(n) >= side$persistence
     uniform[fresh] <- stats::runif(sum(fresh))
-    below <- crossprod(side$posterior[, side$slot[, t], drop = FALSE], 1 * cumulate)
+    below <- crossprod(side$posterior[, side$profile[, t], drop = FALSE], 1 * cumulate)
     cluster[, t] <- 1L + as.integer(rowSums(below < uniform))
   }
-  list(cluster = replace(cluster, is.na(side$slot), NA), effect = side[["effect"]])
+  list(cluster = replace(cluster, is.na(side$profile), NA), effect = side[["effect"]])
 }
 
 draw_new_members <- function(side) {
-  cluster <- draw_memberships(nrow(side$slot), side$prior, side$persistence)
+  cluster <- draw_memberships(nrow(side$profile), side$prior, side$persistence)
   effect <- if (!is.null(side[["level"]])) array(side$level, dim(cluster))
   shape <- side[["effect_shape"]]
   if (isTRUE(is.finite(shape))) effect <- effect * stats::rgamma(length(effect), shape, shape)
-  list(cluster = replace(cluster, is.na(side$slot), NA), effect = effect)
+  list(cluster = replace(cluster, is.na(side$profile), NA), effect = effect)
 }

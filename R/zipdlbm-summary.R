@@ -91,7 +91,7 @@ describe_rough_series <- function(fit) {
 }
 
 zipdlbm_doubts <- function(fit) {
-  shape <- c(nrow(fit$rows$slot), nrow(fit$cols$slot))
+  shape <- c(nrow(fit$rows$profile), nrow(fit$cols$profile))
   Filter(Negate(is.null), c(
     list(doubt_convergence(fit$converged)),
     doubts_about_clusters(fit$request, dim(fit$intensity), shape)

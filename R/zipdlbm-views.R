@@ -1,7 +1,7 @@
 # What the methods read off a Zip-dLBM fit. `side` is "rows" or "cols".
 #
 # A stream passes a list of the same shape that lacks most cells. In their place it has `total` on
-# each side, a `histogram`, and for each period `nonzeros` and `unobserved`. Its slot is NA for a
+# each side, a `histogram`, and for each period `nonzeros` and `unobserved`. Its profile is NA for a
 # name that had not yet joined.
 
 side_names <- function(fit, side) {
@@ -12,10 +12,10 @@ has_all_cells <- function(fit) {
   is.null(fit$rows[["total"]])
 }
 
-# Spreads one value for each slot over names x periods.
+# Spreads one value for each profile over names x periods.
 by_name_and_period <- function(fit, side, values) {
-  slot <- fit[[side]]$slot
-  array(values[as.vector(slot)], dim(slot), list(side_names(fit, side), fit$data$periods))
+  profile <- fit[[side]]$profile
+  array(values[as.vector(profile)], dim(profile), list(side_names(fit, side), fit$data$periods))
 }
 
 likeliest_clusters <- function(posterior) {
@@ -30,7 +30,7 @@ zipdlbm_labels <- function(fit, side) {
 zipdlbm_totals <- function(fit, side) {
   fit[[side]][["total"]] %||% as.matrix(Matrix::sparseMatrix(
     fit$data[[if (side == "rows") "row" else "col"]], fit$data$period,
-    x = replace(fit$data$count, is.na(fit$data$count), 0), dims = dim(fit[[side]]$slot)
+    x = replace(fit$data$count, is.na(fit$data$count), 0), dims = dim(fit[[side]]$profile)
   ))
 }
 
@@ -45,7 +45,7 @@ zipdlbm_histogram <- function(fit) {
 
 # The number of cells in each period, and how many of them were observed.
 period_cells <- function(fit) {
-  all <- colSums(!is.na(fit$rows$slot)) * colSums(!is.na(fit$cols$slot))
+  all <- colSums(!is.na(fit$rows$profile)) * colSums(!is.na(fit$cols$profile))
   unobserved <- fit[["unobserved"]] %||%
     tabulate(as.integer(fit$data[["period"]][is.na(fit$data[["count"]])]), length(all))
   list(all = all, observed = all - unobserved)
@@ -53,9 +53,9 @@ period_cells <- function(fit) {
 
 # The posteriors (clusters x names) and effects of the names that are present in period `t`.
 period_members <- function(side, t) {
-  present <- which(!is.na(side$slot[, t]))
+  present <- which(!is.na(side$profile[, t]))
   list(
-    posterior = side$posterior[, side$slot[present, t], drop = FALSE],
+    posterior = side$posterior[, side$profile[present, t], drop = FALSE],
     effect = if (is.null(side[["effect"]])) rep(1, length(present)) else side$effect[present, t]
   )
 }
@@ -63,7 +63,7 @@ period_members <- function(side, t) {
 # Periods x clusters: the expected sum over a cluster's members of their effects to the `power`.
 # A power of 0 gives the expected sizes.
 cluster_mass <- function(side, power) {
-  do.call(rbind, lapply(seq_len(ncol(side$slot)), function(t) {
+  do.call(rbind, lapply(seq_len(ncol(side$profile)), function(t) {
     members <- period_members(side, t)
     as.vector(members$posterior %*% members$effect^power)
   }))

@@ -229,18 +229,18 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_score_signals
-Rcpp::List cpp_score_signals(const Rcpp::List& cells, int first, int period, const Rcpp::List& outlook, const Rcpp::NumericVector& calibration, double min_count, double min_score);
-RcppExport SEXP _latentblocks_cpp_score_signals(SEXP cellsSEXP, SEXP firstSEXP, SEXP periodSEXP, SEXP outlookSEXP, SEXP calibrationSEXP, SEXP min_countSEXP, SEXP min_scoreSEXP) {
+Rcpp::List cpp_score_signals(const Rcpp::List& cells, int first, int period, const Rcpp::List& cell_forecast, const Rcpp::NumericVector& calibration, double min_count, double min_score);
+RcppExport SEXP _latentblocks_cpp_score_signals(SEXP cellsSEXP, SEXP firstSEXP, SEXP periodSEXP, SEXP cell_forecastSEXP, SEXP calibrationSEXP, SEXP min_countSEXP, SEXP min_scoreSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type cells(cellsSEXP);
     Rcpp::traits::input_parameter< int >::type first(firstSEXP);
     Rcpp::traits::input_parameter< int >::type period(periodSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type outlook(outlookSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type cell_forecast(cell_forecastSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type calibration(calibrationSEXP);
     Rcpp::traits::input_parameter< double >::type min_count(min_countSEXP);
     Rcpp::traits::input_parameter< double >::type min_score(min_scoreSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_score_signals(cells, first, period, outlook, calibration, min_count, min_score));
+    rcpp_result_gen = Rcpp::wrap(cpp_score_signals(cells, first, period, cell_forecast, calibration, min_count, min_score));
     return rcpp_result_gen;
 END_RCPP
 }

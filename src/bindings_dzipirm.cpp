@@ -24,7 +24,7 @@ struct NetworkView {
   std::vector<double> loops;
 
   Network build(const RunContext& context) const {
-    return {kind, compress_periods(cells, shapes, EmptyLines::kSeparate, context), loops};
+    return {kind, compress_periods(cells, shapes, EmptyNodes::kSeparate, context), loops};
   }
 };
 

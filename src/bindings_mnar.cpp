@@ -72,12 +72,12 @@ Rcpp::List state_to_r(const State& state) {
 }
 
 Rcpp::List pass_to_r(const SidePass& pass, Index width) {
-  Matrix gradient(pass.lines.size(), 2);
-  Matrix curvature(pass.lines.size(), 2);
+  Matrix gradient(pass.nodes.size(), 2);
+  Matrix curvature(pass.nodes.size(), 2);
   Matrix block_gradient = Matrix::Zero(pass.posterior.cols(), width);
   for (Index i = 0; i < gradient.rows(); ++i) {
-    gradient.row(i) = pass.lines[i].gradient;
-    curvature.row(i) = pass.lines[i].curvature.diagonal();
+    gradient.row(i) = pass.nodes[i].gradient;
+    curvature.row(i) = pass.nodes[i].curvature.diagonal();
     for (const Membership& member : pass.memberships[i]) {
       for (Index l = 0; l < width; ++l) {
         block_gradient(member.cluster, l) += member.probability * member.blocks[l].gradient;

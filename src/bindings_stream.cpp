@@ -81,15 +81,15 @@ Rcpp::List births_to_r(const std::vector<stream::Birth>& births) {
                             Rcpp::_["parent"] = parent);
 }
 
-// For each period from `first` on, each line's slot, from 1.
-Rcpp::List slots_to_r(const std::vector<lb::SparsePeriod>& periods, int first, lb::Side side) {
-  Rcpp::List slots(periods.size() - first);
-  for (R_xlen_t t = 0; t < slots.size(); ++t) {
-    std::vector<int> own = periods[t + first].side[side].slot_of_line();
-    for (int& slot : own) ++slot;
-    slots[t] = own;
+// For each period from `first` on, each node's profile, from 1.
+Rcpp::List profiles_to_r(const std::vector<lb::SparsePeriod>& periods, int first, lb::Side side) {
+  Rcpp::List profiles(periods.size() - first);
+  for (R_xlen_t t = 0; t < profiles.size(); ++t) {
+    std::vector<int> own = periods[t + first].side[side].profile_of_node();
+    for (int& profile : own) ++profile;
+    profiles[t] = own;
   }
-  return slots;
+  return profiles;
 }
 
 }  // namespace
@@ -107,7 +107,7 @@ Rcpp::List cpp_stream_step(const Rcpp::List& run, const Rcpp::List& cells, const
   std::vector<lb::SparsePeriod> periods;
   stream::StepResult result;
   lb::run_job(run, [&](const lb::RunContext& context) {
-    periods = lb::compress_periods(cell_list, shapes, settings.model.empty_lines(), context);
+    periods = lb::compress_periods(cell_list, shapes, settings.model.empty_nodes(), context);
     result = stream::take_step(window, periods, step, settings, random, context);
   });
   Rcpp::List forecast;
@@ -118,10 +118,10 @@ Rcpp::List cpp_stream_step(const Rcpp::List& run, const Rcpp::List& cells, const
       Rcpp::_["births"] = births_to_r(result.births), Rcpp::_["frozen_elbo"] = result.frozen_elbo,
       Rcpp::_["elbo"] = window.state->elbo(), Rcpp::_["trace"] = result.trace,
       Rcpp::_["converged"] = result.converged, Rcpp::_["forecast"] = forecast,
-      Rcpp::_["outlook"] = lb::outlook_to_r(result.outlook),
-      Rcpp::_["slots"] =
-          Rcpp::List::create(Rcpp::_["rows"] = slots_to_r(periods, first, lb::kRows),
-                             Rcpp::_["cols"] = slots_to_r(periods, first, lb::kCols)));
+      Rcpp::_["cell_forecast"] = lb::cell_forecast_to_r(result.cell_forecast),
+      Rcpp::_["profiles"] =
+          Rcpp::List::create(Rcpp::_["rows"] = profiles_to_r(periods, first, lb::kRows),
+                             Rcpp::_["cols"] = profiles_to_r(periods, first, lb::kCols)));
 }
 
 // Times x parts.

@@ -12,6 +12,6 @@ void require_intact_stream(bool intact);
 // From the `n_rows` and `n_cols` of R's window_cells().
 std::vector<BySide<int>> window_shapes_from_r(const Rcpp::List& cells);
 
-Rcpp::List outlook_to_r(const stream::Outlook& outlook);
+Rcpp::List cell_forecast_to_r(const stream::CellForecast& cell_forecast);
 
 }  // namespace latentblocks

@@ -23,11 +23,11 @@ std::vector<BySide<int>> window_shapes_from_r(const Rcpp::List& cells) {
   return shapes;
 }
 
-Rcpp::List outlook_to_r(const stream::Outlook& outlook) {
-  return Rcpp::List::create(Rcpp::_["row"] = matrix_to_r(outlook.weight[kRows]),
-                            Rcpp::_["col"] = matrix_to_r(outlook.weight[kCols]),
-                            Rcpp::_["intensity"] = matrix_to_r(outlook.intensity),
-                            Rcpp::_["sparsity"] = outlook.sparsity);
+Rcpp::List cell_forecast_to_r(const stream::CellForecast& cell_forecast) {
+  return Rcpp::List::create(Rcpp::_["row"] = matrix_to_r(cell_forecast.weight[kRows]),
+                            Rcpp::_["col"] = matrix_to_r(cell_forecast.weight[kCols]),
+                            Rcpp::_["intensity"] = matrix_to_r(cell_forecast.intensity),
+                            Rcpp::_["sparsity"] = cell_forecast.sparsity);
 }
 
 }  // namespace latentblocks
@@ -95,14 +95,15 @@ Rcpp::List detector_to_r(const Detector& detector) {
       Rcpp::_["since_change"] = detector.since_change);
 }
 
-Outlook outlook_from_r(const Rcpp::List& list) {
-  Outlook outlook{{matrix_from_r(list["row"]), matrix_from_r(list["col"])},
-                  matrix_from_r(list["intensity"]),
-                  Rcpp::as<double>(list["sparsity"])};
-  require_intact_stream(outlook.weight[kRows].size() > 0 && outlook.weight[kCols].size() > 0 &&
-                        outlook.weight[kRows].cols() == outlook.intensity.rows() &&
-                        outlook.weight[kCols].cols() == outlook.intensity.cols());
-  return outlook;
+CellForecast cell_forecast_from_r(const Rcpp::List& list) {
+  CellForecast cell_forecast{{matrix_from_r(list["row"]), matrix_from_r(list["col"])},
+                             matrix_from_r(list["intensity"]),
+                             Rcpp::as<double>(list["sparsity"])};
+  require_intact_stream(cell_forecast.weight[kRows].size() > 0 &&
+                        cell_forecast.weight[kCols].size() > 0 &&
+                        cell_forecast.weight[kRows].cols() == cell_forecast.intensity.rows() &&
+                        cell_forecast.weight[kCols].cols() == cell_forecast.intensity.cols());
+  return cell_forecast;
 }
 
 }  // namespace
@@ -134,9 +135,10 @@ Rcpp::List cpp_detector_observe(const Rcpp::List& state, int period,
 // Scores one period of R's window_cells(), and gives the calibration after it.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_score_signals(const Rcpp::List& cells, int first, int period,
-                             const Rcpp::List& outlook, const Rcpp::NumericVector& calibration,
-                             double min_count, double min_score) {
-  const Outlook expected = outlook_from_r(outlook);
+                             const Rcpp::List& cell_forecast,
+                             const Rcpp::NumericVector& calibration, double min_count,
+                             double min_score) {
+  const CellForecast expected = cell_forecast_from_r(cell_forecast);
   const std::vector<CellRecord> records =
       cell_records(cells_from_r(cells), window_shapes_from_r(cells), first, period, expected);
   Calibration fit = vector_from_r(calibration);

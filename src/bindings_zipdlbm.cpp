@@ -21,7 +21,7 @@ struct Problem {
         tolerance(Rcpp::as<double>(problem["tolerance"])) {}
 
   std::vector<lb::SparsePeriod> compress(const lb::RunContext& context) const {
-    return lb::compress_periods(cells, shapes, model.empty_lines(), context);
+    return lb::compress_periods(cells, shapes, model.empty_nodes(), context);
   }
 
   lb::CellList cells;
@@ -30,20 +30,21 @@ struct Problem {
   double tolerance;
 };
 
-// For each line and period, its column of the posterior in R.
+// For each node and period, its column of the posterior in R.
 lb::BySide<std::vector<int>> posterior_columns(const std::vector<lb::SparsePeriod>& periods) {
   lb::BySide<std::vector<int>> columns;
   for (const lb::Side side : lb::kSides) {
     int first = 1;
     for (const lb::SparsePeriod& period : periods) {
-      for (const int slot : period.side[side].slot_of_line()) columns[side].push_back(first + slot);
-      first += period.side[side].n_slots();
+      for (const int profile : period.side[side].profile_of_node())
+        columns[side].push_back(first + profile);
+      first += period.side[side].n_profiles();
     }
   }
   return columns;
 }
 
-Rcpp::List slots_to_r(const lb::BySide<std::vector<int>>& columns) {
+Rcpp::List profiles_to_r(const lb::BySide<std::vector<int>>& columns) {
   return Rcpp::List::create(_["rows"] = columns[lb::kRows], _["cols"] = columns[lb::kCols]);
 }
 
@@ -87,12 +88,12 @@ Rcpp::List cpp_zipdlbm_search(const Rcpp::List& run, const std::vector<int>& tas
     });
     columns = posterior_columns(periods);
   });
-  const Rcpp::List slots = slots_to_r(columns);
+  const Rcpp::List profiles = profiles_to_r(columns);
   Rcpp::List results(found.size());
   for (R_xlen_t k = 0; k < results.size(); ++k) {
     const lb::SearchResult<zip::State> result = std::move(found[k]);
     results[k] =
-        Rcpp::List::create(_["state"] = lb::state_to_r(result.state), _["slots"] = slots,
+        Rcpp::List::create(_["state"] = lb::state_to_r(result.state), _["profiles"] = profiles,
                            _["trace"] = result.state.trace, _["converged"] = result.converged,
                            _["visits"] = lb::visits_to_r(result.visits));
   }
@@ -123,7 +124,7 @@ Rcpp::List cpp_zipdlbm_smooth(const Rcpp::List& run, const Rcpp::List& problem,
                                          _["sparsity"] = network_to_r(networks.sparsity)));
 }
 
-// Sweeps from given labels, lines x periods, with free shares.
+// Sweeps from given labels, nodes x periods, with free shares.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_zipdlbm_from_labels(const Rcpp::List& run, const Rcpp::List& problem,
                                    const Rcpp::IntegerMatrix& rows, const Rcpp::IntegerMatrix& cols,
@@ -139,12 +140,13 @@ Rcpp::List cpp_zipdlbm_from_labels(const Rcpp::List& run, const Rcpp::List& prob
   lb::run_job(run, [&](const lb::RunContext& context) {
     const std::vector<lb::SparsePeriod> periods = input.compress(context);
     const zip::Engine engine(periods, input.model, input.tolerance, context);
-    state = zip::Starts(engine, clusters, 0).from_line_labels(labels, clusters);
+    state = zip::Starts(engine, clusters, 0).from_node_labels(labels, clusters);
     converged = engine.improve(state, sweeps);
     score = engine.score(state);
     columns = posterior_columns(periods);
   });
-  return Rcpp::List::create(_["state"] = lb::state_to_r(state), _["slots"] = slots_to_r(columns),
-                            _["trace"] = state.trace, _["converged"] = converged,
-                            _["icl"] = score.icl, _["bic"] = score.icl + score.entropy);
+  return Rcpp::List::create(_["state"] = lb::state_to_r(state),
+                            _["profiles"] = profiles_to_r(columns), _["trace"] = state.trace,
+                            _["converged"] = converged, _["icl"] = score.icl,
+                            _["bic"] = score.icl + score.entropy);
 }

@@ -10,8 +10,8 @@ namespace latentblocks {
 zipdlbm::Model model_from_r(const Rcpp::List& model);
 
 // A list of `intensity`, `sparsity`, `dispersion`, `rows` and `cols`. Each side has `posterior`
-// (clusters x the slots of all periods), `n_slots` (for each period), `prior`, `persistence`,
-// `effect` (for each slot), `level` and `effect_shape`.
+// (clusters x the profiles of all periods), `n_profiles` (for each period), `prior`, `persistence`,
+// `effect` (for each profile), `level` and `effect_shape`.
 Rcpp::List state_to_r(const zipdlbm::State& state);
 // The result is touched: see Engine::resume().
 zipdlbm::State state_from_r(const Rcpp::List& state);

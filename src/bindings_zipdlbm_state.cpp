@@ -11,11 +11,12 @@ namespace {
 using Rcpp::_;
 
 Rcpp::List side_to_r(const zipdlbm::SideState& side) {
-  std::vector<int> n_slots;
-  n_slots.reserve(side.posterior.size());
-  for (const RowMatrix& period : side.posterior) n_slots.push_back(static_cast<int>(period.rows()));
+  std::vector<int> n_profiles;
+  n_profiles.reserve(side.posterior.size());
+  for (const RowMatrix& period : side.posterior)
+    n_profiles.push_back(static_cast<int>(period.rows()));
   const int n = side.clusters();
-  Rcpp::NumericMatrix posterior(n, std::accumulate(n_slots.begin(), n_slots.end(), 0));
+  Rcpp::NumericMatrix posterior(n, std::accumulate(n_profiles.begin(), n_profiles.end(), 0));
   double* next = posterior.begin();
   for (const RowMatrix& period : side.posterior) {
     Eigen::Map<RowMatrix>(next, period.rows(), n) = period.leftCols(n);
@@ -25,10 +26,11 @@ Rcpp::List side_to_r(const zipdlbm::SideState& side) {
   for (const Vector& period : side.effects.effect) {
     effect.insert(effect.end(), period.data(), period.data() + period.size());
   }
-  return Rcpp::List::create(
-      _["posterior"] = posterior, _["n_slots"] = n_slots, _["prior"] = matrix_to_r(side.prior),
-      _["persistence"] = side.persistence, _["effect"] = effect,
-      _["level"] = vector_to_r(side.effects.level), _["effect_shape"] = side.effects.shape);
+  return Rcpp::List::create(_["posterior"] = posterior, _["n_profiles"] = n_profiles,
+                            _["prior"] = matrix_to_r(side.prior),
+                            _["persistence"] = side.persistence, _["effect"] = effect,
+                            _["level"] = vector_to_r(side.effects.level),
+                            _["effect_shape"] = side.effects.shape);
 }
 
 zipdlbm::SideState side_from_r(const Rcpp::List& side) {
@@ -43,16 +45,17 @@ zipdlbm::SideState side_from_r(const Rcpp::List& side) {
   const bool consistent =
       n > 0 && n == result.clusters() && (effect.size() == 0 || effect.size() == posterior.ncol());
   Index first = 0;
-  for (const int slots : Rcpp::as<std::vector<int>>(side["n_slots"])) {
-    if (!consistent || slots < 0 || first + slots > posterior.ncol()) {
+  for (const int profiles : Rcpp::as<std::vector<int>>(side["n_profiles"])) {
+    if (!consistent || profiles < 0 || first + profiles > posterior.ncol()) {
       throw std::invalid_argument("the stored estimates are damaged");
     }
-    result.posterior.emplace_back(RowMatrix::Zero(slots, padded(n))).leftCols(n) =
-        Eigen::Map<const RowMatrix>(posterior.begin() + first * n, slots, n);
+    result.posterior.emplace_back(RowMatrix::Zero(profiles, padded(n))).leftCols(n) =
+        Eigen::Map<const RowMatrix>(posterior.begin() + first * n, profiles, n);
     if (result.effects.level.size() > 0 && effect.size() > 0) {
-      result.effects.effect.emplace_back(Eigen::Map<const Vector>(effect.begin() + first, slots));
+      result.effects.effect.emplace_back(
+          Eigen::Map<const Vector>(effect.begin() + first, profiles));
     }
-    first += slots;
+    first += profiles;
   }
   return result;
 }

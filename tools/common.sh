@@ -98,7 +98,7 @@ system_includes() {
 use_flags() {
   local standard compiler
   compiler=$(R_MAKEVARS_USER=/dev/null R CMD config CXX17)
-  export R_MAKEVARS_USER=$BUILD/Makevars MAKEFLAGS=-j$JOBS CCACHE_NOHASHDIR=1
+  export R_MAKEVARS_USER=$BUILD/Makevars MAKEFLAGS="-k -j$JOBS" CCACHE_NOHASHDIR=1
   for standard in CXX17 CXX20; do
     printf '%s = ccache %s\n%sFLAGS = %s\n' "$standard" "$compiler" "$standard" "$*"
   done >"$R_MAKEVARS_USER"

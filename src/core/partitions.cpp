@@ -68,7 +68,7 @@ Labels quantile_labels(const std::vector<double>& value, const std::vector<doubl
   double filled = 0;
   int cluster = 0;
   for (const int i : order) {
-    // The quota is taken from what is left, so one heavy line does not leave clusters empty.
+    // The quota is taken from what is left, so one heavy node does not leave clusters empty.
     if (cluster + 1 < clusters && filled > 0 &&
         filled + weight[i] / 2 > left / (clusters - cluster)) {
       left -= filled;

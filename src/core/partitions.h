@@ -14,7 +14,7 @@ using Labels = std::vector<int>;
 // Clusters of equal size, at random.
 Labels random_labels(int n, int clusters, Random& random);
 
-// Cuts the lines, ordered by `value`, into clusters of about equal total `weight`.
+// Cuts the nodes, ordered by `value`, into clusters of about equal total `weight`.
 Labels quantile_labels(const std::vector<double>& value, const std::vector<double>& weight,
                        int clusters);
 

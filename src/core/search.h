@@ -1,6 +1,7 @@
-// The search that the variational models share: race several starts, then split, merge and swap
-// clusters while the criterion rises. The criterion is the bound if both sides are fixed, and ICL
-// otherwise. No recorded visit with the required numbers of clusters beats the result.
+// The search that the variational models share: keep the best of several short runs, then split,
+// merge and swap clusters while the criterion rises. The criterion is the bound if both sides are
+// fixed, and ICL otherwise. No recorded visit with the required numbers of clusters beats the
+// result.
 //
 // A Model provides these, where Split is any type with a member `int cluster`:
 //
@@ -9,7 +10,7 @@
 //   bool improve(State&, int sweeps);       // At most so many sweeps; true once converged.
 //   Score score(const State&);              // Called only after improve().
 //   Clusters clusters(const State&);
-//   bool drop_unused(State&);               // Removes clusters that label no line; true if any.
+//   bool drop_unused(State&);               // Removes clusters that label no node; true if any.
 //   std::vector<Split> propose_splits(const State&, Side, Random&);   // Best first.
 //   State split(const State&, Side, const Split&, Random&);           // The new cluster is last.
 //   std::vector<MergeProposal> propose_merges(const State&, Side);    // In any order.
@@ -34,9 +35,9 @@ class Search {
   Search(Model& model, const SearchOptions& options, Random& random)
       : model_(model), options_(options), random_(random), swaps_left_(options.swaps) {}
 
-  SearchResult<State> run() { return run_from(race()); }
+  SearchResult<State> run() { return run_from(best_short_run()); }
 
-  // Skips the race.
+  // Skips the short runs.
   SearchResult<State> run_from(State start) {
     consider(start, "start");
     BySide<bool> rested{false, false};
@@ -83,12 +84,12 @@ class Search {
     return size;
   }
 
-  // Every start gets two strides. The best two, the only ones held in memory, get four more.
-  State race() {
+  // Every start runs for two checks. The best two, the only ones held in memory, run for four more.
+  State best_short_run() {
     std::vector<std::pair<double, State>> leaders;
-    const auto advance = [&](std::pair<double, State>& runner, int strides) {
-      model_.improve(runner.second, strides * options_.stride);
-      runner.first = criterion(model_.score(runner.second));
+    const auto advance = [&](std::pair<double, State>& candidate, int checks) {
+      model_.improve(candidate.second, checks * options_.sweeps_per_check);
+      candidate.first = criterion(model_.score(candidate.second));
     };
     const auto keep_best = [&](std::size_t n) {
       std::stable_sort(leaders.begin(), leaders.end(),
@@ -101,7 +102,7 @@ class Search {
       keep_best(2);
     }
     if (leaders.size() > 1) {
-      for (auto& runner : leaders) advance(runner, 4);
+      for (auto& candidate : leaders) advance(candidate, 4);
       keep_best(1);
     }
     return std::move(leaders.front().second);
@@ -113,9 +114,10 @@ class Search {
     const auto need = [&] { return first ? 1 : shortfall(best_.state) - shortfall(candidate); };
     bool converged = model_.improve(candidate, 1);
     Score score = model_.score(candidate);
-    for (int sweeps = 1; !converged && sweeps < options_.max_sweeps; sweeps += options_.stride) {
-      converged =
-          model_.improve(candidate, std::min(options_.stride, options_.max_sweeps - sweeps));
+    for (int sweeps = 1; !converged && sweeps < options_.max_sweeps;
+         sweeps += options_.sweeps_per_check) {
+      converged = model_.improve(candidate,
+                                 std::min(options_.sweeps_per_check, options_.max_sweeps - sweeps));
       const Score before = std::exchange(score, model_.score(candidate));
       const double pace = std::max(score.elbo - before.elbo, criterion(score) - criterion(before));
       if (need() <= 0 && best_criterion_ - criterion(score) > options_.patience * pace) break;
@@ -156,7 +158,7 @@ class Search {
   // Follows a split of `parent` with the best merge that does not undo it.
   bool try_swap(State grown, Side side, int parent) {
     --swaps_left_;
-    model_.improve(grown, options_.stride);
+    model_.improve(grown, options_.sweeps_per_check);
     const int child = model_.clusters(grown)[side] - 1;
     for (const MergeProposal& merge : ranked_merges(grown, side)) {
       if (merge.kept == parent && merge.removed == child) continue;

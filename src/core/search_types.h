@@ -13,13 +13,13 @@ struct SearchOptions {
   Clusters most{10, 10};
   bool by_bic =
       false;       // Choose by ICL without its entropy term, which merges overlapping clusters.
-  int starts = 6;  // Starts to race.
-  int first_start = 0;   // The number of the first, so that several searches start differently.
-  int stride = 4;        // Sweeps between two looks at a candidate.
-  int max_sweeps = 500;  // For any one candidate.
-  int breadth = 3;       // Failed splits in a row, or failed merges, after which a side rests.
-  int swaps = 12;        // Attempts to split one cluster and merge two others.
-  double patience = 4;   // Drop a candidate that needs more strides than this, at its pace, to win.
+  int starts = 6;  // Starts, each of which gets a short run.
+  int first_start = 0;       // The number of the first, so that several searches start differently.
+  int sweeps_per_check = 4;  // Sweeps between two checks of a candidate.
+  int max_sweeps = 500;      // For any one candidate.
+  int breadth = 3;           // Failed splits in a row, or failed merges, after which a side rests.
+  int swaps = 12;            // Attempts to split one cluster and merge two others.
+  double patience = 4;  // Drop a candidate that needs more checks than this, at its pace, to win.
 };
 
 struct Score {

@@ -1,5 +1,5 @@
-// Rows and columns are one code path. A "line" is a row or a column, and its "partners" are the
-// lines of the other side.
+// Rows and columns are one code path. The data are read as a bipartite graph: a node is a row or a
+// column, and its neighbours are the nodes of the other side with which it shares a listed cell.
 #pragma once
 
 #include <array>

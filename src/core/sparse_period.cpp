@@ -17,7 +17,7 @@ std::vector<std::size_t> period_starts(const CellList& cells,
     bool valid = period >= previous && period <= static_cast<int>(shapes.size()) &&
                  !(cells.count[c] <= 0) && !std::isinf(cells.count[c]);
     for (const Side side : kSides) {
-      valid = valid && cells.line[side][c] >= 1 && cells.line[side][c] <= shapes[period - 1][side];
+      valid = valid && cells.node[side][c] >= 1 && cells.node[side][c] <= shapes[period - 1][side];
     }
     if (!valid) throw std::invalid_argument("the counts are damaged: make them with as_counts()");
     previous = period;
@@ -27,81 +27,81 @@ std::vector<std::size_t> period_starts(const CellList& cells,
   return starts;
 }
 
-std::vector<int> lines_with_own_slot(const int* line, std::size_t n_cells, int n_lines,
-                                     EmptyLines empty_lines) {
-  std::vector<char> own(n_lines, empty_lines == EmptyLines::kSeparate ? 1 : 0);
-  for (std::size_t c = 0; c < n_cells; ++c) own[line[c] - 1] = 1;
-  std::vector<int> lines;
-  for (int i = 0; i < n_lines; ++i) {
-    if (own[i] != 0) lines.push_back(i);
+std::vector<int> listed_nodes(const int* node, std::size_t n_cells, int n_nodes,
+                              EmptyNodes empty_nodes) {
+  std::vector<char> own(n_nodes, empty_nodes == EmptyNodes::kSeparate ? 1 : 0);
+  for (std::size_t c = 0; c < n_cells; ++c) own[node[c] - 1] = 1;
+  std::vector<int> nodes;
+  for (int i = 0; i < n_nodes; ++i) {
+    if (own[i] != 0) nodes.push_back(i);
   }
-  return lines;
+  return nodes;
 }
 
-CompressedCells compress(const CellList& cells, const BySide<std::vector<int>>& slots, Side side,
-                         int n_slots, bool observed) {
-  const auto slot = [&](Side of, std::size_t c) { return slots[of][cells.line[of][c] - 1]; };
+CompressedCells compress(const CellList& cells, const BySide<std::vector<int>>& profiles, Side side,
+                         int n_profiles, bool observed) {
+  const auto profile = [&](Side of, std::size_t c) { return profiles[of][cells.node[of][c] - 1]; };
   CompressedCells result;
-  result.start.assign(n_slots + 1, 0);
+  result.start.assign(n_profiles + 1, 0);
   for (std::size_t c = 0; c < cells.size; ++c) {
-    if (std::isnan(cells.count[c]) != observed) ++result.start[slot(side, c) + 1];
+    if (std::isnan(cells.count[c]) != observed) ++result.start[profile(side, c) + 1];
   }
   std::partial_sum(result.start.begin(), result.start.end(), result.start.begin());
-  result.partner.resize(result.start.back());
+  result.neighbour.resize(result.start.back());
   if (observed) result.count.resize(result.start.back());
   std::vector<int> next = result.start;
   for (std::size_t c = 0; c < cells.size; ++c) {
     if (std::isnan(cells.count[c]) == observed) continue;
-    const int at = next[slot(side, c)]++;
-    result.partner[at] = slot(other(side), c);
+    const int at = next[profile(side, c)]++;
+    result.neighbour[at] = profile(other(side), c);
     if (observed) result.count[at] = cells.count[c];
   }
   return result;
 }
 
-SparsePeriod compress_period(const CellList& cells, BySide<int> shape, EmptyLines empty_lines) {
+SparsePeriod compress_period(const CellList& cells, BySide<int> shape, EmptyNodes empty_nodes) {
   SparsePeriod period;
-  BySide<std::vector<int>> slots;
+  BySide<std::vector<int>> profiles;
   for (const Side side : kSides) {
-    PeriodSide& lines = period.side[side];
-    lines.n_lines = shape[side];
-    lines.line_of_slot =
-        lines_with_own_slot(cells.line[side], cells.size, shape[side], empty_lines);
-    slots[side] = lines.slot_of_line();
+    PeriodSide& nodes = period.side[side];
+    nodes.n_nodes = shape[side];
+    nodes.node_of_profile = listed_nodes(cells.node[side], cells.size, shape[side], empty_nodes);
+    profiles[side] = nodes.profile_of_node();
   }
   for (const Side side : kSides) {
-    PeriodSide& lines = period.side[side];
-    lines.positive = compress(cells, slots, side, lines.n_slots(), true);
-    lines.unobserved = compress(cells, slots, side, lines.n_slots(), false);
+    PeriodSide& nodes = period.side[side];
+    nodes.positive = compress(cells, profiles, side, nodes.n_profiles(), true);
+    nodes.unobserved = compress(cells, profiles, side, nodes.n_profiles(), false);
   }
   return period;
 }
 
 }  // namespace
 
-std::vector<int> PeriodSide::slot_of_line() const {
-  std::vector<int> slots(n_lines, n_own_slots());
-  for (int slot = 0; slot < n_own_slots(); ++slot) slots[line_of_slot[slot]] = slot;
-  return slots;
+std::vector<int> PeriodSide::profile_of_node() const {
+  std::vector<int> profiles(n_nodes, n_listed_nodes());
+  for (int profile = 0; profile < n_listed_nodes(); ++profile)
+    profiles[node_of_profile[profile]] = profile;
+  return profiles;
 }
 
-double PeriodSide::total(int slot) const {
-  return std::accumulate(positive.count.begin() + positive.start[slot],
-                         positive.count.begin() + positive.start[slot + 1], 0.0);
+double PeriodSide::total(int profile) const {
+  return std::accumulate(positive.count.begin() + positive.start[profile],
+                         positive.count.begin() + positive.start[profile + 1], 0.0);
 }
 
 std::vector<SparsePeriod> compress_periods(const CellList& cells,
                                            const std::vector<BySide<int>>& shapes,
-                                           EmptyLines empty_lines, const RunContext& context) {
+                                           EmptyNodes empty_nodes, const RunContext& context) {
   const std::vector<std::size_t> starts = period_starts(cells, shapes);
   std::vector<SparsePeriod> periods(shapes.size());
   context.parallel_for(static_cast<int>(shapes.size()), [&](int t) {
     const std::size_t first = starts[t];
-    const CellList own{{cells.line[kRows] + first, cells.line[kCols] + first},
+    const CellList own{{cells.node[kRows] + first, cells.node[kCols] + first},
                        cells.period + first,
                        cells.count + first,
                        starts[t + 1] - first};
-    periods[t] = compress_period(own, shapes[t], empty_lines);
+    periods[t] = compress_period(own, shapes[t], empty_nodes);
   });
   return periods;
 }

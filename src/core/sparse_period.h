@@ -12,52 +12,56 @@ namespace latentblocks {
 // A view of non-zero and unobserved cells as R holds them: indices from 1, no cell twice, sorted by
 // period, and NaN for the count of an unobserved cell.
 struct CellList {
-  BySide<const int*> line{};
+  BySide<const int*> node{};
   const int* period = nullptr;
   const double* count = nullptr;
   std::size_t size = 0;
 };
 
-// The cells of slot s are start[s], ..., start[s + 1] - 1.
+// The cells of profile s are start[s], ..., start[s + 1] - 1.
 struct CompressedCells {
   std::vector<int> start;
-  std::vector<int> partner;   // The cell's slot on the other side.
-  std::vector<double> count;  // Empty for unobserved cells.
+  std::vector<int> neighbour;  // The cell's profile on the other side.
+  std::vector<double> count;   // Empty for unobserved cells.
 };
 
-// Lines are held in slots. Without pooling, line i is slot i. With it, the lines that have neither
-// a count nor an unobserved cell are alike, and share the last slot.
+// A node's profile is its cells in one period. Without pooling, node i has profile i. With it, the
+// nodes that have neither a count nor an unobserved cell share the last profile, the empty one.
 struct PeriodSide {
-  int n_lines = 0;
-  std::vector<int> line_of_slot;  // Increasing. The shared slot is not listed.
+  int n_nodes = 0;
+  std::vector<int> node_of_profile;  // Increasing. The shared profile is not listed.
   CompressedCells positive;
   CompressedCells unobserved;
 
-  int n_own_slots() const { return static_cast<int>(line_of_slot.size()); }
-  int n_slots() const { return n_own_slots() + (n_own_slots() < n_lines ? 1 : 0); }
-  // The number of lines in a slot.
-  double weight(int slot) const { return slot < n_own_slots() ? 1 : n_lines - n_own_slots(); }
-  std::vector<int> slot_of_line() const;
-  // The sum of a slot's counts.
-  double total(int slot) const;
+  int n_listed_nodes() const { return static_cast<int>(node_of_profile.size()); }
+  int n_profiles() const { return n_listed_nodes() + (n_listed_nodes() < n_nodes ? 1 : 0); }
+  // The number of nodes that have a profile.
+  double weight(int profile) const {
+    return profile < n_listed_nodes() ? 1 : n_nodes - n_listed_nodes();
+  }
+  std::vector<int> profile_of_node() const;
+  // The sum of a profile's counts.
+  double total(int profile) const;
 };
 
 struct SparsePeriod {
   BySide<PeriodSide> side;
 
-  double n_positive() const { return static_cast<double>(side[kRows].positive.partner.size()); }
-  double n_unobserved() const { return static_cast<double>(side[kRows].unobserved.partner.size()); }
+  double n_positive() const { return static_cast<double>(side[kRows].positive.neighbour.size()); }
+  double n_unobserved() const {
+    return static_cast<double>(side[kRows].unobserved.neighbour.size());
+  }
   double n_observed() const {
-    return static_cast<double>(side[kRows].n_lines) * side[kCols].n_lines - n_unobserved();
+    return static_cast<double>(side[kRows].n_nodes) * side[kCols].n_nodes - n_unobserved();
   }
 };
 
-enum class EmptyLines { kSeparate, kPooled };
+enum class EmptyNodes { kSeparate, kPooled };
 
 // `shapes` gives each period's numbers of rows and columns. Throws std::invalid_argument if a cell
 // lies outside them, is out of order, or has a count that is not positive and finite.
 std::vector<SparsePeriod> compress_periods(const CellList& cells,
                                            const std::vector<BySide<int>>& shapes,
-                                           EmptyLines empty_lines, const RunContext& context);
+                                           EmptyNodes empty_nodes, const RunContext& context);
 
 }  // namespace latentblocks

@@ -25,7 +25,7 @@ class GramProduct {
     const Side to = other(from);
     Vector image = Vector::Zero(shape_[to]);
     for (const MatrixEntry& entry : entries_) {
-      image[entry.line[to]] += entry.value * x[entry.line[from]];
+      image[entry.node[to]] += entry.value * x[entry.node[from]];
     }
     return image;
   }
@@ -73,12 +73,12 @@ void normalise_degrees(std::vector<MatrixEntry>& entries, BySide<int> shape) {
   BySide<Vector> scale;
   for (const Side side : kSides) {
     Vector degree = Vector::Zero(shape[side]);
-    for (const MatrixEntry& entry : entries) degree[entry.line[side]] += std::abs(entry.value);
+    for (const MatrixEntry& entry : entries) degree[entry.node[side]] += std::abs(entry.value);
     scale[side] = (degree.array() + degree.sum() / std::max(1, shape[side]) + 1e-12).rsqrt();
   }
   for (MatrixEntry& entry : entries) {
     entry.value *=
-        static_cast<float>(scale[kRows][entry.line[kRows]] * scale[kCols][entry.line[kCols]]);
+        static_cast<float>(scale[kRows][entry.node[kRows]] * scale[kCols][entry.node[kCols]]);
   }
 }
 

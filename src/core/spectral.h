@@ -12,18 +12,18 @@ namespace latentblocks {
 
 // An entry of a sparse matrix, indexed from 0. Entries for the same cell add up.
 struct MatrixEntry {
-  BySide<int> line;
+  BySide<int> node;
   float value;
 };
 
 // The leading singular vectors, strongest first: one point for each row and each column.
 struct Embedding {
-  BySide<RowMatrix> points;  // Lines x rank, scaled by the singular values.
+  BySide<RowMatrix> points;  // Nodes x rank, scaled by the singular values.
   Vector singular_values;
 };
 
 // Divides each entry by the square roots of its row's and its column's absolute sums, each raised
-// by the mean of such sums, so that neither busy nor nearly empty lines dominate.
+// by the mean of such sums, so that neither busy nor nearly empty nodes dominate.
 void normalise_degrees(std::vector<MatrixEntry>& entries, BySide<int> shape);
 
 // A truncated SVD. The rank is lowered to what the shape allows, and directions that the matrix

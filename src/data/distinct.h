@@ -14,38 +14,39 @@ class KeyNumbers {
  public:
   // From 1. A key that is new gets the next number.
   int number_of(std::uint64_t key) {
-    Slot& slot = find(key);
-    if (slot.number != 0) return slot.number;
-    slot = {key, ++size_};
-    if (2 * static_cast<std::size_t>(size_) > slots_.size()) grow();
+    Bucket& bucket = find(key);
+    if (bucket.number != 0) return bucket.number;
+    bucket = {key, ++size_};
+    if (2 * static_cast<std::size_t>(size_) > buckets_.size()) grow();
     return size_;
   }
 
  private:
-  struct Slot {
+  struct Bucket {
     std::uint64_t key = 0;
     int number = 0;
   };
 
-  Slot& find(std::uint64_t key) {
+  Bucket& find(std::uint64_t key) {
     // Whole doubles differ only in their high bits, so those are folded down first.
     std::size_t at = ((key ^ (key >> 32U)) * 0x9e3779b97f4a7c15ULL) >> (64U - bits_);
-    while (slots_[at].number != 0 && slots_[at].key != key) at = (at + 1) & (slots_.size() - 1);
-    return slots_[at];
+    while (buckets_[at].number != 0 && buckets_[at].key != key)
+      at = (at + 1) & (buckets_.size() - 1);
+    return buckets_[at];
   }
 
   void grow() {
-    std::vector<Slot> old(2 * slots_.size());
-    old.swap(slots_);
+    std::vector<Bucket> old(2 * buckets_.size());
+    old.swap(buckets_);
     ++bits_;
-    for (const Slot& slot : old) {
-      if (slot.number != 0) find(slot.key) = slot;
+    for (const Bucket& bucket : old) {
+      if (bucket.number != 0) find(bucket.key) = bucket;
     }
   }
 
   unsigned bits_ = 6;
   int size_ = 0;
-  std::vector<Slot> slots_ = std::vector<Slot>(std::size_t{1} << bits_);
+  std::vector<Bucket> buckets_ = std::vector<Bucket>(std::size_t{1} << bits_);
 };
 
 // Writes the number of each value to `numbers`, and returns the position (from 1) at which each

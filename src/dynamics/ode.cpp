@@ -6,57 +6,57 @@
 #include <functional>
 #include <stdexcept>
 
-#include "dynamics/guide.h"
 #include "dynamics/perceptron.h"
+#include "dynamics/spline.h"
 
 namespace latentblocks {
 namespace {
 
 // A series to be fitted. Step t leads from period t to period t + 1.
-struct Course {
+struct TrainingSeries {
   RowMatrix counts;
-  RowMatrix guide;            // log shares
-  RowMatrix guide_counts;     // what the guide expects of each period
+  RowMatrix spline;           // log shares
+  RowMatrix spline_counts;    // what the spline expects of each period
   std::vector<double> gaps;   // of each step, in time units
   std::vector<double> clock;  // of each step
   double time_unit = 1;
 
   int n_steps() const { return static_cast<int>(gaps.size()); }
-  RowMatrix increments() const { return guide.bottomRows(n_steps()) - guide.topRows(n_steps()); }
+  RowMatrix increments() const { return spline.bottomRows(n_steps()) - spline.topRows(n_steps()); }
 };
 
-Course lay_course(const Matrix& counts, const std::vector<double>& time) {
-  Course course;
-  course.counts = checked_counts(counts);
+TrainingSeries prepare_series(const Matrix& counts, const std::vector<double>& time) {
+  TrainingSeries series;
+  series.counts = checked_counts(counts);
   if (static_cast<Index>(time.size()) != counts.rows() || !as_row(time).allFinite() ||
       std::adjacent_find(time.begin(), time.end(), std::greater_equal<>()) != time.end()) {
     throw std::invalid_argument("the neural ODE needs one increasing time for each period");
   }
   for (std::size_t t = 1; t < time.size(); ++t) {
-    course.gaps.push_back(time[t] - time[t - 1]);
-    course.clock.push_back(2 * (time[t - 1] - time[0]) / (time.back() - time[0]) - 1);
+    series.gaps.push_back(time[t] - time[t - 1]);
+    series.clock.push_back(2 * (time[t - 1] - time[0]) / (time.back() - time[0]) - 1);
   }
-  if (!course.gaps.empty()) {
-    std::vector<double> sorted = course.gaps;
+  if (!series.gaps.empty()) {
+    std::vector<double> sorted = series.gaps;
     std::sort(sorted.begin(), sorted.end());
-    course.time_unit = sorted[(sorted.size() - 1) / 2];
-    for (double& gap : course.gaps) gap /= course.time_unit;
+    series.time_unit = sorted[(sorted.size() - 1) / 2];
+    for (double& gap : series.gaps) gap /= series.time_unit;
   }
-  course.guide = guide_log_shares(course.counts, course.gaps);
-  course.guide_counts =
-      course.counts.rowwise().sum().asDiagonal() * shares_from_logits(course.guide);
-  return course;
+  series.spline = spline_log_shares(series.counts, series.gaps);
+  series.spline_counts =
+      series.counts.rowwise().sum().asDiagonal() * shares_from_logits(series.spline);
+  return series;
 }
 
 // Makes the network's inputs and outputs of order one, whatever the series.
-void set_scales(OdeNetwork& network, const Course& course) {
-  const Row centre = course.guide.colwise().mean();
-  const Row spread = (course.guide.rowwise() - centre).colwise().norm();
-  const double duration = std::max(as_row(course.gaps).sum(), 1.0);
+void set_scales(OdeNetwork& network, const TrainingSeries& series) {
+  const Row centre = series.spline.colwise().mean();
+  const Row spread = (series.spline.rowwise() - centre).colwise().norm();
+  const double duration = std::max(as_row(series.gaps).sum(), 1.0);
   network.centre = flatten(centre);
-  network.spread = flatten((spread / std::sqrt(course.guide.rows())).cwiseMax(0.1));
-  network.speed = flatten(course.increments().cwiseAbs().colwise().sum() / duration);
-  network.time_unit = course.time_unit;
+  network.spread = flatten((spread / std::sqrt(series.spline.rows())).cwiseMax(0.1));
+  network.speed = flatten(series.increments().cwiseAbs().colwise().sum() / duration);
+  network.time_unit = series.time_unit;
 }
 
 Row standardise(const OdeNetwork& network, const Row& state) {
@@ -75,25 +75,25 @@ Row velocity(const OdeNetwork& network, const Row& state, double clock) {
       .cwiseProduct(as_row(network.speed));
 }
 
-// Cuts the steps into segments of at most `length`, each of which sets out from the guide.
-Shooting cut_segments(const OdeNetwork& network, const Course& course, const RowMatrix& counts,
-                      int length) {
+// Cuts the steps into segments of at most `length`, each of which sets out from the spline.
+Shooting cut_segments(const OdeNetwork& network, const TrainingSeries& series,
+                      const RowMatrix& counts, int length) {
   Shooting shooting;
-  shooting.n_segments = (course.n_steps() + length - 1) / length;
-  shooting.n_steps = (course.n_steps() + shooting.n_segments - 1) / shooting.n_segments;
-  const Index n_slots = Index{shooting.n_steps} * shooting.n_segments;
+  shooting.n_segments = (series.n_steps() + length - 1) / length;
+  shooting.n_steps = (series.n_steps() + shooting.n_segments - 1) / shooting.n_segments;
+  const Index n_entries = Index{shooting.n_steps} * shooting.n_segments;
   RowMatrix start = RowMatrix::Zero(shooting.n_segments, counts.cols());
-  RowMatrix gain = RowMatrix::Zero(n_slots, counts.cols());
+  RowMatrix gain = RowMatrix::Zero(n_entries, counts.cols());
   RowMatrix outcome = gain;
-  shooting.clock.assign(n_slots, 0.0);
-  for (int t = 0; t < course.n_steps(); ++t) {
+  shooting.clock.assign(n_entries, 0.0);
+  for (int t = 0; t < series.n_steps(); ++t) {
     const int segment = t / shooting.n_steps;
     const int step = t % shooting.n_steps;
-    const int slot = step * shooting.n_segments + segment;
-    if (step == 0) start.row(segment) = standardise(network, course.guide.row(t));
-    shooting.clock[slot] = course.clock[t];
-    gain.row(slot) = course.gaps[t] * as_row(network.speed).cwiseQuotient(as_row(network.spread));
-    outcome.row(slot) = counts.row(t + 1);
+    const int entry = step * shooting.n_segments + segment;
+    if (step == 0) start.row(segment) = standardise(network, series.spline.row(t));
+    shooting.clock[entry] = series.clock[t];
+    gain.row(entry) = series.gaps[t] * as_row(network.speed).cwiseQuotient(as_row(network.spread));
+    outcome.row(entry) = counts.row(t + 1);
   }
   shooting.start = flatten(start);
   shooting.gain = flatten(gain);
@@ -103,24 +103,24 @@ Shooting cut_segments(const OdeNetwork& network, const Course& course, const Row
   return shooting;
 }
 
-// The loss that is zero when `counts` are fitted as well as the guide fits them, give or take
+// The loss that is zero when `counts` are fitted as well as the spline fits them, give or take
 // `slack`. It is of order one for a solution that stands still.
-ShootingLoss guide_loss(const Course& course, const RowMatrix& counts, double slack) {
-  const int n = course.n_steps();
-  return {slack - counts.bottomRows(n).cwiseProduct(course.guide.bottomRows(n)).sum(),
-          1 + course.guide_counts.bottomRows(n).cwiseProduct(course.increments()).sum()};
+ShootingLoss spline_loss(const TrainingSeries& series, const RowMatrix& counts, double slack) {
+  const int n = series.n_steps();
+  return {slack - counts.bottomRows(n).cwiseProduct(series.spline.bottomRows(n)).sum(),
+          1 + series.spline_counts.bottomRows(n).cwiseProduct(series.increments()).sum()};
 }
 
-// Along the guide, a solution is linear in the output layer. Weighted least squares therefore
+// Along the spline, a solution is linear in the output layer. Weighted least squares therefore
 // does at once what would take gradient steps very long.
-void solve_output_layer(OdeNetwork& network, const Course& course, int segment_length) {
-  const int n = course.n_steps();
-  RowMatrix input(n, course.guide.cols() + 1);
+void solve_output_layer(OdeNetwork& network, const TrainingSeries& series, int segment_length) {
+  const int n = series.n_steps();
+  RowMatrix input(n, series.spline.cols() + 1);
   for (int t = 0; t < n; ++t) {
-    input.row(t) = field_input(network, course.guide.row(t), course.clock[t]);
+    input.row(t) = field_input(network, series.spline.row(t), series.clock[t]);
   }
-  RowMatrix travel = as_row(course.gaps).asDiagonal() * hidden_features(network.field, input);
-  RowMatrix distance = course.increments();
+  RowMatrix travel = as_row(series.gaps).asDiagonal() * hidden_features(network.field, input);
+  RowMatrix distance = series.increments();
   for (int t = 1; t < n; ++t) {
     if (t % segment_length == 0) continue;
     travel.row(t) += travel.row(t - 1);
@@ -129,7 +129,7 @@ void solve_output_layer(OdeNetwork& network, const Course& course, int segment_l
   Eigen::Map<RowMatrix> layer = output_layer(network.field);
   for (Index k = 0; k < layer.cols(); ++k) {
     // Even an empty cluster or period counts a little, or its state could go anywhere.
-    const Vector weight = course.guide_counts.col(k).tail(n).array() + 1;
+    const Vector weight = series.spline_counts.col(k).tail(n).array() + 1;
     const RowMatrix design = network.speed[k] * travel;
     RowMatrix normal = design.transpose() * weight.asDiagonal() * design;
     // The ridge keeps the weights small where the features are nearly collinear.
@@ -140,40 +140,40 @@ void solve_output_layer(OdeNetwork& network, const Course& course, int segment_l
   }
 }
 
-// What a period may lose against the guide unnoticed: a twentieth of what its own shares, fitted
+// What a period may lose against the spline unnoticed: a twentieth of what its own shares, fitted
 // to noise, would gain.
-double tolerance(const Course& course) { return 0.05 * (course.counts.cols() - 1) / 2; }
+double tolerance(const TrainingSeries& series) { return 0.05 * (series.counts.cols() - 1) / 2; }
 
-void train(OdeNetwork& network, const Course& course, const OdeOptions& options, double effort,
-           const RunContext& context) {
+void train(OdeNetwork& network, const TrainingSeries& series, const OdeOptions& options,
+           double effort, const RunContext& context) {
   const StepCheck check = [&context] { context.check(); };
-  const double slack = tolerance(course) * course.n_steps();
+  const double slack = tolerance(series) * series.n_steps();
   const int widest = *std::max_element(options.hidden.begin(), options.hidden.end());
-  // The guide has no noise to follow, so it is matched much more closely than the counts.
-  train_field_adam(network.field, cut_segments(network, course, course.guide_counts, 1),
-                   guide_loss(course, course.guide_counts, slack * 0.01),
+  // The spline has no noise to follow, so it is matched much more closely than the counts.
+  train_field_adam(network.field, cut_segments(network, series, series.spline_counts, 1),
+                   spline_loss(series, series.spline_counts, slack * 0.01),
                    static_cast<int>(effort * options.adam_steps),
                    options.learning_rate * std::min(1.0, 32.0 / widest), check);
-  const Shooting segments = cut_segments(network, course, course.counts, options.segment_length);
-  solve_output_layer(network, course, segments.n_steps);
-  train_field_lbfgs(network.field, segments, guide_loss(course, course.counts, slack),
+  const Shooting segments = cut_segments(network, series, series.counts, options.segment_length);
+  solve_output_layer(network, series, segments.n_steps);
+  train_field_lbfgs(network.field, segments, spline_loss(series, series.counts, slack),
                     static_cast<int>(effort * options.lbfgs_evaluations), check);
 }
 
-// The log shares of every period. A cumulative sum watches the likelihood lost against the guide,
-// and the solution restarts from the guide when that passes the BIC penalty of a new state.
-RowMatrix solve(OdeNetwork& network, const Course& course) {
-  RowMatrix states = course.guide;
-  const double freedom = (course.counts.cols() - 1) / 2.0;
-  const double penalty = freedom * std::log(course.counts.sum() + 3);
+// The log shares of every period. A cumulative sum watches the likelihood lost against the spline,
+// and the solution restarts from the spline when that passes the BIC penalty of a new state.
+RowMatrix solve(OdeNetwork& network, const TrainingSeries& series) {
+  RowMatrix states = series.spline;
+  const double freedom = (series.counts.cols() - 1) / 2.0;
+  const double penalty = freedom * std::log(series.counts.sum() + 3);
   double lost = 0;
-  for (int t = 1; t <= course.n_steps(); ++t) {
+  for (int t = 1; t <= series.n_steps(); ++t) {
     states.row(t) = states.row(t - 1) +
-                    course.gaps[t - 1] * velocity(network, states.row(t - 1), course.clock[t - 1]);
-    const Row error = course.guide.row(t) - log_softmax_rows(states.row(t));
-    lost = std::max(lost + course.guide_counts.row(t).dot(error) - freedom / 4, 0.0);
+                    series.gaps[t - 1] * velocity(network, states.row(t - 1), series.clock[t - 1]);
+    const Row error = series.spline.row(t) - log_softmax_rows(states.row(t));
+    lost = std::max(lost + series.spline_counts.row(t).dot(error) - freedom / 4, 0.0);
     if (!error.allFinite() || lost > penalty) {
-      states.row(t) = course.guide.row(t);
+      states.row(t) = series.spline.row(t);
       network.restarts.push_back(t);
       lost = 0;
     }
@@ -183,11 +183,11 @@ RowMatrix solve(OdeNetwork& network, const Course& course) {
 
 // How much of a step carries over into the next, on average: near 1 for a steady trend, and 0 for
 // a series that jumps about, whose best forecast is its last value.
-double momentum(const Course& course) {
-  const int n = course.n_steps() - 1;
+double momentum(const TrainingSeries& series) {
+  const int n = series.n_steps() - 1;
   if (n < 1) return 0;
-  const RowMatrix pace = as_row(course.gaps).cwiseInverse().asDiagonal() * course.increments();
-  const RowMatrix weighted = course.guide_counts.middleRows(1, n).cwiseProduct(pace.topRows(n));
+  const RowMatrix pace = as_row(series.gaps).cwiseInverse().asDiagonal() * series.increments();
+  const RowMatrix weighted = series.spline_counts.middleRows(1, n).cwiseProduct(pace.topRows(n));
   const double carried = weighted.cwiseProduct(pace.bottomRows(n)).sum();
   const double total = weighted.cwiseProduct(pace.topRows(n)).sum();
   // A short series cannot show that its trend lasts.
@@ -203,7 +203,7 @@ OdeFit fit_ode(const Matrix& counts, const std::vector<double>& time, const OdeO
       *std::min_element(options.hidden.begin(), options.hidden.end()) < 1) {
     throw std::invalid_argument("the neural ODE needs hidden layers of at least one unit");
   }
-  const Course course = lay_course(counts, time);
+  const TrainingSeries series = prepare_series(counts, time);
   const int n_clusters = static_cast<int>(counts.cols());
   std::vector<int> widths{n_clusters + 1};
   widths.insert(widths.end(), options.hidden.begin(), options.hidden.end());
@@ -211,16 +211,16 @@ OdeFit fit_ode(const Matrix& counts, const std::vector<double>& time, const OdeO
 
   OdeNetwork network;
   const bool is_warm = warm != nullptr && warm->field.widths == widths;
-  network.field = is_warm ? warm->field : initial_field(widths, course.n_steps(), random);
-  set_scales(network, course);
-  if (course.n_steps() > 0 && n_clusters > 1) {
-    train(network, course, options, is_warm ? options.warm_effort : 1.0, context);
+  network.field = is_warm ? warm->field : initial_field(widths, series.n_steps(), random);
+  set_scales(network, series);
+  if (series.n_steps() > 0 && n_clusters > 1) {
+    train(network, series, options, is_warm ? options.warm_effort : 1.0, context);
   }
-  const RowMatrix states = solve(network, course);
+  const RowMatrix states = solve(network, series);
   network.last_time = time.back();
-  network.last_clock = course.clock.empty() ? 0 : course.clock.back();
+  network.last_clock = series.clock.empty() ? 0 : series.clock.back();
   network.last_state = flatten(states.bottomRows(1));
-  network.damping = momentum(course);
+  network.damping = momentum(series);
   return {network, shares_from_logits(states)};
 }
 

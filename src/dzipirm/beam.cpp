@@ -89,9 +89,9 @@ class Beam {
   void draw_blocks(int cluster) {
     for (const Side side : kSides) {
       if (!network_.reads(mode_, side)) continue;
-      for (int partner = 0; partner < state_.on(other(side)).n_clusters(); ++partner) {
+      for (int opposite = 0; opposite < state_.on(other(side)).n_clusters(); ++opposite) {
         const BlockIndex index =
-            side == kRows ? BlockIndex{cluster, partner} : BlockIndex{partner, cluster};
+            side == kRows ? BlockIndex{cluster, opposite} : BlockIndex{opposite, cluster};
         state_.blocks.set(index, draw_prior_block(priors_, state_, random_));
       }
     }

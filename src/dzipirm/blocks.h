@@ -23,7 +23,7 @@ inline double log_zero(double intensity, const Chance& activity) {
   return log_sum(activity.log_no, activity.log_yes - intensity);
 }
 
-// One side's view: a row for each of its own clusters and a column for each of its partners'. A
+// One side's view: a row for each of its own clusters and a column for each of the other side's. A
 // positive count x adds x per_count + per_positive, up to terms that no cluster changes. Spare
 // rows let a whole Pack be read from any cluster on.
 struct LikelihoodTables {

@@ -31,7 +31,7 @@ std::vector<double> ties_to_anchors(const Network& network, const Anchors& ancho
       for (const int half : {0, 1}) {
         const int node = anchors[half].node;
         for (int c = cells.start[node]; c < cells.start[node + 1]; ++c) {
-          ties[cells.partner[c]] += half == 0 ? -cells.count[c] : cells.count[c];
+          ties[cells.neighbour[c]] += half == 0 ? -cells.count[c] : cells.count[c];
         }
       }
     }

@@ -23,7 +23,7 @@ struct Network {
   bool undirected() const { return kind == NetworkKind::kUndirected; }
   int n_modes() const { return one_mode() ? 1 : 2; }
   int n_periods() const { return static_cast<int>(periods.size()); }
-  int n_nodes(Side side) const { return periods.front().side[side].n_lines; }
+  int n_nodes(Side side) const { return periods.front().side[side].n_nodes; }
   Side mode_of(Side side) const { return one_mode() ? kRows : side; }
   // Whether the nodes of `mode` find cells of theirs on `side`, each cell on one side only.
   bool reads(Side mode, Side side) const { return kind == NetworkKind::kDirected || side == mode; }

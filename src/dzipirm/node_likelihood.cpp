@@ -45,9 +45,9 @@ const std::vector<double>& NodeLikelihood::all_zeros(const State& state, Side si
     zeros.log_likelihood.assign(padded(n), 0);
   }
   const Matrix& per_zero = state.blocks.tables(side).per_zero[state.blocks.layer_of(period)];
-  const auto n_partners = static_cast<int>(sizes.size());
+  const auto n_other_clusters = static_cast<int>(sizes.size());
   Term* end = terms_.data();
-  for (int l = 0; l < n_partners; ++l) {
+  for (int l = 0; l < n_other_clusters; ++l) {
     if (sizes[l] == zeros.sizes[l]) continue;
     *end++ = {static_cast<double>(sizes[l] - zeros.sizes[l]), &per_zero(first, l)};
     zeros.sizes[l] = sizes[l];
@@ -56,26 +56,26 @@ const std::vector<double>& NodeLikelihood::all_zeros(const State& state, Side si
   return zeros.log_likelihood;
 }
 
-// Leaves by_partner_ cleared.
+// Leaves by_block_ cleared.
 const Term* NodeLikelihood::list_corrections(const State& state, Side side, int period, int node,
                                              int first) {
   const int* labels = state.on(other(side)).labels(period);
-  const PeriodSide& lines = network_.periods[period].side[side];
+  const PeriodSide& nodes = network_.periods[period].side[side];
   // Each cluster is written, and then kept or not, because a branch here is unpredictable.
   int n_met = 0;
-  const auto meet = [&](int partner) -> Partners& {
-    Partners& cells = by_partner_[labels[partner]];
-    met_[n_met] = labels[partner];
+  const auto meet = [&](int neighbour) -> Neighbours& {
+    Neighbours& cells = by_block_[labels[neighbour]];
+    met_[n_met] = labels[neighbour];
     n_met += static_cast<int>(cells.listed++ == 0);
     return cells;
   };
-  for (int c = lines.positive.start[node]; c < lines.positive.start[node + 1]; ++c) {
-    Partners& cells = meet(lines.positive.partner[c]);
-    cells.count += lines.positive.count[c];
+  for (int c = nodes.positive.start[node]; c < nodes.positive.start[node + 1]; ++c) {
+    Neighbours& cells = meet(nodes.positive.neighbour[c]);
+    cells.count += nodes.positive.count[c];
     ++cells.positives;
   }
-  for (int c = lines.unobserved.start[node]; c < lines.unobserved.start[node + 1]; ++c) {
-    meet(lines.unobserved.partner[c]);
+  for (int c = nodes.unobserved.start[node]; c < nodes.unobserved.start[node + 1]; ++c) {
+    meet(nodes.unobserved.neighbour[c]);
   }
 
   const LikelihoodTables& tables = state.blocks.tables(side);
@@ -83,7 +83,7 @@ const Term* NodeLikelihood::list_corrections(const State& state, Side side, int 
   Term* end = terms_.data();
   for (int i = 0; i < n_met; ++i) {
     const int l = met_[i];
-    const Partners cells = std::exchange(by_partner_[l], {});
+    const Neighbours cells = std::exchange(by_block_[l], {});
     *end++ = {-static_cast<double>(cells.listed), &per_zero(first, l)};
     *end++ = {cells.count, &tables.per_count(first, l)};
     *end++ = {static_cast<double>(cells.positives), &tables.per_positive(first, l)};
@@ -95,10 +95,10 @@ double* NodeLikelihood::evaluate(const State& state, int period, int node, int f
   result_.clear();
   for (const Side side : kSides) {
     if (!network_.reads(mode_, side)) continue;
-    const std::size_t n_partners = state.on(other(side)).n_clusters();
-    by_partner_.resize(n_partners);
-    met_.resize(n_partners + 1);
-    terms_.resize(3 * n_partners);
+    const std::size_t n_other_clusters = state.on(other(side)).n_clusters();
+    by_block_.resize(n_other_clusters);
+    met_.resize(n_other_clusters + 1);
+    terms_.resize(3 * n_other_clusters);
     const std::vector<double>& zeros = all_zeros(state, side, period, first, n);
     if (result_.empty()) {
       result_ = zeros;

@@ -30,12 +30,12 @@ class NodeLikelihood {
 
  private:
   // The node's cells with the members of one cluster.
-  struct Partners {
+  struct Neighbours {
     double count = 0;
     int positives = 0;
     int listed = 0;  // Positive or unobserved.
   };
-  // For one side and period, with the partners' cluster sizes that it was last computed for.
+  // For one side and period, with the other side's cluster sizes that it was last computed for.
   struct AllZeros {
     std::vector<int> sizes;
     std::vector<double> log_likelihood;
@@ -46,7 +46,7 @@ class NodeLikelihood {
 
   const Network& network_;
   Side mode_;
-  std::vector<Partners> by_partner_;
+  std::vector<Neighbours> by_block_;
   BySide<std::vector<AllZeros>> all_zeros_;
   std::vector<int> met_;
   std::vector<Term> terms_;

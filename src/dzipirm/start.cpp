@@ -20,7 +20,7 @@ std::vector<MatrixEntry> pooled_entries(const Network& network) {
     for (int row = 0; row < network.n_nodes(kRows); ++row) {
       for (int c = cells.start[row]; c < cells.start[row + 1]; ++c) {
         entries.push_back(
-            {{row, cells.partner[c]}, static_cast<float>(std::log1p(cells.count[c]))});
+            {{row, cells.neighbour[c]}, static_cast<float>(std::log1p(cells.count[c]))});
       }
     }
   }

@@ -65,25 +65,25 @@ void Totals::count_all_as_zeros(const Network& network, const State& state) {
 void Totals::add_cells(const Network& network, const State& state, Side side,
                        const ClusterSet& clusters) {
   for (int t = 0; t < network.n_periods(); ++t) {
-    const PeriodSide& lines = network.periods[t].side[side];
+    const PeriodSide& nodes = network.periods[t].side[side];
     const int* own = state.on(side).labels(t);
-    const int* partners = state.on(other(side)).labels(t);
+    const int* other_labels = state.on(other(side)).labels(t);
     const int layer = state.blocks.layer_of(t);
-    const auto add = [&](int node, int partner, double count) {
+    const auto add = [&](int node, int neighbour, double count) {
       const int k = own[node];
-      const int l = partners[partner];
+      const int l = other_labels[neighbour];
       // A cell with both ends among the clusters is met twice.
-      const bool second = network.undirected() ? partner < node : side == kCols;
+      const bool second = network.undirected() ? neighbour < node : side == kCols;
       if (network.one_mode() && second && clusters[l]) return;
       correct_cell(tallies_[position(side == kRows ? number_(k, l) : number_(l, k), layer)], count);
     };
-    for (int node = 0; node < lines.n_lines; ++node) {
+    for (int node = 0; node < nodes.n_nodes; ++node) {
       if (!clusters[own[node]]) continue;
-      for (int c = lines.positive.start[node]; c < lines.positive.start[node + 1]; ++c) {
-        add(node, lines.positive.partner[c], lines.positive.count[c]);
+      for (int c = nodes.positive.start[node]; c < nodes.positive.start[node + 1]; ++c) {
+        add(node, nodes.positive.neighbour[c], nodes.positive.count[c]);
       }
-      for (int c = lines.unobserved.start[node]; c < lines.unobserved.start[node + 1]; ++c) {
-        add(node, lines.unobserved.partner[c], NAN);
+      for (int c = nodes.unobserved.start[node]; c < nodes.unobserved.start[node + 1]; ++c) {
+        add(node, nodes.unobserved.neighbour[c], NAN);
       }
     }
   }

@@ -14,15 +14,15 @@ namespace latentblocks::mnar {
 template <class T>
 using ByValue = std::array<T, 2>;
 
-// A view of the observed cells, with lines numbered from 1.
+// A view of the observed cells, with nodes numbered from 1.
 struct ObservedCells {
-  BySide<const int*> line;
+  BySide<const int*> node;
   const int* value;
   std::size_t size;
 };
 
-// The partners with which one line shares a given value.
-struct Partners {
+// The neighbours with which one node shares a given value.
+struct Neighbours {
   const int* first;
   const int* last;
   const int* begin() const { return first; }
@@ -35,28 +35,31 @@ class BinaryMatrix {
   // Throws unless the cells lie inside the shape, once each, in order of column and then row.
   BinaryMatrix(const ObservedCells& cells, BySide<int> shape);
 
-  int lines(Side side) const { return shape_[side]; }
+  int nodes(Side side) const { return shape_[side]; }
   double cells() const { return static_cast<double>(shape_[kRows]) * shape_[kCols]; }
-  double count(int value) const { return static_cast<double>(lists_[kRows][value].partner.size()); }
+  double count(int value) const {
+    return static_cast<double>(lists_[kRows][value].neighbour.size());
+  }
   double observed() const { return count(0) + count(1); }
   bool complete() const { return observed() == cells(); }
 
-  Partners partners(Side side, int line, int value) const {
+  Neighbours neighbours(Side side, int node, int value) const {
     const Lists& lists = lists_[side][value];
-    return {lists.partner.data() + lists.start[line], lists.partner.data() + lists.start[line + 1]};
+    return {lists.neighbour.data() + lists.start[node],
+            lists.neighbour.data() + lists.start[node + 1]};
   }
-  int observed(Side side, int line) const {
-    return partners(side, line, 0).size() + partners(side, line, 1).size();
+  int observed(Side side, int node) const {
+    return neighbours(side, node, 0).size() + neighbours(side, node, 1).size();
   }
 
-  // For each line of `side` and each value, the sum of the rows of `points` over the partners with
-  // that value. A partner whose row is zero costs nothing.
-  ByValue<RowMatrix> sum_over_partners(Side side, const RowMatrix& points) const;
+  // For each node of `side` and each value, the sum of the rows of `points` over the neighbours
+  // with that value. A neighbour whose row is zero costs nothing.
+  ByValue<RowMatrix> sum_over_neighbours(Side side, const RowMatrix& points) const;
 
  private:
   struct Lists {
     std::vector<std::size_t> start;
-    std::vector<int> partner;
+    std::vector<int> neighbour;
   };
   RowMatrix sum_over_value(Side side, int value, const RowMatrix& points) const;
 

@@ -20,7 +20,7 @@ double binomial_log_likelihood(const Matrix& successes, const Matrix& failures,
       .sum();
 }
 
-// The categorical model's log probability of each line's mask.
+// The categorical model's log probability of each node's mask.
 RowMatrix mask_scores(const State& state, Side side) {
   const Matrix rate = oriented(state.parameters.missing_rate, side);
   const Matrix log_missing = rate.array().log();
@@ -65,14 +65,14 @@ double membership_bound(const RowMatrix& posterior) {
 
 void refresh_tallies(const BinaryMatrix& data, Side side, State& state) {
   Tallies& tallies = state.tallies[side];
-  const RowMatrix& partners = state.posterior[other(side)];
-  if (tallies.counted.cols() != partners.cols()) {
-    tallies.count = data.sum_over_partners(side, partners);
-  } else if (tallies.counted != partners) {
-    const ByValue<RowMatrix> change = data.sum_over_partners(side, partners - tallies.counted);
+  const RowMatrix& neighbours = state.posterior[other(side)];
+  if (tallies.counted.cols() != neighbours.cols()) {
+    tallies.count = data.sum_over_neighbours(side, neighbours);
+  } else if (tallies.counted != neighbours) {
+    const ByValue<RowMatrix> change = data.sum_over_neighbours(side, neighbours - tallies.counted);
     for (const int value : {0, 1}) tallies.count[value] += change[value];
   }
-  tallies.counted = partners;
+  tallies.counted = neighbours;
 }
 
 ByValue<Matrix> block_counts(const State& state, Side side) {

@@ -15,17 +15,18 @@ double entropy(const RowMatrix& posterior);
 // The memberships' part of the bound, with the shares at their best.
 double membership_bound(const RowMatrix& posterior);
 
-// Brings the tallies of `side` up to date, visiting only the partners whose posterior has changed.
+// Brings the tallies of `side` up to date, visiting only the neighbours whose posterior has
+// changed.
 void refresh_tallies(const BinaryMatrix& data, Side side, State& state);
 
 // The expected zeros and ones of each block, with the clusters of `side` as rows.
 ByValue<Matrix> block_counts(const State& state, Side side);
 
-// Lines x clusters: the log probability of each line's observed values.
+// Nodes x clusters: the log probability of each node's observed values.
 RowMatrix value_scores(const Tallies& tallies, const Matrix& oriented_probability);
 
 // Sets `posterior` to the softmax of `score`, leaving out clusters more than `cutoff` below the
-// best. With `keep_support`, none that the line already has is left out, so the bound cannot fall.
+// best. With `keep_support`, none that the node already has is left out, so the bound cannot fall.
 void update_membership(const double* score, int clusters, double cutoff, bool keep_support,
                        double* posterior);
 

@@ -11,14 +11,14 @@ class CentredMatrix {
   CentredMatrix(const BinaryMatrix& data, Centring centring) : data_(data), centring_(centring) {
     const double mean = data.count(1) / data.observed();
     for (const Side side : kSides) {
-      const int lines = data.lines(side);
-      scale_[side].resize(lines);
-      level_[side].setConstant(lines, mean);
-      for (int i = 0; i < lines; ++i) {
+      const int nodes = data.nodes(side);
+      scale_[side].resize(nodes);
+      level_[side].setConstant(nodes, mean);
+      for (int i = 0; i < nodes; ++i) {
         const double observed = data.observed(side, i);
-        scale_[side][i] = 1 / std::sqrt(observed + data.observed() / lines);
+        scale_[side][i] = 1 / std::sqrt(observed + data.observed() / nodes);
         if (centring == Centring::kOverall) continue;
-        level_[side][i] = (data.partners(side, i, 1).size() + mean) / (observed + 1);
+        level_[side][i] = (data.neighbours(side, i, 1).size() + mean) / (observed + 1);
       }
       excess_[side] = level_[side].array() - mean;
     }
@@ -27,11 +27,11 @@ class CentredMatrix {
   // The image on `side` of directions on the other side.
   RowMatrix times(Side side, const RowMatrix& directions) const {
     const RowMatrix scaled = scale_[other(side)].asDiagonal() * directions;
-    const ByValue<RowMatrix> sums = data_.sum_over_partners(side, scaled);
+    const ByValue<RowMatrix> sums = data_.sum_over_neighbours(side, scaled);
     RowMatrix image = sums[1] - level_[side].asDiagonal() * (sums[0] + sums[1]);
-    if (centring_ == Centring::kByLine) {
+    if (centring_ == Centring::kByNode) {
       const ByValue<RowMatrix> excess =
-          data_.sum_over_partners(side, excess_[other(side)].asDiagonal() * scaled);
+          data_.sum_over_neighbours(side, excess_[other(side)].asDiagonal() * scaled);
       image -= excess[0] + excess[1];
     }
     return scale_[side].asDiagonal() * image;
@@ -64,7 +64,7 @@ BySide<RowMatrix> embed(const BinaryMatrix& data, Centring centring, int rank, R
   constexpr int kIterations = 6;
   const CentredMatrix matrix(data, centring);
   BySide<RowMatrix> points;
-  points[kCols] = RowMatrix::NullaryExpr(data.lines(kCols), rank, [&] { return random.normal(); });
+  points[kCols] = RowMatrix::NullaryExpr(data.nodes(kCols), rank, [&] { return random.normal(); });
   for (int k = 0; k < kIterations; ++k) {
     for (const Side side : kSides) {
       context.check();

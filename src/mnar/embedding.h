@@ -9,10 +9,10 @@ namespace latentblocks::mnar {
 
 enum class Centring {
   kOverall,  // Observed cells less their mean.
-  kByLine,   // Less their row's and their column's mean too, which leanings can distort.
+  kByNode,   // Less their row's and their column's mean too, which leanings can distort.
 };
 
-// The leading singular vectors of the centred matrix, with missing cells at zero and lines scaled
+// The leading singular vectors of the centred matrix, with missing cells at zero and nodes scaled
 // so that the well observed do not dominate. Each is multiplied by its singular value.
 BySide<RowMatrix> embed(const BinaryMatrix& data, Centring centring, int rank, Random random,
                         const RunContext& context);

@@ -8,25 +8,25 @@ namespace {
 
 constexpr int kMissing = 2;
 
-// One line's cells, with its partners held still.
-class Line {
+// One node's cells, with the other side held still.
+class Node {
  public:
-  Line(const BinaryMatrix& data, Side side, const Parameters& parameters, const Labels& labels)
+  Node(const BinaryMatrix& data, Side side, const Parameters& parameters, const Labels& labels)
       : data_(data),
         side_(side),
         probability_(oriented(parameters.probability, side)),
-        partner_labels_(labels),
-        outcome_(data.lines(other(side))) {
+        other_labels_(labels),
+        outcome_(data.nodes(other(side))) {
     const Eigen::MatrixX2d& effects = parameters.effects[other(side)].mean;
     const Eigen::ArrayXd presence = effects.col(kPresence).array() + parameters.intercept;
-    partner_odds_ = {(presence - effects.col(kLeaning).array()).exp(),
-                     (presence + effects.col(kLeaning).array()).exp()};
+    other_odds_ = {(presence - effects.col(kLeaning).array()).exp(),
+                   (presence + effects.col(kLeaning).array()).exp()};
   }
 
-  void load(int line) {
+  void load(int node) {
     std::fill(outcome_.begin(), outcome_.end(), kMissing);
     for (const int value : {0, 1}) {
-      for (const int partner : data_.partners(side_, line, value)) outcome_[partner] = value;
+      for (const int neighbour : data_.neighbours(side_, node, value)) outcome_[neighbour] = value;
     }
   }
 
@@ -36,11 +36,11 @@ class Line {
     double total = 0;
     double product = 1;
     for (std::size_t j = 0; j < outcome_.size(); ++j) {
-      const double one = probability_(cluster, partner_labels_[j]);
-      const double hidden0 = (1 - one) / (1 + odds0 * partner_odds_[0][j]);
-      const double hidden1 = one / (1 + odds1 * partner_odds_[1][j]);
-      const std::array<double, 3> chance{hidden0 * odds0 * partner_odds_[0][j],
-                                         hidden1 * odds1 * partner_odds_[1][j], hidden0 + hidden1};
+      const double one = probability_(cluster, other_labels_[j]);
+      const double hidden0 = (1 - one) / (1 + odds0 * other_odds_[0][j]);
+      const double hidden1 = one / (1 + odds1 * other_odds_[1][j]);
+      const std::array<double, 3> chance{hidden0 * odds0 * other_odds_[0][j],
+                                         hidden1 * odds1 * other_odds_[1][j], hidden0 + hidden1};
       product *= chance[outcome_[j]];
       if (product < 1e-200) total += std::log(std::exchange(product, 1));
     }
@@ -51,33 +51,33 @@ class Line {
   const BinaryMatrix& data_;
   Side side_;
   Matrix probability_;
-  const Labels& partner_labels_;
-  ByValue<Eigen::ArrayXd> partner_odds_;
+  const Labels& other_labels_;
+  ByValue<Eigen::ArrayXd> other_odds_;
   std::vector<int> outcome_;
 };
 
-// Draws each line's cluster given its effects, then moves its effects by a Metropolis step.
+// Draws each node's cluster given its effects, then moves its effects by a Metropolis step.
 void sample_side(const BinaryMatrix& data, Side side, const Vector& shares, Parameters& parameters,
                  BySide<Labels>& labels, Random& random) {
-  Line line(data, side, parameters, labels[other(side)]);
+  Node node(data, side, parameters, labels[other(side)]);
   Effects& effects = parameters.effects[side];
   const Eigen::Array2d prior = effects.prior_variance.array().max(1e-300);
-  const Eigen::Array2d stride = 1.5 * (data.lines(other(side)) / 8.0 + 1 / prior).rsqrt();
+  const Eigen::Array2d step_size = 1.5 * (data.nodes(other(side)) / 8.0 + 1 / prior).rsqrt();
   const int clusters = static_cast<int>(shares.size());
   Vector fit(clusters);
-  for (int i = 0; i < data.lines(side); ++i) {
-    line.load(i);
+  for (int i = 0; i < data.nodes(side); ++i) {
+    node.load(i);
     const Eigen::Vector2d current = effects.mean.row(i);
-    for (int k = 0; k < clusters; ++k) fit[k] = line.log_likelihood(k, current);
+    for (int k = 0; k < clusters; ++k) fit[k] = node.log_likelihood(k, current);
     const Vector weights = shares.array() * (fit.array() - fit.maxCoeff()).exp();
     const int cluster = labels[side][i] = random.categorical(weights.data(), clusters);
 
     Eigen::Vector2d proposed = current;
     for (const int effect : {kPresence, kLeaning}) {
-      proposed[effect] += stride[effect] * random.normal();
+      proposed[effect] += step_size[effect] * random.normal();
     }
     const double log_ratio =
-        line.log_likelihood(cluster, proposed) - fit[cluster] -
+        node.log_likelihood(cluster, proposed) - fit[cluster] -
         ((proposed.array().square() - current.array().square()) / prior).sum() / 2;
     if (std::log(random.uniform()) < log_ratio) effects.mean.row(i) = proposed;
   }
@@ -90,8 +90,8 @@ BySide<Eigen::MatrixXi> sample_labels(const BinaryMatrix& data, const Parameters
                                       int draws, Random random, const RunContext& context) {
   Parameters parameters = truth;
   BySide<Labels> current = labels;
-  BySide<Eigen::MatrixXi> history{Eigen::MatrixXi(data.lines(kRows), draws),
-                                  Eigen::MatrixXi(data.lines(kCols), draws)};
+  BySide<Eigen::MatrixXi> history{Eigen::MatrixXi(data.nodes(kRows), draws),
+                                  Eigen::MatrixXi(data.nodes(kCols), draws)};
   for (int draw = 0; draw < draws; ++draw) {
     for (const Side side : kSides) {
       context.check();

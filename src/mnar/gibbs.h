@@ -8,7 +8,7 @@
 namespace latentblocks::mnar {
 
 // Starts from `labels` and from the effects' means in `truth`. Returns, for each side, the labels
-// after each sweep: lines x draws.
+// after each sweep: nodes x draws.
 BySide<Eigen::MatrixXi> sample_labels(const BinaryMatrix& data, const Parameters& truth,
                                       const BySide<Vector>& shares, const BySide<Labels>& labels,
                                       int draws, Random random, const RunContext& context);

@@ -24,7 +24,7 @@ Embeddings make_embeddings(const BinaryMatrix& data, Clusters most, const Random
   const int rank = std::min(padded(std::min(most[kRows], most[kCols])), kLargestRank);
   Embeddings embeddings(data.complete() ? 1 : 2);
   context.parallel_for(static_cast<int>(embeddings.size()), [&](int k) {
-    const Centring centring = k == 0 ? Centring::kOverall : Centring::kByLine;
+    const Centring centring = k == 0 ? Centring::kOverall : Centring::kByNode;
     embeddings[k] = embed(data, centring, rank, random.child(k), context);
   });
   return embeddings;
@@ -106,8 +106,8 @@ State Model::with_fresh_tallies(State state, Side side) const {
 }
 
 // With effects, the ones are those that would give a plain block model the same gradient, so that
-// what a line's leaning explains does not look like a cluster.
-OutcomeCounts Model::line_outcomes(const State& state, Side side) const {
+// what a node's leaning explains does not look like a cluster.
+OutcomeCounts Model::node_outcomes(const State& state, Side side) const {
   const ByValue<RowMatrix>& count = state.tallies[side].count;
   const RowMatrix observed = (count[0] + count[1]).cwiseMax(0);
   if (missingness_ == Missingness::kCategorical) {
@@ -152,7 +152,7 @@ std::vector<Split> Model::propose_splits(const State& state, Side side, Random& 
   const State fresh = with_fresh_tallies(state, side);
   const RowMatrix& points = embeddings_[random.index(static_cast<int>(embeddings_.size()))][side];
   std::vector<Split> splits =
-      rank_splits(line_outcomes(fresh, side), fresh.posterior[side], points, random, context_);
+      rank_splits(node_outcomes(fresh, side), fresh.posterior[side], points, random, context_);
   const double least = least_useful_gain(fresh, side);
   while (!splits.empty() && splits.back().gain < least) splits.pop_back();
   return splits;
@@ -163,8 +163,8 @@ State Model::split(const State& state, Side side, const Split& split, Random& /*
   RowMatrix& posterior = result.posterior[side];
   const Index child = posterior.cols();
   posterior.conservativeResizeLike(RowMatrix::Zero(posterior.rows(), child + 1));
-  for (const int line : split.leaving) {
-    std::swap(posterior(line, split.cluster), posterior(line, child));
+  for (const int node : split.leaving) {
+    std::swap(posterior(node, split.cluster), posterior(node, child));
   }
   Matrix probability = oriented(state.parameters.probability, side);
   probability.conservativeResize(child + 1, Eigen::NoChange);

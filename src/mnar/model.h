@@ -43,7 +43,7 @@ class Model {
 
  private:
   State with_fresh_tallies(State state, Side side) const;
-  OutcomeCounts line_outcomes(const State& state, Side side) const;
+  OutcomeCounts node_outcomes(const State& state, Side side) const;
   double least_useful_gain(const State& state, Side side) const;
   void remove_cluster(State& state, Side side, int cluster) const;
 

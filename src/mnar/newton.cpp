@@ -25,16 +25,16 @@ double best_variance(double curvature, double prior_variance) {
   return std::min(1 / (std::max(curvature, 0.0) + 1 / prior_variance), kMostPosteriorVariance);
 }
 
-// A concave quadratic model of one line's likelihood in its effects.
-struct LineModel {
+// A concave quadratic model of one node's likelihood in its effects.
+struct NodeModel {
   Vector2d gradient;
   Matrix2d curvature;
   Matrix2d covariance = Matrix2d::Zero();  // The inverse of the curvature with the prior's added.
 };
 
 // Curvature is raised where the slope is steep, which shortens a long step and vanishes at the top.
-LineModel line_model(const LineTerms& terms, const Vector2d& prior_gradient) {
-  LineModel model{terms.gradient, terms.curvature};
+NodeModel node_model(const NodeTerms& terms, const Vector2d& prior_gradient) {
+  NodeModel model{terms.gradient, terms.curvature};
   model.curvature.diagonal() = terms.curvature.diagonal().cwiseMax(0) +
                                (terms.gradient + prior_gradient).cwiseAbs() / kLongestStep;
   model.curvature(0, 1) = model.curvature(1, 0) =
@@ -42,9 +42,9 @@ LineModel line_model(const LineTerms& terms, const Vector2d& prior_gradient) {
   return model;
 }
 
-// Maximises over one prior variance with every line's posterior following it. Plain EM would need
+// Maximises over one prior variance with every node's posterior following it. Plain EM would need
 // thousands of sweeps to reach a variance of zero, which is the answer under a simpler mechanism.
-double best_prior_variance(const std::vector<LineModel>& models, const SidePass& pass,
+double best_prior_variance(const std::vector<NodeModel>& models, const SidePass& pass,
                            const Effects& effects, int effect) {
   constexpr int kHalvings = 16;
   constexpr double kLargestChange = 10;
@@ -54,7 +54,7 @@ double best_prior_variance(const std::vector<LineModel>& models, const SidePass&
       const double curvature = models[i].curvature(effect, effect);
       const double mean = (models[i].gradient[effect] + curvature * effects.mean(i, effect)) *
                           prior / (curvature * prior + 1);
-      const double exact = pass.lines[i].curvature(effect, effect);
+      const double exact = pass.nodes[i].curvature(effect, effect);
       const double variance = best_variance(exact, prior);
       total += mean * mean +
                (variance < kMostPosteriorVariance ? -exact * variance * prior : variance - prior);
@@ -70,10 +70,10 @@ double best_prior_variance(const std::vector<LineModel>& models, const SidePass&
   return std::sqrt(low * high);
 }
 
-// Newton's equations for the blocks' log-odds, with each line's effects eliminated.
+// Newton's equations for the blocks' log-odds, with each node's effects eliminated.
 class BlockSystem {
  public:
-  BlockSystem(const SidePass& pass, const std::vector<LineModel>& models, Index width)
+  BlockSystem(const SidePass& pass, const std::vector<NodeModel>& models, Index width)
       : pass_(pass),
         models_(models),
         gradient_(RowMatrix::Zero(pass.posterior.cols(), width)),
@@ -89,19 +89,19 @@ class BlockSystem {
     diagonal_ = diagonal_.array().abs() + gradient_.array().abs() / kLongestStep + 1e-6;
   }
 
-  // Allows for a step that one line's effects take on their own.
-  void account_for(int line, const Vector2d& step) { subtract_coupling(line, step, gradient_); }
+  // Allows for a step that one node's effects take on their own.
+  void account_for(int node, const Vector2d& step) { subtract_coupling(node, step, gradient_); }
 
-  // How far a step of the blocks moves the best effects of a line.
-  Vector2d response(int line, const RowMatrix& step) const {
+  // How far a step of the blocks moves the best effects of a node.
+  Vector2d response(int node, const RowMatrix& step) const {
     Vector2d force = Vector2d::Zero();
-    for (const Membership& member : pass_.memberships[line]) {
+    for (const Membership& member : pass_.memberships[node]) {
       for (Index l = 0; l < step.cols(); ++l) {
         force -= member.probability * step(member.cluster, l) *
                  Vector2d(member.blocks[l].coupling.data());
       }
     }
-    return models_[line].covariance * force;
+    return models_[node].covariance * force;
   }
 
   // Conjugate gradients, which stop at a direction with too little curvature to trust.
@@ -131,8 +131,8 @@ class BlockSystem {
   }
 
  private:
-  void subtract_coupling(int line, const Vector2d& step, RowMatrix& from) const {
-    for (const Membership& member : pass_.memberships[line]) {
+  void subtract_coupling(int node, const Vector2d& step, RowMatrix& from) const {
+    for (const Membership& member : pass_.memberships[node]) {
       for (Index l = 0; l < from.cols(); ++l) {
         from(member.cluster, l) -=
             member.probability * Vector2d(member.blocks[l].coupling.data()).dot(step);
@@ -142,21 +142,21 @@ class BlockSystem {
 
   RowMatrix times(const RowMatrix& step) const {
     RowMatrix image = diagonal_.cwiseProduct(step);
-    for (int line = 0; line < static_cast<int>(models_.size()); ++line) {
-      subtract_coupling(line, -response(line, step), image);
+    for (int node = 0; node < static_cast<int>(models_.size()); ++node) {
+      subtract_coupling(node, -response(node, step), image);
     }
     return image;
   }
 
   const SidePass& pass_;
-  const std::vector<LineModel>& models_;
+  const std::vector<NodeModel>& models_;
   RowMatrix gradient_;
   RowMatrix diagonal_;
 };
 
-// The intercept's step, given that each line's effects will follow it. `alone` holds the steps that
+// The intercept's step, given that each node's effects will follow it. `alone` holds the steps that
 // they would take were it fixed.
-double intercept_step(const std::vector<LineModel>& models, const std::vector<Vector2d>& alone) {
+double intercept_step(const std::vector<NodeModel>& models, const std::vector<Vector2d>& alone) {
   double gradient = 0;
   double curvature = 1e-9;
   for (std::size_t i = 0; i < models.size(); ++i) {
@@ -199,15 +199,15 @@ Parameters initial_parameters(const BinaryMatrix& data, Missingness missingness,
   for (const Side side : kSides) {
     Effects& effects = parameters.effects[side];
     effects.prior_variance = {1, leans ? 0.25 : kLeastPriorVariance};
-    effects.mean.setZero(data.lines(side), 2);
-    effects.variance.setConstant(data.lines(side), 2, kSmallVariance);
+    effects.mean.setZero(data.nodes(side), 2);
+    effects.variance.setConstant(data.nodes(side), 2, kSmallVariance);
     if (!leans) effects.variance.col(kLeaning).setConstant(kLeastPriorVariance);
-    // Each line's rate is shrunk by about one observed and one missing cell.
+    // Each node's rate is shrunk by about one observed and one missing cell.
     const double prior_cells = 1 / (rate * (1 - rate));
-    for (int line = 0; line < data.lines(side); ++line) {
-      const double own = (data.observed(side, line) + prior_cells * rate) /
-                         (data.lines(other(side)) + prior_cells);
-      effects.mean(line, kPresence) = logit(own) - parameters.intercept;
+    for (int node = 0; node < data.nodes(side); ++node) {
+      const double own = (data.observed(side, node) + prior_cells * rate) /
+                         (data.nodes(other(side)) + prior_cells);
+      effects.mean(node, kPresence) = logit(own) - parameters.intercept;
     }
   }
   return parameters;
@@ -217,21 +217,21 @@ Parameters newton_step(const Parameters& current, const SidePass& pass, Side sid
                        Missingness missingness) {
   Parameters next = current;
   Effects& effects = next.effects[side];
-  const int lines = static_cast<int>(pass.lines.size());
-  const auto prior_gradient = [&](int line) -> Vector2d {
-    return -effects.mean.row(line).transpose().cwiseQuotient(effects.prior_variance);
+  const int nodes = static_cast<int>(pass.nodes.size());
+  const auto prior_gradient = [&](int node) -> Vector2d {
+    return -effects.mean.row(node).transpose().cwiseQuotient(effects.prior_variance);
   };
-  std::vector<LineModel> models;
-  models.reserve(lines);
-  for (int i = 0; i < lines; ++i) models.push_back(line_model(pass.lines[i], prior_gradient(i)));
+  std::vector<NodeModel> models;
+  models.reserve(nodes);
+  for (int i = 0; i < nodes; ++i) models.push_back(node_model(pass.nodes[i], prior_gradient(i)));
 
   effects.prior_variance[kPresence] = best_prior_variance(models, pass, effects, kPresence);
   if (missingness == Missingness::kMnar) {
     effects.prior_variance[kLeaning] = best_prior_variance(models, pass, effects, kLeaning);
   }
   const Matrix2d prior_precision = effects.prior_variance.cwiseInverse().asDiagonal();
-  std::vector<Vector2d> steps(lines);
-  for (int i = 0; i < lines; ++i) {
+  std::vector<Vector2d> steps(nodes);
+  for (int i = 0; i < nodes; ++i) {
     models[i].covariance = (models[i].curvature + prior_precision).inverse();
     steps[i] = models[i].covariance * (models[i].gradient + prior_gradient(i));
   }
@@ -240,20 +240,20 @@ Parameters newton_step(const Parameters& current, const SidePass& pass, Side sid
   next.intercept = limited(current.intercept + shift, kLargestEffect);
   const Matrix before = log_odds(oriented(current.probability, side));
   BlockSystem system(pass, models, before.cols());
-  for (int i = 0; i < lines; ++i) {
+  for (int i = 0; i < nodes; ++i) {
     steps[i] -= shift * models[i].covariance * models[i].curvature.col(kPresence);
     system.account_for(i, steps[i] + Vector2d(shift, 0));
   }
   const RowMatrix block_step = system.solve().cwiseMax(-kLongestStep).cwiseMin(kLongestStep);
   next.probability = oriented(from_log_odds(before + block_step), side);
 
-  for (int i = 0; i < lines; ++i) {
+  for (int i = 0; i < nodes; ++i) {
     const Vector2d step = steps[i] + system.response(i, block_step);
     for (const int effect : {kPresence, kLeaning}) {
       effects.mean(i, effect) =
           limited(effects.mean(i, effect) + limited(step[effect], kLongestStep), kLargestEffect);
       effects.variance(i, effect) =
-          best_variance(pass.lines[i].curvature(effect, effect), effects.prior_variance[effect]);
+          best_variance(pass.nodes[i].curvature(effect, effect), effects.prior_variance[effect]);
     }
   }
   balance_leanings(next.effects);

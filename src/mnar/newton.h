@@ -6,7 +6,7 @@
 
 namespace latentblocks::mnar {
 
-// Effects that match each line's rate of observed cells, with no leaning, around `probability`.
+// Effects that match each node's rate of observed cells, with no leaning, around `probability`.
 Parameters initial_parameters(const BinaryMatrix& data, Missingness missingness,
                               const Matrix& probability);
 

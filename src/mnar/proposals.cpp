@@ -80,7 +80,7 @@ class Halves {
 
   Index width_;
   Index outcomes_;
-  RowMatrix counts_;  // Members x (outcomes, each over the clusters of partners).
+  RowMatrix counts_;  // Members x (outcomes, each over the clusters of the other side).
   Vector total_;
   ArrayXd pooled_;
 };

@@ -1,4 +1,4 @@
-// Ranked splits and merges, judged on the lines' tallies with the other side held still.
+// Ranked splits and merges, judged on the nodes' tallies with the other side held still.
 #pragma once
 
 #include <vector>
@@ -9,23 +9,23 @@
 
 namespace latentblocks::mnar {
 
-// For each outcome (0, 1 and perhaps missing): lines x clusters of partners.
+// For each outcome (0, 1 and perhaps missing): nodes x clusters of the other side.
 using OutcomeCounts = std::vector<RowMatrix>;
 
 struct Split {
   int cluster = 0;
-  std::vector<int> leaving;  // The lines that form the new cluster.
+  std::vector<int> leaving;  // The nodes that form the new cluster.
   Matrix probability;        // Of a 1: one row for those who stay, one for those who leave.
   double gain = 0;           // Of the bound.
 };
 
 // The best split found of each cluster with two members or more, best first. `points` are spectral
-// coordinates of the lines.
+// coordinates of the nodes.
 std::vector<Split> rank_splits(const OutcomeCounts& counts, const RowMatrix& posterior,
                                const RowMatrix& points, Random& random, const RunContext& context);
 
-// Every pair of clusters. `blocks` holds, for each outcome, clusters x clusters of partners. The
-// gain is that of the bound if `with_entropy`, and otherwise that of ICL before its penalty.
+// Every pair of clusters. `blocks` holds, for each outcome, clusters x clusters of the other side.
+// The gain is that of the bound if `with_entropy`, and otherwise that of ICL before its penalty.
 std::vector<MergeProposal> score_merges(const OutcomeCounts& blocks, const RowMatrix& posterior,
                                         bool with_entropy);
 

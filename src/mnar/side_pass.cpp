@@ -8,7 +8,7 @@
 namespace latentblocks::mnar {
 namespace {
 
-// A membership this far below the line's best, 1 in 200, is set to zero. The posterior is still a
+// A membership this far below the node's best, 1 in 200, is set to zero. The posterior is still a
 // distribution, so the bound is still exact for it, and the cost of a cell stops growing with K L.
 constexpr double kCutoff = 5.3;
 constexpr double kImpossible = -std::numeric_limits<double>::infinity();
@@ -24,7 +24,7 @@ double effects_bound(const Effects& effects) {
   return total / 2;
 }
 
-// What all the lines of a pass share.
+// What all the nodes of a pass share.
 struct PassInput {
   const Tallies& tallies;
   RowMatrix probability;
@@ -33,10 +33,10 @@ struct PassInput {
   Relabel relabel;
 };
 
-// Scores one line at a time in the clusters that it has, and in those that could take it.
-class LineScorer {
+// Scores one node at a time in the clusters that it has, and in those that could take it.
+class NodeScorer {
  public:
-  LineScorer(const PassInput& input, LineCells& cells)
+  NodeScorer(const PassInput& input, NodeCells& cells)
       : input_(input),
         cells_(cells),
         clusters_(static_cast<int>(input.probability.rows())),
@@ -45,36 +45,36 @@ class LineScorer {
         terms_(clusters_),
         blocks_(clusters_, std::vector<BlockTerms>(width_)) {}
 
-  void run(int line, const Factor& own, SidePass& pass) {
-    pass.lines[line] = cells_.load(line, own);
-    double* const posterior = &pass.posterior(line, 0);
+  void run(int node, const Factor& own, SidePass& pass) {
+    pass.nodes[node] = cells_.load(node, own);
+    double* const posterior = &pass.posterior(node, 0);
     score_.setConstant(kImpossible);
     for (int k = 0; k < clusters_; ++k) {
-      if (posterior[k] > 0) evaluate(line, k);
+      if (posterior[k] > 0) evaluate(node, k);
     }
     if (input_.relabel != Relabel::kNo) {
-      evaluate_rivals(line);
+      evaluate_rivals(node);
       update_membership(score_.data(), clusters_, kCutoff, input_.relabel == Relabel::kKeepSupport,
                         posterior);
     }
     for (int k = 0; k < clusters_; ++k) {
       if (posterior[k] == 0) continue;
-      pass.lines[line].add(terms_[k], posterior[k]);
-      pass.memberships[line].push_back({k, posterior[k], with_observed(line, k)});
+      pass.nodes[node].add(terms_[k], posterior[k]);
+      pass.memberships[node].push_back({k, posterior[k], with_observed(node, k)});
     }
   }
 
  private:
-  void evaluate(int line, int cluster) {
+  void evaluate(int node, int cluster) {
     terms_[cluster] =
         cells_.missing_terms(&input_.probability(cluster, 0), blocks_[cluster].data());
-    terms_[cluster].value += input_.value_scores(line, cluster);
+    terms_[cluster].value += input_.value_scores(node, cluster);
     score_[cluster] = terms_[cluster].value + input_.log_shares[cluster];
   }
 
   // A missing cell's log probability is concave in pi, so its tangent at the best cluster so far
   // rules out most others without visiting the cells.
-  void evaluate_rivals(int line) {
+  void evaluate_rivals(int node) {
     int leader = 0;
     score_.maxCoeff(&leader);
     slope_.resize(width_);
@@ -83,24 +83,24 @@ class LineScorer {
       slope_[l] = blocks_[leader][l].gradient / (probability * (1 - probability));
     }
     const auto tangent = [&](int k) {
-      return input_.value_scores(line, k) + input_.log_shares[k] +
+      return input_.value_scores(node, k) + input_.log_shares[k] +
              input_.probability.row(k).dot(slope_);
     };
     const double offset = score_[leader] - tangent(leader);
     double best = score_[leader];
     for (int k = 0; k < clusters_; ++k) {
       if (score_[k] != kImpossible || offset + tangent(k) < best - kCutoff) continue;
-      evaluate(line, k);
+      evaluate(node, k);
       best = std::max(best, score_[k]);
     }
   }
 
-  std::vector<BlockTerms> with_observed(int line, int cluster) const {
+  std::vector<BlockTerms> with_observed(int node, int cluster) const {
     std::vector<BlockTerms> blocks = blocks_[cluster];
     for (int l = 0; l < width_; ++l) {
       const double probability = input_.probability(cluster, l);
-      const double ones = input_.tallies.count[1](line, l);
-      const double observed = ones + input_.tallies.count[0](line, l);
+      const double ones = input_.tallies.count[1](node, l);
+      const double observed = ones + input_.tallies.count[0](node, l);
       blocks[l].gradient += ones - observed * probability;
       blocks[l].curvature += observed * probability * (1 - probability);
     }
@@ -108,12 +108,12 @@ class LineScorer {
   }
 
   const PassInput& input_;
-  LineCells& cells_;
+  NodeCells& cells_;
   int clusters_;
   int width_;
   Vector score_;
   Eigen::RowVectorXd slope_;
-  std::vector<LineTerms> terms_;
+  std::vector<NodeTerms> terms_;
   std::vector<std::vector<BlockTerms>> blocks_;
 };
 
@@ -122,27 +122,27 @@ class LineScorer {
 SidePass pass_over_side(const BinaryMatrix& data, const State& state, const Parameters& parameters,
                         Side side, Relabel relabel, const RunContext& context) {
   constexpr double kCellsWorthSharing = 1e5;
-  const int lines = data.lines(side);
+  const int nodes = data.nodes(side);
   const Matrix probability = oriented(parameters.probability, side);
   const PassInput input{state.tallies[side], probability,
                         value_scores(state.tallies[side], probability),
                         log_shares(state.posterior[side]), relabel};
-  const PartnerTable table(parameters.effects[other(side)], state.posterior[other(side)]);
-  SidePass pass{state.posterior[side], 0, std::vector<LineTerms>(lines),
-                std::vector<std::vector<Membership>>(lines)};
+  const FactorTable table(parameters.effects[other(side)], state.posterior[other(side)]);
+  SidePass pass{state.posterior[side], 0, std::vector<NodeTerms>(nodes),
+                std::vector<std::vector<Membership>>(nodes)};
 
   const int parts = data.cells() < kCellsWorthSharing ? 1 : context.threads();
   context.with_threads(parts).parallel_for(parts, [&](int part) {
-    LineCells cells(data, side, table);
-    LineScorer scorer(input, cells);
-    const auto edge = [&](std::int64_t k) { return static_cast<int>(k * lines / parts); };
-    for (int line = edge(part); line < edge(part + 1); ++line) {
+    NodeCells cells(data, side, table);
+    NodeScorer scorer(input, cells);
+    const auto edge = [&](std::int64_t k) { return static_cast<int>(k * nodes / parts); };
+    for (int node = edge(part); node < edge(part + 1); ++node) {
       context.check();
-      scorer.run(line, line_factor(parameters.effects[side], line, parameters.intercept), pass);
+      scorer.run(node, node_factor(parameters.effects[side], node, parameters.intercept), pass);
     }
   });
 
-  for (const LineTerms& terms : pass.lines) pass.bound += terms.value;
+  for (const NodeTerms& terms : pass.nodes) pass.bound += terms.value;
   pass.bound += membership_bound(pass.posterior) + membership_bound(state.posterior[other(side)]) +
                 effects_bound(parameters.effects[kRows]) + effects_bound(parameters.effects[kCols]);
   return pass;

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "core/run_context.h"
-#include "mnar/line_cells.h"
+#include "mnar/node_cells.h"
 #include "mnar/state.h"
 
 namespace latentblocks::mnar {
@@ -13,20 +13,20 @@ namespace latentblocks::mnar {
 enum class Relabel {
   kNo,
   kFreely,       // Drops negligible memberships, which can cost the bound a little.
-  kKeepSupport,  // Drops none that a line has, so the bound cannot fall.
+  kKeepSupport,  // Drops none that a node has, so the bound cannot fall.
 };
 
-// A line's terms in one cluster that it may belong to.
+// A node's terms in one cluster that it may belong to.
 struct Membership {
   int cluster;
   double probability;
-  std::vector<BlockTerms> blocks;  // For each cluster of partners, observed cells included.
+  std::vector<BlockTerms> blocks;  // For each cluster of the other side, observed cells included.
 };
 
 struct SidePass {
   RowMatrix posterior;
   double bound = 0;
-  std::vector<LineTerms> lines;  // The likelihood's terms, averaged over the memberships.
+  std::vector<NodeTerms> nodes;  // The likelihood's terms, averaged over the memberships.
   std::vector<std::vector<Membership>> memberships;
 };
 

@@ -20,12 +20,12 @@ constexpr bool has_effects(Missingness missingness) {
   return missingness == Missingness::kMar || missingness == Missingness::kMnar;
 }
 
-// A line's two effects on the log-odds that a cell is observed. Presence (A, C) is added whatever
+// A node's two effects on the log-odds that a cell is observed. Presence (A, C) is added whatever
 // the value. Leaning (B, D) is added for a 1 and subtracted for a 0.
 enum Effect : int { kPresence = 0, kLeaning = 1 };
 
 struct Effects {
-  Eigen::MatrixX2d mean;                 // nu: lines x effects.
+  Eigen::MatrixX2d mean;                 // nu: nodes x effects.
   Eigen::MatrixX2d variance;             // rho.
   Eigen::Vector2d prior_variance{1, 1};  // sigma^2.
 };
@@ -37,14 +37,14 @@ struct Parameters {
   BySide<Effects> effects;
 };
 
-// Each line's zeros and ones in each cluster of its partners.
+// Each node's zeros and ones in each cluster of the other side.
 struct Tallies {
   ByValue<RowMatrix> count;
-  RowMatrix counted;  // The partners' posterior that `count` reflects.
+  RowMatrix counted;  // The other side's posterior that `count` reflects.
 };
 
 struct State {
-  BySide<RowMatrix> posterior;  // tau: lines x clusters.
+  BySide<RowMatrix> posterior;  // tau: nodes x clusters.
   BySide<Tallies> tallies;
   Parameters parameters;
   Parameters proposal;  // Models with effects: where the last Newton step leads, not yet tried.

@@ -81,7 +81,7 @@ bool VariationalEm::improve(State& state, int sweeps) const {
 double VariationalEm::penalty(Clusters clusters) const {
   const int per_block = missingness_ == Missingness::kCategorical ? 2 : 1;
   double total = per_block * clusters[kRows] * clusters[kCols] * std::log(data_.cells());
-  for (const Side side : kSides) total += (clusters[side] - 1) * std::log(data_.lines(side));
+  for (const Side side : kSides) total += (clusters[side] - 1) * std::log(data_.nodes(side));
   return total / 2;
 }
 

@@ -18,8 +18,8 @@ using zipdlbm::State;
 bool has_member(const State& state, Side side, int cluster) {
   const zipdlbm::SideState& own = state.side[side];
   for (int t = 0; t < state.n_periods(); ++t) {
-    for (Index slot = 0; slot < own.posterior[t].rows(); ++slot) {
-      if (own.label(t, slot) == cluster) return true;
+    for (Index profile = 0; profile < own.posterior[t].rows(); ++profile) {
+      if (own.label(t, profile) == cluster) return true;
     }
   }
   return false;
@@ -58,10 +58,10 @@ int main_source(const Engine& engine, const State& before, const State& after, S
   const int child = before.clusters()[side];
   Vector members = Vector::Zero(child);
   for (int t = 0; t < before.n_periods(); ++t) {
-    const PeriodSide& lines = engine.periods()[t].side[side];
-    for (int slot = 0; slot < lines.n_slots(); ++slot) {
-      members[before.side[side].label(t, slot)] +=
-          lines.weight(slot) * after.side[side].posterior[t](slot, child);
+    const PeriodSide& nodes = engine.periods()[t].side[side];
+    for (int profile = 0; profile < nodes.n_profiles(); ++profile) {
+      members[before.side[side].label(t, profile)] +=
+          nodes.weight(profile) * after.side[side].posterior[t](profile, child);
     }
   }
   Index source = 0;
@@ -70,12 +70,13 @@ int main_source(const Engine& engine, const State& before, const State& after, S
 }
 
 // Sweeps a candidate until it converges, or cannot reach `goal` at its pace. Returns its criterion.
-double race_to(const Engine& engine, State& candidate, double goal, const SearchOptions& options) {
-  constexpr int kStride = 2;
+double improve_toward(const Engine& engine, State& candidate, double goal,
+                      const SearchOptions& options) {
+  constexpr int kSweepsPerCheck = 2;
   bool converged = engine.improve(candidate, 1);
   Score score = engine.score(candidate);
-  for (int sweeps = 1; !converged && sweeps < options.max_sweeps; sweeps += kStride) {
-    converged = engine.improve(candidate, kStride);
+  for (int sweeps = 1; !converged && sweeps < options.max_sweeps; sweeps += kSweepsPerCheck) {
+    converged = engine.improve(candidate, kSweepsPerCheck);
     const Score before = std::exchange(score, engine.score(candidate));
     const double now = criterion(score, options);
     const double pace = std::max(score.elbo - before.elbo, now - criterion(before, options));
@@ -155,7 +156,7 @@ std::optional<Proposal> try_birth(const Engine& engine, const State& state, Side
     State candidate;
     const auto wins = [&](const Engine& judge, double penalty) {
       candidate = start;
-      return race_to(judge, candidate, goal + penalty, options) > goal + penalty &&
+      return improve_toward(judge, candidate, goal + penalty, options) > goal + penalty &&
              has_member(candidate, side, child) && has_member(candidate, side, birth.parent);
     };
     if (wins(engine, 0)) {

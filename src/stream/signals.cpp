@@ -45,13 +45,13 @@ std::pair<std::size_t, std::size_t> period_range(const CellList& cells, int peri
   return {range.first - cells.period, range.second - cells.period};
 }
 
-// A period without any count says nothing of a cell, nor does one before its names joined.
+// A period without any count says nothing of a cell, nor does one before its nodes joined.
 void add_earlier_period(std::vector<CellRecord>& records, const CellList& cells, int period,
                         BySide<int> shape) {
   auto [next, end] = period_range(cells, period);
   if (std::none_of(cells.count + next, cells.count + end, [](double x) { return x > 0; })) return;
   const auto place = [&](std::size_t k) {
-    return std::pair(cells.line[kCols][k], cells.line[kRows][k]);
+    return std::pair(cells.node[kCols][k], cells.node[kRows][k]);
   };
   for (CellRecord& record : records) {
     const auto wanted = place(record.index);
@@ -82,16 +82,16 @@ Spread best_spread(const Calibration& calibration) {
 }
 
 std::vector<CellRecord> cell_records(const CellList& cells, const std::vector<BySide<int>>& shapes,
-                                     int first, int period, const Outlook& outlook) {
-  const RowMatrix rows = outlook.weight[kRows] * outlook.intensity;
-  const RowMatrix cols = outlook.weight[kCols];
+                                     int first, int period, const CellForecast& cell_forecast) {
+  const RowMatrix rows = cell_forecast.weight[kRows] * cell_forecast.intensity;
+  const RowMatrix cols = cell_forecast.weight[kCols];
   const auto [begin, end] = period_range(cells, period);
   std::vector<CellRecord> records;
   records.reserve(end - begin);
   for (std::size_t k = begin; k < end; ++k) {
     if (std::isnan(cells.count[k])) continue;
-    const Index row = std::clamp<Index>(cells.line[kRows][k], 1, rows.rows()) - 1;
-    const Index col = std::clamp<Index>(cells.line[kCols][k], 1, cols.rows()) - 1;
+    const Index row = std::clamp<Index>(cells.node[kRows][k], 1, rows.rows()) - 1;
+    const Index col = std::clamp<Index>(cells.node[kCols][k], 1, cols.rows()) - 1;
     const double intensity = rows.row(row).dot(cols.row(col));
     records.push_back({k, cells.count[k], std::max(intensity, kLeastIntensity)});
   }

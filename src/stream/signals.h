@@ -16,9 +16,9 @@
 namespace latentblocks::stream {
 
 // What the block model expects of a period before seeing it.
-struct Outlook {
-  // Lines x clusters: membership probabilities, times the line's effect if it has one. The last
-  // line stands for every name that is new to the stream.
+struct CellForecast {
+  // Nodes x clusters: membership probabilities, times the node's effect if it has one. The last
+  // row stands for every node that is new to the stream.
   BySide<Matrix> weight;
   Matrix intensity;
   double sparsity = 0;
@@ -38,7 +38,7 @@ Spread best_spread(const Calibration& calibration);
 struct CellRecord {
   std::size_t index = 0;  // In the list of cells.
   double count = 0;
-  double intensity = 0;  // From the outlook.
+  double intensity = 0;  // From the forecast.
   double earlier_total = 0;
   int earlier_positive = 0;
   int earlier_zero = 0;
@@ -48,7 +48,7 @@ struct CellRecord {
 // Within a period, `cells` are sorted by column and then row. `shapes` holds each period's numbers
 // of rows and columns.
 std::vector<CellRecord> cell_records(const CellList& cells, const std::vector<BySide<int>>& shapes,
-                                     int first, int period, const Outlook& outlook);
+                                     int first, int period, const CellForecast& cell_forecast);
 
 void calibrate(Calibration& calibration, const std::vector<CellRecord>& records, double sparsity);
 

@@ -4,7 +4,7 @@
 #include <memory>
 #include <stdexcept>
 
-#include "stream/outlook.h"
+#include "stream/cell_forecast.h"
 #include "zipdlbm/memberships.h"
 #include "zipdlbm/online.h"
 #include "zipdlbm/search.h"
@@ -121,7 +121,7 @@ class Stepper {
 State search_first_period(const Engine& engine, SearchOptions options, Random random,
                           StepResult& result) {
   for (const Side side : kSides) {
-    options.most[side] = std::min(options.most[side], engine.periods().n_lines(side));
+    options.most[side] = std::min(options.most[side], engine.periods().n_nodes(side));
     options.fewest[side] = std::min(options.fewest[side], options.most[side]);
   }
   SearchResult<State> found = zipdlbm::search_clusters(engine, options, -1, random);
@@ -148,8 +148,8 @@ void look_ahead(const Engine& engine, const Window& window, double time, StepRes
     result.forecast[kSparsity] = forecast(window.series[kSparsity], {time});
     sparsity = std::min(result.forecast[kSparsity](0, 0), 1 - kLeastShare);
   }
-  result.outlook = make_outlook(engine, *window.state,
-                                {result.forecast[kRows], result.forecast[kCols]}, sparsity);
+  result.cell_forecast = forecast_cells(engine, *window.state,
+                                        {result.forecast[kRows], result.forecast[kCols]}, sparsity);
 }
 
 }  // namespace

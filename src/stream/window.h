@@ -47,7 +47,7 @@ struct StepResult {
   std::vector<double> trace;
   bool converged = false;
   BySeries<Matrix> forecast;  // For the next period.
-  Outlook outlook;
+  CellForecast cell_forecast;
 };
 
 // `periods` includes the one that leaves. The first step takes a single period.

@@ -30,15 +30,15 @@ class BlockTerms {
   template <class Visit>
   void for_each(const BlockSums& sums, const Visit& visit) const {
     vectorised([&] {
-      for (Index node = 0; node < sums.total.rows(); ++node) {
-        const double log_scale = static_cast<double>(sums.first_node + node) * kGridStep;
+      for (Index knot = 0; knot < sums.total.rows(); ++knot) {
+        const double log_scale = static_cast<double>(sums.first_knot + knot) * kGridStep;
         const double scale = std::exp(log_scale);
         for (Index b = 0; b < width(); b += Pack::kSize) {
           const Pack mean = Pack::load(&intensity_[b]) * scale;
           visit(BlockPack{b, scale, mean,
                           law_.terms(mean, Pack::load(&log_intensity_[b]) + log_scale),
-                          Pack::load(&sums.total(node, b)), Pack::load(&sums.positive(node, b)),
-                          Pack::load(&sums.zero(node, b))});
+                          Pack::load(&sums.total(knot, b)), Pack::load(&sums.positive(knot, b)),
+                          Pack::load(&sums.zero(knot, b))});
         }
       }
     });

@@ -4,19 +4,19 @@
 
 namespace latentblocks::zipdlbm {
 
-RowMatrix sizes_by_node(const SideState& state, int t) {
+RowMatrix sizes_by_knot(const SideState& state, int t) {
   const EffectGrid& grid = state.effects.grid[t];
   const Offset width = padded(state.clusters());
-  RowMatrix sizes = RowMatrix::Zero(grid.n_nodes, width);
+  RowMatrix sizes = RowMatrix::Zero(grid.n_knots, width);
   if (grid.stencils.empty()) {
     sizes.leftCols(state.clusters()) = state.totals.sizes.row(t);
     return sizes;
   }
   const double* posterior = state.posterior[t].data();
   vectorised([&] {
-    for (int slot = 0; slot < static_cast<int>(grid.stencils.size()); ++slot) {
-      for_nodes(grid, slot, [&](Offset node, double weight) {
-        add_scaled(weight, posterior + slot * width, width, sizes.data() + node * width);
+    for (int profile = 0; profile < static_cast<int>(grid.stencils.size()); ++profile) {
+      for_knots(grid, profile, [&](Offset knot, double weight) {
+        add_scaled(weight, posterior + profile * width, width, sizes.data() + knot * width);
       });
     }
   });
@@ -26,30 +26,30 @@ RowMatrix sizes_by_node(const SideState& state, int t) {
 CellTable::CellTable(const SideView& view, const State& state, Kind kind)
     : view_(view),
       table_(view.n_rows(), view.width),
-      all_zero_by_partner_(RowMatrix::Zero(view.grid.n_nodes * view.partner_clusters, view.width)),
-      all_zero_(RowMatrix::Zero(view.grid.n_nodes, view.width)),
+      all_zero_by_block_(RowMatrix::Zero(view.grid.n_knots * view.other_clusters, view.width)),
+      all_zero_(RowMatrix::Zero(view.grid.n_knots, view.width)),
       offset_(Vector::Zero(view.width)) {
-  const Offset n = view.partner_clusters;
-  RowMatrix zero(view.n_nodes() * n, view.width);
+  const Offset n = view.other_clusters;
+  RowMatrix zero(view.n_knots() * n, view.width);
   tabulate(state.parameters, kind, zero);
   if (kind == kLogDensity) offset_.tail(view.width - view.clusters).fill(kImpossible);
 
-  const RowMatrix partners = sizes_by_node(state.side[other(view.side)], view.t);
+  const RowMatrix opposite = sizes_by_knot(state.side[other(view.side)], view.t);
   vectorised([&] {
-    for (Offset node = 0; node < view.grid.n_nodes; ++node) {
+    for (Offset knot = 0; knot < view.grid.n_knots; ++knot) {
       for (Offset l = 0; l < n; ++l) {
-        double* sum = &all_zero_by_partner_(node * n + l, 0);
-        for (Offset h = 0; h < partners.rows(); ++h) {
-          add_scaled(partners(h, l), &zero((node + h) * n + l, 0), view.width, sum);
+        double* sum = &all_zero_by_block_(knot * n + l, 0);
+        for (Offset h = 0; h < opposite.rows(); ++h) {
+          add_scaled(opposite(h, l), &zero((knot + h) * n + l, 0), view.width, sum);
         }
-        add_scaled(1, sum, view.width, &all_zero_(node, 0));
+        add_scaled(1, sum, view.width, &all_zero_(knot, 0));
       }
     }
   });
 }
 
 void CellTable::tabulate(const BlockParameters& parameters, Kind kind, RowMatrix& zero) {
-  RowMatrix intensity = RowMatrix::Ones(view_.partner_clusters, view_.width);
+  RowMatrix intensity = RowMatrix::Ones(view_.other_clusters, view_.width);
   if (view_.side == kRows) {
     intensity.leftCols(view_.clusters) = parameters.intensity.transpose();
   } else {
@@ -58,19 +58,19 @@ void CellTable::tabulate(const BlockParameters& parameters, Kind kind, RowMatrix
   const CountLaw law(parameters.dispersion);
   const ZeroInflation inflation(parameters.sparsity[view_.t]);
   vectorised([&] {
-    for (Offset node = 0; node < view_.n_nodes(); ++node) {
-      const double scale = std::exp(static_cast<double>(view_.first_node() + node) * kGridStep);
-      for (Offset l = 0; l < view_.partner_clusters; ++l) {
+    for (Offset knot = 0; knot < view_.n_knots(); ++knot) {
+      const double scale = std::exp(static_cast<double>(view_.first_knot() + knot) * kGridStep);
+      for (Offset l = 0; l < view_.other_clusters; ++l) {
         for (Offset q = 0; q < view_.width; q += Pack::kSize) {
           const Pack mean = Pack::load(&intensity(l, q)) * scale;
           const LawTerms terms = law.terms(mean, log(mean));
           const auto put = [&](const Pack& per_count, const Pack& positive, const Pack& at_zero) {
-            per_count.store(&table_(view_.row(node, kTotal, l), q));
-            (positive - at_zero).store(&table_(view_.row(node, kPositive, l), q));
+            per_count.store(&table_(view_.row(knot, kTotal, l), q));
+            (positive - at_zero).store(&table_(view_.row(knot, kPositive, l), q));
             if (view_.has_unobserved) {
-              (0.0 - at_zero).store(&table_(view_.row(node, kUnobserved, l), q));
+              (0.0 - at_zero).store(&table_(view_.row(knot, kUnobserved, l), q));
             }
-            at_zero.store(&zero(node * view_.partner_clusters + l, q));
+            at_zero.store(&zero(knot * view_.other_clusters + l, q));
           };
           if (kind == kLogDensity) {
             put(terms.slope, inflation.log_positive(terms), inflation.log_zero(terms));
@@ -86,12 +86,12 @@ void CellTable::tabulate(const BlockParameters& parameters, Kind kind, RowMatrix
 
 void CellTable::add_offset(const Vector& by_cluster) { offset_.head(view_.clusters) += by_cluster; }
 
-void CellTable::evaluate_by_partner(const LineSums& sums, int slot, int q, double* result) const {
+void CellTable::evaluate_by_block(const NodeSums& sums, int profile, int q, double* result) const {
   const Strips strips = sums.strips();
   for (Offset l = 0; l < strips.clusters; ++l) {
     double sum = 0;
-    for_nodes(view_.grid, slot, [&](Offset node, double weight) {
-      sum += weight * all_zero_by_partner_(node * strips.clusters + l, q);
+    for_knots(view_.grid, profile, [&](Offset knot, double weight) {
+      sum += weight * all_zero_by_block_(knot * strips.clusters + l, q);
     });
     for (Offset s = 0; s < strips.n; ++s) {
       sum += strips.values[s * strips.width + l] *
@@ -102,52 +102,52 @@ void CellTable::evaluate_by_partner(const LineSums& sums, int slot, int q, doubl
   }
 }
 
-// The sum of x log(u v), measured from the first node.
+// The sum of x log(u v), measured from the first knot.
 double BlockCounter::weigh_effects(const State& state) const {
   const Vector own =
-      state.side[view_.side].effects.effect[view_.t].array().log() - view_.first_node() * kGridStep;
-  const Vector partners = state.side[other(view_.side)].effects.effect[view_.t].array().log();
-  const CompressedCells& cells = view_.lines.positive;
+      state.side[view_.side].effects.effect[view_.t].array().log() - view_.first_knot() * kGridStep;
+  const Vector opposite = state.side[other(view_.side)].effects.effect[view_.t].array().log();
+  const CompressedCells& cells = view_.nodes.positive;
   double sum = 0;
-  for (int slot = 0; slot < view_.lines.n_slots(); ++slot) {
-    for (int c = cells.start[slot]; c < cells.start[slot + 1]; ++c) {
-      sum += cells.count[c] * (own[slot] + partners[cells.partner[c]]);
+  for (int profile = 0; profile < view_.nodes.n_profiles(); ++profile) {
+    for (int c = cells.start[profile]; c < cells.start[profile + 1]; ++c) {
+      sum += cells.count[c] * (own[profile] + opposite[cells.neighbour[c]]);
     }
   }
   return sum;
 }
 
 BlockSums BlockCounter::finish(const State& state) const {
-  const Offset n = view_.partner_clusters;
-  const RowMatrix own = sizes_by_node(state.side[view_.side], view_.t);
-  const RowMatrix partners = sizes_by_node(state.side[other(view_.side)], view_.t);
-  RowMatrix cells = RowMatrix::Zero(view_.n_nodes() * n, view_.width);
+  const Offset n = view_.other_clusters;
+  const RowMatrix own = sizes_by_knot(state.side[view_.side], view_.t);
+  const RowMatrix opposite = sizes_by_knot(state.side[other(view_.side)], view_.t);
+  RowMatrix cells = RowMatrix::Zero(view_.n_knots() * n, view_.width);
   vectorised([&] {
-    for (Offset node = 0; node < own.rows(); ++node) {
-      add_outer({partners.data(), partners.rows(), n, view_.partner_width}, &own(node, 0),
-                view_.width, &cells(node * n, 0));
+    for (Offset knot = 0; knot < own.rows(); ++knot) {
+      add_outer({opposite.data(), opposite.rows(), n, view_.other_width}, &own(knot, 0),
+                view_.width, &cells(knot * n, 0));
     }
   });
 
   const RowMatrix blank =
-      RowMatrix::Zero(view_.n_nodes(), padded(static_cast<int>(view_.clusters * n)));
-  BlockSums result{view_.first_node(), blank, blank, blank};
+      RowMatrix::Zero(view_.n_knots(), padded(static_cast<int>(view_.clusters * n)));
+  BlockSums result{view_.first_knot(), blank, blank, blank};
   if (view_.totals_apart) result.constant = weigh_effects(state);
-  for (Offset node = 0; node < view_.n_nodes(); ++node) {
+  for (Offset knot = 0; knot < view_.n_knots(); ++knot) {
     for (Offset l = 0; l < n; ++l) {
       for (Offset q = 0; q < view_.clusters; ++q) {
         const Offset block = view_.side == kRows ? q + l * view_.clusters : l + q * n;
-        const double all = cells(node * n + l, q);
-        const double positive = sums_(view_.row(node, kPositive, l), q);
+        const double all = cells(knot * n + l, q);
+        const double positive = sums_(view_.row(knot, kPositive, l), q);
         const double unobserved =
-            view_.has_unobserved ? sums_(view_.row(node, kUnobserved, l), q) : 0;
+            view_.has_unobserved ? sums_(view_.row(knot, kUnobserved, l), q) : 0;
         const double zero = all - positive - unobserved;
-        if (node == 0 || !view_.totals_apart) {
-          result.total(node, block) = sums_(view_.row(node, kTotal, l), q);
+        if (knot == 0 || !view_.totals_apart) {
+          result.total(knot, block) = sums_(view_.row(knot, kTotal, l), q);
         }
-        result.positive(node, block) = positive;
+        result.positive(knot, block) = positive;
         // A full block has no zeros, but the subtraction leaves it a rounding error.
-        result.zero(node, block) = std::abs(zero) > 1e-13 * std::abs(all) ? zero : 0;
+        result.zero(knot, block) = std::abs(zero) > 1e-13 * std::abs(all) ? zero : 0;
       }
     }
   }

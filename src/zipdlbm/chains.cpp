@@ -9,7 +9,7 @@
 namespace latentblocks::zipdlbm {
 namespace {
 
-constexpr Index kLinesPerTask = 256;
+constexpr Index kNodesPerTask = 256;
 constexpr Index kMostTasks = 64;
 
 class ChainSmoother {
@@ -34,17 +34,17 @@ class ChainSmoother {
   // Its `entropy` still lacks the expected log prior.
   MembershipTotals run(Index begin, Index end, const RunContext& context) {
     int first = 0;
-    for (Index line = begin; line < end; ++line) {
+    for (Index node = begin; node < end; ++node) {
       context.check();
-      while (line >= state_.posterior[first].rows()) ++first;
-      const bool has_past = first == 0 && line < past_.last_posterior.rows();
+      while (node >= state_.posterior[first].rows()) ++first;
+      const bool has_past = first == 0 && node < past_.last_posterior.rows();
       if (has_past) {
         const Index known = std::min<Index>(past_.last_posterior.cols(), state_.clusters());
-        before_.head(known) = past_.last_posterior.row(line).head(known);
+        before_.head(known) = past_.last_posterior.row(node).head(known);
       }
       vectorised([&] {
-        forward(line, first, has_past ? before_.data() : nullptr);
-        backward(line, first, has_past ? before_.data() : nullptr);
+        forward(node, first, has_past ? before_.data() : nullptr);
+        backward(node, first, has_past ? before_.data() : nullptr);
       });
     }
     const Index n = state_.clusters();
@@ -52,13 +52,13 @@ class ChainSmoother {
   }
 
  private:
-  double* posterior(int t, Index line) { return state_.posterior[t].data() + line * width_; }
+  double* posterior(int t, Index node) { return state_.posterior[t].data() + node * width_; }
 
   // Leaves the filtered probabilities in the posterior.
-  void forward(Index line, int first, const double* previous) {
+  void forward(Index node, int first, const double* previous) {
     double product = 1;
     for (int t = first; t < periods_; ++t) {
-      double* filtered = posterior(t, line);
+      double* filtered = posterior(t, node);
       centre_scores(filtered, width_);
       Pack sums = {};
       for (Offset k = 0; k < width_; k += Pack::kSize) {
@@ -83,11 +83,11 @@ class ChainSmoother {
     evidence_ += std::log(product);
   }
 
-  void backward(Index line, int first, const double* before) {
+  void backward(Index node, int first, const double* before) {
     Pack expected_score = {};
     for (int t = periods_ - 1; t >= first; --t) {
-      const double* smoothed = posterior(t, line);
-      const double* previous = t > first ? posterior(t - 1, line) : before;
+      const double* smoothed = posterior(t, node);
+      const double* previous = t > first ? posterior(t - 1, node) : before;
       Pack drawn = {};
       for (Offset k = 0; k < width_; k += Pack::kSize) {
         const Pack probability = Pack::load(smoothed + k);
@@ -104,7 +104,7 @@ class ChainSmoother {
         (Pack::load(previous + k) * (redraw + rho_) * ratio).add_to(&stays_(t, k));
       }
       if (t == first) break;
-      double* earlier = posterior(t - 1, line);
+      double* earlier = posterior(t - 1, node);
       const double redrawn = drawn.sum();
       for (Offset k = 0; k < width_; k += Pack::kSize) {
         (Pack::load(earlier + k) * (Pack::load(&ratio_[k]) * rho_ + redrawn)).store(earlier + k);
@@ -132,11 +132,11 @@ class ChainSmoother {
 }  // namespace
 
 void smooth_chains(SideState& state, const SidePast& past, const RunContext& context) {
-  const Index lines = state.posterior.back().rows();
-  const int tasks = static_cast<int>(std::min(kMostTasks, lines / kLinesPerTask + 1));
+  const Index nodes = state.posterior.back().rows();
+  const int tasks = static_cast<int>(std::min(kMostTasks, nodes / kNodesPerTask + 1));
   std::vector<MembershipTotals> parts(tasks);
   context.parallel_for(tasks, [&](int k) {
-    parts[k] = ChainSmoother(state, past).run(lines * k / tasks, lines * (k + 1) / tasks, context);
+    parts[k] = ChainSmoother(state, past).run(nodes * k / tasks, nodes * (k + 1) / tasks, context);
   });
   MembershipTotals& totals = state.totals = parts[0];
   for (int k = 1; k < tasks; ++k) {

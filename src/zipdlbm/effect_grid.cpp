@@ -12,11 +12,11 @@ namespace {
 
 Eigen::Vector4d basis(double offset) { return {1, offset, offset * offset, std::exp(offset)}; }
 
-// Turns the basis at an offset from the second node into the weights of the four nodes.
+// Turns the basis at an offset from the second knot into the weights of the four knots.
 Eigen::Matrix4d weights_from_basis() {
-  Eigen::Matrix4d at_nodes;
-  for (int k = 0; k < Stencil::kSize; ++k) at_nodes.col(k) = basis((k - 1) * kGridStep);
-  return at_nodes.inverse();
+  Eigen::Matrix4d at_knots;
+  for (int k = 0; k < Stencil::kSize; ++k) at_knots.col(k) = basis((k - 1) * kGridStep);
+  return at_knots.inverse();
 }
 
 }  // namespace
@@ -42,8 +42,8 @@ EffectGrid make_grid(const Vector& effects) {
     highest = std::max(highest, stencil.first);
   }
   for (Stencil& stencil : grid.stencils) stencil.first -= lowest;
-  grid.first_node = lowest;
-  grid.n_nodes = highest - lowest + Stencil::kSize;
+  grid.first_knot = lowest;
+  grid.n_knots = highest - lowest + Stencil::kSize;
   return grid;
 }
 

@@ -1,6 +1,6 @@
 // With degree correction every cell has its own mean, u v Lambda, and a sum over all cells would
-// cost rows x columns. But each term is smooth in log u + log v. So a line is spread over the four
-// nearest nodes of an even grid in its log effect, and sums run over nodes instead of lines.
+// cost rows x columns. But each term is smooth in log u + log v. So a node is spread over the four
+// nearest knots of an even grid in its log effect, and sums run over knots instead of nodes.
 //
 // The weights reproduce 1, s, s^2 and exp(s) exactly. That covers the whole Poisson density, so
 // only the zero inflation and the negative binomial's logarithm are interpolated.
@@ -13,19 +13,19 @@
 
 namespace latentblocks::zipdlbm {
 
-// Node k stands for the effect exp(k kGridStep).
+// Knot k stands for the effect exp(k kGridStep).
 inline constexpr double kGridStep = 0.5;
 
 struct Stencil {
   static constexpr int kSize = 4;
-  int first;  // Counted from the grid's first node.
+  int first;  // Counted from the grid's first knot.
   std::array<double, kSize> weight;
 };
 
-// The lines of one side in one period. Without degree correction: one node, and no stencils.
+// The nodes of one side in one period. Without degree correction: one knot, and no stencils.
 struct EffectGrid {
-  int first_node = 0;
-  int n_nodes = 1;
+  int first_knot = 0;
+  int n_knots = 1;
   std::vector<Stencil> stencils;
 };
 

@@ -5,20 +5,20 @@
 namespace latentblocks::zipdlbm {
 namespace {
 
-// `rates` is own x partner clusters, and `exposure` what a line of effect 1 expects in each
-// cluster.
-void choose_clusters(SideState& own, const SideState& partner, const PeriodSide& lines,
+// `rates` is own x clusters of the other side, and `exposure` what a node of effect 1 expects in
+// each cluster.
+void choose_clusters(SideState& own, const SideState& opposite, const PeriodSide& nodes,
                      const RowMatrix& prior, const Matrix& rates, const Vector& exposure) {
   const Index n = own.clusters();
   const double k = own.effects.shape;
-  const Matrix by_partner = rates.array().max(1e-10).log().matrix().lazyProduct(
-      partner.posterior[0].leftCols(partner.clusters()).transpose());
+  const Matrix by_block = rates.array().max(1e-10).log().matrix().lazyProduct(
+      opposite.posterior[0].leftCols(opposite.clusters()).transpose());
   Eigen::ArrayXd score(n);
-  for (int i = 0; i < lines.n_lines; ++i) {
+  for (int i = 0; i < nodes.n_nodes; ++i) {
     score = prior.row(i).head(n).transpose().array().log() -
-            (k + lines.total(i)) * (k / own.effects.level[i] + exposure.array()).log();
-    for (int cell = lines.positive.start[i]; cell < lines.positive.start[i + 1]; ++cell) {
-      score += lines.positive.count[cell] * by_partner.col(lines.positive.partner[cell]).array();
+            (k + nodes.total(i)) * (k / own.effects.level[i] + exposure.array()).log();
+    for (int cell = nodes.positive.start[i]; cell < nodes.positive.start[i + 1]; ++cell) {
+      score += nodes.positive.count[cell] * by_block.col(nodes.positive.neighbour[cell]).array();
     }
     score = (score - score.maxCoeff()).exp();
     own.posterior[0].row(i).head(n) = score.transpose() / score.sum();
@@ -41,19 +41,20 @@ void guess_effects(const Engine& engine, State& state, bool may_move) {
   for (int round = 0; round < 3; ++round) {
     for (const Side side : kSides) {
       SideState& own = state.side[side];
-      const SideState& partner = state.side[other(side)];
-      const PeriodSide& lines = engine.periods()[0].side[side];
-      const Vector mass = partner.posterior[0]
-                              .leftCols(partner.clusters())
+      const SideState& opposite = state.side[other(side)];
+      const PeriodSide& nodes = engine.periods()[0].side[side];
+      const Vector mass = opposite.posterior[0]
+                              .leftCols(opposite.clusters())
                               .transpose()
-                              .lazyProduct(partner.effects.effect[0]);
+                              .lazyProduct(opposite.effects.effect[0]);
       const Vector exposure = rates.lazyProduct(mass);
-      if (may_move && round > 0) choose_clusters(own, partner, lines, prior[side], rates, exposure);
+      if (may_move && round > 0)
+        choose_clusters(own, opposite, nodes, prior[side], rates, exposure);
       const double k = own.effects.shape;
-      for (int i = 0; i < lines.n_lines; ++i) {
+      for (int i = 0; i < nodes.n_nodes; ++i) {
         const double expected = own.posterior[0].row(i).head(own.clusters()).dot(exposure);
         own.effects.effect[0][i] =
-            std::clamp((k + lines.total(i)) / (k / own.effects.level[i] + expected), 1e-7, 1e7);
+            std::clamp((k + nodes.total(i)) / (k / own.effects.level[i] + expected), 1e-7, 1e7);
       }
       rates.transposeInPlace();
     }

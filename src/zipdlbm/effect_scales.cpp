@@ -21,7 +21,7 @@ RowMatrix mean_posterior(const SideState& state) {
   return sum.array().colwise() / periods.array();
 }
 
-// Adds weight x v v' to the lower triangle. Most lines belong to few clusters.
+// Adds weight x v v' to the lower triangle. Most nodes belong to few clusters.
 void add_square(double weight, const Vector& v, Matrix& sum) {
   for (Index q = 0; q < v.size(); ++q) {
     if (std::abs(v[q]) < 1e-9) continue;
@@ -49,7 +49,7 @@ Vector EffectFitter::rescale_clusters(SideState& state,
   }
   for (std::size_t t = 0; t < totals_.size(); ++t) {
     for (Index i = 0; i < totals_[t].size(); ++i) {
-      // Only a line in doubt between clusters sees its means change.
+      // Only a node in doubt between clusters sees its means change.
       direction = state.posterior[t].row(i).head(n);
       const auto own = gradient[t].row(i).head(n).transpose();
       slope.array() += direction.array() * (direction.dot(own) - own.array());

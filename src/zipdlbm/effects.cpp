@@ -19,9 +19,9 @@ constexpr double kMostEffect = 1e7;  // Its inverse is the least. They limit the
 double spread(double shape) { return std::lgamma(shape) - shape * std::log(shape) + shape; }
 double drift(double mean) { return std::log(mean) - mean + 1; }
 
-Vector line_totals(const PeriodSide& lines) {
-  Vector totals(lines.n_lines);
-  for (int i = 0; i < lines.n_lines; ++i) totals[i] = lines.total(i);
+Vector node_totals(const PeriodSide& nodes) {
+  Vector totals(nodes.n_nodes);
+  for (int i = 0; i < nodes.n_nodes; ++i) totals[i] = nodes.total(i);
   return totals;
 }
 
@@ -44,18 +44,18 @@ double sum_log_ratios(double shape, const Vector& count, const Vector& expected)
 }  // namespace
 
 EffectFitter::EffectFitter(Periods periods, Side side, const SidePast& past) {
-  const Index lines = periods.n_lines(side);
-  prior_shape_ = zero_padded(past.level_count, lines, 1).array() + kLevelShape;
-  prior_rate_ = zero_padded(past.level_exposure, lines, 1).array() + kLevelShape;
-  Vector overall = Vector::Zero(lines);
+  const Index nodes = periods.n_nodes(side);
+  prior_shape_ = zero_padded(past.level_count, nodes, 1).array() + kLevelShape;
+  prior_rate_ = zero_padded(past.level_exposure, nodes, 1).array() + kLevelShape;
+  Vector overall = Vector::Zero(nodes);
   for (int t = 0; t < periods.size(); ++t) {
-    const Vector& totals = totals_.emplace_back(line_totals(periods[t].side[side]));
+    const Vector& totals = totals_.emplace_back(node_totals(periods[t].side[side]));
     overall.head(totals.size()) += totals;
     for (Index i = 0; i < totals.size(); ++i) {
       if (totals[i] > 0) histogram_[totals[i]] += 1;
     }
   }
-  for (Index i = 0; i < lines; ++i) {
+  for (Index i = 0; i < nodes; ++i) {
     level_cost_ += spread(prior_shape_[i] + overall[i]) - spread(prior_shape_[i]);
   }
 }
@@ -63,16 +63,16 @@ EffectFitter::EffectFitter(Periods periods, Side side, const SidePast& past) {
 // Each side starts with the square root of a period's volume.
 Effects EffectFitter::initial() const {
   double count = 0;
-  double lines = 0;
+  double nodes = 0;
   for (const Vector& totals : totals_) {
     count += totals.sum();
-    lines += static_cast<double>(totals.size());
+    nodes += static_cast<double>(totals.size());
   }
   std::vector<Vector> exposure;
   for (const Vector& totals : totals_) {
     const double mean = totals.sum() / static_cast<double>(std::max<Index>(1, totals.size()));
     exposure.emplace_back(
-        Vector::Constant(totals.size(), std::sqrt(mean * count / std::max(1.0, lines))));
+        Vector::Constant(totals.size(), std::sqrt(mean * count / std::max(1.0, nodes))));
   }
   Effects effects;
   effects.level = prior_shape_.cwiseQuotient(prior_rate_);
@@ -132,7 +132,7 @@ Vector EffectFitter::fit_levels(const Effects& effects, const std::vector<Vector
   return level;
 }
 
-// With the factors integrated out, a line's count in a period is negative binomial.
+// With the factors integrated out, a node's count in a period is negative binomial.
 double EffectFitter::fit_shape(double shape, const std::vector<Vector>& expected) const {
   // One period cannot tell a factor from a level, so its shape stays as it is.
   if (totals_.size() < 2) return shape;
@@ -151,7 +151,7 @@ double EffectFitter::fit_shape(double shape, const std::vector<Vector>& expected
 double EffectFitter::bound(const Effects& effects) const {
   const double k = effects.shape;
   double value = level_cost_;
-  for (const auto& [x, lines] : histogram_) value += lines * (spread(k + x) - spread(k));
+  for (const auto& [x, nodes] : histogram_) value += nodes * (spread(k + x) - spread(k));
   for (const Vector& effect : effects.effect) {
     for (Index i = 0; i < effect.size(); ++i) value += k * drift(effect[i] / effects.level[i]);
   }
@@ -161,14 +161,14 @@ double EffectFitter::bound(const Effects& effects) const {
   return value;
 }
 
-void freeze_levels(const Effects& effects, const PeriodSide& lines, int t, double memory,
+void freeze_levels(const Effects& effects, const PeriodSide& nodes, int t, double memory,
                    SidePast& past) {
-  past.level_count = memory * zero_padded(past.level_count, lines.n_lines, 1);
-  past.level_exposure = memory * zero_padded(past.level_exposure, lines.n_lines, 1);
+  past.level_count = memory * zero_padded(past.level_count, nodes.n_nodes, 1);
+  past.level_exposure = memory * zero_padded(past.level_exposure, nodes.n_nodes, 1);
   const double k = effects.shape;
-  for (int i = 0; i < lines.n_lines; ++i) {
+  for (int i = 0; i < nodes.n_nodes; ++i) {
     // The factor is (k + count) / (k + expected), which gives back what was expected.
-    const double count = lines.total(i);
+    const double count = nodes.total(i);
     const double expected =
         std::max(0.0, (k + count) * effects.level[i] / effects.effect[t][i] - k);
     const double weight = k / (k + expected);

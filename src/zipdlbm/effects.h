@@ -1,5 +1,5 @@
-// Degree correction. The effect of a line in a period is level x factor, with level ~ Gamma(1, 1)
-// and factor ~ Gamma(k, k), so a quiet period is shrunk toward the line's own level.
+// Degree correction. The effect of a node in a period is level x factor, with level ~ Gamma(1, 1)
+// and factor ~ Gamma(k, k), so a quiet period is shrunk toward the node's own level.
 //
 // Both have Gamma posteriors. Every log density is x log(u) plus a convex function of u, so by
 // Jensen's inequality the posterior means, with the cost in Effects::bound, still give a lower
@@ -21,7 +21,7 @@ class EffectFitter {
   // Effects that share out the counts, before anything else is known.
   Effects initial() const;
 
-  // `gradient` has, for each period, line and cluster, the derivative of the log likelihood in the
+  // `gradient` has, for each period, node and cluster, the derivative of the log likelihood in the
   // log of the effect. Updates the effects, their levels, their shape, the grids and the bound.
   void update(SideState& state, const std::vector<RowMatrix>& gradient) const;
 
@@ -36,7 +36,7 @@ class EffectFitter {
   double fit_shape(double shape, const std::vector<Vector>& expected) const;
   double bound(const Effects& effects) const;
 
-  std::vector<Vector> totals_;  // Each line's count in each period.
+  std::vector<Vector> totals_;  // Each node's count in each period.
   Histogram histogram_;         // Of those totals.
   Vector prior_shape_;          // The Gamma prior of each level, with the past in it.
   Vector prior_rate_;
@@ -44,7 +44,7 @@ class EffectFitter {
 };
 
 // Adds period t's evidence on the levels to the past, whose own weight falls by `memory`.
-void freeze_levels(const Effects& effects, const PeriodSide& lines, int t, double memory,
+void freeze_levels(const Effects& effects, const PeriodSide& nodes, int t, double memory,
                    SidePast& past);
 
 }  // namespace latentblocks::zipdlbm

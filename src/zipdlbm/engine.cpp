@@ -14,7 +14,7 @@
 namespace latentblocks::zipdlbm {
 namespace {
 
-// Below this many cells and slots, starting a thread costs more than it saves.
+// Below this many cells and profiles, starting a thread costs more than it saves.
 constexpr double kWorkForThreads = 1e5;
 
 constexpr std::size_t kSweepsPerEffects = 4;
@@ -48,21 +48,22 @@ Engine::Engine(Periods periods, const Model& model, double tolerance, const RunC
       past_(std::move(past)) {
   require(periods.size() > 0 && past_.count.rows() == past_.exposure.rows() &&
           past_.count.cols() == past_.exposure.cols());
-  BySide<double> slots{0, 0};
+  BySide<double> profiles{0, 0};
   double cells = 0;
   for (int t = 0; t < periods.size(); ++t) {
     context.check();
     add_counts(periods[t], counts_);
     cells += periods[t].n_positive() + periods[t].n_unobserved();
     for (const Side side : kSides) {
-      const PeriodSide& lines = periods[t].side[side];
-      slots[side] += lines.n_slots();
-      require(t == 0 || lines.n_lines >= periods[t - 1].side[side].n_lines);
-      require(model.empty_lines() == EmptyLines::kPooled || lines.n_own_slots() == lines.n_lines);
+      const PeriodSide& nodes = periods[t].side[side];
+      profiles[side] += nodes.n_profiles();
+      require(t == 0 || nodes.n_nodes >= periods[t - 1].side[side].n_nodes);
+      require(model.empty_nodes() == EmptyNodes::kPooled ||
+              nodes.n_listed_nodes() == nodes.n_nodes);
     }
   }
-  last_side_ = slots[kCols] <= slots[kRows] ? kCols : kRows;
-  if (cells + 16 * (slots[kRows] + slots[kCols]) < kWorkForThreads) {
+  last_side_ = profiles[kCols] <= profiles[kRows] ? kCols : kRows;
+  if (cells + 16 * (profiles[kRows] + profiles[kCols]) < kWorkForThreads) {
     context_ = context.with_threads(1);
   }
   if (model.degree_corrected) {
@@ -73,14 +74,14 @@ Engine::Engine(Periods periods, const Model& model, double tolerance, const RunC
 State Engine::single_block() const {
   State state;
   for (const Side side : kSides) {
-    SideState& lines = state.side[side];
+    SideState& nodes = state.side[side];
     for (int t = 0; t < periods_.size(); ++t) {
-      lines.posterior.emplace_back(RowMatrix::Zero(periods_[t].side[side].n_slots(), padded(1)));
-      lines.posterior.back().col(0).fill(1);
+      nodes.posterior.emplace_back(RowMatrix::Zero(periods_[t].side[side].n_profiles(), padded(1)));
+      nodes.posterior.back().col(0).fill(1);
     }
-    lines.prior = Matrix::Ones(periods_.size(), 1);
-    if (model_.persistent) lines.persistence = 0.5;
-    if (model_.degree_corrected) lines.effects = effects_[side].initial();
+    nodes.prior = Matrix::Ones(periods_.size(), 1);
+    if (model_.persistent) nodes.persistence = 0.5;
+    if (model_.degree_corrected) nodes.effects = effects_[side].initial();
   }
   state.parameters.intensity = Matrix::Ones(1, 1);
   state.parameters.sparsity = Vector::Constant(periods_.size(), model_.zero_inflated ? 0.5 : 0);
@@ -98,12 +99,12 @@ void Engine::check_shapes(const State& state) const {
     const SideState& own = state.side[side];
     require(own.posterior.size() == n && own.prior.rows() == periods_.size());
     require(own.effects.effect.size() == (model_.degree_corrected ? n : 0));
-    require(!model_.degree_corrected || own.effects.level.size() == periods_.n_lines(side));
+    require(!model_.degree_corrected || own.effects.level.size() == periods_.n_nodes(side));
     for (int t = 0; t < periods_.size(); ++t) {
-      const int slots = periods_[t].side[side].n_slots();
-      require(own.posterior[t].rows() == slots &&
+      const int profiles = periods_[t].side[side].n_profiles();
+      require(own.posterior[t].rows() == profiles &&
               own.posterior[t].cols() == padded(own.clusters()));
-      require(!model_.degree_corrected || own.effects.effect[t].size() == slots);
+      require(!model_.degree_corrected || own.effects.effect[t].size() == profiles);
     }
   }
 }
@@ -231,18 +232,18 @@ double Engine::penalty(const State& state, BySide<double> known) const {
   const auto half_log = [](double size) { return std::log(std::max(1.0, size)) / 2; };
   double penalty = 0;
   double cells = 0;
-  BySide<double> lines{0, 0};
+  BySide<double> nodes{0, 0};
   for (int t = 0; t < periods_.size(); ++t) {
     cells += periods_[t].n_observed();
     if (model_.zero_inflated) penalty += half_log(periods_[t].n_observed());
     for (const Side side : kSides) {
-      lines[side] += periods_[t].side[side].n_lines;
-      penalty += (clusters[side] - 1) * half_log(known[side] * periods_[t].side[side].n_lines);
+      nodes[side] += periods_[t].side[side].n_nodes;
+      penalty += (clusters[side] - 1) * half_log(known[side] * periods_[t].side[side].n_nodes);
     }
   }
   const int per_side = (model_.persistent ? 1 : 0) + (model_.degree_corrected ? 1 : 0);
   const int shared = clusters[kRows] * clusters[kCols] + (model_.negative_binomial ? 1 : 0);
-  return penalty + per_side * (half_log(lines[kRows]) + half_log(lines[kCols])) +
+  return penalty + per_side * (half_log(nodes[kRows]) + half_log(nodes[kCols])) +
          shared * half_log(cells);
 }
 

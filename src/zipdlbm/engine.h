@@ -66,7 +66,7 @@ class Engine {
   Past past_;
   Histogram counts_;
   std::vector<EffectFitter> effects_;  // For each side, if degree corrected.
-  Side last_side_;  // The side with fewer slots. Its pass also counts the blocks.
+  Side last_side_;  // The side with fewer profiles. Its pass also counts the blocks.
 };
 
 }  // namespace latentblocks::zipdlbm

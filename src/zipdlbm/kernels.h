@@ -33,20 +33,21 @@ LATENTBLOCKS_INLINE void add_scaled(double scale, const double* from, Offset wid
   for (Offset k = 0; k < width; k += Pack::kSize) (Pack::load(from + k) * scale).add_to(to + k);
 }
 
-// Sums the posteriors of a slot's partners into `cells`, and weighted by the counts into `total`.
+// Sums the posteriors of a profile's neighbours into `cells`, and weighted by the counts into
+// `total`.
 template <bool kCounted>
-LATENTBLOCKS_INLINE void sum_partners(const CompressedCells& list, int slot,
-                                      const double* posterior, Offset width, double* cells,
-                                      double* total) {
-  const int* partner = list.partner.data();
+LATENTBLOCKS_INLINE void sum_neighbours(const CompressedCells& list, int profile,
+                                        const double* posterior, Offset width, double* cells,
+                                        double* total) {
+  const int* neighbour = list.neighbour.data();
   const double* count = list.count.data();
-  const int begin = list.start[slot];
-  const int end = list.start[slot + 1];
+  const int begin = list.start[profile];
+  const int end = list.start[profile + 1];
   for_tiles(width, [&](auto packs, Offset at) {
     Pack ones[3] = {};
     Pack counts[3] = {};
     for (int c = begin; c < end; ++c) {
-      const double* row = posterior + partner[c] * width + at;
+      const double* row = posterior + neighbour[c] * width + at;
       for_packs(packs, [&](int k, Offset in) {
         const Pack probability = Pack::load(row + in);
         ones[k] += probability;
@@ -60,8 +61,8 @@ LATENTBLOCKS_INLINE void sum_partners(const CompressedCells& list, int slot,
   });
 }
 
-// `n` runs of sums by partner cluster, each of `clusters` values padded to `width`. A table that
-// goes with them has one row for each value.
+// `n` runs of sums by cluster of the other side, each of `clusters` values padded to `width`. A
+// table that goes with them has one row for each value.
 struct Strips {
   const double* values;
   Offset n;

@@ -17,9 +17,10 @@ void count_members(SideState& state, Periods periods, Side side) {
   const Matrix none = Matrix::Zero(periods.size(), state.clusters());
   MembershipTotals& totals = state.totals = {none, none, none, 0};
   for (int t = 0; t < periods.size(); ++t) {
-    const PeriodSide& lines = periods[t].side[side];
-    for (int slot = 0; slot < lines.n_slots(); ++slot) {
-      totals.sizes.row(t) += lines.weight(slot) * state.posterior[t].row(slot).head(none.cols());
+    const PeriodSide& nodes = periods[t].side[side];
+    for (int profile = 0; profile < nodes.n_profiles(); ++profile) {
+      totals.sizes.row(t) +=
+          nodes.weight(profile) * state.posterior[t].row(profile).head(none.cols());
     }
   }
   totals.entries = totals.sizes;

@@ -1,4 +1,4 @@
-// The prior on memberships. A line keeps its label with probability rho, and otherwise draws one
+// The prior on memberships. A node keeps its label with probability rho, and otherwise draws one
 // from the period's shares. rho = 0 is the published model.
 #pragma once
 
@@ -9,10 +9,10 @@
 
 namespace latentblocks::zipdlbm {
 
-// Sets the totals from the posteriors alone, as if every line were new in every period.
+// Sets the totals from the posteriors alone, as if every node were new in every period.
 void count_members(SideState& state, Periods periods, Side side);
 
-// The E-step with persistence: forward-backward along each line. On entry the posteriors hold the
+// The E-step with persistence: forward-backward along each node. On entry the posteriors hold the
 // log likelihoods. Sets the posteriors and the totals.
 void smooth_chains(SideState& state, const SidePast& past, const RunContext& context);
 

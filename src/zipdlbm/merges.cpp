@@ -14,19 +14,19 @@ double x_log_ratio(double x, double y) { return x > 0 && y > 0 ? x * std::log(x 
 // The entropy lost when two probabilities, or two sizes, become one.
 double mixing_entropy(double a, double b) { return -x_log_ratio(a, a + b) - x_log_ratio(b, a + b); }
 
-// For each pair, the entropy that a merge removes from the lines that hesitate between the two.
+// For each pair, the entropy that a merge removes from the nodes that hesitate between the two.
 Matrix shared_entropy(const Engine& engine, const SideState& own, Side side) {
   Matrix entropy = Matrix::Zero(own.clusters(), own.clusters());
   for (int t = 0; t < engine.periods().size(); ++t) {
     engine.context().check();
-    const PeriodSide& lines = engine.periods()[t].side[side];
-    for (int slot = 0; slot < lines.n_slots(); ++slot) {
-      const int best = own.label(t, slot);
-      const double* probability = &own.posterior[t](slot, 0);
+    const PeriodSide& nodes = engine.periods()[t].side[side];
+    for (int profile = 0; profile < nodes.n_profiles(); ++profile) {
+      const int best = own.label(t, profile);
+      const double* probability = &own.posterior[t](profile, 0);
       for (int q = 0; q < own.clusters(); ++q) {
         if (q == best || probability[q] < 0.01) continue;
         entropy(std::min(q, best), std::max(q, best)) +=
-            lines.weight(slot) * mixing_entropy(probability[best], probability[q]);
+            nodes.weight(profile) * mixing_entropy(probability[best], probability[q]);
       }
     }
   }
@@ -37,14 +37,14 @@ Vector cluster_ranks(const Engine& engine, const State& state, Side side) {
   const SideState& own = state.side[side];
   if (!engine.model().degree_corrected) {
     const Matrix& intensity = state.parameters.intensity;
-    const Vector partners = state.side[other(side)].totals.sizes.colwise().sum();
-    return (side == kRows ? intensity : Matrix(intensity.transpose())).lazyProduct(partners);
+    const Vector opposite = state.side[other(side)].totals.sizes.colwise().sum();
+    return (side == kRows ? intensity : Matrix(intensity.transpose())).lazyProduct(opposite);
   }
   Vector volume = Vector::Zero(own.clusters());
   for (int t = 0; t < state.n_periods(); ++t) {
-    const PeriodSide& lines = engine.periods()[t].side[side];
-    for (int slot = 0; slot < lines.n_slots(); ++slot)
-      volume[own.label(t, slot)] += lines.total(slot);
+    const PeriodSide& nodes = engine.periods()[t].side[side];
+    for (int profile = 0; profile < nodes.n_profiles(); ++profile)
+      volume[own.label(t, profile)] += nodes.total(profile);
   }
   return volume;
 }
@@ -93,7 +93,8 @@ bool drop_unused(State& state) {
     const SideState& own = state.side[side];
     std::vector<int> target(own.clusters(), -1);
     for (int t = 0; t < state.n_periods(); ++t) {
-      for (Index slot = 0; slot < own.posterior[t].rows(); ++slot) target[own.label(t, slot)] = 0;
+      for (Index profile = 0; profile < own.posterior[t].rows(); ++profile)
+        target[own.label(t, profile)] = 0;
     }
     int used = 0;
     for (int& number : target) number = number < 0 ? -1 : used++;

@@ -14,15 +14,15 @@ struct Model {
   bool persistent = false;
   bool negative_binomial = false;
 
-  // Empty lines are alike only if they have no effect and no history of their own. Periods
+  // Empty nodes are alike only if they have no effect and no history of their own. Periods
   // compressed with kSeparate suit every model.
-  EmptyLines empty_lines() const {
-    return degree_corrected || persistent ? EmptyLines::kSeparate : EmptyLines::kPooled;
+  EmptyNodes empty_nodes() const {
+    return degree_corrected || persistent ? EmptyNodes::kSeparate : EmptyNodes::kPooled;
   }
 };
 
-// A view of consecutive periods. Lines may join but not leave: line i is the same in every period
-// that has more than i lines.
+// A view of consecutive periods. Nodes may join but not leave: node i is the same in every period
+// that has more than i nodes.
 class Periods {
  public:
   Periods(const std::vector<SparsePeriod>& all)  // NOLINT(google-explicit-constructor)
@@ -32,7 +32,7 @@ class Periods {
   int size() const { return size_; }
   const SparsePeriod& operator[](int t) const { return first_[t]; }
   Periods only(int t) const { return {first_ + t, 1}; }
-  int n_lines(Side side) const { return first_[size_ - 1].side[side].n_lines; }
+  int n_nodes(Side side) const { return first_[size_ - 1].side[side].n_nodes; }
 
  private:
   const SparsePeriod* first_;

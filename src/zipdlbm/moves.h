@@ -12,7 +12,7 @@ namespace latentblocks::zipdlbm {
 struct Split {
   int cluster = 0;
   double gain = 0;          // A rough estimate of the rise in the bound.
-  std::vector<bool> moves;  // For each member, by period and then by slot. The fewer lines move.
+  std::vector<bool> moves;  // For each member, by period and then by profile. The fewer nodes move.
 };
 
 // One proposal for each cluster whose members differ, best first.
@@ -27,7 +27,7 @@ std::vector<MergeProposal> propose_merges(const Engine& engine, const State& sta
 
 State apply_merge(const State& state, Side side, const MergeProposal& merge);
 
-// Removes the clusters that are the most probable one for no line in any period. True if any.
+// Removes the clusters that are the most probable one for no node in any period. True if any.
 bool drop_unused(State& state);
 
 // Numbers the clusters by falling mean intensity or, with degree correction, by falling total

@@ -41,7 +41,7 @@ void freeze_blocks(const Engine& engine, const State& state, int t, Past& past) 
       (precision * (now - past.log_dispersion) + at.slope) / past.dispersion_precision;
 }
 
-// Every line starts from the shares, or from its last posterior if `remember` and it has one.
+// Every node starts from the shares, or from its last posterior if `remember` and it has one.
 State first_guess(const Engine& engine, const State& earlier, bool remember) {
   constexpr double kEven = 0.05;  // Gives a cluster that was empty a chance.
   const int last = earlier.n_periods() - 1;
@@ -50,39 +50,41 @@ State first_guess(const Engine& engine, const State& earlier, bool remember) {
   state.parameters.sparsity = earlier.parameters.sparsity.tail(1);
   for (const Side side : kSides) {
     const SideState& before = earlier.side[side];
-    const PeriodSide& lines = engine.periods()[0].side[side];
+    const PeriodSide& nodes = engine.periods()[0].side[side];
     const int n = before.clusters();
     SideState& own = state.side[side];
     own.prior = before.prior.row(last).array() * (1 - kEven) + kEven / n;
     own.persistence = before.persistence;
     own.effects.shape = before.effects.shape;
-    own.posterior[0] = zero_padded(own.prior, 1, padded(n)).replicate(lines.n_slots(), 1);
+    own.posterior[0] = zero_padded(own.prior, 1, padded(n)).replicate(nodes.n_profiles(), 1);
     const Matrix& known = engine.past().side[side].last_posterior;
-    for (int slot = 0; remember && slot < lines.n_own_slots(); ++slot) {
-      if (lines.line_of_slot[slot] >= known.rows()) break;
-      auto posterior = own.posterior[0].row(slot);
+    for (int profile = 0; remember && profile < nodes.n_listed_nodes(); ++profile) {
+      if (nodes.node_of_profile[profile] >= known.rows()) break;
+      auto posterior = own.posterior[0].row(profile);
       posterior *= kEven;
       const Index shared = std::min<Index>(n, known.cols());
-      posterior.head(shared) += (1 - kEven) * known.row(lines.line_of_slot[slot]).head(shared);
+      posterior.head(shared) +=
+          (1 - kEven) * known.row(nodes.node_of_profile[profile]).head(shared);
     }
   }
   return state;
 }
 
-// How much likelier the labels are if lines tend to keep their last cluster than if they do not.
+// How much likelier the labels are if nodes tend to keep their last cluster than if they do not.
 double continuity(const Engine& engine, const State& state) {
   double gain = 0;
   for (const Side side : kSides) {
     const SideState& own = state.side[side];
-    const PeriodSide& lines = engine.periods()[0].side[side];
+    const PeriodSide& nodes = engine.periods()[0].side[side];
     const Matrix& known = engine.past().side[side].last_posterior;
     const Index n = std::min<Index>(own.clusters(), known.cols());
-    Eigen::ArrayXd ratio = Eigen::ArrayXd::Ones(lines.n_own_slots());
-    for (int slot = 0; slot < ratio.size() && lines.line_of_slot[slot] < known.rows(); ++slot) {
-      ratio[slot] = (own.posterior[0].row(slot).head(n).array() *
-                     known.row(lines.line_of_slot[slot]).head(n).array() /
-                     own.prior.row(0).head(n).array().max(1e-3))
-                        .sum();
+    Eigen::ArrayXd ratio = Eigen::ArrayXd::Ones(nodes.n_listed_nodes());
+    for (int profile = 0; profile < ratio.size() && nodes.node_of_profile[profile] < known.rows();
+         ++profile) {
+      ratio[profile] = (own.posterior[0].row(profile).head(n).array() *
+                        known.row(nodes.node_of_profile[profile]).head(n).array() /
+                        own.prior.row(0).head(n).array().max(1e-3))
+                           .sum();
     }
     gain += std::max({0.0, (0.7 + 0.3 * ratio).log().sum(), (0.2 + 0.8 * ratio).log().sum()});
   }
@@ -99,7 +101,7 @@ std::optional<Renaming> better_numbers(BlockEvidence evidence, Matrix intensity)
   std::optional<Renaming> best;
   double best_gain = 1;
   for (const Side side : kSides) {
-    // Partner clusters x the numbers that they could take.
+    // The other side's clusters x the numbers that they could take.
     const auto fits = [&](const Matrix& rates) -> Matrix {
       return evidence.count.transpose().lazyProduct(rates.array().log().matrix()) -
              evidence.exposure.transpose().lazyProduct(rates);
@@ -137,23 +139,23 @@ void freeze_period(const Engine& engine, const State& state, int t, Past& past) 
   freeze_blocks(engine, state, t, past);
   for (const Side side : kSides) {
     const SideState& own = state.side[side];
-    const PeriodSide& lines = engine.periods()[t].side[side];
+    const PeriodSide& nodes = engine.periods()[t].side[side];
     SidePast& frozen = past.side[side];
-    const std::vector<int> slots = lines.slot_of_line();
-    frozen.last_posterior.resize(lines.n_lines, own.clusters());
-    for (int i = 0; i < lines.n_lines; ++i) {
-      frozen.last_posterior.row(i) = own.posterior[t].row(slots[i]).head(own.clusters());
+    const std::vector<int> profiles = nodes.profile_of_node();
+    frozen.last_posterior.resize(nodes.n_nodes, own.clusters());
+    for (int i = 0; i < nodes.n_nodes; ++i) {
+      frozen.last_posterior.row(i) = own.posterior[t].row(profiles[i]).head(own.clusters());
     }
     frozen.keeps += (own.totals.sizes - drawn_counts(own)).row(t).sum();
     frozen.transitions += (own.totals.sizes - own.totals.entries).row(t).sum();
-    if (engine.model().degree_corrected) freeze_levels(own.effects, lines, t, kLevelMemory, frozen);
+    if (engine.model().degree_corrected) freeze_levels(own.effects, nodes, t, kLevelMemory, frozen);
   }
 }
 
 State fit_next_period(const Engine& engine, const State& earlier, int sweeps) {
   State best;
   std::optional<double> best_score;
-  const auto race = [&](State state, bool may_move = false) {
+  const auto try_start = [&](State state, bool may_move = false) {
     if (engine.model().degree_corrected) guess_effects(engine, state, may_move);
     engine.resume(state);
     engine.improve(state, sweeps);
@@ -163,9 +165,9 @@ State fit_next_period(const Engine& engine, const State& earlier, int sweeps) {
     best = std::move(state);
     best_score = score;
   };
-  race(first_guess(engine, earlier, true));
-  race(first_guess(engine, earlier, false));
-  if (engine.model().degree_corrected) race(first_guess(engine, earlier, true), true);
+  try_start(first_guess(engine, earlier, true));
+  try_start(first_guess(engine, earlier, false));
+  if (engine.model().degree_corrected) try_start(first_guess(engine, earlier, true), true);
 
   // Judged by the earlier intensities, which this period has not yet bent its own way.
   const BlockEvidence evidence = engine.likelihood(best).evidence(best.parameters);
@@ -176,7 +178,7 @@ State fit_next_period(const Engine& engine, const State& earlier, int sweeps) {
       state.side[side].posterior[0].leftCols(n) =
           best.side[side].posterior[0].leftCols(n).lazyProduct((*renaming)[side]);
     }
-    race(std::move(state));
+    try_start(std::move(state));
   }
   return best;
 }

@@ -1,5 +1,5 @@
 // What periods that are no longer revised still say about the shared estimates. A batch fit has an
-// empty past. The past may know fewer lines and fewer clusters than the state: the rest count as 0.
+// empty past. The past may know fewer nodes and fewer clusters than the state: the rest count as 0.
 #pragma once
 
 #include "core/linear_algebra.h"
@@ -8,10 +8,10 @@
 namespace latentblocks::zipdlbm {
 
 struct SidePast {
-  Matrix last_posterior;   // Lines x clusters, in the latest frozen period.
+  Matrix last_posterior;   // Nodes x clusters, in the latest frozen period.
   double keeps = 0;        // Expected labels kept by persistence ...
   double transitions = 0;  // ... out of so many steps from one period to the next.
-  Vector level_count;      // Evidence on each line's level: weighted counts ...
+  Vector level_count;      // Evidence on each node's level: weighted counts ...
   Vector level_exposure;   // ... and what they would be at level 1.
 };
 

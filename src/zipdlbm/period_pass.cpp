@@ -7,19 +7,20 @@
 namespace latentblocks::zipdlbm {
 namespace {
 
-// Cuts the slots into runs of about equal work. The cuts depend on the data alone, so the order of
-// every sum is the same on any number of threads.
-std::vector<int> cut_slots(const PeriodSide& lines) {
+// Cuts the profiles into runs of about equal work. The cuts depend on the data alone, so the order
+// of every sum is the same on any number of threads.
+std::vector<int> cut_profiles(const PeriodSide& nodes) {
   constexpr Offset kCellsPerRun = 1 << 17;
-  constexpr Offset kCellsPerLine = 16;
-  const auto work = [&](Offset slot) {
-    return kCellsPerLine * slot + lines.positive.start[slot] + lines.unobserved.start[slot];
+  constexpr Offset kCellsPerNode = 16;
+  const auto work = [&](Offset profile) {
+    return kCellsPerNode * profile + nodes.positive.start[profile] +
+           nodes.unobserved.start[profile];
   };
-  const int n = lines.n_slots();
+  const int n = nodes.n_profiles();
   const Offset runs = work(n) / kCellsPerRun + 1;
   std::vector<int> cuts{0};
-  for (int slot = 0; slot < n && static_cast<Offset>(cuts.size()) < runs; ++slot) {
-    if (work(slot) * runs >= work(n) * static_cast<Offset>(cuts.size())) cuts.push_back(slot);
+  for (int profile = 0; profile < n && static_cast<Offset>(cuts.size()) < runs; ++profile) {
+    if (work(profile) * runs >= work(n) * static_cast<Offset>(cuts.size())) cuts.push_back(profile);
   }
   cuts.push_back(n);
   return cuts;
@@ -43,26 +44,26 @@ double pass_period(const SideView& view, const PassPlan& plan, State& state,
   if (plan.normalise) density->add_offset(own.prior.row(view.t).array().log());
   if (plan.gradient != nullptr) {
     slope.emplace(view, state, CellTable::kGradient);
-    plan.gradient->resize(view.lines.n_slots(), width);
+    plan.gradient->resize(view.nodes.n_profiles(), width);
   }
 
-  const std::vector<int> cuts = cut_slots(view.lines);
+  const std::vector<int> cuts = cut_profiles(view.nodes);
   std::vector<RunTotals> runs(cuts.size() - 1);
   context.parallel_for(static_cast<int>(runs.size()), [&](int r) {
     RunTotals& run = runs[r];
     run.sizes = Vector::Zero(width);
     if (plan.count) run.blocks.emplace(view);
-    LineSums sums(view);
+    NodeSums sums(view);
     double* posteriors = own.posterior[view.t].data();
     double entropy = 0;
     vectorised([&] {
-      for (int slot = cuts[r]; slot < cuts[r + 1]; ++slot) {
-        double* posterior = posteriors + slot * width;
-        sums.gather(slot);
-        if (density) density->evaluate(sums, slot, posterior);
-        if (slope) slope->evaluate(sums, slot, plan.gradient->data() + slot * width);
+      for (int profile = cuts[r]; profile < cuts[r + 1]; ++profile) {
+        double* posterior = posteriors + profile * width;
+        sums.gather(profile);
+        if (density) density->evaluate(sums, profile, posterior);
+        if (slope) slope->evaluate(sums, profile, plan.gradient->data() + profile * width);
         if (plan.normalise) {
-          const double weight = view.lines.weight(slot);
+          const double weight = view.nodes.weight(profile);
           entropy += weight * softmax(posterior, width);
           add_scaled(weight, posterior, width, run.sizes.data());
         }

@@ -2,14 +2,14 @@
 #pragma once
 
 #include "core/run_context.h"
-#include "zipdlbm/line_sums.h"
+#include "zipdlbm/node_sums.h"
 
 namespace latentblocks::zipdlbm {
 
-// What to do with each line's sums, in this order, while they are at hand.
+// What to do with each node's sums, in this order, while they are at hand.
 struct PassPlan {
   bool score = false;             // Overwrite the posterior with the log likelihoods.
-  RowMatrix* gradient = nullptr;  // Write their derivatives in the log of the line's effect.
+  RowMatrix* gradient = nullptr;  // Write their derivatives in the log of the node's effect.
   bool normalise = false;         // Add the log shares, make probabilities, and set the sizes.
   bool count = false;             // Set the period's block sums.
 };

@@ -10,7 +10,7 @@
 namespace latentblocks::zipdlbm {
 namespace {
 
-// The members of one cluster. Residuals are members x partner clusters.
+// The members of one cluster. Residuals are members x clusters of the other side.
 struct Members {
   std::vector<float> residual;
   std::vector<double> weight;
@@ -23,16 +23,16 @@ std::vector<Members> collect_members(const Engine& engine, const State& state, S
   engine.context().parallel_for(periods.size(), [&](int t) {
     const SideView view(periods[t], state, t, side);
     const CellTable table(view, state, CellTable::kGradient);
-    LineSums sums(view);
-    std::vector<double> residual(view.partner_clusters);
-    for (int slot = 0; slot < view.lines.n_slots(); ++slot) {
+    NodeSums sums(view);
+    std::vector<double> residual(view.other_clusters);
+    for (int profile = 0; profile < view.nodes.n_profiles(); ++profile) {
       engine.context().check();
-      const int q = own.label(t, slot);
-      vectorised([&] { sums.gather(slot); });
-      table.evaluate_by_partner(sums, slot, q, residual.data());
+      const int q = own.label(t, profile);
+      vectorised([&] { sums.gather(profile); });
+      table.evaluate_by_block(sums, profile, q, residual.data());
       Members& members = by_period[t][q];
       members.residual.insert(members.residual.end(), residual.begin(), residual.end());
-      members.weight.push_back(view.lines.weight(slot));
+      members.weight.push_back(view.nodes.weight(profile));
     }
   });
   std::vector<Members> all(own.clusters());
@@ -141,7 +141,7 @@ State apply_split(const State& state, Side side, const Split& split) {
   own.prior = zero_padded(old.prior, old.prior.rows(), child + 1);
   own.prior.col(child) = own.prior.col(parent) /= 2;
 
-  // Lines that belong mostly elsewhere give each half what the members give it.
+  // Nodes that belong mostly elsewhere give each half what the members give it.
   const double moving =
       static_cast<double>(std::count(split.moves.begin(), split.moves.end(), true)) /
       static_cast<double>(split.moves.size());
@@ -150,10 +150,12 @@ State apply_split(const State& state, Side side, const Split& split) {
     RowMatrix& posterior = own.posterior[t];
     posterior.setZero(posterior.rows(), padded(child + 1));
     posterior.leftCols(child) = old.posterior[t].leftCols(child);
-    for (Index slot = 0; slot < posterior.rows(); ++slot) {
-      const double share = old.label(t, slot) != parent ? moving : split.moves.at(member++) ? 1 : 0;
-      posterior(slot, child) = posterior(slot, parent) * share;
-      posterior(slot, parent) *= 1 - share;
+    for (Index profile = 0; profile < posterior.rows(); ++profile) {
+      const double share = old.label(t, profile) != parent ? moving
+                           : split.moves.at(member++)      ? 1
+                                                           : 0;
+      posterior(profile, child) = posterior(profile, parent) * share;
+      posterior(profile, parent) *= 1 - share;
     }
   }
 

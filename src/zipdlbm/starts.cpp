@@ -21,24 +21,24 @@ int busiest_period(Periods periods) {
 // The square roots of the counts, summed over the periods.
 std::vector<MatrixEntry> pooled_entries(Periods periods, const RunContext& context) {
   std::vector<MatrixEntry> entries;
-  std::vector<float> sum(periods.n_lines(kCols), 0);
-  std::vector<int> next_slot(periods.size(), 0);
-  for (int row = 0; row < periods.n_lines(kRows); ++row) {
+  std::vector<float> sum(periods.n_nodes(kCols), 0);
+  std::vector<int> next_profile(periods.size(), 0);
+  for (int row = 0; row < periods.n_nodes(kRows); ++row) {
     context.check();
     const std::size_t first = entries.size();
     for (int t = 0; t < periods.size(); ++t) {
       const PeriodSide& rows = periods[t].side[kRows];
-      const int slot = next_slot[t];
-      if (slot == rows.n_own_slots() || rows.line_of_slot[slot] != row) continue;
-      ++next_slot[t];
-      for (int c = rows.positive.start[slot]; c < rows.positive.start[slot + 1]; ++c) {
-        const int col = periods[t].side[kCols].line_of_slot[rows.positive.partner[c]];
+      const int profile = next_profile[t];
+      if (profile == rows.n_listed_nodes() || rows.node_of_profile[profile] != row) continue;
+      ++next_profile[t];
+      for (int c = rows.positive.start[profile]; c < rows.positive.start[profile + 1]; ++c) {
+        const int col = periods[t].side[kCols].node_of_profile[rows.positive.neighbour[c]];
         if (sum[col] == 0) entries.push_back({{row, col}, 0});
         sum[col] += static_cast<float>(std::sqrt(rows.positive.count[c]));
       }
     }
     for (std::size_t e = first; e < entries.size(); ++e) {
-      entries[e].value = std::exchange(sum[entries[e].line[kCols]], 0.0F);
+      entries[e].value = std::exchange(sum[entries[e].node[kCols]], 0.0F);
     }
   }
   return entries;
@@ -71,7 +71,7 @@ State Starts::make(int index, Clusters clusters, Random& random) {
   }
 }
 
-State Starts::from_labels(const BySide<SlotLabels>& labels, Clusters clusters) {
+State Starts::from_labels(const BySide<ProfileLabels>& labels, Clusters clusters) {
   if (!single_block_) {
     single_block_ = engine_.single_block();
     engine_.improve(*single_block_, engine_.model().degree_corrected ? 4 : 0);
@@ -85,73 +85,74 @@ State Starts::from_labels(const BySide<SlotLabels>& labels, Clusters clusters) {
     SideState& own = state.side[side];
     own.prior = Matrix::Constant(state.n_periods(), clusters[side], 1.0 / clusters[side]);
     for (const Labels& period : labels[side]) {
-      const auto slots = static_cast<Index>(period.size());
+      const auto profiles = static_cast<Index>(period.size());
       RowMatrix& posterior =
-          own.posterior.emplace_back(RowMatrix::Zero(slots, padded(clusters[side])));
+          own.posterior.emplace_back(RowMatrix::Zero(profiles, padded(clusters[side])));
       // A little of every cluster, so that none is shut out of a period from the start.
       constexpr double kEven = 0.01;
       posterior.leftCols(clusters[side]).fill(kEven / clusters[side]);
-      for (Index slot = 0; slot < slots; ++slot) posterior(slot, period[slot]) += 1 - kEven;
+      for (Index profile = 0; profile < profiles; ++profile)
+        posterior(profile, period[profile]) += 1 - kEven;
     }
   }
   return state;
 }
 
-State Starts::from_line_labels(const BySide<std::vector<Labels>>& labels, Clusters clusters) {
-  BySide<SlotLabels> by_slot;
+State Starts::from_node_labels(const BySide<std::vector<Labels>>& labels, Clusters clusters) {
+  BySide<ProfileLabels> by_profile;
   for (const Side side : kSides) {
     for (int t = 0; t < engine_.periods().size(); ++t) {
-      const PeriodSide& lines = engine_.periods()[t].side[side];
+      const PeriodSide& nodes = engine_.periods()[t].side[side];
       const Labels& given = labels[side].at(labels[side].size() == 1 ? 0 : t);
-      const std::vector<int> slots = lines.slot_of_line();
-      Labels& period = by_slot[side].emplace_back(lines.n_slots());
-      for (int i = 0; i < lines.n_lines; ++i) period[slots[i]] = given.at(i);
+      const std::vector<int> profiles = nodes.profile_of_node();
+      Labels& period = by_profile[side].emplace_back(nodes.n_profiles());
+      for (int i = 0; i < nodes.n_nodes; ++i) period[profiles[i]] = given.at(i);
     }
   }
-  return from_labels(by_slot, clusters);
+  return from_labels(by_profile, clusters);
 }
 
-// Busy lines count for more, by a `power` of their positive cells, since it is they that can be
+// Busy nodes count for more, by a `power` of their positive cells, since it is they that can be
 // told apart.
-Starts::SlotLabels Starts::ordered_labels(Order order, Side side, int clusters,
-                                          double power) const {
+Starts::ProfileLabels Starts::ordered_labels(Order order, Side side, int clusters,
+                                             double power) const {
   std::vector<double> value;
   std::vector<double> weight;
   for (int t = 0; t < engine_.periods().size(); ++t) {
     const SparsePeriod& period = engine_.periods()[t];
-    const PeriodSide& lines = period.side[side];
-    for (int slot = 0; slot < lines.n_slots(); ++slot) {
-      const double positive = lines.positive.start[slot + 1] - lines.positive.start[slot];
-      const double usual = period.n_positive() / lines.n_lines;
-      value.push_back(lines.total(slot) /
+    const PeriodSide& nodes = period.side[side];
+    for (int profile = 0; profile < nodes.n_profiles(); ++profile) {
+      const double positive = nodes.positive.start[profile + 1] - nodes.positive.start[profile];
+      const double usual = period.n_positive() / nodes.n_nodes;
+      value.push_back(nodes.total(profile) /
                       std::max(1.0, order == Order::kByTotal ? usual : positive));
-      weight.push_back(std::pow(lines.weight(slot) + positive, power));
+      weight.push_back(std::pow(nodes.weight(profile) + positive, power));
     }
   }
   const Labels labels = quantile_labels(value, weight, clusters);
-  SlotLabels result;
+  ProfileLabels result;
   auto next = labels.begin();
   for (int t = 0; t < engine_.periods().size(); ++t) {
-    const int slots = engine_.periods()[t].side[side].n_slots();
-    result.emplace_back(next, next + slots);
-    next += slots;
+    const int profiles = engine_.periods()[t].side[side].n_profiles();
+    result.emplace_back(next, next + profiles);
+    next += profiles;
   }
   return result;
 }
 
 State Starts::ordered(Order order, Clusters clusters, Random& random) {
-  BySide<SlotLabels> labels;
+  BySide<ProfileLabels> labels;
   for (const Side side : kSides) {
     labels[side] = ordered_labels(order, side, clusters[side], 0.4 + 0.6 * random.uniform());
   }
   return from_labels(labels, clusters);
 }
 
-// Directions group lines by their pattern alone; the points themselves, by volume too.
+// Directions group nodes by their pattern alone; the points themselves, by volume too.
 State Starts::spectral(bool by_direction, Clusters clusters, Random& random) {
   const Periods periods = engine_.periods();
   if (!embedding_) {
-    const BySide<int> shape{periods.n_lines(kRows), periods.n_lines(kCols)};
+    const BySide<int> shape{periods.n_nodes(kRows), periods.n_nodes(kCols)};
     std::vector<MatrixEntry> entries = pooled_entries(periods, engine_.context());
     normalise_degrees(entries, shape);
     const int rank = std::max(2, std::min(most_[kRows], most_[kCols]));
@@ -165,16 +166,16 @@ State Starts::spectral(bool by_direction, Clusters clusters, Random& random) {
         by_direction ? unit_directions(all, rank) : all.leftCols(std::min<Index>(rank, all.cols()));
     labels[side] = {kmeans_labels(points, clusters[side], random, engine_.context())};
   }
-  return from_line_labels(labels, clusters);
+  return from_node_labels(labels, clusters);
 }
 
 State Starts::at_random(Clusters clusters, Random& random) {
   BySide<std::vector<Labels>> labels;
   for (const Side side : kSides) {
-    const int lines = engine_.periods().n_lines(side);
-    labels[side] = {random_labels(lines, clusters[side], random)};
+    const int nodes = engine_.periods().n_nodes(side);
+    labels[side] = {random_labels(nodes, clusters[side], random)};
   }
-  return from_line_labels(labels, clusters);
+  return from_node_labels(labels, clusters);
 }
 
 // The paper's start: fit one period, then carry its estimates through the others, in each

@@ -1,4 +1,4 @@
-// The starts that a search races.
+// The starts from which a search sets out.
 #pragma once
 
 #include <optional>
@@ -19,16 +19,16 @@ class Starts {
   // Successive indices go through the kinds of start in turn. The state is not yet swept.
   State make(int index, Clusters clusters, Random& random);
 
-  // From labels for each line, given for each period or once for all.
-  State from_line_labels(const BySide<std::vector<Labels>>& labels, Clusters clusters);
+  // From labels for each node, given for each period or once for all.
+  State from_node_labels(const BySide<std::vector<Labels>>& labels, Clusters clusters);
 
  private:
-  // Labels for each slot of each period.
-  using SlotLabels = std::vector<Labels>;
+  // Labels for each profile of each period.
+  using ProfileLabels = std::vector<Labels>;
   enum class Order { kByTotal, kByMeanCount };
 
-  State from_labels(const BySide<SlotLabels>& labels, Clusters clusters);
-  SlotLabels ordered_labels(Order order, Side side, int clusters, double power) const;
+  State from_labels(const BySide<ProfileLabels>& labels, Clusters clusters);
+  ProfileLabels ordered_labels(Order order, Side side, int clusters, double power) const;
   State ordered(Order order, Clusters clusters, Random& random);
   State spectral(bool by_direction, Clusters clusters, Random& random);
   State at_random(Clusters clusters, Random& random);

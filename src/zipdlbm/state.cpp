@@ -36,8 +36,8 @@ Dense regroup(const Dense& shares, const std::vector<int>& target, int clusters,
 
 }  // namespace
 
-int SideState::label(int period, Index slot) const {
-  const double* probability = &posterior[period](slot, 0);
+int SideState::label(int period, Index profile) const {
+  const double* probability = &posterior[period](profile, 0);
   return static_cast<int>(std::max_element(probability, probability + clusters()) - probability);
 }
 
@@ -46,13 +46,13 @@ State relabel(const State& state, Side side, const std::vector<int>& target) {
   const SideState& old = state.side[side];
   State result;
   result.side[other(side)] = state.side[other(side)];
-  SideState& lines = result.side[side];
+  SideState& nodes = result.side[side];
   for (const RowMatrix& posterior : old.posterior) {
-    lines.posterior.push_back(regroup(posterior, target, clusters, padded(clusters)));
+    nodes.posterior.push_back(regroup(posterior, target, clusters, padded(clusters)));
   }
-  lines.prior = regroup(old.prior, target, clusters, clusters);
-  lines.persistence = old.persistence;
-  lines.effects = old.effects;
+  nodes.prior = regroup(old.prior, target, clusters, clusters);
+  nodes.persistence = old.persistence;
+  nodes.effects = old.effects;
 
   // A merged cluster starts from the mean intensities of its parts.
   Matrix mixing = Matrix::Zero(clusters, old.clusters());
@@ -73,15 +73,15 @@ State slice_periods(const State& state, int first, int n) {
   result.parameters.sparsity = state.parameters.sparsity.segment(first, n);
   for (const Side side : kSides) {
     const SideState& all = state.side[side];
-    SideState& lines = result.side[side];
-    lines.posterior.assign(all.posterior.begin() + first, all.posterior.begin() + first + n);
-    lines.prior = all.prior.middleRows(first, n);
-    lines.persistence = all.persistence;
-    lines.effects.shape = all.effects.shape;
+    SideState& nodes = result.side[side];
+    nodes.posterior.assign(all.posterior.begin() + first, all.posterior.begin() + first + n);
+    nodes.prior = all.prior.middleRows(first, n);
+    nodes.persistence = all.persistence;
+    nodes.effects.shape = all.effects.shape;
     if (all.effects.effect.empty() || n == 0) continue;
     const auto effects = all.effects.effect.begin() + first;
-    lines.effects.effect.assign(effects, effects + n);
-    lines.effects.level = all.effects.level.head(lines.effects.effect.back().size());
+    nodes.effects.effect.assign(effects, effects + n);
+    nodes.effects.level = all.effects.level.head(nodes.effects.effect.back().size());
   }
   return result;
 }
@@ -90,14 +90,14 @@ void append_periods(State& state, State later) {
   later.parameters.sparsity = stacked(state.parameters.sparsity, later.parameters.sparsity);
   state.parameters = later.parameters;
   for (const Side side : kSides) {
-    SideState& lines = state.side[side];
+    SideState& nodes = state.side[side];
     SideState& added = later.side[side];
-    move_to_end(lines.posterior, added.posterior);
-    move_to_end(lines.effects.effect, added.effects.effect);
-    lines.prior = stacked(lines.prior, added.prior);
-    lines.persistence = added.persistence;
-    lines.effects.level = added.effects.level;
-    lines.effects.shape = added.effects.shape;
+    move_to_end(nodes.posterior, added.posterior);
+    move_to_end(nodes.effects.effect, added.effects.effect);
+    nodes.prior = stacked(nodes.prior, added.prior);
+    nodes.persistence = added.persistence;
+    nodes.effects.level = added.effects.level;
+    nodes.effects.shape = added.effects.shape;
   }
   state.touch();
 }

@@ -10,7 +10,7 @@
 
 namespace latentblocks::zipdlbm {
 
-// A line's effect is its level times a Gamma(shape, shape) factor for each period.
+// A node's effect is its level times a Gamma(shape, shape) factor for each period.
 struct Effects {
   std::vector<Vector> effect;  // u or v: the posterior means in each period.
   Vector level;
@@ -20,7 +20,7 @@ struct Effects {
   double bound = 0;              // Derived: what the effects' own uncertainty costs.
 };
 
-// Expected numbers of lines, periods x clusters.
+// Expected numbers of nodes, periods x clusters.
 struct MembershipTotals {
   Matrix sizes;
   Matrix entries;  // Of which: with no earlier period, or with no persistence.
@@ -29,7 +29,7 @@ struct MembershipTotals {
 };
 
 struct SideState {
-  std::vector<RowMatrix> posterior;  // tau or eta: for each period, slots x padded(clusters).
+  std::vector<RowMatrix> posterior;  // tau or eta: for each period, profiles x padded(clusters).
   Matrix prior;                      // alpha or beta: periods x clusters.
   double persistence = 0;            // rho
   Effects effects;                   // Empty without degree correction.
@@ -37,8 +37,8 @@ struct SideState {
   MembershipTotals totals;  // Derived.
 
   int clusters() const { return static_cast<int>(prior.cols()); }
-  // The most probable cluster of a slot: the first, if there is a tie.
-  int label(int period, Index slot) const;
+  // The most probable cluster of a profile: the first, if there is a tie.
+  int label(int period, Index profile) const;
 };
 
 struct BlockParameters {
@@ -47,13 +47,13 @@ struct BlockParameters {
   double dispersion = std::numeric_limits<double>::infinity();  // r
 };
 
-// One period's expected sums: grid nodes x padded(blocks), with blocks in the intensity's order.
+// One period's expected sums: grid knots x padded(blocks), with blocks in the intensity's order.
 struct BlockSums {
-  int first_node = 0;
+  int first_knot = 0;
   RowMatrix total;      // S
   RowMatrix positive;   // P
   RowMatrix zero;       // Z
-  double constant = 0;  // What the log likelihood lacks, if S is all put at the first node.
+  double constant = 0;  // What the log likelihood lacks, if S is all put at the first knot.
 };
 
 // The parameters as the sweep before last left them. See momentum.h.

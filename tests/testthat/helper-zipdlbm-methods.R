@@ -7,7 +7,7 @@ fit_from_truth <- function(truth, doubt = 0) {
     list(
       posterior = (1 - doubt) * diag(ncol(shares))[, labels, drop = FALSE] +
         doubt * proportions(noise, 2),
-      slot = array(seq_along(labels), dim(labels)), prior = shares, shares = shares,
+      profile = array(seq_along(labels), dim(labels)), prior = shares, shares = shares,
       persistence = persistence, effect = if (corrected) array(level, dim(labels)),
       level = if (corrected) level, effect_shape = if (corrected) 50
     )
@@ -37,7 +37,7 @@ cell_chances <- function(fit, cells) {
   mapply(function(i, j, t, count) {
     effect <- (fit$rows$effect[i, t] %||% 1) * (fit$cols$effect[j, t] %||% 1)
     weight <- outer(
-      fit$rows$posterior[, fit$rows$slot[i, t]], fit$cols$posterior[, fit$cols$slot[j, t]]
+      fit$rows$posterior[, fit$rows$profile[i, t]], fit$cols$posterior[, fit$cols$profile[j, t]]
     )
     chance <- if (is.finite(fit$dispersion)) {
       stats::dnbinom(count, size = fit$dispersion, mu = effect * fit$intensity)

@@ -37,7 +37,7 @@ dense_log_density <- function(x, mean, sparsity, dispersion) {
 
 # Names x clusters, in one period.
 dense_posterior <- function(side, t) {
-  t(side$posterior[, side$slot[, t], drop = FALSE])
+  t(side$posterior[, side$profile[, t], drop = FALSE])
 }
 
 # For each side, the expected log likelihood of each name in each cluster and period.

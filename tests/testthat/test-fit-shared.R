@@ -1,9 +1,9 @@
 test_that("a fit from a later release is refused", {
   fit <- new_fit(list(a = 1), "model")
-  expect_identical(check_fit(fit), fit)
+  expect_identical(open_fit(fit), fit)
   fit$format_version <- 2L
-  expect_error(check_fit(fit), "newer release", class = "latentblocks_error_format")
-  expect_error(check_fit(list()), class = "latentblocks_error_input")
+  expect_error(open_fit(fit), "newer release", class = "latentblocks_error_format")
+  expect_error(open_fit(list()), class = "latentblocks_error_input")
   expect_error(row_clusters(1:3), class = "latentblocks_error_input")
 })
 

@@ -43,7 +43,7 @@ test_that("estimates of the wrong shape give an error and no crash", {
   paths <- list(
     c("estimates", "window", "state", "intensity"),
     c("estimates", "window", "state", "rows", "posterior"),
-    c("estimates", "window", "past", "count"), c("estimates", "expected", "outlook", "row"),
+    c("estimates", "window", "past", "count"), c("estimates", "expected", "cell_forecast", "row"),
     c("watch", "rows", "detector", "scatter")
   )
   for (path in paths) {

@@ -38,7 +38,7 @@ test_that("degree correction enters the expected count", {
   set.seed(1)
   truth <- simulate_zipdlbm("uneven", n_rows = 60, n_cols = 50, n_periods = 6)
   stream <- stream_zipdlbm(truth$data, degree_corrected = TRUE, persistent = TRUE)
-  weights <- rowSums(stream$estimates$expected$outlook$row)[seq_along(stream$joined$row)]
+  weights <- rowSums(stream$estimates$expected$cell_forecast$row)[seq_along(stream$joined$row)]
   expect_gt(cor(log(weights), log(truth$row_effects[stream$joined$row])), 0.9)
 })
 

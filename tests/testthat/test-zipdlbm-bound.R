@@ -98,14 +98,14 @@ test_that("ICL and BIC charge the bound half the log of the sample size for each
   x <- rough_counts()
   fit <- zipdlbm(x, c(3, 2), dynamics = "free")
   entropy <- function(side) {
-    posterior <- side$posterior[, side$slot]
+    posterior <- side$posterior[, side$profile]
     -sum(posterior * log(pmax(posterior, 1e-300)))
   }
   observed <- apply(!is.na(x), 3, sum)
   penalty <- (4 * 2 * log(24) + 4 * log(18) + sum(log(observed)) + 6 * log(sum(observed))) / 2
   known <- function(side) {
-    prior <- t(side$prior)[, col(side$slot)]
-    max(0.25, 1 + entropy(side) / sum(side$posterior[, side$slot] * log(prior)))
+    prior <- t(side$prior)[, col(side$profile)]
+    max(0.25, 1 + entropy(side) / sum(side$posterior[, side$profile] * log(prior)))
   }
   relief <- -(4 * 2 * log(known(fit$rows)) + 4 * log(known(fit$cols))) / 2
   expect_equal(fit$bic, fit$elbo - penalty + relief)

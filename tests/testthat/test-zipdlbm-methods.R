@@ -129,7 +129,7 @@ test_that("a list without cells, as a stream keeps, gives the same answers", {
   expect_equal(summary(view)[parts], summary(fit)[parts])
   expect_equal(zipdlbm_frequencies(view), zipdlbm_frequencies(fit))
 
-  view$rows$slot[1:3, 1:2] <- view$rows$effect[1:3, 1:2] <- NA
+  view$rows$profile[1:3, 1:2] <- view$rows$effect[1:3, 1:2] <- NA
   expect_output(print(summary(view)), "Row clusters")
   expect_true(all(is.finite(predict(view, all_cells(fit)))))
   expect_equal(sum(zipdlbm_frequencies(view)$expected), (80 - 6) * 15)

@@ -1,4 +1,4 @@
-#include "dynamics/guide.h"
+#include "dynamics/spline.h"
 
 #include <algorithm>
 #include <cmath>
@@ -117,7 +117,7 @@ class LogitSpline {
 
 }  // namespace
 
-RowMatrix guide_log_shares(const RowMatrix& counts, const std::vector<double>& gaps) {
+RowMatrix spline_log_shares(const RowMatrix& counts, const std::vector<double>& gaps) {
   const Bands differences = second_differences(gaps);
   const Series totals = counts.rowwise().sum();
   RowMatrix logits(counts.rows(), counts.cols());

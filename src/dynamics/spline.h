@@ -1,5 +1,5 @@
-// A smooth curve through a series of counts. It shows the neural ODE where to start, and how close
-// to the counts a fit can come before it follows noise.
+// A smoothing spline through a series of counts. It shows the neural ODE where to start, and how
+// close to the counts a fit can come before it follows noise.
 #pragma once
 
 #include <vector>
@@ -10,6 +10,6 @@ namespace latentblocks {
 
 // Log shares, periods x K. Each cluster's logit is a binomial smoothing spline whose stiffness
 // maximises the marginal likelihood. `gaps` holds the distances between periods, in typical gaps.
-RowMatrix guide_log_shares(const RowMatrix& counts, const std::vector<double>& gaps);
+RowMatrix spline_log_shares(const RowMatrix& counts, const std::vector<double>& gaps);
 
 }  // namespace latentblocks

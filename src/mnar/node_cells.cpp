@@ -1,4 +1,4 @@
-#include "mnar/line_cells.h"
+#include "mnar/node_cells.h"
 
 #include <algorithm>
 
@@ -27,9 +27,9 @@ LATENTBLOCKS_INLINE Pack gather(const Factor* factors, const int* at, const Memb
 struct TermSums {
   Pack value{}, gradient1{}, gradient0{}, curvature1{}, curvature0{}, curvature10{};
 
-  LATENTBLOCKS_INLINE LineTerms in_effects() const {
+  LATENTBLOCKS_INLINE NodeTerms in_effects() const {
     const double diagonal = curvature1.sum() + curvature0.sum();
-    LineTerms terms;
+    NodeTerms terms;
     terms.value = value.sum();
     terms.gradient[kPresence] = gradient1.sum() + gradient0.sum();
     terms.gradient[kLeaning] = gradient1.sum() - gradient0.sum();
@@ -87,26 +87,26 @@ LATENTBLOCKS_INLINE BlockTerms add_missing(const double* first, const double* la
 
 }  // namespace
 
-Factor line_factor(const Effects& effects, int line, double intercept) {
-  const double presence = intercept + effects.mean(line, kPresence);
-  const double leaning = effects.mean(line, kLeaning);
+Factor node_factor(const Effects& effects, int node, double intercept) {
+  const double presence = intercept + effects.mean(node, kPresence);
+  const double leaning = effects.mean(node, kLeaning);
   return {{std::exp(presence - leaning), std::exp(presence + leaning)},
-          effects.variance(line, kPresence) + effects.variance(line, kLeaning),
-          effects.variance(line, kPresence) - effects.variance(line, kLeaning),
+          effects.variance(node, kPresence) + effects.variance(node, kLeaning),
+          effects.variance(node, kPresence) - effects.variance(node, kLeaning),
           1};
 }
 
-PartnerTable::PartnerTable(const Effects& effects, const RowMatrix& posterior) {
-  const int partners = static_cast<int>(posterior.rows());
+FactorTable::FactorTable(const Effects& effects, const RowMatrix& posterior) {
+  const int neighbours = static_cast<int>(posterior.rows());
   const auto append = [&](Factor factor, int of, double weight) {
     factor.weight = weight;
     factors.push_back(factor);
-    partner.push_back(of);
+    neighbour.push_back(of);
   };
-  for (int j = 0; j < partners; ++j) append(line_factor(effects, j, 0), j, 1);
+  for (int j = 0; j < neighbours; ++j) append(node_factor(effects, j, 0), j, 1);
   for (Index l = 0; l < posterior.cols(); ++l) {
     start.push_back(static_cast<int>(factors.size()));
-    for (int j = 0; j < partners; ++j) {
+    for (int j = 0; j < neighbours; ++j) {
       if (posterior(j, l) > 0) append(factors[j], j, posterior(j, l));
     }
   }
@@ -114,21 +114,21 @@ PartnerTable::PartnerTable(const Effects& effects, const RowMatrix& posterior) {
   append(factors[0], 0, 0);
 }
 
-LineCells::LineCells(const BinaryMatrix& data, Side side, const PartnerTable& table)
+NodeCells::NodeCells(const BinaryMatrix& data, Side side, const FactorTable& table)
     : data_(data),
       side_(side),
       table_(table),
-      is_missing_(data.lines(other(side)), 1),
+      is_missing_(data.nodes(other(side)), 1),
       chosen_(table.start.back() - table.start.front() + Pack::kSize * table.start.size()),
       chosen_start_(table.start.size(), 0),
       cells_(chosen_.size() / Pack::kSize * kPackLength) {}
 
-LineTerms LineCells::observed_terms(int line, int value, const Factor& own) {
-  const Partners partners = data_.partners(side_, line, value);
-  const int size = padded(partners.size());
-  std::fill(std::copy(partners.begin(), partners.end(), chosen_.begin()), chosen_.begin() + size,
-            table_.start.back());
-  LineTerms terms;
+NodeTerms NodeCells::observed_terms(int node, int value, const Factor& own) {
+  const Neighbours neighbours = data_.neighbours(side_, node, value);
+  const int size = padded(neighbours.size());
+  std::fill(std::copy(neighbours.begin(), neighbours.end(), chosen_.begin()),
+            chosen_.begin() + size, table_.start.back());
+  NodeTerms terms;
   vectorised([&] {
     const Factor* factors = table_.factors.data();
     TermSums sums;
@@ -153,21 +153,22 @@ LineTerms LineCells::observed_terms(int line, int value, const Factor& own) {
   return terms;
 }
 
-void LineCells::list_missing(int line) {
+void NodeCells::list_missing(int node) {
   unsigned char* const is_missing = is_missing_.data();
   const auto mark = [&](unsigned char missing) {
     for (const int value : {0, 1}) {
-      for (const int partner : data_.partners(side_, line, value)) is_missing[partner] = missing;
+      for (const int neighbour : data_.neighbours(side_, node, value))
+        is_missing[neighbour] = missing;
     }
   };
   mark(0);
-  const int* const partner = table_.partner.data();
+  const int* const neighbour = table_.neighbour.data();
   int* const chosen = chosen_.data();
   int size = 0;
   for (std::size_t l = 1; l < table_.start.size(); ++l) {
     for (int k = table_.start[l - 1], last = table_.start[l]; k < last; ++k) {
       chosen[size] = k;
-      size += is_missing[partner[k]];
+      size += is_missing[neighbour[k]];
     }
     while (size % Pack::kSize != 0) chosen[size++] = table_.start.back();
     chosen_start_[l] = size;
@@ -175,10 +176,10 @@ void LineCells::list_missing(int line) {
   mark(1);
 }
 
-LineTerms LineCells::load(int line, const Factor& own) {
-  LineTerms terms = observed_terms(line, 0, own);
-  terms.add(observed_terms(line, 1, own), 1);
-  list_missing(line);
+NodeTerms NodeCells::load(int node, const Factor& own) {
+  NodeTerms terms = observed_terms(node, 0, own);
+  terms.add(observed_terms(node, 1, own), 1);
+  list_missing(node);
   vectorised([this, own] {
     const Factor* factors = table_.factors.data();
     const int* const last = chosen_.data() + chosen_start_.back();
@@ -202,11 +203,11 @@ LineTerms LineCells::load(int line, const Factor& own) {
   return terms;
 }
 
-LineTerms LineCells::missing_terms(const double* probability, BlockTerms* blocks) const {
+NodeTerms NodeCells::missing_terms(const double* probability, BlockTerms* blocks) const {
   const auto cluster_begin = [&](std::size_t l) {
     return cells_.data() + static_cast<std::size_t>(chosen_start_[l] / Pack::kSize) * kPackLength;
   };
-  LineTerms terms;
+  NodeTerms terms;
   vectorised([&] {
     TermSums sums;
     for (std::size_t l = 0; l + 1 < chosen_start_.size(); ++l) {

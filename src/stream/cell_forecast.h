@@ -7,7 +7,7 @@
 namespace latentblocks::stream {
 
 // `shares` and `sparsity` are the forecasts for that period.
-Outlook make_outlook(const zipdlbm::Engine& engine, const zipdlbm::State& state,
-                     const BySide<Matrix>& shares, double sparsity);
+CellForecast forecast_cells(const zipdlbm::Engine& engine, const zipdlbm::State& state,
+                            const BySide<Matrix>& shares, double sparsity);
 
 }  // namespace latentblocks::stream

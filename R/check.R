@@ -76,10 +76,37 @@ check_dots_empty <- function(...) {
   if (...length() == 0) {
     return(invisible())
   }
-  given <- rlang::names2(rlang::enexprs(...))
+  known <- setdiff(names(formals(rlang::caller_fn())), "...")
+  abort_unknown_arguments(rlang::names2(rlang::enexprs(...)), known)
+}
+
+abort_unknown_arguments <- function(given, known) {
   given[given == ""] <- "(no name)"
-  known <- setdiff(names(formals(rlang::caller_fn())), "...") # nolint: object_usage_linter.
   abort_input(c("Unknown argument{?s}: {.arg {given}}.", i = "The arguments are {.arg {known}}."))
+}
+
+refuse_repeated_arguments <- function(given) {
+  twice <- setdiff(given[duplicated(given)], "")
+  if (length(twice) > 0) abort_input(c("{.arg {twice}} {?is/are} given twice.", i = "Keep one."))
+}
+
+# Matches `...` by name and by position, as if the calling function had the further arguments in the
+# list `.defaults`, and refuses any other. A default that is text lists the choices.
+match_options <- function(.defaults, ...) {
+  matcher <- rlang::new_function(
+    c(.defaults, formals(function(...) NULL)),
+    bquote(list(options = mget(.(as.character(names(.defaults)))), extra = rlang::enexprs(...))),
+    baseenv()
+  )
+  refuse_repeated_arguments(rlang::names2(rlang::enexprs(...)))
+  matched <- matcher(...)
+  if (length(matched$extra) > 0) {
+    known <- c(setdiff(names(formals(rlang::caller_fn())), "..."), names(.defaults))
+    abort_unknown_arguments(rlang::names2(matched$extra), known)
+  }
+  Map(function(value, default, arg) {
+    if (is.character(default)) check_choice(value, default, arg) else value
+  }, matched$options, .defaults, names(.defaults))
 }
 
 # For a package under Suggests. `purpose` completes "is needed to ...".

@@ -30,6 +30,12 @@ with_engine_errors <- function(expr) {
       )
     }
     cause <- conditionMessage(error) # nolint: object_usage_linter.
+    if (inherits(error, "latentblocks::DamagedFit")) {
+      abort_latentblocks(c(
+        "This fit is damaged: {cause}.",
+        i = "Go back to a saved copy, or fit the model again."
+      ), c("damaged", "engine"))
+    }
     abort_latentblocks("The fit failed: {cause}", "engine")
   })
 }

@@ -14,6 +14,12 @@ check_control <- function(control, maker) {
   do.call(maker, unclass(control))
 }
 
+# The options that shape a result, which a fit keeps for update(). The others belong to the machine,
+# and check_control() fills them in again.
+portable_control <- function(control) {
+  replace(control, c("threads", "verbose"), NULL)
+}
+
 #' @export
 print.latentblocks_control <- function(x, ...) {
   values <- vapply(x, function(value) deparse1(value, control = "niceNames"), "")

@@ -142,6 +142,7 @@ table_binary <- function(table, source, codes) {
       i = describe_columns(table)
     ))
   }
+  source$codes <- codes
   convert_table(table, source$unusable, function(table) table_to_binary(table, source, codes))
 }
 

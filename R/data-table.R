@@ -180,7 +180,7 @@ column_arguments <- function(names, several, envir = parent.frame()) {
 }
 
 refuse_column_arguments <- function(x, arguments) {
-  given <- names(Filter(Negate(is.null), arguments))
+  given <- names(drop_null(arguments))
   if (length(given) > 0) {
     abort_input(c(
       "{.arg {given}} can only name columns of a data frame, and {.arg x} is a {class(x)[1]}.",

@@ -5,8 +5,8 @@
 # has two. A draw has `modes` (each with `labels`, nodes x periods), `intensity`, and `activity`,
 # the logit of w.
 
-# Each of `parts` has its `periods`, and its `runs`, one for each chain.
-new_dzipirm <- function(x, parts, model, priors, schedule, control) {
+# Each of `parts` has its `periods`, and its `runs`, one for each chain. `networks` has its data.
+new_dzipirm <- function(x, parts, networks, model, priors, schedule, control) {
   trace <- dzipirm_trace(parts, priors, schedule)
   diagnostics <- diagnose_trace(trace)
   estimate <- choose_estimate(control$estimate, diagnostics, schedule$chains)
@@ -14,7 +14,9 @@ new_dzipirm <- function(x, parts, model, priors, schedule, control) {
     draws <- unlist(lapply(part$runs, `[[`, "draws"), recursive = FALSE)
     list(periods = part$periods, draws = draws)
   })
-  estimates <- lapply(parts, estimate_part, model, estimate, schedule$chains, control)
+  estimates <- Map(function(part, network) {
+    estimate_part(part, network, model, estimate, schedule$chains, control)
+  }, parts, networks)
   estimates <- renumber_parts(estimates)
   gather <- function(field) lapply(estimates, `[[`, field)
   members <- lapply(seq_along(estimates[[1]]$modes), function(m) {
@@ -51,10 +53,6 @@ mode_of <- function(side, modes) {
   if (side == "rows") 1 else length(modes)
 }
 
-dzipirm_members <- function(fit, side) {
-  fit$members[[mode_of(side, fit$members)]]
-}
-
 dzipirm_shape <- function(fit) {
   c(max(fit$blocks$row_cluster), max(fit$blocks$col_cluster))
 }
@@ -70,19 +68,8 @@ dzipirm_block_matrix <- function(fit, column) {
 
 # Each node's total count in each period. A directed node has what it sends and what it receives.
 dzipirm_totals <- function(fit, side) {
-  x <- fit$data
-  seen <- !is.na(x$count)
-  add_up <- function(node, n) {
-    as.matrix(Matrix::sparseMatrix(
-      node[seen], x$period[seen],
-      x = x$count[seen], dims = c(n, length(x$periods))
-    ))
+  if (fit$model$network != "directed") {
+    return(period_totals(fit$data, side))
   }
-  if (fit$model$network == "directed") {
-    add_up(x$row, nrow(x)) + add_up(x$col, nrow(x))
-  } else if (side == "rows") {
-    add_up(x$row, nrow(x))
-  } else {
-    add_up(x$col, ncol(x))
-  }
+  period_totals(fit$data, "rows") + period_totals(fit$data, "cols")
 }

@@ -1,10 +1,15 @@
 # Estimates from the draws of one part, which do not depend on how the draws are labelled.
 
-estimate_part <- function(part, model, estimate, chains, control) {
-  modes <- lapply(seq_along(part$draws[[1]]$modes), function(m) {
-    labels <- lapply(part$draws, function(draw) draw$modes[[m]]$labels)
-    estimate_members(labels, estimate, chains, control)
+estimate_part <- function(part, network, model, estimate, chains, control) {
+  labels <- lapply(seq_along(part$draws[[1]]$modes), function(m) {
+    lapply(part$draws, function(draw) draw$modes[[m]]$labels)
   })
+  clusters <- lapply(labels, consensus_labels, estimate, control)
+  if (!is.null(model$clusters)) {
+    most <- replace(model$clusters, is.na(model$clusters), .Machine$integer.max)
+    clusters <- lapply(run_quietly(cpp_dzipirm_merge, network, clusters, most), number_by_size)
+  }
+  modes <- Map(estimate_members, clusters, labels, list(chains), list(control))
   sparsity <- vapply(
     part$draws, period_sparsity, numeric(length(part$periods)), model, length(part$periods)
   )
@@ -36,13 +41,16 @@ consensus_labels <- function(labels, estimate, control) {
     cpp_dzipirm_consensus, labels, coarse, if (coarse) 3 else 1,
     control = control, label = "Summarising the draws", seed = 0L
   )
-  found <- match(found, unique(found))
-  match(found, order(-tabulate(found)))
+  number_by_size(found)
+}
+
+number_by_size <- function(labels) {
+  labels <- match(labels, unique(labels))
+  match(labels, order(-tabulate(labels)))
 }
 
 # `labels` has a vector for each draw, chain after chain.
-estimate_members <- function(labels, estimate, chains, control) {
-  cluster <- consensus_labels(labels, estimate, control)
+estimate_members <- function(cluster, labels, chains, control) {
   n <- max(cluster)
   agreeing <- numeric(length(cluster))
   shares <- vector("list", length(labels))

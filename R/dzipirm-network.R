@@ -11,14 +11,6 @@ as_network <- function(x, kind) {
   if (kind == "undirected") symmetrise(x) else x
 }
 
-# `x` with other `cells`, and with `nodes` as both its rows and its columns if they are given.
-with_cells <- function(x, cells, nodes = NULL) {
-  new_counts(
-    cells$row, cells$col, cells$period, cells$count, nodes %||% x$row_names,
-    nodes %||% x$col_names, x$periods, x$time, x$source
-  )
-}
-
 is_edge_list <- function(x) {
   x$source$form %in% c("long", "wide_periods")
 }
@@ -59,10 +51,6 @@ check_one_mode <- function(x, shared) {
       i = cure, i = "Otherwise give it dimnames."
     ))
   }
-}
-
-cells_of <- function(x, kept = seq_along(x$row)) {
-  lapply(unclass(x)[c("row", "col", "period", "count")], `[`, kept)
 }
 
 transpose_cells <- function(cells) {

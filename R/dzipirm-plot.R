@@ -1,52 +1,23 @@
-#' Plot a dZIPIRM fit
-#'
-#' @section Types:
-#' * `"membership"`: each node's cluster in each period, paler where it is less certain.
-#' * `"blocks"`: each block's intensity \eqn{\lambda}. Blocks without a count are grey.
-#' * `"means"`: each block's expected count, excess zeros included. Blocks whose clusters never
-#'   share a period are grey.
-#' * `"sizes"`: the number of nodes in each cluster over time.
-#' * `"similarity"`: how often two nodes share a cluster, over the draws and the `periods`.
-#' * `"matrix"`: the counts of a few periods, with the nodes sorted by cluster.
-#' * `"sparsity"`: the probability of an excess zero over time.
-#' * `"trace"`: each chain's log-likelihood, number of clusters and hyperparameters, after the
-#'   warm-up.
-#'
-#' `"membership"` and `"similarity"` show at most 300 nodes, spread evenly over the clusters.
-#'
-#' @param x A fit from [dzipirm()].
-#' @param type A string: which plot to draw.
-#' @param periods A vector of period labels, for `"matrix"` (by default four, evenly spread) and
-#'   `"similarity"` (by default up to 20).
-#' @param side A string, `"rows"` or `"cols"`: which nodes of a bipartite network to show in
-#'   `"membership"`, `"sizes"` and `"similarity"`.
-#' @param ... Not used.
-#' @return A ggplot, which can be restyled with `+`.
-#' @examples
-#' set.seed(1)
-#' fit <- dzipirm(simulate_dzipirm()$data)
-#' plot(fit)
-#' plot(fit, "similarity", periods = 5)
+# The plots of a dzipirm() fit.
+
 #' @export
-plot.dzipirm <- function(x, type = "membership", periods = NULL, side = c("rows", "cols"), ...) {
-  x <- open_fit(x)
-  check_dots_empty(...)
-  types <- c("membership", "blocks", "means", "sizes", "similarity", "matrix", "sparsity", "trace")
-  type <- check_choice(type, types)
-  side <- check_choice(side, c("rows", "cols"))
-  check_applies(periods, type, c("matrix", "similarity"))
-  switch(type,
-    membership = plot_membership(dzipirm_members(x, side), x$data),
-    blocks = plot_dzipirm_blocks(x, "intensity", "Intensity", blocks_with_counts(x, x$blocks)),
-    means = plot_dzipirm_blocks(x, "mean", "Mean count", blocks_that_meet(x)),
-    sizes = plot_cluster_sizes(dzipirm_members(x, side)$cluster),
-    similarity = plot_similarity(x, side, choose_periods(periods, x$data, 20)),
-    matrix = plot_dzipirm_matrix(x, periods),
-    sparsity = plot_series(
-      tidy_sparsity(x$sparsity, x$data$periods), "sparsity", x$data$periods,
-      y = "Excess zeros, as a share of the cells"
-    ) + ggplot2::expand_limits(y = 0:1),
-    trace = plot_chains(x$trace)
+model_plots.dzipirm <- function(fit, options) {
+  x <- fit$data
+  list(
+    membership = function(side) plot_membership(memberships(fit, side), x),
+    blocks = function() {
+      plot_dzipirm_blocks(fit, "intensity", "Intensity", blocks_with_counts(fit, fit$blocks))
+    },
+    means = function() plot_dzipirm_blocks(fit, "mean", "Mean count", blocks_that_meet(fit)),
+    sizes = function(side) plot_cluster_sizes(memberships(fit, side)$cluster),
+    similarity = function(side, periods) plot_similarity(fit, side, choose_periods(periods, x, 20)),
+    matrix = function(periods) plot_dzipirm_matrix(fit, periods),
+    sparsity = function() {
+      y <- "Excess zeros, as a share of the cells"
+      plot_series(tidy(fit, "sparsity"), "sparsity", x$periods, y = y) +
+        ggplot2::expand_limits(y = 0:1)
+    },
+    trace = function() plot_chains(fit$trace)
   )
 }
 
@@ -94,7 +65,7 @@ plot_membership <- function(members, data) {
 # Whether each block's two clusters have members in the same period.
 blocks_that_meet <- function(fit) {
   sizes <- lapply(c("rows", "cols"), function(side) {
-    period_sizes(dzipirm_members(fit, side)$cluster, length(fit$data$periods))
+    period_sizes(memberships(fit, side)$cluster, length(fit$data$periods))
   })
   crossprod(sizes[[1]], sizes[[2]])[cbind(fit$blocks$row_cluster, fit$blocks$col_cluster)] > 0
 }
@@ -120,7 +91,7 @@ plot_cluster_sizes <- function(cluster) {
 
 # The share of the draws and `periods` in which each two of `nodes` are in one cluster.
 posterior_similarity <- function(fit, side, nodes, periods) {
-  n <- nrow(dzipirm_members(fit, side)$cluster)
+  n <- nrow(memberships(fit, side)$cluster)
   together <- matrix(0, length(nodes), length(nodes))
   for (part in fit$parts) {
     for (t in which(part$periods %in% periods)) {
@@ -139,7 +110,7 @@ posterior_similarity <- function(fit, side, nodes, periods) {
 }
 
 plot_similarity <- function(fit, side, periods) {
-  cluster <- dzipirm_members(fit, side)$cluster
+  cluster <- memberships(fit, side)$cluster
   nodes <- shown_nodes(cluster[, periods, drop = FALSE])
   tiles <- tidy_blocks(similarity = posterior_similarity(fit, side, nodes, periods))
   names <- rownames(cluster)[nodes]
@@ -166,7 +137,7 @@ plot_dzipirm_matrix <- function(fit, periods) {
     cells <- cells_of(x, x$period == t)
     reordered_panel(
       list(row = cells$row, col = cells$col, value = cells$count),
-      dzipirm_members(fit, "rows")$cluster[, t], dzipirm_members(fit, "cols")$cluster[, t]
+      memberships(fit, "rows")$cluster[, t], memberships(fit, "cols")$cluster[, t]
     )
   })
   if (length(x$periods) > 1) names(panels) <- paste("Period", x$periods[shown])

@@ -41,7 +41,8 @@ simulate_dzipirm <- function(n_nodes = 16, n_clusters = 4, n_periods = 5, moveme
   sparsity <- check_number(sparsity, 0, 1)
   model <- list(network = network, loops = check_flag(loops))
   intensity <- check_network_intensity(intensity %||% draw_intensity(n_clusters, network), network)
-  filled <- prod(n_nodes, n_periods) * mean(nonzero_chance(intensity, sparsity))
+  filled <- prod(n_nodes, n_periods) * (1 - sparsity) *
+    mean(cpp_nonzero_chance(law_with_dispersion(Inf), intensity))
   check_memory(
     150 * filled + 20 * prod(sum(n_nodes), n_periods),
     "Use fewer nodes or periods, or a higher `sparsity`."
@@ -101,8 +102,8 @@ draw_movers <- function(n_nodes, n_clusters, n_periods, movement) {
 # takes it.
 draw_network_cells <- function(labels, intensity, sparsity, model) {
   cells <- draw_block_counts(
-    list(cluster = labels[[1]]), list(cluster = labels[[length(labels)]]), intensity, sparsity, Inf,
-    like = list()
+    list(cluster = labels[[1]]), list(cluster = labels[[length(labels)]]), intensity, sparsity,
+    law_with_dispersion(Inf)
   )
   if (model$network == "bipartite") {
     return(cells_of(cells))

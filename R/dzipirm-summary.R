@@ -12,10 +12,30 @@ dzipirm_title <- function(fit) {
   paste0(name, " with ", found, if (length(fit$parts) > 1) ", each in one period only")
 }
 
+#' @export
+model_notes.dzipirm <- function(fit) {
+  doubts <- list(doubt_mixing(fit), doubt_fewer_clusters(fit))
+  list(title = dzipirm_title(fit), facts = dzipirm_facts(fit), doubts = doubts)
+}
+
+doubt_fewer_clusters <- function(fit) {
+  asked <- fit$model$clusters * length(fit$parts)
+  if (any(dzipirm_shape(fit)[seq_along(asked)] < asked, na.rm = TRUE)) {
+    new_doubt(
+      "The draws support fewer clusters than were asked for.",
+      paste0(
+        "Lower `clusters`",
+        if (fit$estimate == "coarse") ", or set `estimate = \"binder\"` in dzipirm_control()", "."
+      )
+    )
+  }
+}
+
 dzipirm_facts <- function(fit) {
   c(
     describe_network(fit), describe_dzipirm(fit), describe_chains(fit),
-    if (fit$estimate == "coarse") "Estimate: coarse, with only the divisions that most draws make"
+    if (fit$estimate == "coarse") "Estimate: coarse, with only the divisions that most draws make",
+    if (!is.null(fit$model$clusters)) "Clusters: merged until there are no more than were asked for"
   )
 }
 
@@ -67,10 +87,11 @@ describe_cluster_counts <- function(fit) {
   }, sides, names(sides)), use.names = FALSE)
 }
 
-dzipirm_summary <- function(fit) {
+#' @export
+summary_parts.dzipirm <- function(fit) {
   sides <- dzipirm_sides(fit)
   tables <- lapply(sides, function(side) {
-    cluster <- dzipirm_members(fit, side)$cluster
+    cluster <- memberships(fit, side)$cluster
     totals <- dzipirm_totals(fit, side)
     list(
       clusters = summarise_clusters(cluster, totals),
@@ -80,12 +101,13 @@ dzipirm_summary <- function(fit) {
   rows <- tables[[1]]$clusters
   cols <- tables[[length(tables)]]$clusters
   blocks <- distinct_blocks(fit)
-  new_summary(
-    dzipirm_title(fit), dzipirm_facts(fit), rows, if (length(tables) == 2) cols,
-    summarise_blocks(blocks, ifelse(blocks_with_counts(fit, blocks), blocks$mean, NA), rows, cols),
-    stats::setNames(lapply(tables, `[[`, "movers"), paste0(names(sides), "s")),
+  score <- ifelse(blocks_with_counts(fit, blocks), blocks$mean, NA)
+  list(
+    rows = rows, cols = if (length(tables) == 2) cols,
+    blocks = summarise_blocks(blocks, score, rows, cols),
+    movers = stats::setNames(lapply(tables, `[[`, "movers"), paste0(names(sides), "s")),
     sections = list(`Number of clusters` = describe_cluster_counts(fit), Chains = fit$diagnostics),
-    doubts = list(doubt_mixing(fit)), nouns = rep_len(names(sides), 2)
+    nouns = rep_len(names(sides), 2)
   )
 }
 
@@ -93,7 +115,7 @@ dzipirm_summary <- function(fit) {
 blocks_with_counts <- function(fit, blocks) {
   x <- fit$data
   seen <- !is.na(x$count)
-  label <- function(side, node) dzipirm_members(fit, side)$cluster[cbind(node, x$period)][seen]
+  label <- function(side, node) memberships(fit, side)$cluster[cbind(node, x$period)][seen]
   key <- function(row, col) row + as.numeric(dzipirm_shape(fit)[1]) * col
   key(blocks$row_cluster, blocks$col_cluster) %in% key(label("rows", x$row), label("cols", x$col))
 }

@@ -68,6 +68,12 @@
 #' @param chains A whole number of chains. They run on threads, or on the workers of a
 #'   [future::plan()]; see [latentblocks-jobs].
 #' @param control Options from [dzipirm_control()].
+#' @param clusters `NULL`, or a whole number: how many clusters to report. A bipartite network may
+#'   have two, for the rows and the columns, and `NA` leaves that side as it is. The model and its
+#'   draws are the same, with any number of clusters. Those that they support are then merged, each
+#'   time the two whose union costs the least likelihood in a Poisson block model. If they support
+#'   fewer than were asked for, the fit has those, with a warning. With `dynamic = FALSE` the number
+#'   is for each period.
 #' @return A fit of class `dzipirm`: plain data, which [saveRDS()] can store. Read it with
 #'   [summary()][summary.dzipirm], [plot()][plot.dzipirm], [predict()][predict.dzipirm],
 #'   [row_clusters()] and the other methods, and not through its fields.
@@ -82,7 +88,7 @@
 #' @export
 dzipirm <- function(x, network = c("directed", "undirected", "bipartite"), zero_inflated = TRUE,
                     dynamic = TRUE, zero_rate = c("block", "period", "cell"), iterations = 1000,
-                    chains = 4, control = dzipirm_control()) {
+                    chains = 4, control = dzipirm_control(), clusters = NULL) {
   network <- check_choice(network, c("directed", "undirected", "bipartite"))
   zero_rate <- check_choice(zero_rate, c("block", "period", "cell"))
   if (!check_flag(zero_inflated)) zero_rate <- "none"
@@ -94,7 +100,8 @@ dzipirm <- function(x, network = c("directed", "undirected", "bipartite"), zero_
   check_has_counts(x)
   x <- as_network(x, network)
   model <- list(
-    network = network, zero_rate = zero_rate, dynamic = dynamic, loops = has_loops(x, network)
+    network = network, zero_rate = zero_rate, dynamic = dynamic, loops = has_loops(x, network),
+    clusters = check_network_clusters(clusters, network, dim(x))
   )
   schedule <- dzipirm_schedule(control, iterations, chains, count_node_periods(x, model))
   check_dzipirm_size(x, model, schedule, control)
@@ -110,10 +117,34 @@ dzipirm <- function(x, network = c("directed", "undirected", "bipartite"), zero_
     function(network, runs) list(periods = network$periods, runs = runs),
     networks, unname(split(runs, rep_len(seq_along(networks), n_tasks)))
   )
-  fit <- new_dzipirm(x, parts, model, priors, schedule, control)
+  fit <- new_dzipirm(x, parts, networks, model, priors, schedule, control)
+  fewer <- doubt_fewer_clusters(fit)
+  if (!is.null(fewer)) {
+    warn_latentblocks(c("{fewer$problem}", i = "{fewer$cure}"), "fewer_clusters")
+  }
   doubt <- doubt_mixing(fit)
   if (!is.null(doubt)) warn_latentblocks(c("{doubt$problem}", i = "{doubt$cure}"), "convergence")
   fit
+}
+
+# NULL, or a number for each mode, with NA where there is none.
+check_network_clusters <- function(clusters, network, shape) {
+  if (is.atomic(clusters) && length(clusters) == 1) clusters <- c(clusters, clusters)
+  pair <- check_clusters(clusters, c(1, 1), shape)$clusters
+  if (all(is.na(pair))) {
+    return(NULL)
+  }
+  if (network == "bipartite") {
+    return(pair)
+  }
+  one <- unique(pair[!is.na(pair)])
+  if (length(one) > 1) {
+    abort_argument(
+      "clusters", "one whole number", clusters,
+      "The rows and the columns of this network are the same nodes, with the same clusters."
+    )
+  }
+  one
 }
 
 count_node_periods <- function(x, model) {

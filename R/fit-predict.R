@@ -1,81 +1,82 @@
-# Checking the arguments of predict() and simulate().
+#' Predict and simulate from any fit
+#'
+#' `predict()` gives the expected values or the log probabilities of cells in the fitted periods.
+#' `simulate()` draws whole new data sets. Each model has a page about how it does so, and about its
+#' own further arguments: [predict.zipdlbm], [predict.stream_zipdlbm], [predict.dzipirm] and
+#' [predict.lbm_mnar].
+#'
+#' @param object A fit from one of the models.
+#' @param newdata A data frame of cells, with the columns `row`, `col` and `period`, which hold the
+#'   labels of the fitted data. `"log_density"` also needs `count`, or `value` for binary data. If
+#'   the fit was made from a long table, the columns may instead be named and coded as they were
+#'   there, and a date finds the period that holds it. The period may be left out if there is only
+#'   one. Where labels are not numbers, a number is read as a position.
+#' @param type A string: `"response"` for the expected count or the probability of a 1, or
+#'   `"log_density"` for the log probability of the value in `newdata`.
+#' @param nsim A whole number: how many data sets to draw.
+#' @param seed `NULL` or a whole number; see [stats::simulate()].
+#' @param ... The model's own arguments, by name or by position. [zipdlbm()] fits and streams take
+#'   `horizon` in `predict()` and `memberships` in `simulate()`. [lbm_mnar()] fits take `given` in
+#'   `predict()`.
+#' @return `predict()` gives a number for each row of `newdata`. `simulate()` gives a list of `nsim`
+#'   objects like those of [as_counts()] or [as_binary()].
+#' @examples
+#' file <- system.file("extdata", "reports.csv", package = "latentblocks")
+#' counts <- read_counts(file, "drug", "reaction", "received", "reports", period = "month")
+#' set.seed(1)
+#' fit <- zipdlbm(counts, dynamics = "free")
+#' predict(fit, head(read.csv(file)))
+#' simulate(fit, seed = 1)[[1]]
+#' @export
+predict.latentblocks_fit <- function(object, newdata = NULL, type = c("response", "log_density"),
+                                     ...) {
+  fit <- open_fit(object)
+  options <- match_options(model_options(fit)$predict, ...)
+  type <- check_choice(type, c("response", "log_density"))
+  if ("horizon" %in% names(options)) check_forecast_request(newdata, type, options$horizon)
+  if (!is.null(options$horizon)) {
+    return(forecast_table(forecast_shares(fit, options$horizon)))
+  }
+  cells <- match_newdata(newdata, data_labels(fit), type == "log_density")
+  cell_law(fit, cells, options)[[if (type == "response") "mean" else "log_density"]]
+}
 
-# Turns the labels of `newdata` into positions: list(row, col, period, count). `periods` is the
-# counts object, or NULL for a model without periods. With one period its column is optional.
-match_newdata <- function(newdata, row_names, col_names, periods = NULL, count = FALSE) {
-  if (!is.data.frame(newdata)) abort_argument("newdata", "a data frame", newdata)
-  needed <- c("row", "col", if (length(known_labels(periods)) > 1) "period", if (count) "count")
-  absent <- setdiff(needed, names(newdata))
-  if (length(absent) > 0) {
+# cell_law() for a fit whose periods fall into parts. `part` has that of each period, and
+# `predict_part(k, cells)` gives the law of the cells in part k.
+predict_in_parts <- function(cells, part, predict_part) {
+  blank <- numeric(length(cells$row))
+  law <- list(mean = blank, variance = blank, log_density = blank)
+  for (at in split(seq_along(blank), part[cells$period])) {
+    own <- predict_part(part[cells$period[at[1]]], cells_of(cells, at))
+    for (field in names(law)) law[[field]][at] <- own[[field]]
+  }
+  law
+}
+
+check_forecast_request <- function(newdata, type, horizon) {
+  if (is.null(newdata) == is.null(horizon)) {
     abort_input(c(
-      "{.arg newdata} has no column{?s} {.field {absent}}.",
-      i = "It needs the columns {.field {needed}}."
+      "Give one of {.arg newdata} and {.arg horizon}.",
+      i = "{.arg newdata} is a data frame of cells: {.field row}, {.field col}, {.field period}.",
+      i = "{.arg horizon} is a number of periods to forecast."
     ))
   }
-  period <- if (!is.null(periods) && "period" %in% names(newdata)) {
-    find_labels(newdata[["period"]], periods, "newdata$period", "period")
-  } else if (!is.null(periods)) {
-    rep(1L, nrow(newdata))
-  }
-  list(
-    row = find_labels(newdata[["row"]], row_names, "newdata$row", "row"),
-    col = find_labels(newdata[["col"]], col_names, "newdata$col", "column"),
-    period = period,
-    count = if (count) check_new_counts(newdata[["count"]])
-  )
-}
-
-# The position of each of `x` in `labels`, or an error that shows those not there. For periods,
-# `labels` may be the counts object, and a date then finds the period that holds it.
-find_labels <- function(x, labels, arg, noun) {
-  if (inherits(x, "POSIXlt")) x <- as.POSIXct(x)
-  if (!is.atomic(x) || is.null(x)) abort_argument(arg, paste("a vector of", noun, "labels"), x)
-  if (length(x) == 0) {
-    return(integer())
-  }
-  position <- if (is.list(labels)) match_periods(x, labels) else match_names(x, labels)
-  if (anyNA(position)) {
-    unknown <- format_label(unique(x[is.na(position)])) # nolint: object_usage_linter.
+  if (!is.null(horizon) && type != "response") {
     abort_input(c(
-      "{.arg {arg}} has {length(unknown)} label{?s} that the fit does not know:
-       {.val {utils::head(unknown, 5)}}.",
-      i = "The first is at position {which(is.na(position))[1]}.",
-      i = "The fit's {noun} labels look like {.val {utils::head(known_labels(labels), 3)}}."
+      "{.arg type} is {.val {type}}, but a forecast by {.arg horizon} has no counts to score.",
+      i = "Leave {.arg type} out to forecast the shares and the sparsity, or give {.arg newdata} to
+           score cells of the fitted periods."
     ))
   }
-  position
 }
 
-known_labels <- function(labels) {
-  if (is.list(labels)) labels$periods else labels
-}
-
-# A number is a label if any label is a number, and otherwise a position.
-match_names <- function(x, labels) {
-  by_position <- is.numeric(x) && all(is.na(suppressWarnings(as.numeric(labels))))
-  if (by_position) match(x, seq_along(labels)) else match_labels(x, labels)
-}
-
-check_new_counts <- function(count) {
-  if (!is.numeric(count)) abort_argument("newdata$count", "numeric", count)
-  bad <- which(!is.na(count) & !(is_whole(count) & count >= 0))
-  if (length(bad) > 0) {
-    abort_input(c(
-      "{.arg newdata$count} is {count[bad[1]]} on line {bad[1]}.",
-      i = "Counts are whole numbers from 0 up."
-    ))
-  }
-  as.numeric(count)
-}
-
-# Calls `fun(positions)` on runs of 1 to `n`, so that its working memory stays small.
-in_chunks <- function(n, size, fun) {
-  result <- numeric(n)
-  for (first in seq(1, by = size, length.out = ceiling(n / size))) {
-    positions <- first:min(n, first + size - 1)
-    result[positions] <- fun(positions)
-  }
-  result
+#' @rdname predict.latentblocks_fit
+#' @export
+simulate.latentblocks_fit <- function(object, nsim = 1, seed = NULL, ...) {
+  fit <- open_fit(object)
+  options <- match_options(model_options(fit)$simulate, ...)
+  draw <- data_sampler(fit, options)
+  simulate_draws(nsim, seed, draw)
 }
 
 # A list of `nsim` results of `draw()`, under the rules of stats::simulate(): a `seed` leaves the

@@ -7,7 +7,7 @@ print.latentblocks_summary <- function(x, ...) {
   print_section(paste(x$nouns[1], "clusters"), format_clusters(x$rows))
   print_section(paste(x$nouns[2], "clusters"), format_clusters(x$cols))
   print_section("Strongest blocks", format_blocks(x$blocks))
-  movers <- Filter(Negate(is.null), x$movers)
+  movers <- drop_null(x$movers)
   print_section("Who moved", unlist(Map(format_movers, movers, names(movers))))
   print_sections(x$sections)
   print_section("Doubts", unlist(lapply(x$doubts, function(doubt) {
@@ -18,7 +18,7 @@ print.latentblocks_summary <- function(x, ...) {
 
 # What print() of a fit shows: a title, lines of facts, and the problems among `doubts`.
 print_heading <- function(title, facts, doubts = list()) {
-  problems <- lapply(Filter(Negate(is.null), doubts), function(doubt) {
+  problems <- lapply(drop_null(doubts), function(doubt) {
     wrap_text(doubt$problem, "! ")
   })
   writeLines(c(wrap_phrases(title), paste0("  ", c(wrap_text(facts), unlist(problems)))))

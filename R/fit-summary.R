@@ -4,14 +4,13 @@
 # NULL for a one-mode network), `blocks` from summarise_blocks(), and `movers` is a named list from
 # summarise_movers(). `sections` is a named list of text or data frames, printed under its names.
 # `doubts` is a list from new_doubt(). `nouns` head the two tables of clusters. A stream adds
-# `alerts`, which are sections that come first.
+# `alerts`, which are sections that come first, and `changes`.
 new_summary <- function(title, facts, rows, cols, blocks, movers = list(), sections = list(),
-                        doubts = list(), nouns = c("Row", "Column")) {
+                        doubts = list(), nouns = c("Row", "Column"), ...) {
   structure(
     list(
       title = title, facts = facts, rows = rows, cols = cols, blocks = blocks, movers = movers,
-      sections = Filter(Negate(is.null), sections), doubts = Filter(Negate(is.null), doubts),
-      nouns = nouns
+      sections = drop_null(sections), doubts = drop_null(doubts), nouns = nouns, ...
     ),
     class = "latentblocks_summary"
   )
@@ -60,10 +59,10 @@ doubts_about_clusters <- function(request, found, shape = c(Inf, Inf)) {
   )
 }
 
-# Each cluster's mean size over the periods and its leading members. `cluster` is a matrix, names x
-# periods, or a named vector; NA is no cluster. `weight` has its shape (or one value for each name),
+# Each cluster's mean size over the periods and its leading members. `cluster` is a matrix, nodes x
+# periods, or a named vector; NA is no cluster. `weight` has its shape (or one value for each node),
 # and a member leads by its weight inside the cluster, times the part of all its weight that this
-# is. Past the first, a name with under a tenth of its weight inside is a visitor, and is left out.
+# is. Past the first, a node with under a tenth of its weight inside is a visitor, and is left out.
 summarise_clusters <- function(cluster, weight = 1, n_clusters = max(cluster, na.rm = TRUE),
                                top = 6) {
   cluster <- as.matrix(cluster)
@@ -93,7 +92,12 @@ summarise_blocks <- function(blocks, score, rows, cols = rows, top = 6) {
   blocks
 }
 
-# Who moved. Only periods in which a name has `weight` count, since otherwise its label is a guess.
+# Half the Poisson deviance of an `observed` number above zero: how large and surprising it is.
+excess_deviance <- function(observed, expected) {
+  observed * log(observed / expected) - observed + expected
+}
+
+# Who moved. Only periods in which a node has `weight` count, since otherwise its label is a guess.
 # Gives `rate`, the share of labels that differ from the period before, and `moves`, the clearest
 # lasting moves (name, from, to, period). NULL if there is one period or one cluster.
 summarise_movers <- function(cluster, weight = 1, top = 5) {
@@ -120,7 +124,7 @@ change_rate <- function(cluster, lag = 1) {
   mean(cluster[, later] != cluster[, later - lag], na.rm = TRUE)
 }
 
-# For each name, the one change of cluster that explains most of its labels. `gain` is how many more
+# For each node, the one change of cluster that explains most of its labels. `gain` is how many more
 # it explains than staying put, and a move is `clear` if it explains three quarters of them.
 lasting_moves <- function(cluster) {
   n <- nrow(cluster)

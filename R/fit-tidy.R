@@ -2,14 +2,14 @@
 
 # One line for each block. Each argument is a named matrix, row clusters x column clusters.
 tidy_blocks <- function(...) {
-  values <- Filter(Negate(is.null), list(...))
+  values <- drop_null(list(...))
   data.frame(
     row_cluster = as.vector(row(values[[1]])), col_cluster = as.vector(col(values[[1]])),
     lapply(values, as.vector)
   )
 }
 
-# One line for each name and period. `cluster` is a matrix, names x periods, with dimnames, or a
+# One line for each node and period. `cluster` is a matrix, nodes x periods, with dimnames, or a
 # named vector for a model without periods. The other arguments have its shape, or are NULL.
 tidy_members <- function(cluster, probability, ...) {
   keys <- if (is.matrix(cluster)) {
@@ -20,7 +20,7 @@ tidy_members <- function(cluster, probability, ...) {
   } else {
     list(name = names(cluster))
   }
-  values <- Filter(Negate(is.null), list(cluster = cluster, probability = probability, ...))
+  values <- drop_null(list(cluster = cluster, probability = probability, ...))
   list2DF(c(keys, lapply(values, function(value) unname(as.vector(value)))))
 }
 
@@ -29,7 +29,7 @@ tidy_shares <- function(rows, cols, periods = NULL) {
   one_side <- function(shares, side) {
     shares <- matrix(shares, nrow = max(1, length(periods)))
     keys <- list(side = side, period = periods[row(shares)], cluster = as.vector(col(shares)))
-    data.frame(Filter(Negate(is.null), keys), share = as.vector(shares))
+    data.frame(drop_null(keys), share = as.vector(shares))
   }
   rbind(one_side(rows, "rows"), if (!is.null(cols)) one_side(cols, "cols"))
 }
@@ -38,7 +38,6 @@ tidy_sparsity <- function(sparsity, periods) {
   data.frame(period = periods, sparsity = as.vector(sparsity))
 }
 
-# The one line of glance(). Arguments that are NULL do not apply, and are left out.
-glance_row <- function(...) {
-  data.frame(Filter(Negate(is.null), list(...)), row.names = NULL)
+drop_null <- function(values) {
+  Filter(Negate(is.null), values)
 }

@@ -5,7 +5,7 @@
 #' @param ... Must be empty, so that a misspelt option is an error.
 #' @param searches A whole number: independent searches for each mechanism, of which the best is
 #'   kept. They run side by side on the threads, or on the workers of a [future::plan()].
-#' @param starts A whole number: the spectral starts that each search races.
+#' @param starts A whole number: the spectral starts that each search tries.
 #' @param swaps A whole number: how often a search may try to split one cluster and merge two
 #'   others, once a side has all its clusters.
 #' @param max_iterations A whole number: the most sweeps that any one candidate gets.

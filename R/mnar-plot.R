@@ -1,48 +1,13 @@
-#' Plot a fit of `lbm_mnar()`
-#'
-#' | `type` | Shows |
-#' |---|---|
-#' | `"matrix"` | The yes, no and missing cells, with rows and columns sorted by cluster |
-#' | `"blocks"` | The probability of a 1 in each block |
-#' | `"propensities"` | Presence against leaning, or under MAR presence alone, for one side |
-#' | `"search"` | ICL over the sizes and mechanisms visited |
-#' | `"trace"` | The bound over the last sweeps |
-#'
-#' In a large matrix a pixel stands for several cells, and mixes their colours.
-#'
-#' @param x A fit from [lbm_mnar()].
-#' @param type A string: which plot to draw.
-#' @param side For `"propensities"`, a string: `"rows"` or `"cols"`.
-#' @param groups For `"propensities"`, a vector or factor to colour by, such as each member's party.
-#'   It is matched by its names if it has any, and otherwise by position. The default is the
-#'   cluster.
-#' @param ... Not used.
-#' @return A ggplot.
-#' @examples
-#' set.seed(1)
-#' truth <- simulate_lbm_mnar(epsilon = 0.15)
-#' fit <- lbm_mnar(truth$data, clusters = c(3, 3))
-#' plot(fit)
-#' plot(fit, "propensities", groups = truth$row_clusters)
+# The plots of a fit of lbm_mnar().
+
 #' @export
-plot.lbm_mnar <- function(x, type = c("matrix", "blocks", "propensities", "search", "trace"),
-                          side = c("rows", "cols"), groups = NULL, ...) {
-  x <- open_fit(x)
-  check_dots_empty(...)
-  type <- check_choice(type, c("matrix", "blocks", "propensities", "search", "trace"))
-  side <- check_choice(side, c("rows", "cols"))
-  if (!is.null(groups) && type != "propensities") {
-    abort_input(c(
-      "{.arg groups} colours only the plot of propensities.",
-      i = "Add {.code type = \"propensities\"}."
-    ))
-  }
-  switch(type,
-    matrix = plot_votes(x),
-    blocks = plot_blocks(x$probability, "Probability\nof a 1", "probability"),
-    propensities = plot_propensities(x, side, groups),
-    search = plot_mechanism_search(x$search),
-    trace = plot_trace(tidy(x, "trace"))
+model_plots.lbm_mnar <- function(fit, options) {
+  list(
+    matrix = function() plot_votes(fit),
+    blocks = function() plot_blocks(fit$probability, "Probability\nof a 1", "probability"),
+    propensities = function(side, groups) plot_propensities(fit, side, groups),
+    search = function() plot_mechanism_search(fit$search),
+    trace = function() plot_trace(tidy(fit, "trace"))
   )
 }
 
@@ -50,7 +15,7 @@ plot_votes <- function(fit) {
   cells <- list(row = fit$data$row, col = fit$data$col, value = 2 * fit$data$value - 1)
   panel <- reordered_panel(
     cells, fit$rows$cluster, fit$cols$cluster,
-    observed_by_node(fit, "rows"), observed_by_line(fit, "cols"),
+    observed_by_node(fit, "rows"), observed_by_node(fit, "cols"),
     resolution = 400
   )
   plot_reordered(list(panel), ggplot2::scale_fill_gradientn(

@@ -12,7 +12,7 @@ item_loss <- function(row_a, col_a, row_b, col_b) {
   1 - best_agreement(row_a, row_b) * best_agreement(col_a, col_b)
 }
 
-# Draws of the labels given the data, at the true parameters: `rows` and `cols`, names x draws. The
+# Draws of the labels given the data, at the true parameters: `rows` and `cols`, nodes x draws. The
 # chain starts at the truth, which is itself such a draw, and so needs no warm-up.
 posterior_labels <- function(truth, draws) {
   side <- function(k, cluster, mean, shares) {

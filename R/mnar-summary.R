@@ -2,6 +2,11 @@
 
 mechanism_names <- c(mcar = "MCAR", mar = "MAR", mnar = "MNAR", categorical = "categorical")
 
+#' @export
+model_notes.lbm_mnar <- function(fit) {
+  list(title = mnar_title(fit), facts = mnar_facts(fit), doubts = mnar_doubts(fit))
+}
+
 mnar_title <- function(fit) {
   shape <- dim(fit$probability)
   sprintf("Binary latent block model with %d x %d clusters", shape[1], shape[2])
@@ -41,7 +46,7 @@ mechanism_rival <- function(fit) {
 
 mnar_doubts <- function(fit) {
   rival <- mechanism_rival(fit)
-  unseen <- c(sum(observed_by_node(fit, "rows") == 0), sum(observed_by_line(fit, "cols") == 0))
+  unseen <- c(sum(observed_by_node(fit, "rows") == 0), sum(observed_by_node(fit, "cols") == 0))
   c(
     list(doubt_convergence(fit$converged)),
     doubts_about_clusters(fit$request, dim(fit$probability), dim(fit$data)),
@@ -89,7 +94,8 @@ doubt_inferred_blocks <- function(fit) {
   }
 }
 
-mnar_summary <- function(fit) {
+#' @export
+summary_parts.lbm_mnar <- function(fit) {
   rows <- summarise_clusters(fit$rows$cluster, observed_by_node(fit, "rows"))
   cols <- summarise_clusters(fit$cols$cluster, observed_by_node(fit, "cols"))
   blocks <- mnar_blocks(fit)
@@ -103,10 +109,9 @@ mnar_summary <- function(fit) {
       ICL = round(fit$mechanisms$icl)
     )
   }
-  new_summary(
-    mnar_title(fit), mnar_facts(fit), rows, cols, summarise_blocks(blocks, strength, rows, cols),
-    sections = list(Missingness = describe_missingness(fit), `Mechanisms compared` = compared),
-    doubts = mnar_doubts(fit)
+  list(
+    rows = rows, cols = cols, blocks = summarise_blocks(blocks, strength, rows, cols),
+    sections = list(Missingness = describe_missingness(fit), `Mechanisms compared` = compared)
   )
 }
 

@@ -86,9 +86,8 @@ lbm_mnar <- function(x, clusters = NULL, max_clusters = c(20, 20),
     nrow(plan), mnar_tasks, x, plan, options, control$tolerance,
     control = control, label = "Searching for clusters"
   )
-  results <- split(results, plan$missingness)
-  models <- lapply(mechanisms, mechanism_model, x, results, options)
-  fit <- new_mnar_fit(x, models, request)
+  request[c("mechanism", "control")] <- list(mechanism, portable_control(control))
+  fit <- new_mnar_fit(x, results, plan, mechanisms, options, request)
   warn_if_fewer_clusters(request$clusters, dim(fit$probability))
   warn_if_not_converged(fit$converged)
   fit
@@ -121,7 +120,7 @@ check_mnar_size <- function(x, plan, options, control) {
   if (any(plan$missingness %in% c("mar", "mnar"))) {
     check_limit(
       prod(dim(x)), most_modelled_cells, "cells (rows x columns) to model as missing or not",
-      "Use `mechanism = \"mcar\"`, which visits only the observed cells, or drop sparse lines."
+      "Use `mechanism = \"mcar\"`, which visits only the observed cells, or drop sparse rows."
     )
   }
   per_node <- sum(dim(x)) * (max(options$most) + 4)

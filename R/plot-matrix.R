@@ -2,7 +2,7 @@
 
 # One panel for plot_reordered(). `cells` has `row`, `col` and `value`; cells not in it are 0. Names
 # whose cluster is NA are left out, and the others sorted by cluster and then by falling weight.
-# Past `resolution` names a side, a pixel is the mean of several cells.
+# Past `resolution` nodes a side, a pixel is the mean of several cells.
 reordered_panel <- function(cells, row_cluster, col_cluster, row_weight = 0, col_weight = 0,
                             resolution = 120) {
   rows <- reordered_axis(row_cluster, row_weight, resolution)
@@ -26,7 +26,7 @@ reordered_panel <- function(cells, row_cluster, col_cluster, row_weight = 0, col
   )
 }
 
-# Places along one side, from 0 to 1: each name's pixel, and the band of each cluster. No pixel
+# Places along one side, from 0 to 1: each node's pixel, and the band of each cluster. No pixel
 # straddles two clusters, and a small cluster is widened until it can be seen.
 reordered_axis <- function(cluster, weight, resolution) {
   sorted <- order(cluster, -rep_len(weight, length(cluster)), na.last = NA)

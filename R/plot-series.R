@@ -63,8 +63,8 @@ side_titles <- function(side) {
   factor(side, levels, ifelse(levels %in% names(known), known[levels], levels))
 }
 
-# Bars of cluster sizes, joined by ribbons of the names that pass from one to the next. `clusters`
-# is a named list (one panel each) of matrices, names x the periods to show. NA is no cluster.
+# Bars of cluster sizes, joined by ribbons of the nodes that pass from one to the next. `clusters`
+# is a named list (one panel each) of matrices, nodes x the periods to show. NA is no cluster.
 plot_flows <- function(clusters) {
   gather <- function(shapes) {
     tables <- Map(function(cluster, side) {

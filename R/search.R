@@ -40,24 +40,19 @@ search_options <- function(request, shape, control) {
   )
 }
 
-# Joins the visits of several searches, each as the C++ visits_to_r() gives them, into one table.
-# `chosen` marks the best result; its `search` says which search found it. Results that have all the
-# clusters asked for come first. A model whose scores carry no entropy leaves out `bic`.
-join_searches <- function(visits, options, by_icl = any(options$fewest != options$most),
-                          with_bic = FALSE) {
-  tables <- Map(function(visit, k) {
-    data.frame(search = k, visit[setdiff(names(visit), c("extra", if (!with_bic) "bic"))])
-  }, visits, seq_along(visits))
-  table <- do.call(rbind, unname(tables))
-  accepted <- which(table$accepted)
-  results <- accepted[!duplicated(table$search[accepted], fromLast = TRUE)]
-  shortfall <- pmax(0, options$fewest[1] - table$n_row_clusters) +
-    pmax(0, options$fewest[2] - table$n_col_clusters)
-  criterion <- table[[if (!by_icl) "elbo" else if (options$by_bic) "bic" else "icl"]]
-  best <- results[order(shortfall[results], -criterion[results])[1]]
-  table$accepted <- NULL
+# One table of the visits of several searches, each as the C++ visits_to_r() gives them, with the
+# columns in `scores`. `chosen` marks the visit `best`.
+search_table <- function(searches, scores, best) {
+  table <- do.call(rbind, unname(Map(function(visits, k) {
+    data.frame(search = k, visits[c("move", "n_row_clusters", "n_col_clusters", scores)])
+  }, searches, seq_along(searches))))
   table$chosen <- seq_len(nrow(table)) == best
   table
+}
+
+# That of a count model, in which the best result is chosen.
+join_searches <- function(searches, options) {
+  search_table(searches, c("elbo", "icl", "bic"), cpp_best_visit(searches, options))
 }
 
 warn_if_fewer_clusters <- function(asked, found) {

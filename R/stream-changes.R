@@ -8,8 +8,8 @@
 #' 2007). It follows the probability of each run length, the number of periods since the last
 #' change, with a multivariate Student's t predictive in log-ratio coordinates. The covariance of
 #' the noise is learnt from the series' own one-step errors, so nothing depends on its scale. The
-#' noise may carry over from one period to the next, as it does when names tend to keep their
-#' clusters, so that shares which only wander raise no alarm.
+#' noise may carry over from one period to the next, as it does when rows and columns tend to keep
+#' their clusters, so that shares which only wander raise no alarm.
 #'
 #' A change is raised when the likeliest run has lasted three periods, has the probability
 #' `change_probability` of [stream_control()] together with the runs one period shorter and longer,
@@ -20,8 +20,8 @@
 #' For an alert at once, see [signals()].
 #'
 #' The detectors read each period's own estimate, where the paper gives them the output of the LSTM,
-#' which blurs a jump. They skip periods without counts. A new name enters the series from its
-#' second period on, and the series is shifted so that its entry leaves the level where it was.
+#' which blurs a jump. They skip periods without counts. A new row or column enters the series from
+#' its second period on, and the series is shifted so that its entry leaves the level where it was.
 #'
 #' @param stream A stream from [stream_zipdlbm()].
 #' @return A data frame, sorted by period:
@@ -60,7 +60,7 @@ no_changes <- list(
 # each series the `runs` that are then probable.
 #
 # The series count the first `counted` rows and columns. Those up to `entering` have had their first
-# period, in which a name is never quiet, and are linked in now.
+# period, in which a node is never quiet, and are linked in now.
 watch_period <- function(stream, record, cells) {
   watch <- stream$watch
   counted <- watch$counted %||% record$shape
@@ -75,16 +75,15 @@ watch_period <- function(stream, record, cells) {
     parents <- replace(
       rep(1L, length(before[[series]])), stream$births$cluster[born], stream$births$parent[born]
     )
-    ratios <- log_ratios(before[[series]], parents)
-    offset <- c(watch[[series]]$offset, 0 * ratios$value)[seq_along(ratios$value)]
-    churn <- 0.9 * (watch[[series]]$churn %||% c(0, 0)) + label_churn(record, earlier, series)
-    seen <- with_engine_errors(cpp_detector_observe(
-      watch[[series]]$detector %||% list(), length(stream$history) + 1L, ratios$value + offset,
-      ratios$least_variance, (churn[2] + 1) / (churn[1] + 1) - 1, detector_options(stream$control)
-    ))
-    offset <- offset + ratios$value - log_ratios(after[[series]], parents)$value
-    watch[[series]] <- list(detector = seen$detector, offset = offset, churn = churn)
-    runs[[series]] <- probable_runs(seen$detector)
+    period <- list(
+      number = length(stream$history) + 1L, sizes = before[[series]], next_sizes = after[[series]],
+      parents = parents, memberships = recent_memberships(record, earlier, series)
+    )
+    seen <- with_engine_errors(
+      cpp_watch_period(watch[[series]] %||% list(), period, stream$control)
+    )
+    watch[[series]] <- seen$watch
+    runs[[series]] <- probable_runs(seen$watch$detector)
     if (!is.null(seen$start)) {
       change <- list(seen$start, series, seen$probability, arriving_period(stream))
       stream$changes <- Map(c, stream$changes, change)
@@ -96,24 +95,17 @@ watch_period <- function(stream, record, cells) {
   list(stream = stream, runs = runs)
 }
 
-# How far the memberships are from those of each of the two `earlier` records, latest first. If they
-# have the autocorrelation r, which the shares inherit, the second distance is 1 + r times the
-# first. Names that merely differ from each other add nothing to either.
-label_churn <- function(record, earlier, series) {
+# The posteriors in `record` and in the two `earlier` ones, latest first, of the nodes in all three.
+recent_memberships <- function(record, earlier, series) {
   if (series == "sparsity" || length(earlier) < 2) {
-    return(c(0, 0))
+    return(list())
   }
-  lines <- seq_along(earlier[[2]][[series]]$profile)
+  nodes <- seq_along(earlier[[2]][[series]]$profile)
   n_clusters <- nrow(record[[series]]$posterior)
-  members <- function(side) {
-    resize_shares(side$posterior, n_clusters)[, side$profile[lines], drop = FALSE]
-  }
-  now <- members(record[[series]])
-  vapply(earlier, function(then) sum((now - members(then[[series]]))^2), 0)
-}
-
-detector_options <- function(control) {
-  list(hazard = 1 / control$run_length, threshold = control$change_probability, max_runs = 40L)
+  lapply(c(list(record), earlier), function(then) {
+    side <- then[[series]]
+    resize_shares(side$posterior, n_clusters)[, side$profile[nodes], drop = FALSE]
+  })
 }
 
 probable_runs <- function(detector) {
@@ -121,48 +113,21 @@ probable_runs <- function(detector) {
   list(start = detector$start[kept], probability = exp(detector$log_probability[kept]))
 }
 
-# One coordinate for each cluster but the first: its size against that of the cluster it was split
-# from, each with its later offspring. A birth then adds a coordinate and leaves the others alone.
-# The noise is never taken to be under half the standard error of a random sample.
-log_ratios <- function(sizes, parents) {
-  value <- least_variance <- numeric(length(sizes))
-  for (k in rev(seq_along(sizes)[-1])) {
-    parent <- parents[k]
-    pair <- sizes[c(k, parent)] + 1
-    value[k] <- log(pair[1] / pair[2])
-    least_variance[k] <- sum(1 / pair) / 4
-    sizes[parent] <- sizes[parent] + sizes[k]
-  }
-  list(value = value[-1], least_variance = least_variance[-1])
-}
-
 # For each series, the sizes of its parts among the first `shape` rows and columns of a period.
 watched_sizes <- function(record, cells, shape, model) {
-  rows <- effect_groups(record$rows, shape[["row"]])
-  cols <- effect_groups(record$cols, shape[["col"]])
-  sizes <- list(rows = colSums(rows$size), cols = colSums(cols$size))
+  sides <- Map(function(side, n) {
+    first <- function(values) if (!is.null(values)) cbind(values[seq_len(n)])
+    list(posterior = side$posterior, profile = first(side$profile), effect = first(side$effect))
+  }, record[both_sides], shape)
+  sizes <- lapply(sides, function(side) as.vector(cluster_sizes(side)))
   if (model$zero_inflated) {
-    inside <- cells$count[cells$row <= shape[["row"]] & cells$col <= shape[["col"]]]
-    observed <- prod(as.numeric(shape)) - sum(is.na(inside))
-    rate <- kronecker(record$intensity, outer(rows$effect, cols$effect))
-    chance <- nonzero_chance(rate, 0, record$dispersion)
-    filled <- sum(as.vector(rows$size) * chance %*% as.vector(cols$size)) / prod(as.numeric(shape))
-    active <- min(observed, sum(!is.na(inside)) / max(filled, 1e-12))
-    # The margin keeps the log ratio steady where the sparsity is near zero.
-    sizes$sparsity <- c(active, observed - 0.95 * active)
+    inside <- cells$row <= shape[["row"]] & cells$col <= shape[["col"]]
+    unobserved <- bind_periods(list(lapply(cells, `[`, inside & is.na(cells$count))))
+    period <- c(
+      sides, record[c("intensity", "sparsity", "law")], list(unobserved = unobserved, unlocated = 0)
+    )
+    nonzeros <- sum(inside & !is.na(cells$count))
+    sizes$sparsity <- with_engine_errors(cpp_sparsity_parts(period, nonzeros))
   }
   sizes
-}
-
-# The first `n` lines of a side in groups of about equal effect: each group's mean `effect`, and its
-# `size` in each cluster.
-effect_groups <- function(side, n) {
-  posterior <- t(side$posterior[, side$profile[seq_len(n)], drop = FALSE])
-  if (is.null(side$effect)) {
-    return(list(effect = 1, size = rbind(colSums(posterior))))
-  }
-  effect <- side$effect[seq_len(n)]
-  group <- round(2 * log(pmax(effect, 1e-8)))
-  sums <- rowsum(cbind(effect, 1, posterior), group)
-  list(effect = sums[, 1] / sums[, 2], size = sums[, -(1:2), drop = FALSE])
 }

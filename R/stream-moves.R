@@ -1,15 +1,13 @@
 # What changed at a change point, and who moved, in words.
 
 # change_points(), with two sentences for each: `what` changed, and who `moved`.
-describe_changes <- function(stream, view) {
+describe_changes <- function(stream, estimates, nodes) {
   changes <- change_points(stream)
-  sides <- lapply(c(rows = "rows", cols = "cols"), function(side) {
-    list(
-      labels = zipdlbm_labels(view, side), totals = view[[side]]$total,
-      shares = proportions(cluster_mass(view[[side]], 0), 1), noun = side_nouns[[side]]
-    )
+  sides <- lapply(both_sides, function(side) {
+    shares <- proportions(cluster_sizes(estimates[[side]]), 1)
+    c(nodes[[side]], list(shares = shares, noun = side_nouns[[side]]))
   })
-  filled <- which(view$nonzeros > 0)
+  filled <- which(stream_volumes(stream) > 0)
   starts <- match(changes$period, stream$periods)
   # The periods after a change are those that had frozen when it was raised.
   ends <- match(changes$detected, stream$periods) - stream$window
@@ -22,7 +20,7 @@ describe_changes <- function(stream, view) {
       describe_movers(movers, side$noun, series == "sparsity")
     })
     what <- if (series == "sparsity") {
-      paste0("The sparsity went ", describe_shift(view$sparsity, before, after), ".")
+      paste0("The sparsity went ", describe_shift(estimates$sparsity, before, after), ".")
     } else {
       describe_share_shift(sides[[series]], before, after)
     }
@@ -56,7 +54,7 @@ describe_share_shift <- function(side, before, after) {
   )
 }
 
-# The names whose commonest cluster differs between the periods `before` and `after`, clearest
+# The nodes whose commonest cluster differs between the periods `before` and `after`, clearest
 # first. `lasting` ones spent most of each time in that cluster.
 movers_at_change <- function(labels, totals, before, after) {
   usual <- function(periods) {

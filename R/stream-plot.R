@@ -1,64 +1,27 @@
-#' Plot a stream
-#'
-#' @section Types:
-#' * `"shares"`, `"sparsity"`: as in [plot.zipdlbm()], with a dashed line at each change point.
-#' * `"run_length"`: for each detector and frozen period, the probability of each number of periods
-#'   since the last change. A change shows as a fall to zero.
-#' * `"volume"`: the total count of each period, with all change points.
-#' * `"history"`: the total count and the cluster of one `row` or `col` in each period. A triangle
-#'   marks a period in which it has a signal.
-#' * `"blocks"`, `"matrix"`, `"flows"`, `"check"`, `"trace"`, `"search"`: as in [plot.zipdlbm()].
-#'   `"matrix"` can show only the periods of the window.
-#'
-#' @inheritParams plot.zipdlbm
-#' @param x A stream from [stream_zipdlbm()].
-#' @param type A string: which plot to draw. The default is `"history"` if `row` or `col` is given,
-#'   and otherwise `"shares"`.
-#' @param row,col The name of one row or of one column, for `"history"`.
-#' @return A ggplot, which can be restyled with `+`.
-#' @examples
-#' set.seed(1)
-#' sparsity <- rep(c(0.3, 0.6), each = 10)
-#' truth <- simulate_zipdlbm("steady", n_rows = 60, n_cols = 40, sparsity = sparsity)
-#' stream <- stream_zipdlbm(truth$data, clusters = c(3, 2), dynamics = "free")
-#' plot(stream, "sparsity")
-#' plot(stream, row = "7")
+# The plots of a stream.
+
 #' @export
-plot.stream_zipdlbm <- function(x, type = NULL, row = NULL, col = NULL, periods = NULL,
-                                horizon = NULL, ...) {
-  x <- open_fit(x)
-  check_dots_empty(...)
-  type <- check_choice(type %||% if (is.null(c(row, col))) "shares" else "history", c(
-    "shares", "sparsity", "run_length", "volume", "history", "blocks", "matrix", "flows", "check",
-    "trace", "search"
-  ))
-  check_applies(row, type, "history")
-  check_applies(col, type, "history")
-  check_applies(periods, type, c("matrix", "flows"))
-  check_applies(horizon, type, c("shares", "sparsity"))
-  view <- stream_view(x)
-  if (type == "history") {
-    return(plot_node_history(x, view, row, col))
-  }
-  plot_stream(x, view, type, periods, if (!is.null(horizon)) forecast_stream(x, view, horizon))
-}
-
-plot_stream <- function(stream, view, type, periods = NULL, ahead = NULL) {
-  switch(type,
-    shares = zipdlbm_plot(view, type, ahead = ahead) + mark_changes(stream, c("rows", "cols")),
-    sparsity = zipdlbm_plot(without_empty_periods(view), type, ahead = ahead) +
-      mark_changes(stream, "sparsity"),
-    run_length = plot_run_lengths(stream),
-    volume = plot_stream_volume(stream, view),
-    zipdlbm_plot(view, type, periods)
+model_plots.stream_zipdlbm <- function(fit, options) {
+  estimates <- count_estimates(fit)
+  shared <- dlbm_plots(fit, estimates, stream_trace(fit))
+  plots <- list(
+    shares = function(horizon) shared$shares(horizon) + mark_changes(fit, c("rows", "cols")),
+    sparsity = function(horizon) plot_stream_sparsity(fit, estimates, horizon),
+    run_length = function() plot_run_lengths(fit),
+    volume = function() plot_stream_volume(fit),
+    history = function(row, col) plot_node_history(fit, estimates, row, col)
   )
+  plots <- c(if (length(c(options$row, options$col)) > 0) plots["history"], plots, shared)
+  plots[!duplicated(names(plots))]
 }
 
-# Their sparsity of 1 would flatten the rest of the plot.
-without_empty_periods <- function(view) {
-  empty <- view$nonzeros == 0
-  view$sparsity[empty] <- view$nonzeros[empty] <- NA
-  view
+# Periods without counts are left out, since their sparsity of 1 would flatten the rest.
+plot_stream_sparsity <- function(stream, estimates, horizon) {
+  nonzeros <- count_tallies(stream)$nonzeros
+  empty <- nonzeros == 0
+  estimates$sparsity[empty] <- nonzeros[empty] <- NA
+  plot_dlbm_sparsity(estimates, nonzeros, forecast_shares(stream, horizon)) +
+    mark_changes(stream, "sparsity")
 }
 
 # A change lies between its period and the one before.
@@ -83,9 +46,9 @@ mark_changes <- function(stream, series) {
   }
 }
 
-plot_stream_volume <- function(stream, view) {
+plot_stream_volume <- function(stream) {
   marks <- change_marks(stream, stream_series)
-  volumes <- data.frame(time = stream$time, volume = view$volume)
+  volumes <- data.frame(time = stream$time, volume = stream_volumes(stream))
   ggplot2::ggplot(volumes) +
     ggplot2::geom_col(
       ggplot2::aes(.data$time, .data$volume),
@@ -158,21 +121,22 @@ plot_run_lengths <- function(stream) {
     theme_latentblocks()
 }
 
-plot_node_history <- function(stream, view, row, col) {
+plot_node_history <- function(stream, estimates, row, col) {
   if (length(row) + length(col) != 1) {
     abort_input(c(
       "The plot {.val history} needs one name, in either {.arg row} or {.arg col}.",
-      i = "For instance {.code row = \"{view$data$row_names[1]}\"}."
+      i = "For instance {.code row = \"{estimates$labels$row_names[1]}\"}."
     ))
   }
   side <- if (length(row) == 1) "rows" else "cols"
-  arg <- sub("s$", "", side)
-  line <- find_labels(row %||% col, side_names(view, side), arg, side_nouns[[side]])
-  name <- side_names(view, side)[line]
+  arg <- side_field(side)
+  names <- side_names(estimates$labels, side)
+  node <- find_labels(row %||% col, names, arg, side_nouns[[side]])
+  name <- names[node]
   found <- signals(stream)
   history <- data.frame(
-    time = stream$time, total = view[[side]]$total[line, ],
-    cluster = factor(zipdlbm_labels(view, side)[line, ]),
+    time = stream$time, total = node_totals(stream, side)[node, ],
+    cluster = factor(node_labels(estimates, side)[node, ]),
     signal = stream$periods %in% found$period[found[[arg]] == name]
   )
   # A strip below the axis shows the cluster of a period in which there is no count.
@@ -185,7 +149,7 @@ plot_node_history <- function(stream, view, row, col) {
       list(
         bars(ggplot2::aes(y = .data$total, fill = .data$cluster)),
         bars(ggplot2::aes(y = -strip, fill = .data$cluster)),
-        scale_cluster(nrow(view[[side]]$posterior), "fill")
+        scale_cluster(nrow(estimates[[side]]$posterior), "fill")
       )
     }) +
     ggplot2::geom_hline(yintercept = 0, colour = "white") +

@@ -42,8 +42,7 @@ write_report <- function(stream, file, title = "Monitoring report") {
 # htmltools escapes every string that is not marked as HTML, and only the style sheet is.
 report_page <- function(stream, title) {
   tags <- htmltools::tags
-  view <- stream_view(stream)
-  summary <- summarise_stream(stream, view)
+  summary <- summary(stream)
   found <- signals(stream)
   heading <- paste0(title, ": ", arriving_period(stream))
   style <- readLines(system.file("report", "style.css", package = "latentblocks"))
@@ -54,8 +53,8 @@ report_page <- function(stream, title) {
   )
   body <- tags$body(
     tags$h1(heading),
-    report_alerts(stream, view, summary, found), report_history(stream, view, summary, found),
-    report_plots(stream, view), report_model(summary)
+    report_alerts(stream, summary, found), report_history(stream, summary, found),
+    report_plots(stream), report_model(summary)
   )
   c(
     "<!DOCTYPE html>", "<html lang=\"en\">", "<head>", as.character(head), "</head>",
@@ -63,14 +62,14 @@ report_page <- function(stream, title) {
   )
 }
 
-report_alerts <- function(stream, view, summary, found, top = 15) {
+report_alerts <- function(stream, summary, found, top = 15) {
   tags <- htmltools::tags
   latest <- arriving_period(stream)
   found <- found[found$period == latest, ]
   changes <- summary$changes[summary$changes$detected == latest, ]
   births <- lapply(stream$births, `[`, stream$births$period == latest)
-  volumes <- rev(utils::tail(view$volume, 2))
-  table <- function(lines) signal_table(found[lines, ], view, "rank")
+  volumes <- rev(utils::tail(stream_volumes(stream), 2))
+  table <- function(shown) signal_table(found[shown, ], stream, "rank")
   shown <- seq_len(nrow(found)) <= top
   htmltools::tagList(
     tags$p(class = "lead", sprintf(
@@ -90,7 +89,7 @@ report_alerts <- function(stream, view, summary, found, top = 15) {
     if (nrow(found) == 0) tags$p("No cell was far above what was expected."),
     table(shown),
     if (!all(shown)) tags$details(tags$summary(paste(sum(!shown), "more")), table(!shown)),
-    lapply(describe_busy_nodes(stream, view, found), tags$p),
+    lapply(describe_busy_nodes(stream, found), tags$p),
     if (nrow(found) > 0) {
       tags$p(class = "note", "A score of 6 is a count with one chance in a million, 7 one in ten",
         "million, and so on. Expected counts and scores rest on earlier periods alone."
@@ -106,7 +105,7 @@ report_alerts <- function(stream, view, summary, found, top = 15) {
   )
 }
 
-report_history <- function(stream, view, summary, found, periods = 12, top = 3) {
+report_history <- function(stream, summary, found, periods = 12, top = 3) {
   tags <- htmltools::tags
   earlier <- utils::tail(utils::head(stream$periods, -1), periods)
   found <- found[found$period %in% earlier & found$rank <= top, ]
@@ -117,7 +116,7 @@ report_history <- function(stream, view, summary, found, periods = 12, top = 3) 
     tags$h2("History"),
     tags$h3(paste("The strongest signals of the", count_of(length(earlier), "period"), "before")),
     if (nrow(found) == 0) tags$p("None."),
-    signal_table(found, view, "period"),
+    signal_table(found, stream, "period"),
     tags$h3("Change points"),
     tags$p(class = "note", sprintf(
       "A change point is a lasting shift. It is raised at least %d periods after it began.",
@@ -131,7 +130,7 @@ report_history <- function(stream, view, summary, found, periods = 12, top = 3) 
   )
 }
 
-report_plots <- function(stream, view) {
+report_plots <- function(stream) {
   captions <- c(
     volume = "The total count of each period.",
     shares = "The share of the rows, and of the columns, in each cluster.",
@@ -145,7 +144,7 @@ report_plots <- function(stream, view) {
   figures <- lapply(names(captions), function(type) {
     htmltools::tags$figure(
       htmltools::tags$img(
-        src = plot_as_data_uri(plot_stream(stream, view, type), heights[[type]]),
+        src = plot_as_data_uri(plot(stream, type), heights[[type]]),
         alt = captions[[type]]
       ),
       htmltools::tags$figcaption(captions[[type]])
@@ -181,9 +180,9 @@ report_model <- function(summary) {
 }
 
 # `key` is the first column: "rank" or "period".
-signal_table <- function(found, view, key) {
+signal_table <- function(found, stream, key) {
   heading <- function(column, default) if (names_a_column(column)) column else default
-  source <- view$data$source
+  source <- stream$source
   html_table(stats::setNames(
     c(found[c(key, "row", "col", "count")], list(signif(found$expected, 2), round(found$score, 1))),
     c(

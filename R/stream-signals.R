@@ -6,8 +6,8 @@
 #' @details
 #' The block model forecasts each cell's intensity from the recent clusters of its row and column.
 #' With `persistent = TRUE` the forecast follows their Markov chain, and with
-#' `degree_corrected = TRUE` it includes their effects. A name that is new to the stream is expected
-#' to behave like one picked at random from those before it.
+#' `degree_corrected = TRUE` it includes their effects. A row or column that is new to the stream is
+#' expected to behave like one picked at random from those before it.
 #'
 #' That intensity is then multiplied by a factor of the cell's own, which has a gamma prior and is
 #' updated by the cell's counts in the window's earlier periods. So a pair that is always common is
@@ -61,8 +61,8 @@ no_signals <- list(
 )
 
 # Scores the period at `position` of the window, whose `cells` come from window_cells(), by what is
-# `expected`: a forecast of the cells and a calibration. Gives its `signals`, and the `calibration` after it.
-# With `skip`, the window's first period is left out of the baseline.
+# `expected`: a forecast of the cells and a calibration. Gives its `signals`, and the `calibration`
+# after it. With `skip`, the window's first period is left out of the baseline.
 score_period <- function(stream, cells, position, expected, skip = FALSE) {
   control <- stream$control
   n_cells <- as.numeric(cells$n_rows[position]) * cells$n_cols[position]
@@ -91,10 +91,10 @@ rescore_period <- function(stream, cells, position) {
   }
   latest <- period$deliveries[[length(period$deliveries)]]
   is_touched <- function(found) {
-    lines <- list(
+    nodes <- list(
       row = match(found$row, stream$joined$row), col = match(found$col, stream$joined$col)
     )
-    length(period$deliveries) == 1 | cell_keys(lines) %in% cell_keys(latest)
+    length(period$deliveries) == 1 | cell_keys(nodes) %in% cell_keys(latest)
   }
   old <- period$signals %||% no_signals
   new <- score_period(stream, cells, position, period$expected)$signals

@@ -7,7 +7,7 @@
 #   `expected` of it;
 # * `estimates`: the result of the latest step, with what is `expected` of the next period;
 # * `frozen`: sums over the frozen periods; `births`, `changes`, and the detectors in `watch`.
-# Periods before the first count are blank: they have no names, and the engine never sees them.
+# Periods before the first count are blank: they have no nodes, and the engine never sees them.
 
 no_births <- list(period = character(), side = character(), cluster = integer(), parent = integer())
 
@@ -39,13 +39,14 @@ advance_stream <- function(stream) {
   stream
 }
 
-# The first period has no forecast to calibrate the signals on. Scoring all its names as newcomers
+# The first period has no forecast to calibrate the signals on. Scoring all its nodes as newcomers
 # errs on the wide side, and the weight is so small that the second period overrules it.
 start_stream <- function(stream, cells) {
   stream <- step_stream(stream, cells, 0L, FALSE)
   cell_forecast <- stream$estimates$expected$cell_forecast
   for (side in c("row", "col")) cell_forecast[[side]] <- utils::tail(cell_forecast[[side]], 1)
-  first <- score_period(stream, cells, 1L, list(cell_forecast = cell_forecast, calibration = numeric()))
+  expected <- list(cell_forecast = cell_forecast, calibration = numeric())
+  first <- score_period(stream, cells, 1L, expected)
   stream$estimates$expected$calibration <- first$calibration / 1000
   stream
 }
@@ -96,7 +97,7 @@ step_stream <- function(stream, cells, unchanged, freeze) {
     control = list(threads = stream$control$threads, verbose = FALSE), seed = stream$seed
   )
   if (is.null(stream$estimates)) {
-    stream$search <- join_searches(list(step$visits), step_options(stream)$search, with_bic = TRUE)
+    stream$search <- join_searches(list(step$visits), step_options(stream)$search)
   }
   stream$frozen$elbo <- stream$frozen$elbo + step$frozen_elbo
   stream$estimates <- c(step[c("window", "profiles", "elbo", "trace", "converged")], list(

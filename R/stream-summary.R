@@ -1,32 +1,31 @@
 # The words of a stream's summary, which its report shares.
 
-stream_title <- function(view) {
-  used <- lengths(clusters_in_use(view))
-  sprintf(
-    "Stream Zip-dLBM with %s and %s", count_of(used[1], "row cluster"),
-    count_of(used[2], "column cluster")
+#' @export
+model_notes.stream_zipdlbm <- function(fit) {
+  estimates <- count_estimates(fit)
+  nonzeros <- count_tallies(fit)$nonzeros
+  list(
+    title = dlbm_title("Stream Zip-dLBM", lengths(clusters_in_use(estimates))),
+    facts = stream_facts(fit, estimates, nonzeros), doubts = stream_doubts(fit, estimates, nonzeros)
   )
 }
 
 # Revising the window can empty a cluster before any of its members has frozen. Unless it is the
 # newest, its number stays vacant, so that the others keep theirs.
-clusters_in_use <- function(view) {
-  lapply(view[names(side_nouns)], function(side) unique(likeliest_clusters(side$posterior)))
+clusters_in_use <- function(estimates) {
+  lapply(estimates[names(side_nouns)], function(side) unique(likeliest_clusters(side$posterior)))
 }
 
-stream_facts <- function(stream, view) {
+stream_facts <- function(stream, estimates, nonzeros) {
   n_frozen <- length(stream$history)
   latest <- shorten(arriving_period(stream))
   n_signals <- length(stream$open[[length(stream$open)]]$signals$score)
+  networks <- if (stream$frozen$clusters[1] > 0) "LSTMs" else "neural ODEs"
   c(
-    describe_counts(view),
-    paste0(
-      describe_zipdlbm(view),
-      if (stream$model$dynamics == "ode") {
-        paste(", shares from", if (stream$frozen$clusters[1] > 0) "LSTMs" else "neural ODEs")
-      }
-    ),
-    describe_estimates(replace(view, "sparsity", list(view$sparsity[view$nonzeros > 0]))),
+    describe_counts(estimates$labels),
+    describe_model(estimates, if (stream$model$dynamics == "ode") networks),
+    describe_estimates(estimates, estimates$sparsity[nonzeros > 0]),
+    describe_scores(c(bound = stream_elbo(stream))),
     sprintf(
       "Window: %s frozen; reports are taken from %s on",
       count_of(n_frozen, "period"), shorten(stream$periods[n_frozen + 1])
@@ -38,8 +37,8 @@ stream_facts <- function(stream, view) {
   )
 }
 
-stream_doubts <- function(stream, view) {
-  empty <- if (utils::tail(view$nonzeros, 1) == 0) {
+stream_doubts <- function(stream, estimates, nonzeros) {
+  empty <- if (utils::tail(nonzeros, 1) == 0) {
     new_doubt(
       sprintf("The latest period, %s, has no counts.", shorten(arriving_period(stream))),
       "Check that its data were delivered. They can still be added with update()."
@@ -49,35 +48,41 @@ stream_doubts <- function(stream, view) {
     if (length(used) < n) {
       new_doubt(
         sprintf("No %s is or was in cluster %s.", noun, toString(setdiff(seq_len(n), used))),
-        "Ignore its line in coef(). The number is kept so that no cluster is renumbered."
+        "Ignore it in coef(). The number is kept so that no cluster is renumbered."
       )
     }
-  }, clusters_in_use(view), dim(view$intensity), side_nouns)
-  Filter(Negate(is.null), c(list(empty), unname(vacant), zipdlbm_doubts(view)))
+  }, clusters_in_use(estimates), dim(estimates$intensity), side_nouns)
+  shared <- dlbm_doubts(estimates, stream$request, stream$estimates$converged)
+  c(list(empty), unname(vacant), shared)
 }
 
-summarise_stream <- function(stream, view, top = 10) {
-  latest <- signals(stream, arriving_period(stream))
-  changes <- describe_changes(stream, view)
-  summary <- zipdlbm_summary(
-    view, stream_title(view), stream_facts(stream, view),
-    list(`A switch may help` = zipdlbm_hints(view)), stream_doubts(stream, view)
+#' @export
+summary_parts.stream_zipdlbm <- function(fit) {
+  estimates <- count_estimates(fit)
+  nodes <- describe_nodes(fit, estimates)
+  changes <- describe_changes(fit, estimates, nodes)
+  c(
+    dlbm_summary_parts(fit, estimates, nodes),
+    list(changes = changes, alerts = stream_alerts(fit, changes))
   )
-  summary$changes <- changes
-  summary$alerts <- list(
+}
+
+stream_alerts <- function(stream, changes, top = 10) {
+  latest <- signals(stream, arriving_period(stream))
+  alerts <- list(
     utils::head(latest[c("row", "col", "count", "expected", "score")], top),
-    `Busy as a whole` = describe_busy_nodes(stream, view, latest),
+    `Busy as a whole` = describe_busy_nodes(stream, latest),
     `Change points` = sprintf(
       "%s, raised in %s: %s %s", shorten(changes$period), shorten(changes$detected), changes$what,
       changes$moved
     ),
     `Clusters born` = describe_births(stream)
   )
-  names(summary$alerts)[1] <- paste0(
+  names(alerts)[1] <- paste0(
     "Signals of ", shorten(arriving_period(stream)),
     if (nrow(latest) > top) sprintf(" (the strongest %d of %d)", top, nrow(latest))
   )
-  summary
+  alerts
 }
 
 side_nouns <- c(rows = "row", cols = "column")
@@ -97,14 +102,15 @@ describe_births <- function(stream) {
 
 # Many signals often have one cause: a row or column that is busy as a whole. `found` are the
 # signals of the latest period.
-describe_busy_nodes <- function(stream, view, found, top = 3) {
+describe_busy_nodes <- function(stream, found, top = 3) {
   now <- length(stream$periods)
-  before <- utils::tail(which(view$nonzeros[-now] > 0), stream$window)
+  before <- utils::tail(which(stream_volumes(stream)[-now] > 0), stream$window)
   unlist(lapply(names(side_nouns), function(side) {
-    names <- side_names(view, side)
-    n_signals <- tabulate(match(found[[sub("s$", "", side)]], names), length(names))
-    total <- view[[side]]$total[, now]
-    usual <- rowMeans(view[[side]]$total[, before, drop = FALSE])
+    names <- side_names(data_labels(stream), side)
+    totals <- node_totals(stream, side)
+    n_signals <- tabulate(match(found[[side_field(side)]], names), length(names))
+    total <- totals[, now]
+    usual <- rowMeans(totals[, before, drop = FALSE])
     busy <- which(n_signals >= 3 & total >= 2 * usual)
     busy <- utils::head(busy[order(-n_signals[busy])], top)
     sprintf(

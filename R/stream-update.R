@@ -35,10 +35,15 @@
 #'
 #' # Running the same job twice does not double the period.
 #' try(update(stream, counts[, , 8]))
-#' @importFrom stats update
 #' @export
 update.stream_zipdlbm <- function(object, new_data, ..., overlap = c("check", "add", "replace")) {
   object <- open_fit(object)
+  if ("clusters" %in% names(rlang::enexprs(...))) {
+    abort_input(c(
+      "A stream cannot take other {.arg clusters}, since it has forgotten its earlier cells.",
+      i = "Start a new one with {.code stream_zipdlbm(x, clusters = )}."
+    ))
+  }
   check_dots_empty(...)
   overlap <- check_choice(overlap, c("check", "add", "replace"))
   if (missing(new_data)) {
@@ -84,7 +89,7 @@ feed_stream <- function(stream, batch, overlap = "check") {
   stream
 }
 
-# A function of k that gives the k-th period of a batch: its cells, and the names they refer to.
+# A function of k that gives the k-th period of a batch: its cells, and the nodes they refer to.
 batch_slicer <- function(batch) {
   ends <- c(0, cumsum(as.numeric(tabulate(batch$period, length(batch$time)))))
   function(k) {

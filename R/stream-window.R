@@ -1,4 +1,4 @@
-# The periods in a stream's window, and the names that have joined it.
+# The periods in a stream's window, and the nodes that have joined it.
 #
 # `stream$joined` holds the names in order of arrival, and by their bytes within a period, so the
 # order of the input cannot matter. A period's `shape` says how many had joined by then. Its
@@ -29,7 +29,7 @@ deliver <- function(stream, position, reports) {
     reports[[side]] <- match(names, stream$joined[[side]])[reports[[side]]]
   }
   period <- stream$open[[position]]
-  # An unobserved cell does not make a name join.
+  # An unobserved cell does not make a node join.
   inside <- which(reports$row <= period$shape[["row"]] & reports$col <= period$shape[["col"]])
   cells <- sort_cells(lapply(reports[c("row", "col", "count")], `[`, inside))
   stream$open[[position]]$deliveries <- c(period$deliveries, list(cells))
@@ -67,7 +67,7 @@ join_nodes <- function(stream, side, names, position) {
   stream
 }
 
-# Line `old[i]` becomes line i. The estimates are left, since the periods concerned are fitted anew.
+# Node `old[i]` becomes node i. The estimates are left, since the periods concerned are fitted anew.
 renumber_nodes <- function(period, side, old) {
   new <- order(old)
   period$deliveries <- lapply(period$deliveries, function(cells) {
@@ -76,8 +76,8 @@ renumber_nodes <- function(period, side, old) {
   })
   weight <- period$expected$cell_forecast[[side]]
   if (!is.null(weight)) {
-    lines <- pmin(c(old[seq_len(period$shape[[side]])], Inf), nrow(weight))
-    period$expected$cell_forecast[[side]] <- weight[lines, , drop = FALSE]
+    nodes <- pmin(c(old[seq_len(period$shape[[side]])], Inf), nrow(weight))
+    period$expected$cell_forecast[[side]] <- weight[nodes, , drop = FALSE]
   }
   period
 }
@@ -95,20 +95,9 @@ delivered_cells <- function(period) {
   cells
 }
 
-bind_cells <- function(parts) {
-  gather <- function(field) unlist(lapply(parts, `[[`, field), use.names = FALSE)
-  list(
-    row = as.integer(gather("row")), col = as.integer(gather("col")),
-    count = as.numeric(gather("count"))
-  )
-}
-
 # The cells of several periods as the C++ code takes them.
 window_cells <- function(periods) {
-  parts <- lapply(periods, delivered_cells)
   size <- function(side) vapply(periods, function(period) period$shape[[side]], 0L)
-  c(bind_cells(parts), list(
-    period = rep.int(seq_along(parts), vapply(parts, function(cells) length(cells$row), 0L)),
-    n_rows = size("row"), n_cols = size("col")
-  ))
+  cells <- bind_periods(lapply(periods, delivered_cells))
+  c(cells, list(n_rows = size("row"), n_cols = size("col")))
 }

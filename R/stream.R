@@ -11,7 +11,8 @@
 #' clusters, shares and sparsity no longer change, its block totals join running sums from which the
 #' intensities \eqn{\Lambda} are updated, and its cells are forgotten.
 #'
-#' A name joins in the first period in which it has a count. Before that its cluster is `NA`.
+#' A row or column joins in the first period in which it has a count. Before that its cluster is
+#' `NA`.
 #'
 #' The clusters are chosen by ICL on the first period that has counts, and numbered as in
 #' [zipdlbm()]. Later a cluster is born when splitting an old one raises the ICL of the window. It
@@ -24,7 +25,7 @@
 #'
 #' @section Limits:
 #' 100 clusters on a side, and a window of 1,000 periods. A stream grows by about 12 bytes for each
-#' name and period, plus the memberships of the names that had counts (of all names, with degree
+#' row or column and period, plus the memberships of those that had counts (of all, with degree
 #' correction or persistence). Data that would need more memory than is free are refused.
 #'
 #' @section Departures from the paper:
@@ -40,8 +41,9 @@
 #' @section Checkpoints:
 #' A stream is plain R data. Store it with [saveRDS()]; after [readRDS()], in any process, it goes
 #' on to exactly the result that it would have reached. Of a frozen period it keeps the estimates,
-#' the total of each row and column, and the signals. An update costs the same however long the
-#' stream has run. Later releases of the package open the streams of earlier ones.
+#' the total of each row and column, the places of its `NA` cells, and the signals. An update costs
+#' the same however long the stream has run. Later releases of the package open the streams of
+#' earlier ones.
 #'
 #' @inheritParams zipdlbm
 #' @param x Counts for the first period or periods: the result of [as_counts()] or [read_counts()],
@@ -97,7 +99,7 @@ stream_zipdlbm <- function(x, clusters = NULL, max_clusters = c(7, 7), window = 
   ), "stream_zipdlbm")
   stream <- feed_stream(stream, x)
   if (!all(is.na(request$clusters))) {
-    warn_if_fewer_clusters(request$clusters, lengths(clusters_in_use(stream_view(stream))))
+    warn_if_fewer_clusters(request$clusters, lengths(clusters_in_use(count_estimates(stream))))
   }
   stream
 }
@@ -118,7 +120,7 @@ stream_zipdlbm <- function(x, clusters = NULL, max_clusters = c(7, 7), window = 
 #'   raised.
 #' @param lstm_units,lstm_steps Whole numbers: the size of each LSTM, and its training steps in each
 #'   period.
-#' @param starts A whole number: the starting partitions that race on the first period.
+#' @param starts A whole number: the starting partitions that are tried on the first period.
 #' @param max_iterations A whole number: the most sweeps for one fit of the window.
 #' @param tolerance A number, or `NULL`: a fit has converged when a sweep raises the bound by less
 #'   than this part of it. The default is that of [zipdlbm_control()].

@@ -53,6 +53,11 @@ run_alone <- function(fun, ..., control, label, total = NA, seed = draw_seed()) 
   with_engine_errors(fun(run, ...))
 }
 
+# As run_alone(), on one thread and with no progress bar. It takes no random number from R.
+run_quietly <- function(fun, ...) {
+  run_alone(fun, ..., control = list(threads = 1L, verbose = FALSE), seed = 0L)
+}
+
 # Runs tasks 1 to `n`, here or on the workers of the user's plan, and returns their results in
 # order. `fun(run, tasks, ...)` must be a function of this package that returns one result for each
 # task number that it is given, and the result of a task must depend only on `run$seed` and on its

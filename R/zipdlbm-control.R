@@ -6,13 +6,13 @@
 #' @param criterion A string, or `NULL`: what chooses the numbers of clusters. `"icl"` prefers
 #'   clusters that are well apart. `"bic"` is the same without the charge for doubt about the
 #'   labels, and also finds clusters that overlap. Its sample size for the shares is the number of
-#'   names times the part of their labels' entropy that the data remove, taken as a quarter or more.
-#'   The default is `"icl"`, but `"bic"` for the negative binomial, whose noise makes real clusters
-#'   overlap.
+#'   rows (or columns) times the part of their labels' entropy that the data remove, taken as a
+#'   quarter or more. The default is `"icl"`, but `"bic"` for the negative binomial, whose noise
+#'   makes real clusters overlap.
 #' @param searches A whole number, or `NULL`: independent searches, of which the best is kept. They
 #'   run side by side on the threads, or on the workers of a [future::plan()]. The default is 2, or
 #'   1 if the data are large.
-#' @param starts A whole number: the starts that each search races. They take turns at being ordered
+#' @param starts A whole number: the starts that each search tries. They take turns at being ordered
 #'   by volume, spectral, ordered by mean count, a cascade from one period, and random.
 #' @param swaps A whole number, or `NULL`: how often a search may try to split one cluster and merge
 #'   two others, once a side has all its clusters. A try that raises the bound by 0.2% is not
@@ -58,7 +58,8 @@ zipdlbm_control <- function(..., criterion = NULL, searches = NULL, starts = 6, 
 # never on the machine, so that a seed gives one result everywhere.
 settle_effort <- function(control, x, model, request) {
   work <- (length(x$count) + 16 * sum(most_profiles(x, model))) * (1 + 2 * model$degree_corrected)
-  control$criterion <- control$criterion %||% if (model$family == "negbin") "bic" else "icl"
+  overlapping <- about_family(model$family)$clusters_overlap
+  control$criterion <- control$criterion %||% if (overlapping) "bic" else "icl"
   by_bic <- control$criterion == "bic" && anyNA(request$clusters)
   control$tolerance <- control$tolerance %||% if (by_bic) 1e-7 else 1e-6
   control$searches <- control$searches %||% if (work > 4e6) 1L else 2L

@@ -6,11 +6,11 @@ count_model <- function(zero_inflated, degree_corrected, persistent, family) {
     zero_inflated = check_flag(zero_inflated),
     degree_corrected = check_flag(degree_corrected),
     persistent = check_flag(persistent),
-    family = check_choice(family, c("poisson", "negbin"))
+    family = check_choice(family, count_families())
   )
 }
 
-# Whether the names that are empty in a period share one posterior there.
+# Whether the nodes that are empty in a period share one posterior there.
 pools_empty_nodes <- function(model) {
   !model$degree_corrected && !model$persistent
 }
@@ -29,10 +29,10 @@ check_zipdlbm_size <- function(x, model, clusters, control) {
   check_limit(size[1] * size[3], 1e9, "rows x periods", cure)
   check_limit(size[2] * size[3], 1e9, "columns x periods", cure)
 
-  # A search holds up to four states at once. Effects add a gradient, and sums at each grid node.
-  nodes <- if (model$degree_corrected) 50 else 1
+  # A search holds up to four states at once. Effects add a gradient, and sums at each knot.
+  knots <- if (model$degree_corrected) 50 else 1
   state <- 8 * sum(most_profiles(x, model) * (clusters + 3 + 6 * model$degree_corrected)) +
-    24 * nodes * size[3] * prod(clusters)
+    24 * knots * size[3] * prod(clusters)
   states <- 4 * min(control$searches, control$threads) + control$searches
   bytes <- 36 * length(x$count) + 8 * sum(size[1:2]) * size[3] + states * state
   check_memory(bytes, paste(cure, "Fewer clusters or `searches` also need less."))

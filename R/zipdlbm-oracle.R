@@ -1,4 +1,4 @@
-# The model with free shares, started from given labels (names x periods, from 1) and swept until it
+# The model with free shares, started from given labels (nodes x periods, from 1) and swept until it
 # converges. From the true labels of a simulation, it is the best that a search can hope to find.
 zipdlbm_from_labels <- function(x, rows, cols, zero_inflated = TRUE, degree_corrected = FALSE,
                                 persistent = FALSE, family = "poisson",
@@ -16,5 +16,6 @@ zipdlbm_from_labels <- function(x, rows, cols, zero_inflated = TRUE, degree_corr
     elbo = found$trace[length(found$trace)], icl = found$icl, bic = found$bic, chosen = TRUE
   )
   found$trace <- list(free = found$trace)
-  new_zipdlbm(x, found, model, list(clusters = clusters, max_clusters = clusters), control, search)
+  request <- list(clusters = clusters, max_clusters = clusters, control = control)
+  new_zipdlbm(x, found, model, request, control, search)
 }

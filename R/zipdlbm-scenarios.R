@@ -2,7 +2,7 @@
 #'
 #' Draws data with known clusters, for experiments with [zipdlbm()] and [stream_zipdlbm()]. The
 #' default is the main experiment of Marchello, Corneli and Bouveyron (2024). Time and memory are
-#' linear in the non-zeros and in the names x periods, however many cells there are.
+#' linear in the non-zeros and in (rows + columns) x periods, however many cells there are.
 #'
 #' @section Scenarios:
 #' Unless stated, there are 3 x 2 clusters, with intensities `rbind(c(6, 4), c(1, 2), c(7, 3))`.
@@ -29,16 +29,16 @@
 #'   or a matrix with a line for each period. They are scaled to add up to 1.
 #' @param sparsity The probability that a cell is set to zero: one number, or one for each period.
 #' @param dispersion A number, the negative binomial's `size`. `Inf` gives Poisson counts.
-#' @param persistence The probability that a name keeps its cluster from one period to the next
-#'   instead of drawing afresh: one number, or two for the rows and the columns.
+#' @param persistence The probability that a row or column keeps its cluster from one period to the
+#'   next instead of drawing afresh: one number, or two for the rows and the columns.
 #' @param effect_sd A number. Each row and column multiplies its means by a fixed log-normal effect
 #'   of mean 1, whose logarithm has this standard deviation.
 #' @return A list of the data and the truth:
 #' * `data`: the counts, as [as_counts()] gives them. Names and periods are `"1"`, `"2"` and so on.
-#' * `row_clusters`, `col_clusters`: integer matrices, names x periods.
+#' * `row_clusters`, `col_clusters`: integer matrices, rows (or columns) x periods.
 #' * `row_shares`, `col_shares`: matrices, periods x clusters.
 #' * `intensity`, `sparsity`, `dispersion`, `persistence`: as the arguments.
-#' * `row_effects`, `col_effects`: a number for each name.
+#' * `row_effects`, `col_effects`: a number for each row, and for each column.
 #' * `change_points`: a data frame of the jumps, with the `series` and the first `period` after.
 #' @examples
 #' set.seed(1)
@@ -135,7 +135,7 @@ shifting_setting <- function(n_periods, jumps) {
 
 # Puts what the user gave in place of the scenario's own, and checks the whole.
 override_setting <- function(setting, given, n_periods) {
-  given <- Filter(Negate(is.null), given)
+  given <- drop_null(given)
   setting[names(given)] <- given
   if (!is.matrix(setting$intensity)) {
     abort_argument("intensity", "a numeric matrix", setting$intensity)
@@ -178,13 +178,13 @@ check_shares <- function(shares, n_clusters, n_periods, arg) {
 }
 
 check_simulation_size <- function(setting, size) {
-  chance <- nonzero_chance(setting$intensity, 0, setting$dispersion)
+  chance <- cpp_nonzero_chance(law_with_dispersion(setting$dispersion), setting$intensity)
   filled <- (1 - setting$sparsity) * rowSums(setting$row_shares %*% chance * setting$col_shares)
   nonzeros <- prod(size[1:2]) * filled
   cure <- "Lower `n_rows`, `n_cols` or `n_periods`, or raise `sparsity`."
   check_limit(round(sum(nonzeros)), 2e9, "non-zeros", cure)
-  names <- sum(as.numeric(size[1:2]))
-  check_memory(40 * sum(nonzeros) + 150 * max(nonzeros) + (8 * size[3] + 100) * names, cure)
+  nodes <- sum(as.numeric(size[1:2]))
+  check_memory(40 * sum(nonzeros) + 150 * max(nonzeros) + (8 * size[3] + 100) * nodes, cure)
 }
 
 draw_scenario <- function(setting, size) {
@@ -201,9 +201,9 @@ draw_scenario <- function(setting, size) {
   empty <- new_counts(
     integer(), integer(), integer(), numeric(), labels[[1]], labels[[2]], labels[[3]]
   )
-  data <- draw_block_counts(
-    rows, cols, setting$intensity, setting$sparsity, setting$dispersion, empty
-  )
+  data <- with_cells(empty, draw_block_counts(
+    rows, cols, setting$intensity, setting$sparsity, law_with_dispersion(setting$dispersion)
+  ))
   c(
     list(data = data, row_clusters = rows$cluster, col_clusters = cols$cluster),
     setting[c("intensity", "row_shares", "col_shares", "sparsity", "dispersion", "persistence")],

@@ -13,12 +13,12 @@
 #'
 #' Three switches go beyond the paper, and combine freely:
 #' * `degree_corrected`: the mean is \eqn{u_i(t) v_j(t) \Lambda_{ql}}. The effects \eqn{u} and
-#'   \eqn{v} take up the volume, so that the blocks show affinity. An effect is the name's own
-#'   level, with a Gamma(1, 1) prior, times a Gamma(\eqn{k}, \eqn{k}) factor for each period.
-#'   \eqn{k} is learnt for each side. Names that are wholly absent from many periods, as customers
-#'   are, still take up one cluster of their own.
-#' * `persistent`: a name keeps its cluster with probability \eqn{\rho}, and otherwise draws one
-#'   from the shares. \eqn{\rho} is learnt for each side.
+#'   \eqn{v} take up the volume, so that the blocks show affinity. An effect is the row's or
+#'   column's own level, with a Gamma(1, 1) prior, times a Gamma(\eqn{k}, \eqn{k}) factor for each
+#'   period. \eqn{k} is learnt for each side. Rows that are wholly absent from many periods, as
+#'   customers are, still take up one cluster of their own.
+#' * `persistent`: a row or column keeps its cluster with probability \eqn{\rho}, and otherwise
+#'   draws one from the shares. \eqn{\rho} is learnt for each side.
 #' * `family = "negbin"`: counts are negative binomial, with variance \eqn{\mu + \mu^2 / r} at mean
 #'   \eqn{\mu}. The dispersion \eqn{r} is learnt, between 0.001 and 100,000.
 #'
@@ -27,8 +27,8 @@
 #' * The indicator of an excess zero is summed out within each block, where the paper keeps one for
 #'   every cell. The bound is at least as tight, and a sweep visits only the non-zero and `NA`
 #'   cells.
-#' * Local optima matter, so each search races several starts, the paper's cascade among them, and
-#'   improves the best by splitting and merging clusters.
+#' * Local optima matter, so each search gives a short run to several starts, the paper's cascade
+#'   among them, and improves the best by splitting and merging clusters.
 #' * The same moves choose the numbers of clusters, by ICL over all periods (by BIC for the negative
 #'   binomial; see [zipdlbm_control()]). The paper uses a grid on one period.
 #' * The search has free shares and sparsity. The networks are trained afterwards, in turn with a
@@ -60,7 +60,7 @@
 #' @param dynamics A string: `"ode"` for shares and sparsity that follow neural ODEs, which smooth
 #'   and forecast them, or `"free"` for a separate estimate in each period.
 #' @param degree_corrected `TRUE` or `FALSE`: whether rows and columns have effects of their own.
-#' @param persistent `TRUE` or `FALSE`: whether names tend to stay in their clusters.
+#' @param persistent `TRUE` or `FALSE`: whether rows and columns tend to stay in their clusters.
 #' @param family A string: the law of the counts, `"poisson"` or `"negbin"`.
 #' @param control Options from [zipdlbm_control()].
 #' @return A fit of class `zipdlbm`: plain data, which [saveRDS()] can store. Read it with
@@ -85,6 +85,7 @@ zipdlbm <- function(x, clusters = NULL, max_clusters = c(10, 10), zero_inflated 
   x <- as_counts(x)
   check_has_counts(x)
   request <- check_clusters(clusters, max_clusters, dim(x))
+  request$control <- portable_control(control)
   control <- settle_effort(control, x, model, request)
   options <- search_options(request, dim(x), control)
   check_zipdlbm_size(x, model, options$most, control)
@@ -96,7 +97,7 @@ zipdlbm <- function(x, clusters = NULL, max_clusters = c(10, 10), zero_inflated 
     control$searches, cpp_zipdlbm_search, problem, options, first_period,
     control = control, label = "Searching for clusters", seed = seed
   )
-  search <- join_searches(lapply(found, `[[`, "visits"), options, with_bic = TRUE)
+  search <- join_searches(lapply(found, `[[`, "visits"), options)
   found <- found[[search$search[search$chosen]]]
   found$trace <- list(free = found$trace)
   found[c("icl", "bic")] <- search[search$chosen, c("icl", "bic")]

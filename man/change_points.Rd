@@ -29,8 +29,8 @@ Each of the three series has its own Bayesian online change point detector (Adam
 2007). It follows the probability of each run length, the number of periods since the last
 change, with a multivariate Student's t predictive in log-ratio coordinates. The covariance of
 the noise is learnt from the series' own one-step errors, so nothing depends on its scale. The
-noise may carry over from one period to the next, as it does when names tend to keep their
-clusters, so that shares which only wander raise no alarm.
+noise may carry over from one period to the next, as it does when rows and columns tend to keep
+their clusters, so that shares which only wander raise no alarm.
 
 A change is raised when the likeliest run has lasted three periods, has the probability
 \code{change_probability} of \code{\link[=stream_control]{stream_control()}} together with the runs one period shorter and longer,
@@ -41,8 +41,8 @@ periods after it happened, and is never withdrawn. A small one takes longer, and
 For an alert at once, see \code{\link[=signals]{signals()}}.
 
 The detectors read each period's own estimate, where the paper gives them the output of the LSTM,
-which blurs a jump. They skip periods without counts. A new name enters the series from its
-second period on, and the series is shifted so that its entry leaves the level where it was.
+which blurs a jump. They skip periods without counts. A new row or column enters the series from
+its second period on, and the series is shifted so that its entry leaves the level where it was.
 }
 \examples{
 set.seed(1)

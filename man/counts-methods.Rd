@@ -7,6 +7,8 @@
 \alias{dimnames.latentblocks_counts}
 \alias{as.data.frame.latentblocks_counts}
 \alias{as.array.latentblocks_counts}
+\alias{as.matrix.latentblocks_counts}
+\alias{t.latentblocks_counts}
 \alias{[.latentblocks_counts}
 \title{Look at, subset and convert counts}
 \usage{
@@ -19,6 +21,10 @@
 \method{as.data.frame}{latentblocks_counts}(x, row.names = NULL, optional = FALSE, ...)
 
 \method{as.array}{latentblocks_counts}(x, ...)
+
+\method{as.matrix}{latentblocks_counts}(x, ...)
+
+\method{t}{latentblocks_counts}(x)
 
 \method{[}{latentblocks_counts}(x, i, j, k, drop = FALSE)
 }
@@ -35,6 +41,14 @@ number is always a position, so the period labelled 9 is \code{"9"}. Periods sta
 gives a line for each non-zero or unobserved cell, with the factors \code{row}, \code{col} and \code{period}
 and the number \code{count}; \code{\link[=as_counts]{as_counts()}} turns it back, with all its empty rows, columns and
 periods. \code{dim()} and \code{dimnames()} describe rows, columns and periods.
+
+\code{as.matrix()} gives the counts of a single period as a dense matrix, with its labels and with
+\code{NA} for unobserved cells. Counts with several periods are an error, so pick one first, as in
+\code{as.matrix(x[, , k])}.
+
+\code{t()} gives counts in which rows and columns have changed places in every period. If \code{x} came
+from a long data frame, a stream that starts from \code{t(x)} reads later data frames the same way
+round. Transpose later data of any other form yourself, as in \code{t(as_counts(new_data))}.
 }
 \description{
 What can be done with the result of \code{\link[=as_counts]{as_counts()}} or \code{\link[=read_counts]{read_counts()}}.
@@ -44,4 +58,9 @@ counts <- as_counts(HairEyeColor)
 dim(counts)
 counts[c("Black", "Red"), , "Female"]
 head(as.data.frame(counts))
+as.matrix(counts[, , "Female"])
+t(counts)
+}
+\seealso{
+\code{\link[=summary.latentblocks_counts]{summary.latentblocks_counts()}} describes the counts.
 }

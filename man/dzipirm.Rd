@@ -12,7 +12,8 @@ dzipirm(
   zero_rate = c("block", "period", "cell"),
   iterations = 1000,
   chains = 4,
-  control = dzipirm_control()
+  control = dzipirm_control(),
+  clusters = NULL
 )
 }
 \arguments{
@@ -34,6 +35,13 @@ of an excess zero.}
 \code{\link[future:plan]{future::plan()}}; see \link{latentblocks-jobs}.}
 
 \item{control}{Options from \code{\link[=dzipirm_control]{dzipirm_control()}}.}
+
+\item{clusters}{\code{NULL}, or a whole number: how many clusters to report. A bipartite network may
+have two, for the rows and the columns, and \code{NA} leaves that side as it is. The model and its
+draws are the same, with any number of clusters. Those that they support are then merged, each
+time the two whose union costs the least likelihood in a Poisson block model. If they support
+fewer than were asked for, the fit has those, with a warning. With \code{dynamic = FALSE} the number
+is for each period.}
 }
 \value{
 A fit of class \code{dzipirm}: plain data, which \code{\link[=saveRDS]{saveRDS()}} can store. Read it with

@@ -21,7 +21,7 @@ lbm_mnar_control(
 \item{searches}{A whole number: independent searches for each mechanism, of which the best is
 kept. They run side by side on the threads, or on the workers of a \code{\link[future:plan]{future::plan()}}.}
 
-\item{starts}{A whole number: the spectral starts that each search races.}
+\item{starts}{A whole number: the spectral starts that each search tries.}
 
 \item{swaps}{A whole number: how often a search may try to split one cluster and merge two
 others, once a side has all its clusters.}

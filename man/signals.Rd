@@ -28,8 +28,8 @@ very period in which it occurs. A signal is a reason to look, not proof of cause
 \details{
 The block model forecasts each cell's intensity from the recent clusters of its row and column.
 With \code{persistent = TRUE} the forecast follows their Markov chain, and with
-\code{degree_corrected = TRUE} it includes their effects. A name that is new to the stream is expected
-to behave like one picked at random from those before it.
+\code{degree_corrected = TRUE} it includes their effects. A row or column that is new to the stream is
+expected to behave like one picked at random from those before it.
 
 That intensity is then multiplied by a factor of the cell's own, which has a gamma prior and is
 updated by the cell's counts in the window's earlier periods. So a pair that is always common is

@@ -34,8 +34,8 @@ or a matrix with a line for each period. They are scaled to add up to 1.}
 
 \item{dispersion}{A number, the negative binomial's \code{size}. \code{Inf} gives Poisson counts.}
 
-\item{persistence}{The probability that a name keeps its cluster from one period to the next
-instead of drawing afresh: one number, or two for the rows and the columns.}
+\item{persistence}{The probability that a row or column keeps its cluster from one period to the
+next instead of drawing afresh: one number, or two for the rows and the columns.}
 
 \item{effect_sd}{A number. Each row and column multiplies its means by a fixed log-normal effect
 of mean 1, whose logarithm has this standard deviation.}
@@ -44,17 +44,17 @@ of mean 1, whose logarithm has this standard deviation.}
 A list of the data and the truth:
 \itemize{
 \item \code{data}: the counts, as \code{\link[=as_counts]{as_counts()}} gives them. Names and periods are \code{"1"}, \code{"2"} and so on.
-\item \code{row_clusters}, \code{col_clusters}: integer matrices, names x periods.
+\item \code{row_clusters}, \code{col_clusters}: integer matrices, rows (or columns) x periods.
 \item \code{row_shares}, \code{col_shares}: matrices, periods x clusters.
 \item \code{intensity}, \code{sparsity}, \code{dispersion}, \code{persistence}: as the arguments.
-\item \code{row_effects}, \code{col_effects}: a number for each name.
+\item \code{row_effects}, \code{col_effects}: a number for each row, and for each column.
 \item \code{change_points}: a data frame of the jumps, with the \code{series} and the first \code{period} after.
 }
 }
 \description{
 Draws data with known clusters, for experiments with \code{\link[=zipdlbm]{zipdlbm()}} and \code{\link[=stream_zipdlbm]{stream_zipdlbm()}}. The
 default is the main experiment of Marchello, Corneli and Bouveyron (2024). Time and memory are
-linear in the non-zeros and in the names x periods, however many cells there are.
+linear in the non-zeros and in (rows + columns) x periods, however many cells there are.
 }
 \section{Scenarios}{
 

@@ -42,7 +42,7 @@ raised.}
 \item{lstm_units, lstm_steps}{Whole numbers: the size of each LSTM, and its training steps in each
 period.}
 
-\item{starts}{A whole number: the starting partitions that race on the first period.}
+\item{starts}{A whole number: the starting partitions that are tried on the first period.}
 
 \item{max_iterations}{A whole number: the most sweeps for one fit of the window.}
 

@@ -37,7 +37,7 @@ forecast, or \code{"free"} for a separate estimate in each period.}
 
 \item{degree_corrected}{\code{TRUE} or \code{FALSE}: whether rows and columns have effects of their own.}
 
-\item{persistent}{\code{TRUE} or \code{FALSE}: whether names tend to stay in their clusters.}
+\item{persistent}{\code{TRUE} or \code{FALSE}: whether rows and columns tend to stay in their clusters.}
 
 \item{family}{A string: the law of the counts, \code{"poisson"} or \code{"negbin"}.}
 
@@ -61,7 +61,8 @@ together, and revised whenever a period arrives. A period that leaves the window
 clusters, shares and sparsity no longer change, its block totals join running sums from which the
 intensities \eqn{\Lambda} are updated, and its cells are forgotten.
 
-A name joins in the first period in which it has a count. Before that its cluster is \code{NA}.
+A row or column joins in the first period in which it has a count. Before that its cluster is
+\code{NA}.
 
 The clusters are chosen by ICL on the first period that has counts, and numbered as in
 \code{\link[=zipdlbm]{zipdlbm()}}. Later a cluster is born when splitting an old one raises the ICL of the window. It
@@ -76,7 +77,7 @@ Under the Poisson law a single huge count can earn a cluster of its own, and so 
 \section{Limits}{
 
 100 clusters on a side, and a window of 1,000 periods. A stream grows by about 12 bytes for each
-name and period, plus the memberships of the names that had counts (of all names, with degree
+row or column and period, plus the memberships of those that had counts (of all, with degree
 correction or persistence). Data that would need more memory than is free are refused.
 }
 
@@ -98,8 +99,9 @@ explains, so that a jump shows at once. \code{tidy(stream, "forecasts")} has the
 
 A stream is plain R data. Store it with \code{\link[=saveRDS]{saveRDS()}}; after \code{\link[=readRDS]{readRDS()}}, in any process, it goes
 on to exactly the result that it would have reached. Of a frozen period it keeps the estimates,
-the total of each row and column, and the signals. An update costs the same however long the
-stream has run. Later releases of the package open the streams of earlier ones.
+the total of each row and column, the places of its \code{NA} cells, and the signals. An update costs
+the same however long the stream has run. Later releases of the package open the streams of
+earlier ones.
 }
 
 \examples{

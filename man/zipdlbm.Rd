@@ -32,7 +32,7 @@ and forecast them, or \code{"free"} for a separate estimate in each period.}
 
 \item{degree_corrected}{\code{TRUE} or \code{FALSE}: whether rows and columns have effects of their own.}
 
-\item{persistent}{\code{TRUE} or \code{FALSE}: whether names tend to stay in their clusters.}
+\item{persistent}{\code{TRUE} or \code{FALSE}: whether rows and columns tend to stay in their clusters.}
 
 \item{family}{A string: the law of the counts, \code{"poisson"} or \code{"negbin"}.}
 
@@ -59,12 +59,12 @@ same. Three neural ODEs drive \eqn{\alpha}, \eqn{\beta} and \eqn{\pi}. An \code{
 Three switches go beyond the paper, and combine freely:
 \itemize{
 \item \code{degree_corrected}: the mean is \eqn{u_i(t) v_j(t) \Lambda_{ql}}. The effects \eqn{u} and
-\eqn{v} take up the volume, so that the blocks show affinity. An effect is the name's own
-level, with a Gamma(1, 1) prior, times a Gamma(\eqn{k}, \eqn{k}) factor for each period.
-\eqn{k} is learnt for each side. Names that are wholly absent from many periods, as customers
-are, still take up one cluster of their own.
-\item \code{persistent}: a name keeps its cluster with probability \eqn{\rho}, and otherwise draws one
-from the shares. \eqn{\rho} is learnt for each side.
+\eqn{v} take up the volume, so that the blocks show affinity. An effect is the row's or
+column's own level, with a Gamma(1, 1) prior, times a Gamma(\eqn{k}, \eqn{k}) factor for each
+period. \eqn{k} is learnt for each side. Rows that are wholly absent from many periods, as
+customers are, still take up one cluster of their own.
+\item \code{persistent}: a row or column keeps its cluster with probability \eqn{\rho}, and otherwise
+draws one from the shares. \eqn{\rho} is learnt for each side.
 \item \code{family = "negbin"}: counts are negative binomial, with variance \eqn{\mu + \mu^2 / r} at mean
 \eqn{\mu}. The dispersion \eqn{r} is learnt, between 0.001 and 100,000.
 }
@@ -77,8 +77,8 @@ By variational EM, which departs from the paper in four ways.
 \item The indicator of an excess zero is summed out within each block, where the paper keeps one for
 every cell. The bound is at least as tight, and a sweep visits only the non-zero and \code{NA}
 cells.
-\item Local optima matter, so each search races several starts, the paper's cascade among them, and
-improves the best by splitting and merging clusters.
+\item Local optima matter, so each search gives a short run to several starts, the paper's cascade
+among them, and improves the best by splitting and merging clusters.
 \item The same moves choose the numbers of clusters, by ICL over all periods (by BIC for the negative
 binomial; see \code{\link[=zipdlbm_control]{zipdlbm_control()}}). The paper uses a grid on one period.
 \item The search has free shares and sparsity. The networks are trained afterwards, in turn with a

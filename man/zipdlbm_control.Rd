@@ -24,15 +24,15 @@ zipdlbm_control(
 \item{criterion}{A string, or \code{NULL}: what chooses the numbers of clusters. \code{"icl"} prefers
 clusters that are well apart. \code{"bic"} is the same without the charge for doubt about the
 labels, and also finds clusters that overlap. Its sample size for the shares is the number of
-names times the part of their labels' entropy that the data remove, taken as a quarter or more.
-The default is \code{"icl"}, but \code{"bic"} for the negative binomial, whose noise makes real clusters
-overlap.}
+rows (or columns) times the part of their labels' entropy that the data remove, taken as a
+quarter or more. The default is \code{"icl"}, but \code{"bic"} for the negative binomial, whose noise
+makes real clusters overlap.}
 
 \item{searches}{A whole number, or \code{NULL}: independent searches, of which the best is kept. They
 run side by side on the threads, or on the workers of a \code{\link[future:plan]{future::plan()}}. The default is 2, or
 1 if the data are large.}
 
-\item{starts}{A whole number: the starts that each search races. They take turns at being ordered
+\item{starts}{A whole number: the starts that each search tries. They take turns at being ordered
 by volume, spectral, ordered by mean count, a cascade from one period, and random.}
 
 \item{swaps}{A whole number, or \code{NULL}: how often a search may try to split one cluster and merge

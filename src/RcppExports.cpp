@@ -11,35 +11,14 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
-// cpp_allow_avx2
-bool cpp_allow_avx2(bool allowed);
-RcppExport SEXP _latentblocks_cpp_allow_avx2(SEXP allowedSEXP) {
+// cpp_best_visit
+int cpp_best_visit(const Rcpp::List& searches, const Rcpp::List& options);
+RcppExport SEXP _latentblocks_cpp_best_visit(SEXP searchesSEXP, SEXP optionsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< bool >::type allowed(allowedSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_allow_avx2(allowed));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_pack_functions
-Rcpp::NumericMatrix cpp_pack_functions(std::vector<double> x);
-RcppExport SEXP _latentblocks_cpp_pack_functions(SEXP xSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< std::vector<double> >::type x(xSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_pack_functions(x));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_spectral_start
-Rcpp::List cpp_spectral_start(const Rcpp::NumericMatrix& x, int rank, int seed);
-RcppExport SEXP _latentblocks_cpp_spectral_start(SEXP xSEXP, SEXP rankSEXP, SEXP seedSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
-    Rcpp::traits::input_parameter< int >::type rank(rankSEXP);
-    Rcpp::traits::input_parameter< int >::type seed(seedSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_spectral_start(x, rank, seed));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type searches(searchesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type options(optionsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_best_visit(searches, options));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -89,34 +68,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_fit_ode
-Rcpp::List cpp_fit_ode(const Rcpp::NumericMatrix& counts, const std::vector<double>& time, const Rcpp::List& options, const Rcpp::List& warm, const Rcpp::List& run);
-RcppExport SEXP _latentblocks_cpp_fit_ode(SEXP countsSEXP, SEXP timeSEXP, SEXP optionsSEXP, SEXP warmSEXP, SEXP runSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type counts(countsSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type time(timeSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type options(optionsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type warm(warmSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_fit_ode(counts, time, options, warm, run));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_step_lstm
-Rcpp::List cpp_step_lstm(const Rcpp::NumericMatrix& counts, int horizon, const Rcpp::List& options, const Rcpp::List& network, const Rcpp::List& run);
-RcppExport SEXP _latentblocks_cpp_step_lstm(SEXP countsSEXP, SEXP horizonSEXP, SEXP optionsSEXP, SEXP networkSEXP, SEXP runSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type counts(countsSEXP);
-    Rcpp::traits::input_parameter< int >::type horizon(horizonSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type options(optionsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type network(networkSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_step_lstm(counts, horizon, options, network, run));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_dzipirm_chains
 Rcpp::List cpp_dzipirm_chains(const Rcpp::List& run, const std::vector<int>& tasks, const Rcpp::List& networks, const Rcpp::List& priors, const Rcpp::List& schedule, const Rcpp::RObject& start);
 RcppExport SEXP _latentblocks_cpp_dzipirm_chains(SEXP runSEXP, SEXP tasksSEXP, SEXP networksSEXP, SEXP priorsSEXP, SEXP scheduleSEXP, SEXP startSEXP) {
@@ -145,6 +96,81 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_dzipirm_merge
+Rcpp::List cpp_dzipirm_merge(const Rcpp::List& run, const Rcpp::List& network, const Rcpp::List& labels, const std::vector<int>& most);
+RcppExport SEXP _latentblocks_cpp_dzipirm_merge(SEXP runSEXP, SEXP networkSEXP, SEXP labelsSEXP, SEXP mostSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type network(networkSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type labels(labelsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type most(mostSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_dzipirm_merge(run, network, labels, most));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_dzipirm_predict
+Rcpp::List cpp_dzipirm_predict(const Rcpp::List& run, const Rcpp::List& draws, const std::string& zero_rate, const std::vector<int>& shape, bool diagonal, const Rcpp::List& cells);
+RcppExport SEXP _latentblocks_cpp_dzipirm_predict(SEXP runSEXP, SEXP drawsSEXP, SEXP zero_rateSEXP, SEXP shapeSEXP, SEXP diagonalSEXP, SEXP cellsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type draws(drawsSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type zero_rate(zero_rateSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type shape(shapeSEXP);
+    Rcpp::traits::input_parameter< bool >::type diagonal(diagonalSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type cells(cellsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_dzipirm_predict(run, draws, zero_rate, shape, diagonal, cells));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_dzipirm_parameters
+double cpp_dzipirm_parameters(const std::string& zero_rate, double n_blocks, int n_periods);
+RcppExport SEXP _latentblocks_cpp_dzipirm_parameters(SEXP zero_rateSEXP, SEXP n_blocksSEXP, SEXP n_periodsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::string& >::type zero_rate(zero_rateSEXP);
+    Rcpp::traits::input_parameter< double >::type n_blocks(n_blocksSEXP);
+    Rcpp::traits::input_parameter< int >::type n_periods(n_periodsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_dzipirm_parameters(zero_rate, n_blocks, n_periods));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_count_laws
+Rcpp::List cpp_count_laws();
+RcppExport SEXP _latentblocks_cpp_count_laws() {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    rcpp_result_gen = Rcpp::wrap(cpp_count_laws());
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_nonzero_chance
+Rcpp::NumericMatrix cpp_nonzero_chance(const Rcpp::List& law, const Rcpp::NumericMatrix& rate);
+RcppExport SEXP _latentblocks_cpp_nonzero_chance(SEXP lawSEXP, SEXP rateSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type law(lawSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type rate(rateSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_nonzero_chance(law, rate));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_draw_period
+Rcpp::List cpp_draw_period(const Rcpp::List& rows, const Rcpp::List& cols, const Rcpp::NumericMatrix& intensity, const Rcpp::NumericMatrix& sparsity, const Rcpp::List& law);
+RcppExport SEXP _latentblocks_cpp_draw_period(SEXP rowsSEXP, SEXP colsSEXP, SEXP intensitySEXP, SEXP sparsitySEXP, SEXP lawSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::RNGScope rcpp_rngScope_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type cols(colsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type intensity(intensitySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type sparsity(sparsitySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type law(lawSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_draw_period(rows, cols, intensity, sparsity, law));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_mnar_search
 Rcpp::List cpp_mnar_search(const Rcpp::List& run, const std::vector<int>& tasks, const Rcpp::List& binary, const Rcpp::List& plan, const Rcpp::List& options, double tolerance);
 RcppExport SEXP _latentblocks_cpp_mnar_search(SEXP runSEXP, SEXP tasksSEXP, SEXP binarySEXP, SEXP planSEXP, SEXP optionsSEXP, SEXP toleranceSEXP) {
@@ -160,16 +186,28 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_mnar_pass
-Rcpp::List cpp_mnar_pass(const Rcpp::List& binary, const Rcpp::List& state, int side, bool relabel);
-RcppExport SEXP _latentblocks_cpp_mnar_pass(SEXP binarySEXP, SEXP stateSEXP, SEXP sideSEXP, SEXP relabelSEXP) {
+// cpp_mnar_compare
+Rcpp::List cpp_mnar_compare(const std::vector<std::string>& mechanisms, const Rcpp::List& visits, const std::vector<std::string>& missingness, const Rcpp::List& cells, const Rcpp::List& options);
+RcppExport SEXP _latentblocks_cpp_mnar_compare(SEXP mechanismsSEXP, SEXP visitsSEXP, SEXP missingnessSEXP, SEXP cellsSEXP, SEXP optionsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type binary(binarySEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type state(stateSEXP);
-    Rcpp::traits::input_parameter< int >::type side(sideSEXP);
-    Rcpp::traits::input_parameter< bool >::type relabel(relabelSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_mnar_pass(binary, state, side, relabel));
+    Rcpp::traits::input_parameter< const std::vector<std::string>& >::type mechanisms(mechanismsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type visits(visitsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<std::string>& >::type missingness(missingnessSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type cells(cellsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type options(optionsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_mnar_compare(mechanisms, visits, missingness, cells, options));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_mnar_parameters
+double cpp_mnar_parameters(const std::string& mechanism, const std::vector<int>& clusters);
+RcppExport SEXP _latentblocks_cpp_mnar_parameters(SEXP mechanismSEXP, SEXP clustersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::string& >::type mechanism(mechanismSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type clusters(clustersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_mnar_parameters(mechanism, clusters));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -213,18 +251,26 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_detector_observe
-Rcpp::List cpp_detector_observe(const Rcpp::List& state, int period, const Rcpp::NumericVector& value, const Rcpp::NumericVector& least_variance, double least_correlation, const Rcpp::List& settings);
-RcppExport SEXP _latentblocks_cpp_detector_observe(SEXP stateSEXP, SEXP periodSEXP, SEXP valueSEXP, SEXP least_varianceSEXP, SEXP least_correlationSEXP, SEXP settingsSEXP) {
+// cpp_sparsity_parts
+Rcpp::NumericVector cpp_sparsity_parts(const Rcpp::List& estimates, double nonzeros);
+RcppExport SEXP _latentblocks_cpp_sparsity_parts(SEXP estimatesSEXP, SEXP nonzerosSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type estimates(estimatesSEXP);
+    Rcpp::traits::input_parameter< double >::type nonzeros(nonzerosSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_sparsity_parts(estimates, nonzeros));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_watch_period
+Rcpp::List cpp_watch_period(const Rcpp::List& state, const Rcpp::List& period, const Rcpp::List& control);
+RcppExport SEXP _latentblocks_cpp_watch_period(SEXP stateSEXP, SEXP periodSEXP, SEXP controlSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type state(stateSEXP);
-    Rcpp::traits::input_parameter< int >::type period(periodSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type value(valueSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type least_variance(least_varianceSEXP);
-    Rcpp::traits::input_parameter< double >::type least_correlation(least_correlationSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_detector_observe(state, period, value, least_variance, least_correlation, settings));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type period(periodSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type control(controlSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_watch_period(state, period, control));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -241,18 +287,6 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< double >::type min_count(min_countSEXP);
     Rcpp::traits::input_parameter< double >::type min_score(min_scoreSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_score_signals(cells, first, period, cell_forecast, calibration, min_count, min_score));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_negative_binomial_log_tail
-double cpp_negative_binomial_log_tail(double count, double mean, double size);
-RcppExport SEXP _latentblocks_cpp_negative_binomial_log_tail(SEXP countSEXP, SEXP meanSEXP, SEXP sizeSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< double >::type count(countSEXP);
-    Rcpp::traits::input_parameter< double >::type mean(meanSEXP);
-    Rcpp::traits::input_parameter< double >::type size(sizeSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_negative_binomial_log_tail(count, mean, size));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -300,30 +334,131 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_zipdlbm_parameters
+double cpp_zipdlbm_parameters(const Rcpp::List& model, const std::vector<int>& clusters, int n_periods);
+RcppExport SEXP _latentblocks_cpp_zipdlbm_parameters(SEXP modelSEXP, SEXP clustersSEXP, SEXP n_periodsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type clusters(clustersSEXP);
+    Rcpp::traits::input_parameter< int >::type n_periods(n_periodsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_zipdlbm_parameters(model, clusters, n_periods));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_cluster_sizes
+Rcpp::NumericMatrix cpp_cluster_sizes(const Rcpp::List& side);
+RcppExport SEXP _latentblocks_cpp_cluster_sizes(SEXP sideSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type side(sideSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_cluster_sizes(side));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_marginal_shares
+Rcpp::NumericMatrix cpp_marginal_shares(const Rcpp::NumericMatrix& drawn, double persistence);
+RcppExport SEXP _latentblocks_cpp_marginal_shares(SEXP drawnSEXP, SEXP persistenceSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type drawn(drawnSEXP);
+    Rcpp::traits::input_parameter< double >::type persistence(persistenceSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_marginal_shares(drawn, persistence));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_shares_after_sizes
+Rcpp::NumericMatrix cpp_shares_after_sizes(const Rcpp::NumericMatrix& drawn, const Rcpp::List& side, const Rcpp::NumericVector& persistence);
+RcppExport SEXP _latentblocks_cpp_shares_after_sizes(SEXP drawnSEXP, SEXP sideSEXP, SEXP persistenceSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type drawn(drawnSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type side(sideSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type persistence(persistenceSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_shares_after_sizes(drawn, side, persistence));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_block_volumes
+Rcpp::List cpp_block_volumes(const Rcpp::List& estimates);
+RcppExport SEXP _latentblocks_cpp_block_volumes(SEXP estimatesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type estimates(estimatesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_block_volumes(estimates));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_expected_at_least
+Rcpp::NumericVector cpp_expected_at_least(const Rcpp::List& estimates, const Rcpp::NumericVector& counts);
+RcppExport SEXP _latentblocks_cpp_expected_at_least(SEXP estimatesSEXP, SEXP countsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type estimates(estimatesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type counts(countsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_expected_at_least(estimates, counts));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_misfit
+Rcpp::List cpp_misfit(const Rcpp::List& estimates, const Rcpp::List& histogram, const Rcpp::List& totals);
+RcppExport SEXP _latentblocks_cpp_misfit(SEXP estimatesSEXP, SEXP histogramSEXP, SEXP totalsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type estimates(estimatesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type histogram(histogramSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type totals(totalsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_misfit(estimates, histogram, totals));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_zipdlbm_predict
+Rcpp::List cpp_zipdlbm_predict(const Rcpp::List& run, const Rcpp::List& estimates, const Rcpp::List& cells);
+RcppExport SEXP _latentblocks_cpp_zipdlbm_predict(SEXP runSEXP, SEXP estimatesSEXP, SEXP cellsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type estimates(estimatesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type cells(cellsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_zipdlbm_predict(run, estimates, cells));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
-    {"_latentblocks_cpp_allow_avx2", (DL_FUNC) &_latentblocks_cpp_allow_avx2, 1},
-    {"_latentblocks_cpp_pack_functions", (DL_FUNC) &_latentblocks_cpp_pack_functions, 1},
-    {"_latentblocks_cpp_spectral_start", (DL_FUNC) &_latentblocks_cpp_spectral_start, 3},
+    {"_latentblocks_cpp_best_visit", (DL_FUNC) &_latentblocks_cpp_best_visit, 2},
     {"_latentblocks_cpp_dense_cells", (DL_FUNC) &_latentblocks_cpp_dense_cells, 2},
     {"_latentblocks_cpp_distinct", (DL_FUNC) &_latentblocks_cpp_distinct, 1},
     {"_latentblocks_cpp_tally", (DL_FUNC) &_latentblocks_cpp_tally, 5},
     {"_latentblocks_cpp_forecast_ode", (DL_FUNC) &_latentblocks_cpp_forecast_ode, 2},
-    {"_latentblocks_cpp_fit_ode", (DL_FUNC) &_latentblocks_cpp_fit_ode, 5},
-    {"_latentblocks_cpp_step_lstm", (DL_FUNC) &_latentblocks_cpp_step_lstm, 5},
     {"_latentblocks_cpp_dzipirm_chains", (DL_FUNC) &_latentblocks_cpp_dzipirm_chains, 6},
     {"_latentblocks_cpp_dzipirm_consensus", (DL_FUNC) &_latentblocks_cpp_dzipirm_consensus, 4},
+    {"_latentblocks_cpp_dzipirm_merge", (DL_FUNC) &_latentblocks_cpp_dzipirm_merge, 4},
+    {"_latentblocks_cpp_dzipirm_predict", (DL_FUNC) &_latentblocks_cpp_dzipirm_predict, 6},
+    {"_latentblocks_cpp_dzipirm_parameters", (DL_FUNC) &_latentblocks_cpp_dzipirm_parameters, 3},
+    {"_latentblocks_cpp_count_laws", (DL_FUNC) &_latentblocks_cpp_count_laws, 0},
+    {"_latentblocks_cpp_nonzero_chance", (DL_FUNC) &_latentblocks_cpp_nonzero_chance, 2},
+    {"_latentblocks_cpp_draw_period", (DL_FUNC) &_latentblocks_cpp_draw_period, 5},
     {"_latentblocks_cpp_mnar_search", (DL_FUNC) &_latentblocks_cpp_mnar_search, 6},
-    {"_latentblocks_cpp_mnar_pass", (DL_FUNC) &_latentblocks_cpp_mnar_pass, 4},
+    {"_latentblocks_cpp_mnar_compare", (DL_FUNC) &_latentblocks_cpp_mnar_compare, 5},
+    {"_latentblocks_cpp_mnar_parameters", (DL_FUNC) &_latentblocks_cpp_mnar_parameters, 2},
     {"_latentblocks_cpp_mnar_gibbs", (DL_FUNC) &_latentblocks_cpp_mnar_gibbs, 4},
     {"_latentblocks_cpp_stream_step", (DL_FUNC) &_latentblocks_cpp_stream_step, 6},
     {"_latentblocks_cpp_stream_forecast", (DL_FUNC) &_latentblocks_cpp_stream_forecast, 3},
-    {"_latentblocks_cpp_detector_observe", (DL_FUNC) &_latentblocks_cpp_detector_observe, 6},
+    {"_latentblocks_cpp_sparsity_parts", (DL_FUNC) &_latentblocks_cpp_sparsity_parts, 2},
+    {"_latentblocks_cpp_watch_period", (DL_FUNC) &_latentblocks_cpp_watch_period, 3},
     {"_latentblocks_cpp_score_signals", (DL_FUNC) &_latentblocks_cpp_score_signals, 7},
-    {"_latentblocks_cpp_negative_binomial_log_tail", (DL_FUNC) &_latentblocks_cpp_negative_binomial_log_tail, 3},
     {"_latentblocks_cpp_zipdlbm_search", (DL_FUNC) &_latentblocks_cpp_zipdlbm_search, 5},
     {"_latentblocks_cpp_zipdlbm_smooth", (DL_FUNC) &_latentblocks_cpp_zipdlbm_smooth, 6},
     {"_latentblocks_cpp_zipdlbm_from_labels", (DL_FUNC) &_latentblocks_cpp_zipdlbm_from_labels, 6},
+    {"_latentblocks_cpp_zipdlbm_parameters", (DL_FUNC) &_latentblocks_cpp_zipdlbm_parameters, 3},
+    {"_latentblocks_cpp_cluster_sizes", (DL_FUNC) &_latentblocks_cpp_cluster_sizes, 1},
+    {"_latentblocks_cpp_marginal_shares", (DL_FUNC) &_latentblocks_cpp_marginal_shares, 2},
+    {"_latentblocks_cpp_shares_after_sizes", (DL_FUNC) &_latentblocks_cpp_shares_after_sizes, 3},
+    {"_latentblocks_cpp_block_volumes", (DL_FUNC) &_latentblocks_cpp_block_volumes, 1},
+    {"_latentblocks_cpp_expected_at_least", (DL_FUNC) &_latentblocks_cpp_expected_at_least, 2},
+    {"_latentblocks_cpp_misfit", (DL_FUNC) &_latentblocks_cpp_misfit, 3},
+    {"_latentblocks_cpp_zipdlbm_predict", (DL_FUNC) &_latentblocks_cpp_zipdlbm_predict, 3},
     {NULL, NULL, 0}
 };
 

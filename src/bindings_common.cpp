@@ -3,8 +3,7 @@
 #include <chrono>
 #include <future>
 #include <stdexcept>
-
-#include "core/simd.h"
+#include <string>
 
 namespace latentblocks {
 
@@ -77,21 +76,48 @@ Rcpp::List visits_to_r(const std::vector<Visit>& visits) {
   Rcpp::NumericVector icl(n);
   Rcpp::NumericVector bic(n);
   Rcpp::LogicalVector accepted(n);
-  Rcpp::List extra(n);
+  Rcpp::NumericVector effects_entropy(n);
   for (R_xlen_t k = 0; k < n; ++k) {
     move[k] = visits[k].move;
     rows[k] = visits[k].clusters[kRows];
     cols[k] = visits[k].clusters[kCols];
     elbo[k] = visits[k].score.elbo;
     icl[k] = visits[k].score.icl;
-    bic[k] = visits[k].score.icl + visits[k].score.entropy;
+    bic[k] = visits[k].score.bic;
     accepted[k] = visits[k].accepted;
-    extra[k] = visits[k].score.extra;
+    effects_entropy[k] = visits[k].score.effects_entropy;
   }
   using Rcpp::_;
   return Rcpp::List::create(_["move"] = move, _["n_row_clusters"] = rows,
                             _["n_col_clusters"] = cols, _["elbo"] = elbo, _["icl"] = icl,
-                            _["bic"] = bic, _["accepted"] = accepted, _["extra"] = extra);
+                            _["bic"] = bic, _["accepted"] = accepted,
+                            _["effects_entropy"] = effects_entropy);
+}
+
+std::vector<Visit> visits_from_r(const Rcpp::List& visits) {
+  const auto move = Rcpp::as<std::vector<std::string>>(visits["move"]);
+  const auto column = [&](const char* name) { return Rcpp::as<std::vector<double>>(visits[name]); };
+  const auto rows = Rcpp::as<std::vector<int>>(visits["n_row_clusters"]);
+  const auto cols = Rcpp::as<std::vector<int>>(visits["n_col_clusters"]);
+  const auto elbo = column("elbo");
+  const auto bic = column("bic");
+  const auto icl = column("icl");
+  const auto effects_entropy = column("effects_entropy");
+  const auto accepted = column("accepted");
+  std::vector<Visit> result(move.size());
+  for (std::size_t k = 0; k < move.size(); ++k) {
+    result[k] = {move[k],
+                 {rows.at(k), cols.at(k)},
+                 {elbo.at(k), bic.at(k), icl.at(k), effects_entropy.at(k)},
+                 accepted.at(k) != 0};
+  }
+  return result;
+}
+
+int visit_number(const SearchLogs& searches, Choice choice) {
+  int number = choice.visit + 1;
+  for (int k = 0; k < choice.search; ++k) number += static_cast<int>(searches[k].size());
+  return number;
 }
 
 Matrix matrix_from_r(const Rcpp::NumericMatrix& matrix) {
@@ -112,9 +138,11 @@ Rcpp::NumericVector vector_to_r(const Vector& vector) {
 
 }  // namespace latentblocks
 
-// Allows or forbids the AVX2 kernels, and returns whether they are now in use.
+// The visit_number() of the best result.
 // [[Rcpp::export(rng = false)]]
-bool cpp_allow_avx2(bool allowed) {
-  latentblocks::allow_avx2(allowed);
-  return latentblocks::avx2_enabled();
+int cpp_best_visit(const Rcpp::List& searches, const Rcpp::List& options) {
+  using namespace latentblocks;
+  SearchLogs logs;
+  for (R_xlen_t k = 0; k < searches.size(); ++k) logs.push_back(visits_from_r(searches[k]));
+  return visit_number(logs, best_result(logs, search_options_from_r(options)));
 }

@@ -30,9 +30,12 @@ std::vector<BySide<int>> shapes_from_r(const Rcpp::List& counts);
 
 // From R's search_options().
 SearchOptions search_options_from_r(const Rcpp::List& options);
-// Columns `move`, `n_row_clusters`, `n_col_clusters`, `elbo`, `icl`, `bic`, `accepted`, and a list
-// `extra`.
+// Columns `move`, `n_row_clusters`, `n_col_clusters`, `elbo`, `icl`, `bic`, `accepted` and
+// `effects_entropy`.
 Rcpp::List visits_to_r(const std::vector<Visit>& visits);
+std::vector<Visit> visits_from_r(const Rcpp::List& visits);
+// Counts from 1 through the visits of one search after another.
+int visit_number(const SearchLogs& searches, Choice choice);
 
 Matrix matrix_from_r(const Rcpp::NumericMatrix& matrix);
 Vector vector_from_r(const Rcpp::NumericVector& vector);

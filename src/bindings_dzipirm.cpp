@@ -6,8 +6,11 @@
 #include <string>
 #include <utility>
 
+#include "bindings_laws.h"
 #include "dzipirm/chain.h"
 #include "dzipirm/consensus.h"
+#include "dzipirm/merge_clusters.h"
+#include "dzipirm/predict.h"
 #include "dzipirm/start.h"
 
 namespace latentblocks::dzipirm {
@@ -45,13 +48,16 @@ Hyperprior hyperprior_from_r(const Rcpp::List& parameter) {
   return {as<bool>(parameter["learnt"]), as<double>(parameter["prior_mean"])};
 }
 
+ZeroRate zero_rate_from_r(const std::string& name) {
+  return name == "block"    ? ZeroRate::kBlock
+         : name == "period" ? ZeroRate::kPeriod
+         : name == "cell"   ? ZeroRate::kCell
+                            : ZeroRate::kNone;
+}
+
 Priors priors_from_r(const Rcpp::List& priors) {
-  const auto zero_rate = as<std::string>(priors["zero_rate"]);
   const auto intensity = as<std::vector<double>>(priors["intensity"]);
-  return {zero_rate == "block"    ? ZeroRate::kBlock
-          : zero_rate == "period" ? ZeroRate::kPeriod
-          : zero_rate == "cell"   ? ZeroRate::kCell
-                                  : ZeroRate::kNone,
+  return {zero_rate_from_r(as<std::string>(priors["zero_rate"])),
           intensity.at(0),
           intensity.at(1),
           hyperprior_from_r(priors["alpha"]),
@@ -82,6 +88,12 @@ Labels labels_from_r(const Rcpp::IntegerVector& labels) {
     --label;
   }
   return result;
+}
+
+std::vector<Labels> partitions_from_r(const Rcpp::List& labels) {
+  std::vector<Labels> partitions;
+  for (R_xlen_t i = 0; i < labels.size(); ++i) partitions.push_back(labels_from_r(labels[i]));
+  return partitions;
 }
 
 Rcpp::IntegerVector labels_to_r(const Labels& labels) {
@@ -174,11 +186,47 @@ Rcpp::IntegerVector cpp_dzipirm_consensus(const Rcpp::List& run, const Rcpp::Lis
                                           bool by_entropy, double split_cost) {
   using namespace latentblocks;
   using namespace latentblocks::dzipirm;
-  std::vector<Labels> partitions;
-  for (R_xlen_t i = 0; i < draws.size(); ++i) partitions.push_back(labels_from_r(draws[i]));
+  const std::vector<Labels> partitions = partitions_from_r(draws);
   Labels result;
   run_job(run, [&](const RunContext& context) {
     result = consensus_partition(partitions, {by_entropy, split_cost}, context);
   });
   return labels_to_r(result);
+}
+
+// `labels` and `most` have an element for each mode.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_dzipirm_merge(const Rcpp::List& run, const Rcpp::List& network,
+                             const Rcpp::List& labels, const std::vector<int>& most) {
+  using namespace latentblocks;
+  using namespace latentblocks::dzipirm;
+  const NetworkView view = network_from_r(network);
+  std::vector<Labels> partitions = partitions_from_r(labels);
+  run_job(run, [&](const RunContext& context) {
+    partitions = merge_clusters(view.build(context), partitions, most, context);
+  });
+  return list_of(partitions, labels_to_r);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_dzipirm_predict(const Rcpp::List& run, const Rcpp::List& draws,
+                               const std::string& zero_rate, const std::vector<int>& shape,
+                               bool diagonal, const Rcpp::List& cells) {
+  using namespace latentblocks;
+  using namespace latentblocks::dzipirm;
+  std::vector<Draw> kept;
+  for (R_xlen_t i = 0; i < draws.size(); ++i) kept.push_back(draw_from_r(draws[i]));
+  const CellList wanted = cells_from_r(cells);
+  std::vector<CellPrediction> predictions;
+  run_job(run, [&](const RunContext& context) {
+    predictions = predict_cells(kept, zero_rate_from_r(zero_rate),
+                                {shape.at(kRows), shape.at(kCols)}, diagonal, wanted, context);
+  });
+  return predictions_to_r(predictions);
+}
+
+// [[Rcpp::export(rng = false)]]
+double cpp_dzipirm_parameters(const std::string& zero_rate, double n_blocks, int n_periods) {
+  using namespace latentblocks::dzipirm;
+  return count_parameters(zero_rate_from_r(zero_rate), n_blocks, n_periods);
 }

@@ -1,10 +1,12 @@
 #include "bindings_common.h"
 
+#include <algorithm>
 #include <stdexcept>
 #include <string>
 
 #include "mnar/blocks.h"
 #include "mnar/gibbs.h"
+#include "mnar/mechanisms.h"
 #include "mnar/model.h"
 
 namespace latentblocks::mnar {
@@ -71,23 +73,29 @@ Rcpp::List state_to_r(const State& state) {
                             _["cols"] = side_to_r(kCols), _["trace"] = state.trace);
 }
 
-Rcpp::List pass_to_r(const SidePass& pass, Index width) {
-  Matrix gradient(pass.nodes.size(), 2);
-  Matrix curvature(pass.nodes.size(), 2);
-  Matrix block_gradient = Matrix::Zero(pass.posterior.cols(), width);
-  for (Index i = 0; i < gradient.rows(); ++i) {
-    gradient.row(i) = pass.nodes[i].gradient;
-    curvature.row(i) = pass.nodes[i].curvature.diagonal();
-    for (const Membership& member : pass.memberships[i]) {
-      for (Index l = 0; l < width; ++l) {
-        block_gradient(member.cluster, l) += member.probability * member.blocks[l].gradient;
-      }
-    }
+Mechanism mechanism_from_r(const std::string& name) {
+  if (name == "mcar") return Mechanism::kMcar;
+  if (name == "mar") return Mechanism::kMar;
+  if (name == "mnar") return Mechanism::kMnar;
+  if (name == "categorical") return Mechanism::kCategorical;
+  throw std::invalid_argument("unknown mechanism of missingness");
+}
+
+// Positions count from 1, and a `mask_task` of NA is none.
+Rcpp::List mechanism_fit_to_r(const MechanismFit& fit) {
+  Rcpp::List searches;
+  for (const std::vector<Visit>& visits : fit.searches) {
+    Rcpp::List table = visits_to_r(visits);
+    Rcpp::NumericVector published(visits.size());
+    for (R_xlen_t k = 0; k < published.size(); ++k) published[k] = published_icl(visits[k].score);
+    table["icl_published"] = published;
+    searches.push_back(table);
   }
-  return Rcpp::List::create(_["bound"] = pass.bound, _["posterior"] = matrix_to_r(pass.posterior),
-                            _["gradient"] = matrix_to_r(gradient),
-                            _["curvature"] = matrix_to_r(curvature),
-                            _["block_gradient"] = matrix_to_r(block_gradient));
+  return Rcpp::List::create(
+      _["searches"] = searches, _["best_visit"] = visit_number(fit.searches, fit.best),
+      _["task"] = fit.logs[fit.best.search] + 1,
+      _["mask_task"] = fit.mask_log ? *fit.mask_log + 1 : NA_INTEGER,
+      _["plain_intercept"] = fit.plain_intercept, _["mask_bound"] = fit.mask_bound);
 }
 
 }  // namespace
@@ -124,19 +132,34 @@ Rcpp::List cpp_mnar_search(const Rcpp::List& run, const std::vector<int>& tasks,
   return converted;
 }
 
-// One pass over side 1 (rows) or 2 (columns), for tests of the bound and its derivatives.
+// `visits` and `missingness` have an element for each task, and `cells` has the numbers of `all`,
+// `observed` and `ones`. Gives the `fits` of the mechanisms, and the `winner`.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_mnar_pass(const Rcpp::List& binary, const Rcpp::List& state, int side,
-                         bool relabel) {
+Rcpp::List cpp_mnar_compare(const std::vector<std::string>& mechanisms, const Rcpp::List& visits,
+                            const std::vector<std::string>& missingness, const Rcpp::List& cells,
+                            const Rcpp::List& options) {
   using namespace latentblocks;
   using namespace latentblocks::mnar;
-  const Side own = side == 1 ? kRows : kCols;
-  const BinaryMatrix data = binary_from_r(binary);
-  State current = state_from_r(state);
-  refresh_tallies(data, own, current);
-  return pass_to_r(pass_over_side(data, current, current.parameters, own,
-                                  relabel ? Relabel::kFreely : Relabel::kNo, RunContext()),
-                   current.posterior[other(own)].cols());
+  std::vector<Mechanism> asked(mechanisms.size());
+  std::transform(mechanisms.begin(), mechanisms.end(), asked.begin(), mechanism_from_r);
+  std::vector<SearchLog> logs;
+  for (R_xlen_t k = 0; k < visits.size(); ++k) {
+    logs.push_back({missingness_from_r(missingness.at(k)), visits_from_r(visits[k])});
+  }
+  const CellCounts counts{Rcpp::as<double>(cells["all"]), Rcpp::as<double>(cells["observed"]),
+                          Rcpp::as<double>(cells["ones"])};
+  const Comparison comparison =
+      compare_mechanisms(asked, logs, counts, search_options_from_r(options));
+  Rcpp::List fits;
+  for (const MechanismFit& fit : comparison.fits) fits.push_back(mechanism_fit_to_r(fit));
+  return Rcpp::List::create(_["fits"] = fits, _["winner"] = comparison.winner + 1);
+}
+
+// [[Rcpp::export(rng = false)]]
+double cpp_mnar_parameters(const std::string& mechanism, const std::vector<int>& clusters) {
+  using namespace latentblocks;
+  return mnar::count_parameters(mnar::mechanism_from_r(mechanism),
+                                {clusters.at(kRows), clusters.at(kCols)});
 }
 
 // Posterior draws of the labels, from 1, at the parameters `truth`, whose sides also have `shares`.

@@ -6,7 +6,7 @@
 
 namespace latentblocks {
 
-// Throws std::invalid_argument unless `intact`.
+// Throws DamagedFit unless `intact`.
 void require_intact_stream(bool intact);
 
 // From the `n_rows` and `n_cols` of R's window_cells().

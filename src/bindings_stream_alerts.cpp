@@ -1,15 +1,12 @@
 // The change point detector and the signals of a stream.
-#include <algorithm>
-#include <stdexcept>
-
 #include "bindings_stream.h"
-#include "stream/detector.h"
-#include "stream/negative_binomial.h"
+#include "bindings_zipdlbm.h"
+#include "stream/watch.h"
 
 namespace latentblocks {
 
 void require_intact_stream(bool intact) {
-  if (!intact) throw std::invalid_argument("the stream is damaged: go back to a saved copy");
+  require_intact(intact, "the parts of the stream do not match");
 }
 
 std::vector<BySide<int>> window_shapes_from_r(const Rcpp::List& cells) {
@@ -40,7 +37,6 @@ namespace {
 // The runs go to R as one matrix for each field, with a column for each run.
 Detector detector_from_r(const Rcpp::List& list) {
   Detector detector;
-  if (list.size() == 0) return detector;
   detector.previous = vector_from_r(list["previous"]);
   detector.settled = vector_from_r(list["settled"]);
   detector.scatter = matrix_from_r(list["scatter"]);
@@ -95,6 +91,33 @@ Rcpp::List detector_to_r(const Detector& detector) {
       Rcpp::_["since_change"] = detector.since_change);
 }
 
+Watch watch_from_r(const Rcpp::List& list) {
+  if (list.size() == 0) return {};
+  const Vector churn = vector_from_r(list["churn"]);
+  require_intact_stream(churn.size() == 2);
+  return {detector_from_r(list["detector"]), vector_from_r(list["offset"]), churn};
+}
+
+Rcpp::List watch_to_r(const Watch& watch) {
+  return Rcpp::List::create(Rcpp::_["detector"] = detector_to_r(watch.detector),
+                            Rcpp::_["offset"] = vector_to_r(watch.offset),
+                            Rcpp::_["churn"] = vector_to_r(watch.churn));
+}
+
+WatchedPeriod watched_period_from_r(const Rcpp::List& list) {
+  WatchedPeriod period{Rcpp::as<int>(list["number"]),
+                       vector_from_r(list["sizes"]),
+                       vector_from_r(list["next_sizes"]),
+                       Rcpp::as<std::vector<int>>(list["parents"]),
+                       {}};
+  for (int& parent : period.parents) parent = parent > 0 ? parent - 1 : -1;
+  const Rcpp::List memberships = list["memberships"];
+  for (R_xlen_t k = 0; k < memberships.size(); ++k) {
+    period.memberships.push_back(matrix_from_r(memberships[k]));
+  }
+  return period;
+}
+
 CellForecast cell_forecast_from_r(const Rcpp::List& list) {
   CellForecast cell_forecast{{matrix_from_r(list["row"]), matrix_from_r(list["col"])},
                              matrix_from_r(list["intensity"]),
@@ -108,23 +131,22 @@ CellForecast cell_forecast_from_r(const Rcpp::List& list) {
 
 }  // namespace
 
-// Gives the `detector` after the observation, and the `start` and `probability` of a change if one
-// is raised.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_detector_observe(const Rcpp::List& state, int period,
-                                const Rcpp::NumericVector& value,
-                                const Rcpp::NumericVector& least_variance, double least_correlation,
-                                const Rcpp::List& settings) {
-  require_intact_stream(value.size() == least_variance.size());
+Rcpp::NumericVector cpp_sparsity_parts(const Rcpp::List& estimates, double nonzeros) {
+  return vector_to_r(sparsity_parts(estimates_from_r(estimates), nonzeros));
+}
+
+// Gives the series' `watch` after the period, and the `start` and `probability` of a change if one
+// is raised. `state` is an earlier `watch`, or an empty list.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_watch_period(const Rcpp::List& state, const Rcpp::List& period,
+                            const Rcpp::List& control) {
   DetectorOptions options;
-  options.hazard = Rcpp::as<double>(settings["hazard"]);
-  options.threshold = Rcpp::as<double>(settings["threshold"]);
-  options.max_runs = std::max(2, Rcpp::as<int>(settings["max_runs"]));
-  Detector detector = detector_from_r(state);
-  const std::optional<Change> change = observe(
-      detector, {period, vector_from_r(value), vector_from_r(least_variance), least_correlation},
-      options);
-  Rcpp::List result = Rcpp::List::create(Rcpp::_["detector"] = detector_to_r(detector));
+  options.hazard = 1 / Rcpp::as<double>(control["run_length"]);
+  options.threshold = Rcpp::as<double>(control["change_probability"]);
+  Watch watch = watch_from_r(state);
+  const std::optional<Change> change = watch_period(watch, watched_period_from_r(period), options);
+  Rcpp::List result = Rcpp::List::create(Rcpp::_["watch"] = watch_to_r(watch));
   if (change) {
     result["start"] = change->start;
     result["probability"] = change->probability;
@@ -152,12 +174,5 @@ Rcpp::List cpp_score_signals(const Rcpp::List& cells, int first, int period,
   }
   calibrate(fit, records, expected.sparsity);
   return Rcpp::List::create(Rcpp::_["index"] = index, Rcpp::_["expected"] = mean,
-                            Rcpp::_["score"] = score,
-
-                            Rcpp::_["calibration"] = vector_to_r(fit));
-}
-
-// [[Rcpp::export(rng = false)]]
-double cpp_negative_binomial_log_tail(double count, double mean, double size) {
-  return NegativeBinomial{mean, size}.log_tail(count);
+                            Rcpp::_["score"] = score, Rcpp::_["calibration"] = vector_to_r(fit));
 }

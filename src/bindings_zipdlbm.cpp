@@ -147,6 +147,5 @@ Rcpp::List cpp_zipdlbm_from_labels(const Rcpp::List& run, const Rcpp::List& prob
   });
   return Rcpp::List::create(_["state"] = lb::state_to_r(state),
                             _["profiles"] = profiles_to_r(columns), _["trace"] = state.trace,
-                            _["converged"] = converged, _["icl"] = score.icl,
-                            _["bic"] = score.icl + score.entropy);
+                            _["converged"] = converged, _["icl"] = score.icl, _["bic"] = score.bic);
 }

@@ -1,9 +1,11 @@
 #include "bindings_zipdlbm.h"
 
 #include <numeric>
-#include <stdexcept>
+#include <string>
 
+#include "bindings_laws.h"
 #include "core/simd.h"
+#include "zipdlbm/gamma_effects.h"
 
 namespace latentblocks {
 namespace {
@@ -46,9 +48,8 @@ zipdlbm::SideState side_from_r(const Rcpp::List& side) {
       n > 0 && n == result.clusters() && (effect.size() == 0 || effect.size() == posterior.ncol());
   Index first = 0;
   for (const int profiles : Rcpp::as<std::vector<int>>(side["n_profiles"])) {
-    if (!consistent || profiles < 0 || first + profiles > posterior.ncol()) {
-      throw std::invalid_argument("the stored estimates are damaged");
-    }
+    require_intact(consistent && profiles >= 0 && first + profiles <= posterior.ncol(),
+                   "its memberships do not match its periods");
     result.posterior.emplace_back(RowMatrix::Zero(profiles, padded(n))).leftCols(n) =
         Eigen::Map<const RowMatrix>(posterior.begin() + first * n, profiles, n);
     if (result.effects.level.size() > 0 && effect.size() > 0) {
@@ -76,14 +77,16 @@ zipdlbm::SidePast side_past_from_r(const Rcpp::List& past) {
 }  // namespace
 
 zipdlbm::Model model_from_r(const Rcpp::List& model) {
-  return {Rcpp::as<bool>(model["zero_inflated"]), Rcpp::as<bool>(model["degree_corrected"]),
-          Rcpp::as<bool>(model["persistent"]), Rcpp::as<std::string>(model["family"]) == "negbin"};
+  const bool degree_corrected = Rcpp::as<bool>(model["degree_corrected"]);
+  return {Rcpp::as<bool>(model["zero_inflated"]), Rcpp::as<bool>(model["persistent"]),
+          CountLaw::of_family(Rcpp::as<std::string>(model["family"])),
+          degree_corrected ? &zipdlbm::gamma_effects() : &zipdlbm::no_effects()};
 }
 
 Rcpp::List state_to_r(const zipdlbm::State& state) {
   return Rcpp::List::create(_["intensity"] = matrix_to_r(state.parameters.intensity),
                             _["sparsity"] = vector_to_r(state.parameters.sparsity),
-                            _["dispersion"] = state.parameters.dispersion,
+                            _["law"] = law_to_r(state.parameters.law),
                             _["rows"] = side_to_r(state.side[kRows]),
                             _["cols"] = side_to_r(state.side[kCols]));
 }
@@ -92,7 +95,7 @@ zipdlbm::State state_from_r(const Rcpp::List& state) {
   zipdlbm::State result;
   result.side = {side_from_r(state["rows"]), side_from_r(state["cols"])};
   result.parameters = {matrix_from_r(state["intensity"]), vector_from_r(state["sparsity"]),
-                       Rcpp::as<double>(state["dispersion"])};
+                       law_from_r(state["law"])};
   return result;
 }
 
@@ -100,16 +103,16 @@ Rcpp::List past_to_r(const zipdlbm::Past& past) {
   return Rcpp::List::create(
       _["rows"] = side_past_to_r(past.side[kRows]), _["cols"] = side_past_to_r(past.side[kCols]),
       _["count"] = matrix_to_r(past.count), _["exposure"] = matrix_to_r(past.exposure),
-      _["dispersion_precision"] = past.dispersion_precision,
-      _["log_dispersion"] = past.log_dispersion);
+      _["law_precision"] = vector_to_r(past.law_precision),
+      _["law_centre"] = vector_to_r(past.law_centre));
 }
 
 zipdlbm::Past past_from_r(const Rcpp::List& past) {
   return {{side_past_from_r(past["rows"]), side_past_from_r(past["cols"])},
           matrix_from_r(past["count"]),
           matrix_from_r(past["exposure"]),
-          Rcpp::as<double>(past["dispersion_precision"]),
-          Rcpp::as<double>(past["log_dispersion"])};
+          vector_from_r(past["law_precision"]),
+          vector_from_r(past["law_centre"])};
 }
 
 }  // namespace latentblocks

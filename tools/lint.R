@@ -10,9 +10,16 @@ files <- setdiff(files, "R/RcppExports.R")
 # The benchmark suites take these functions for granted.
 source("inst/bench/harness.R")
 
+# lintr knows a generic only in the file that defines it, and so objects to the names of methods.
+registered <- parseNamespaceFile(".", ".")$S3methods
+methods <- paste(registered[, 1], registered[, 2], sep = ".")
+names_a_method <- function(lint) {
+  lint$linter == "object_name_linter" && sub(" <- .*", "", lint$line) %in% methods
+}
+
 n_lints <- 0
 for (file in files) {
-  for (lint in lintr::lint(file)) {
+  for (lint in Filter(Negate(names_a_method), lintr::lint(file))) {
     cat(sprintf("%s:%d: [%s] %s\n", file, lint$line_number, lint$linter, lint$message))
     n_lints <- n_lints + 1
   }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <mutex>
 #include <numeric>
 
 namespace latentblocks {
@@ -25,25 +26,31 @@ double Random::gamma(double shape, double rate) {
   return std::gamma_distribution<double>(shape)(engine_) / rate;
 }
 
-double Random::log_gamma(double shape) {
+double Random::log_of_gamma(double shape) {
   if (shape >= 1) return std::log(gamma(shape));
   const double boosted = std::log(gamma(shape + 1));
   return boosted + std::log(uniform()) / std::max(shape, 1e-300);
 }
 
 double Random::beta(double a, double b) {
-  const double log_a = log_gamma(a);
-  return 1 / (1 + std::exp(log_gamma(b) - log_a));
+  const double log_a = log_of_gamma(a);
+  return 1 / (1 + std::exp(log_of_gamma(b) - log_a));
 }
 
 std::int64_t Random::binomial(std::int64_t trials, double probability) {
   if (trials <= 0 || !(probability > 0)) return 0;
   if (probability >= 1) return trials;
-  return std::binomial_distribution<std::int64_t>(trials, probability)(engine_);
-}
-
-std::int64_t Random::poisson(double mean) {
-  return mean > 0 ? std::poisson_distribution<std::int64_t>(mean)(engine_) : 0;
+  const auto draw = [&] {
+    return std::binomial_distribution<std::int64_t>(trials, probability)(engine_);
+  };
+  // The standard library calls lgamma(), which writes a global. GNU's does so only from a mean
+  // of 8.
+#if defined(__GLIBCXX__)
+  if (static_cast<double>(trials) * std::min(probability, 1 - probability) < 7) return draw();
+#endif
+  static std::mutex lgamma_mutex;
+  const std::lock_guard<std::mutex> lock(lgamma_mutex);
+  return draw();
 }
 
 int Random::categorical(const double* weights, int n) {

@@ -22,10 +22,9 @@ class Random {
   double normal() { return normal_(engine_); }
   double gamma(double shape, double rate = 1);
   // The log of a Gamma(shape, 1) draw, finite even where the draw itself would underflow.
-  double log_gamma(double shape);
+  double log_of_gamma(double shape);
   double beta(double a, double b);
   std::int64_t binomial(std::int64_t trials, double probability);
-  std::int64_t poisson(double mean);
   // An index drawn in proportion to `n` weights, which need not sum to 1.
   int categorical(const double* weights, int n);
 

@@ -1,7 +1,7 @@
 // The search that the variational models share: keep the best of several short runs, then split,
 // merge and swap clusters while the criterion rises. The criterion is the bound if both sides are
-// fixed, and ICL otherwise. No recorded visit with the required numbers of clusters beats the
-// result.
+// fixed, and ICL or BIC otherwise. No recorded visit with the required numbers of clusters beats
+// the result.
 //
 // A Model provides these, where Split is any type with a member `int cluster`:
 //
@@ -55,21 +55,12 @@ class Search {
   }
 
  private:
-  double criterion(const Score& score) const {
-    if (options_.fewest == options_.most) return score.elbo;
-    return options_.by_bic ? score.icl + score.entropy : score.icl;
-  }
+  double criterion(const Score& score) const { return options_.criterion(score); }
+  int shortfall(const State& state) { return options_.shortfall(model_.clusters(state)); }
 
   // A swap often returns to the same optimum, a little further converged. That is no news.
   bool has_risen(double before, double part = 1e-5) const {
     return best_criterion_ - before > part * (std::abs(before) + 1);
-  }
-
-  // How many required clusters a state lacks.
-  int shortfall(const State& state) {
-    const Clusters clusters = model_.clusters(state);
-    return std::max(0, options_.fewest[kRows] - clusters[kRows]) +
-           std::max(0, options_.fewest[kCols] - clusters[kCols]);
   }
 
   // Starts on a searched side climb a geometric ladder from two clusters to the most.

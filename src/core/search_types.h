@@ -1,6 +1,7 @@
 // What a search for the best partition is told, and what it reports. See core/search.h.
 #pragma once
 
+#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -8,25 +9,43 @@
 
 namespace latentblocks {
 
+// Larger is better for each.
+struct Score {
+  double elbo = 0;
+  double bic = 0;              // The bound, less a penalty for the parameters.
+  double icl = 0;              // That, less the entropy of the labels.
+  double effects_entropy = 0;  // The published ICL of the binary model subtracts this too.
+
+  // Adds to the penalty.
+  void charge(double penalty) {
+    bic -= penalty;
+    icl -= penalty;
+  }
+};
+
 struct SearchOptions {
   Clusters fewest{1, 1};  // A side is fixed when its fewest and its most are equal.
   Clusters most{10, 10};
-  bool by_bic =
-      false;       // Choose by ICL without its entropy term, which merges overlapping clusters.
-  int starts = 6;  // Starts, each of which gets a short run.
+  bool by_bic = false;       // Choose by BIC, since ICL merges clusters that overlap.
+  int starts = 6;            // Each gets a short run.
   int first_start = 0;       // The number of the first, so that several searches start differently.
-  int sweeps_per_check = 4;  // Sweeps between two checks of a candidate.
+  int sweeps_per_check = 4;  // Between two looks at a candidate.
   int max_sweeps = 500;      // For any one candidate.
   int breadth = 3;           // Failed splits in a row, or failed merges, after which a side rests.
   int swaps = 12;            // Attempts to split one cluster and merge two others.
   double patience = 4;  // Drop a candidate that needs more checks than this, at its pace, to win.
-};
 
-struct Score {
-  double elbo = 0;
-  double icl = 0;
-  std::vector<double> extra;  // Anything else that the model wants in the record of a visit.
-  double entropy = 0;         // What doubt about the labels costs ICL: BIC less ICL.
+  // What compares models of different sizes.
+  double penalised(const Score& score) const { return by_bic ? score.bic : score.icl; }
+  // What the search raises: the bound itself if both sides are fixed.
+  double criterion(const Score& score) const {
+    return fewest == most ? score.elbo : penalised(score);
+  }
+  // How many of the required clusters are lacking.
+  int shortfall(Clusters clusters) const {
+    return std::max(0, fewest[kRows] - clusters[kRows]) +
+           std::max(0, fewest[kCols] - clusters[kCols]);
+  }
 };
 
 // One model that the search looked at.
@@ -36,6 +55,21 @@ struct Visit {
   Score score;
   bool accepted;  // The last accepted visit is the result.
 };
+
+// The visits of each of several independent searches.
+using SearchLogs = std::vector<std::vector<Visit>>;
+
+struct Choice {
+  int search;
+  int visit;
+};
+
+using Criterion = double (SearchOptions::*)(const Score&) const;
+
+// The best of the searches' results: the one that lacks the fewest required clusters, then the one
+// with the highest criterion, then the first. Throws std::invalid_argument if there is no result.
+Choice best_result(const SearchLogs& searches, const SearchOptions& options,
+                   Criterion criterion = &SearchOptions::criterion);
 
 struct MergeProposal {
   int kept;     // The lower-numbered cluster.

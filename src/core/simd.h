@@ -112,4 +112,7 @@ LATENTBLOCKS_INLINE Pack log(const Pack& x) {
   return e * 0.6931471805599453 + s * (low + z4 * (high + z4 * (2.0 / 17)));
 }
 
+// log(1 + x), to an absolute 1e-14. It lets one formula serve for packs and for doubles.
+LATENTBLOCKS_INLINE Pack log1p(const Pack& x) { return log(x + 1.0); }
+
 }  // namespace latentblocks

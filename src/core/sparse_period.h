@@ -56,6 +56,24 @@ struct SparsePeriod {
   }
 };
 
+// A view of consecutive periods. Nodes may join but not leave: node i is the same in every period
+// that has more than i nodes.
+class Periods {
+ public:
+  Periods(const std::vector<SparsePeriod>& all)  // NOLINT(google-explicit-constructor)
+      : Periods(all.data(), static_cast<int>(all.size())) {}
+  Periods(const SparsePeriod* first, int size) : first_(first), size_(size) {}
+
+  int size() const { return size_; }
+  const SparsePeriod& operator[](int t) const { return first_[t]; }
+  Periods only(int t) const { return {first_ + t, 1}; }
+  int n_nodes(Side side) const { return first_[size_ - 1].side[side].n_nodes; }
+
+ private:
+  const SparsePeriod* first_;
+  int size_;
+};
+
 enum class EmptyNodes { kSeparate, kPooled };
 
 // `shapes` gives each period's numbers of rows and columns. Throws std::invalid_argument if a cell

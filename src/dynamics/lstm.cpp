@@ -68,6 +68,12 @@ LstmNetwork make_lstm(const LstmOptions& options, Random& random) {
   return network;
 }
 
+bool is_whole(const LstmNetwork& network) {
+  const auto hidden = static_cast<std::size_t>(network.hidden);
+  return network.hidden >= 1 && network.weights.size() == (4 * hidden + 9) * hidden &&
+         as_row(network.weights).allFinite();
+}
+
 void train_lstm(LstmNetwork& network, const Matrix& counts, const LstmOptions& options,
                 const RunContext& context) {
   const RowMatrix observed = checked_counts(counts);

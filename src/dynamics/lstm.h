@@ -23,6 +23,9 @@ using LstmNetwork = Recurrent;
 
 LstmNetwork make_lstm(const LstmOptions& options, Random& random);
 
+// Whether it has the weights that its size calls for, all finite.
+bool is_whole(const LstmNetwork& network);
+
 // In all of these, `counts` is periods x K: the expected counts of the latest periods, oldest
 // first. A period without counts is passed over. Shares are positive, and each row sums to 1.
 

@@ -197,6 +197,18 @@ double momentum(const TrainingSeries& series) {
 
 }  // namespace
 
+bool is_whole(const OdeNetwork& network) {
+  const std::vector<int>& widths = network.field.widths;
+  if (widths.size() < 3 || *std::min_element(widths.begin(), widths.end()) < 1) return false;
+  const auto n_clusters = static_cast<std::size_t>(widths.back());
+  return widths.front() - 1 == widths.back() &&
+         network.field.weights.size() == count_weights(widths) &&
+         as_row(network.field.weights).allFinite() && network.centre.size() == n_clusters &&
+         network.spread.size() == n_clusters && network.speed.size() == n_clusters &&
+         network.last_state.size() == n_clusters && network.time_unit > 0 && network.damping >= 0 &&
+         network.damping <= kMaxDamping;
+}
+
 OdeFit fit_ode(const Matrix& counts, const std::vector<double>& time, const OdeOptions& options,
                const OdeNetwork* warm, Random& random, const RunContext& context) {
   if (options.hidden.empty() || options.segment_length < 1 ||

@@ -39,6 +39,9 @@ struct OdeNetwork {
   std::vector<int> restarts;
 };
 
+// Whether its parts have matching sizes and usable values.
+bool is_whole(const OdeNetwork& network);
+
 struct OdeFit {
   OdeNetwork network;
   Matrix shares;  // periods x K, positive, each row summing to 1

@@ -60,7 +60,7 @@ BetaLaw draw_activity_prior(const BetaLaw& current, const Chance& sum, int n, do
   const BetaLaw excess{std::max(current.yes - 1, 1e-14), std::max(current.no - 1, 1e-14)};
   double size = excess.yes + excess.no;
   const auto logit_density = [&](double x) {
-    return log_likelihood(law(x, size)) - log_sum(0, x) - log_sum(0, -x);
+    return log_likelihood(law(x, size)) - log_add(0, x) - log_add(0, -x);
   };
   const double logit = slice_step(std::log(excess.yes / excess.no), logit_density, random);
   size = slice_positive(

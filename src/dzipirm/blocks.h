@@ -20,7 +20,7 @@ struct Block {
 
 // The log probability of a zero.
 inline double log_zero(double intensity, const Chance& activity) {
-  return log_sum(activity.log_no, activity.log_yes - intensity);
+  return log_add(activity.log_no, activity.log_yes - intensity);
 }
 
 // One side's view: a row for each of its own clusters and a column for each of the other side's. A

@@ -7,6 +7,7 @@
 #include "dzipirm/block_update.h"
 #include "dzipirm/membership_update.h"
 #include "dzipirm/split_merge.h"
+#include "laws/poisson.h"
 
 namespace latentblocks::dzipirm {
 namespace {
@@ -14,10 +15,10 @@ namespace {
 double log_factorials(const Network& network) {
   double sum = 0;
   for (const SparsePeriod& period : network.periods) {
-    for (const double count : period.side[kRows].positive.count) sum += std::lgamma(count + 1);
+    for (const double count : period.side[kRows].positive.count) sum -= Poisson().constant(count);
   }
   if (network.undirected()) sum /= 2;
-  for (const double count : network.loops) sum += count > 0 ? std::lgamma(count + 1) : 0;
+  for (const double count : network.loops) sum -= count > 0 ? Poisson().constant(count) : 0;
   return sum;
 }
 

@@ -5,16 +5,13 @@
 #include <cmath>
 
 #include "core/random.h"
+#include "core/special_functions.h"
 
 namespace latentblocks::dzipirm {
 
-inline double log_sum(double a, double b) {
-  return std::max(a, b) + std::log1p(std::exp(-std::abs(a - b)));
-}
-
 // log of x (x + 1) ... (x + n - 1).
 inline double log_rising(double x, int n) {
-  if (n > 8) return std::lgamma(x + n) - std::lgamma(x);
+  if (n > 8) return log_gamma(x + n) - log_gamma(x);
   double product = 1;
   for (int i = 0; i < n; ++i) product *= x + i;
   return std::log(product);
@@ -34,14 +31,12 @@ struct BetaLaw {
   double no = 1;
 
   Chance draw(Random& random) const {
-    const double a = random.log_gamma(yes);
-    const double b = random.log_gamma(no);
-    const double total = log_sum(a, b);
+    const double a = random.log_of_gamma(yes);
+    const double b = random.log_of_gamma(no);
+    const double total = log_add(a, b);
     return {a - total, b - total};
   }
-  double log_normaliser() const {
-    return std::lgamma(yes) + std::lgamma(no) - std::lgamma(yes + no);
-  }
+  double log_normaliser() const { return log_gamma(yes) + log_gamma(no) - log_gamma(yes + no); }
   // The density of logit p.
   double log_density(const Chance& p) const {
     return yes * p.log_yes + no * p.log_no - log_normaliser();
@@ -53,9 +48,9 @@ struct GammaLaw {
   double shape = 1;
   double rate = 1;
 
-  double draw(Random& random) const { return random.log_gamma(shape) - std::log(rate); }
+  double draw(Random& random) const { return random.log_of_gamma(shape) - std::log(rate); }
   double log_density(double log_x) const {
-    return shape * (std::log(rate) + log_x) - rate * std::exp(log_x) - std::lgamma(shape);
+    return shape * (std::log(rate) + log_x) - rate * std::exp(log_x) - log_gamma(shape);
   }
 };
 

@@ -9,7 +9,7 @@ namespace {
 
 double to_logit(const Chance& chance) { return chance.log_yes - chance.log_no; }
 
-Chance from_logit(double logit) { return {-log_sum(0, -logit), -log_sum(0, logit)}; }
+Chance from_logit(double logit) { return {-log_add(0, -logit), -log_add(0, logit)}; }
 
 void require(bool holds) {
   if (!holds) throw std::invalid_argument("the starting state does not fit the network");

@@ -7,6 +7,12 @@ namespace latentblocks::dzipirm {
 // out to the prior mean.
 enum class ZeroRate { kNone, kCell, kPeriod, kBlock };
 
+// The intensities and the zero rates of a partition with so many distinct blocks.
+constexpr double count_parameters(ZeroRate zero_rate, double n_blocks, int n_periods) {
+  if (zero_rate == ZeroRate::kBlock) return 2 * n_blocks;
+  return n_blocks + (zero_rate == ZeroRate::kPeriod ? n_periods : 0);
+}
+
 // A positive parameter that is either held at its starting value or has an exponential prior.
 struct Hyperprior {
   bool learnt = false;

@@ -16,8 +16,15 @@ namespace latentblocks::mnar {
 // adds one kMar fit with a single block.
 enum class Missingness { kIgnored, kCategorical, kMar, kMnar };
 
-constexpr bool has_effects(Missingness missingness) {
-  return missingness == Missingness::kMar || missingness == Missingness::kMnar;
+// On each side.
+constexpr int n_effects(Missingness missingness) {
+  return missingness == Missingness::kMnar ? 2 : missingness == Missingness::kMar ? 1 : 0;
+}
+
+constexpr bool has_effects(Missingness missingness) { return n_effects(missingness) > 0; }
+
+constexpr int n_block_parameters(Missingness missingness, Clusters clusters) {
+  return (missingness == Missingness::kCategorical ? 2 : 1) * clusters[kRows] * clusters[kCols];
 }
 
 // A node's two effects on the log-odds that a cell is observed. Presence (A, C) is added whatever

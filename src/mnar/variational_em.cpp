@@ -79,23 +79,22 @@ bool VariationalEm::improve(State& state, int sweeps) const {
 }
 
 double VariationalEm::penalty(Clusters clusters) const {
-  const int per_block = missingness_ == Missingness::kCategorical ? 2 : 1;
-  double total = per_block * clusters[kRows] * clusters[kCols] * std::log(data_.cells());
+  double total = n_block_parameters(missingness_, clusters) * std::log(data_.cells());
   for (const Side side : kSides) total += (clusters[side] - 1) * std::log(data_.nodes(side));
   return total / 2;
 }
 
 Score VariationalEm::score(const State& state) const {
   constexpr double kLogTwoPiE = 2.8378770664093453;
-  const int effects = missingness_ == Missingness::kMnar ? 2 : has_effects(missingness_) ? 1 : 0;
-  double icl = state.bound - penalty(clusters_of(state));
-  double effects_entropy = 0;
+  Score score{state.bound, state.bound, state.bound};
+  score.charge(penalty(clusters_of(state)));
   for (const Side side : kSides) {
-    icl -= entropy(state.posterior[side]);
+    score.icl -= entropy(state.posterior[side]);
     const Eigen::MatrixX2d& variance = state.parameters.effects[side].variance;
-    effects_entropy += (variance.leftCols(effects).array().log() + kLogTwoPiE).sum() / 2;
+    score.effects_entropy +=
+        (variance.leftCols(n_effects(missingness_)).array().log() + kLogTwoPiE).sum() / 2;
   }
-  return {state.bound, icl, {effects_entropy}};
+  return score;
 }
 
 }  // namespace latentblocks::mnar

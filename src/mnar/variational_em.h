@@ -24,7 +24,7 @@ class VariationalEm {
   bool improve(State& state, int sweeps) const;
 
   // ICL here pays for the shares and the blocks, which is all that differs within one mechanism.
-  // The one extra figure is the entropy of the effects, which the published ICL also subtracts.
+  // compare_mechanisms() charges for the rest.
   Score score(const State& state) const;
 
   double penalty(Clusters clusters) const;

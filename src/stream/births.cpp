@@ -43,14 +43,9 @@ State start_split(const Engine& engine, const State& state, Side side, zipdlbm::
   return best;
 }
 
-double criterion(const Score& score, const SearchOptions& options) {
-  return options.by_bic ? score.icl + score.entropy : score.icl;
-}
-
 // A split must also pay by BIC, since ICL can rise only because doubt about the labels falls.
 bool beats(const Score& score, const Score& other, const SearchOptions& options) {
-  return criterion(score, options) > criterion(other, options) &&
-         score.icl + score.entropy > other.icl + other.entropy;
+  return options.penalised(score) > options.penalised(other) && score.bic > other.bic;
 }
 
 // Where most of the newest cluster's members were before. It need not be the one that was cut.
@@ -78,11 +73,11 @@ double improve_toward(const Engine& engine, State& candidate, double goal,
   for (int sweeps = 1; !converged && sweeps < options.max_sweeps; sweeps += kSweepsPerCheck) {
     converged = engine.improve(candidate, kSweepsPerCheck);
     const Score before = std::exchange(score, engine.score(candidate));
-    const double now = criterion(score, options);
-    const double pace = std::max(score.elbo - before.elbo, now - criterion(before, options));
+    const double now = options.penalised(score);
+    const double pace = std::max(score.elbo - before.elbo, now - options.penalised(before));
     if (goal - now > options.patience * pace) break;
   }
-  return criterion(score, options);
+  return options.penalised(score);
 }
 
 // A state, with an engine of its own if that has another past.
@@ -125,7 +120,7 @@ Outcome try_release(const Engine& engine, State state, const Birth& birth,
     State freed = state;
     released->improve(freed, options.max_sweeps);
     Score freed_score = released->score(freed);
-    freed_score.icl -= release_penalty(engine, state, birth.side);
+    freed_score.charge(release_penalty(engine, state, birth.side));
     if (beats(freed_score, score, options)) {
       return {std::move(released), std::move(freed), freed_score};
     }
@@ -146,7 +141,7 @@ std::optional<Proposal> try_birth(const Engine& engine, const State& state, Side
   const int child = state.clusters()[side];
   const bool owed = child < options.fewest[side];
   const double goal =
-      owed ? -std::numeric_limits<double>::infinity() : criterion(engine.score(state), options);
+      owed ? -std::numeric_limits<double>::infinity() : options.penalised(engine.score(state));
   const std::vector<zipdlbm::Split> splits = zipdlbm::propose_splits(engine, state, side);
   for (int k = 0; k < std::min(static_cast<int>(splits.size()), options.breadth); ++k) {
     const bool promising = splits[k].gain >= kWorthATry;
@@ -167,7 +162,7 @@ std::optional<Proposal> try_birth(const Engine& engine, const State& state, Side
     const double penalty = release_penalty(engine, state, side);
     if (released && wins(*released, penalty)) {
       Score score = released->score(candidate);
-      score.icl -= penalty;
+      score.charge(penalty);
       return Proposal{birth, {std::move(released), std::move(candidate), score}};
     }
   }

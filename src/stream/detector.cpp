@@ -5,6 +5,8 @@
 #include <cmath>
 #include <limits>
 
+#include "core/special_functions.h"
+
 namespace latentblocks::stream {
 namespace {
 
@@ -24,7 +26,7 @@ class Predictive {
  public:
   Predictive(const Matrix& covariance, double freedom) : factor_(covariance), freedom_(freedom) {
     const double dimension = static_cast<double>(covariance.rows());
-    constant_ = std::lgamma((freedom + dimension) / 2) - std::lgamma(freedom / 2) -
+    constant_ = log_gamma((freedom + dimension) / 2) - log_gamma(freedom / 2) -
                 dimension / 2 * std::log(freedom * M_PI) -
                 factor_.matrixLLT().diagonal().array().log().sum();
   }

@@ -4,7 +4,8 @@
 #include <cmath>
 #include <utility>
 
-#include "stream/negative_binomial.h"
+#include "laws/count_law.h"
+#include "laws/zero_inflation.h"
 
 namespace latentblocks::stream {
 namespace {
@@ -24,20 +25,21 @@ Spread spread_at(Index k) {
 
 struct CellLaw {
   double activity;  // The probability that the cell is not an inflated zero.
-  NegativeBinomial counts;
+  double mean;      // If it is not.
+  CountLaw counts;
 };
 
 CellLaw cell_law(const CellRecord& cell, double sparsity, const Spread& spread) {
-  const double sampled_zero = (1 - sparsity) * std::exp(-std::min(cell.intensity, 500.0));
-  const double active =
-      cell.earlier_positive + cell.earlier_zero * sampled_zero / (sparsity + sampled_zero);
+  const ZeroInflation inflation(sparsity);
+  const double law_zero = std::exp(-std::min(cell.intensity, 500.0));
+  const double active = cell.earlier_positive + cell.earlier_zero * inflation.live(law_zero);
   const double shape = spread.strength + cell.earlier_total;
   const double mean = cell.intensity * shape / (spread.strength + cell.intensity * active);
   // The squared coefficient of variation of a product of two independent gamma factors.
   const double variation = (1 + 1 / shape) * (1 + 1 / spread.dispersion) - 1;
   const double periods = cell.earlier_positive + cell.earlier_zero;
-  return {(spread.strength * (1 - sparsity) + active) / (spread.strength + periods),
-          {mean, 1 / variation}};
+  return {(spread.strength * (1 - sparsity) + active) / (spread.strength + periods), mean,
+          CountLaw(NegativeBinomial{{1 / variation}})};
 }
 
 std::pair<std::size_t, std::size_t> period_range(const CellList& cells, int period) {
@@ -113,9 +115,9 @@ void calibrate(Calibration& calibration, const std::vector<CellRecord>& records,
     double sum = 0;
     for (std::size_t pick = 0; pick < n; ++pick) {
       const CellRecord& cell = records[pick * records.size() / n];
-      const NegativeBinomial law = cell_law(cell, sparsity, spread).counts;
-      const double positive = std::log(-std::expm1(law.log_probability(0)));
-      sum += std::max(law.log_probability(cell.count) - positive, kWorstFit);
+      const CellLaw law = cell_law(cell, sparsity, spread);
+      const double positive = std::log(law.counts.nonzero_chance(law.mean));
+      sum += std::max(law.counts.log_density(cell.count, law.mean) - positive, kWorstFit);
     }
     calibration[k] = kMemory * calibration[k] + sum;
   }
@@ -128,12 +130,12 @@ std::vector<Signal> find_signals(const std::vector<CellRecord>& records, double 
   for (const CellRecord& cell : records) {
     if (cell.count < min_count) continue;
     const CellLaw law = cell_law(cell, sparsity, spread);
-    if (cell.count <= law.counts.mean) continue;
+    if (cell.count <= law.mean) continue;
     // The count's own probability is cheaper than the tail, and bounds it from below.
     const double log_activity = std::log(law.activity);
-    if (log_activity + law.counts.log_probability(cell.count) > -min_score * ten) continue;
-    const double score = -(log_activity + law.counts.log_tail(cell.count)) / ten;
-    if (score >= min_score) signals.push_back({cell.index, law.activity * law.counts.mean, score});
+    if (log_activity + law.counts.log_density(cell.count, law.mean) > -min_score * ten) continue;
+    const double score = -(log_activity + law.counts.log_tail(cell.count, law.mean)) / ten;
+    if (score >= min_score) signals.push_back({cell.index, law.activity * law.mean, score});
   }
   return signals;
 }

@@ -4,6 +4,7 @@
 #include <memory>
 #include <stdexcept>
 
+#include "core/damaged.h"
 #include "stream/cell_forecast.h"
 #include "zipdlbm/memberships.h"
 #include "zipdlbm/online.h"
@@ -14,7 +15,6 @@ namespace {
 
 using zipdlbm::Engine;
 using zipdlbm::Past;
-using zipdlbm::Periods;
 using zipdlbm::State;
 
 constexpr zipdlbm::Hold kHoldAll{{true, true}, true};
@@ -34,10 +34,9 @@ class Stepper {
   // Brings the state up to all of `periods`, less the one that leaves.
   State move_on(const std::vector<SparsePeriod>& periods, const Step& step, StepResult& result) {
     const int n = static_cast<int>(periods.size());
-    if (step.unchanged > std::min(n, window_.state->n_periods()) ||
-        step.unchanged < (step.freeze ? 1 : 0) || window_.state->n_periods() == 0) {
-      throw std::invalid_argument("the stored estimates do not match the window");
-    }
+    require_intact(step.unchanged <= std::min(n, window_.state->n_periods()) &&
+                       step.unchanged >= (step.freeze ? 1 : 0) && window_.state->n_periods() > 0,
+                   "its estimates do not match its window");
     State state = zipdlbm::slice_periods(*window_.state, 0, step.unchanged);
     State latest = zipdlbm::slice_periods(*window_.state, std::max(0, step.unchanged - 1), 1);
     Past earlier = window_.past;

@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "zipdlbm/block_terms.h"
-#include "zipdlbm/scalar_step.h"
 
 namespace latentblocks::zipdlbm {
 namespace {
@@ -14,8 +13,6 @@ namespace {
 constexpr double kLeastIntensity = 1e-10;
 constexpr double kMostIntensity = 1e20;
 constexpr double kMostOdds = 1e10;
-constexpr double kLeastDispersion = 1e-3;
-constexpr double kMostDispersion = 1e5;
 
 // The exact maximum in the odds o = (1 - pi) / pi, where sum Z o (1 - p0) / (1 + o p0) = sum P and
 // p0 is the law's chance of zero. The left side rises and is concave, so Newton's method is safe.
@@ -63,12 +60,13 @@ BlockParameters extrapolate(const BlockParameters& first, const BlockParameters&
   const double length = std::clamp(std::sqrt(std::max(ratio, 0.0)), 1.0, kLongest);
   const Eigen::ArrayXXd jump = 2 * length * move + length * length * bend;
   third.intensity = (start + jump.max(-3).min(3)).exp().max(kLeastIntensity).min(kMostIntensity);
-  if (std::isfinite(first.dispersion)) {
-    const double step = std::log(second.dispersion / first.dispersion);
-    const double turn = std::log(third.dispersion / second.dispersion) - step;
+  for (int k = 0; k < first.law.n_parameters(); ++k) {
+    const double step = std::log(second.law.parameter(k) / first.law.parameter(k));
+    const double turn = std::log(third.law.parameter(k) / second.law.parameter(k)) - step;
     const double leap = std::clamp(2 * length * step + length * length * turn, -3.0, 3.0);
-    third.dispersion =
-        std::clamp(first.dispersion * std::exp(leap), kLeastDispersion, kMostDispersion);
+    const LawParameter about = first.law.about_parameter(k);
+    third.law.set_parameter(
+        k, std::clamp(first.law.parameter(k) * std::exp(leap), about.least, about.most));
   }
   return third;
 }
@@ -86,16 +84,16 @@ double BlockLikelihood::past_value(const BlockParameters& parameters) const {
           count - expected + (count > 0 && expected > 0 ? count * std::log(expected / count) : 0);
     }
   }
-  if (std::isfinite(parameters.dispersion)) {
-    const double gap = std::log(parameters.dispersion) - past_.log_dispersion;
-    value -= past_.dispersion_precision * gap * gap / 2;
+  for (int k = 0; k < past_.law_precision.size(); ++k) {
+    const double gap = std::log(parameters.law.parameter(k)) - past_.law_centre[k];
+    value -= past_.law_precision[k] * gap * gap / 2;
   }
   return value;
 }
 
 double BlockLikelihood::value(const BlockParameters& parameters) const {
   const BlockTerms terms(parameters);
-  double value = CountLaw(parameters.dispersion).constant(counts_) + past_value(parameters);
+  double value = parameters.law.constant(counts_) + past_value(parameters);
   for (Index t = 0; t < parameters.sparsity.size(); ++t) {
     context_.check();
     const ZeroInflation inflation(parameters.sparsity[t]);
@@ -107,6 +105,11 @@ double BlockLikelihood::value(const BlockParameters& parameters) const {
     value += sum.sum() + sums_[t].constant;
   }
   return value;
+}
+
+double BlockLikelihood::value(BlockParameters parameters, const CountLaw& law) const {
+  parameters.law = law;
+  return value(parameters);
 }
 
 BlockEvidence BlockLikelihood::evidence(const BlockParameters& parameters) const {
@@ -169,16 +172,7 @@ BlockParameters BlockLikelihood::step(BlockParameters parameters, bool fit_spars
     intensity(b) = std::clamp(weight(b) / exposure(b), kLeastIntensity, kMostIntensity);
   }
 
-  if (std::isfinite(parameters.dispersion)) {
-    BlockParameters trial = parameters;
-    const auto at = [&](double log_dispersion) {
-      trial.dispersion = std::exp(log_dispersion);
-      return value(trial);
-    };
-    parameters.dispersion =
-        std::exp(step_uphill(at, std::log(parameters.dispersion), std::log(kLeastDispersion),
-                             std::log(kMostDispersion)));
-  }
+  parameters.law.step_parameters([&](const CountLaw& law) { return value(parameters, law); });
   return parameters;
 }
 

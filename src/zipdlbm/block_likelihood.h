@@ -1,4 +1,4 @@
-// The part of the bound that holds the data, as a function of intensity, sparsity and dispersion.
+// The part of the bound that holds the data, as a function of intensity, sparsity and law.
 // It needs only the block sums, so its cost does not depend on the number of cells.
 #pragma once
 
@@ -26,6 +26,8 @@ class BlockLikelihood {
       : sums_(sums), counts_(counts), past_(past), context_(context) {}
 
   double value(const BlockParameters& parameters) const;
+  // The same with another law.
+  double value(BlockParameters parameters, const CountLaw& law) const;
 
   // The M-step, which never lowers the value. Returns the value that it reaches.
   double improve(BlockParameters& parameters, bool fit_sparsity, int cycles) const;

@@ -1,6 +1,6 @@
 #include "zipdlbm/cell_table.h"
 
-#include "zipdlbm/count_law.h"
+#include "laws/zero_inflation.h"
 
 namespace latentblocks::zipdlbm {
 
@@ -23,47 +23,23 @@ RowMatrix sizes_by_knot(const SideState& state, int t) {
   return sizes;
 }
 
-CellTable::CellTable(const SideView& view, const State& state, Kind kind)
-    : view_(view),
-      table_(view.n_rows(), view.width),
-      all_zero_by_block_(RowMatrix::Zero(view.grid.n_knots * view.other_clusters, view.width)),
-      all_zero_(RowMatrix::Zero(view.grid.n_knots, view.width)),
-      offset_(Vector::Zero(view.width)) {
-  const Offset n = view.other_clusters;
-  RowMatrix zero(view.n_knots() * n, view.width);
-  tabulate(state.parameters, kind, zero);
-  if (kind == kLogDensity) offset_.tail(view.width - view.clusters).fill(kImpossible);
-
-  const RowMatrix opposite = sizes_by_knot(state.side[other(view.side)], view.t);
-  vectorised([&] {
-    for (Offset knot = 0; knot < view.grid.n_knots; ++knot) {
-      for (Offset l = 0; l < n; ++l) {
-        double* sum = &all_zero_by_block_(knot * n + l, 0);
-        for (Offset h = 0; h < opposite.rows(); ++h) {
-          add_scaled(opposite(h, l), &zero((knot + h) * n + l, 0), view.width, sum);
-        }
-        add_scaled(1, sum, view.width, &all_zero_(knot, 0));
-      }
-    }
-  });
-}
-
-void CellTable::tabulate(const BlockParameters& parameters, Kind kind, RowMatrix& zero) {
+template <class Law>
+void CellTable::tabulate(const Law& law, const BlockParameters& parameters, Kind kind,
+                         RowMatrix& zero) {
   RowMatrix intensity = RowMatrix::Ones(view_.other_clusters, view_.width);
   if (view_.side == kRows) {
     intensity.leftCols(view_.clusters) = parameters.intensity.transpose();
   } else {
     intensity.leftCols(view_.clusters) = parameters.intensity;
   }
-  const CountLaw law(parameters.dispersion);
   const ZeroInflation inflation(parameters.sparsity[view_.t]);
   vectorised([&] {
     for (Offset knot = 0; knot < view_.n_knots(); ++knot) {
-      const double scale = std::exp(static_cast<double>(view_.first_knot() + knot) * kGridStep);
+      const double scale = kKnots.value(static_cast<double>(view_.first_knot() + knot));
       for (Offset l = 0; l < view_.other_clusters; ++l) {
         for (Offset q = 0; q < view_.width; q += Pack::kSize) {
           const Pack mean = Pack::load(&intensity(l, q)) * scale;
-          const LawTerms terms = law.terms(mean, log(mean));
+          const LawTerms<Pack> terms = law.terms(mean, log(mean));
           const auto put = [&](const Pack& per_count, const Pack& positive, const Pack& at_zero) {
             per_count.store(&table_(view_.row(knot, kTotal, l), q));
             (positive - at_zero).store(&table_(view_.row(knot, kPositive, l), q));
@@ -79,6 +55,31 @@ void CellTable::tabulate(const BlockParameters& parameters, Kind kind, RowMatrix
             put(terms.weight, pull, pull * inflation.live(exp(terms.log_zero)));
           }
         }
+      }
+    }
+  });
+}
+
+CellTable::CellTable(const SideView& view, const State& state, Kind kind)
+    : view_(view),
+      table_(view.n_rows(), view.width),
+      all_zero_by_block_(RowMatrix::Zero(view.grid.n_knots * view.other_clusters, view.width)),
+      all_zero_(RowMatrix::Zero(view.grid.n_knots, view.width)),
+      offset_(Vector::Zero(view.width)) {
+  const Offset n = view.other_clusters;
+  RowMatrix zero(view.n_knots() * n, view.width);
+  state.parameters.law.visit([&](const auto& law) { tabulate(law, state.parameters, kind, zero); });
+  if (kind == kLogDensity) offset_.tail(view.width - view.clusters).fill(kImpossible);
+
+  const RowMatrix opposite = sizes_by_knot(state.side[other(view.side)], view.t);
+  vectorised([&] {
+    for (Offset knot = 0; knot < view.grid.n_knots; ++knot) {
+      for (Offset l = 0; l < n; ++l) {
+        double* sum = &all_zero_by_block_(knot * n + l, 0);
+        for (Offset h = 0; h < opposite.rows(); ++h) {
+          add_scaled(opposite(h, l), &zero((knot + h) * n + l, 0), view.width, sum);
+        }
+        add_scaled(1, sum, view.width, &all_zero_(knot, 0));
       }
     }
   });
@@ -102,21 +103,6 @@ void CellTable::evaluate_by_block(const NodeSums& sums, int profile, int q, doub
   }
 }
 
-// The sum of x log(u v), measured from the first knot.
-double BlockCounter::weigh_effects(const State& state) const {
-  const Vector own =
-      state.side[view_.side].effects.effect[view_.t].array().log() - view_.first_knot() * kGridStep;
-  const Vector opposite = state.side[other(view_.side)].effects.effect[view_.t].array().log();
-  const CompressedCells& cells = view_.nodes.positive;
-  double sum = 0;
-  for (int profile = 0; profile < view_.nodes.n_profiles(); ++profile) {
-    for (int c = cells.start[profile]; c < cells.start[profile + 1]; ++c) {
-      sum += cells.count[c] * (own[profile] + opposite[cells.neighbour[c]]);
-    }
-  }
-  return sum;
-}
-
 BlockSums BlockCounter::finish(const State& state) const {
   const Offset n = view_.other_clusters;
   const RowMatrix own = sizes_by_knot(state.side[view_.side], view_.t);
@@ -132,7 +118,9 @@ BlockSums BlockCounter::finish(const State& state) const {
   const RowMatrix blank =
       RowMatrix::Zero(view_.n_knots(), padded(static_cast<int>(view_.clusters * n)));
   BlockSums result{view_.first_knot(), blank, blank, blank};
-  if (view_.totals_apart) result.constant = weigh_effects(state);
+  if (view_.totals_apart) {
+    result.constant = view_.grid.count_log_effect + view_.other_grid.count_log_effect;
+  }
   for (Offset knot = 0; knot < view_.n_knots(); ++knot) {
     for (Offset l = 0; l < n; ++l) {
       for (Offset q = 0; q < view_.clusters; ++q) {

@@ -36,7 +36,8 @@ class CellTable {
   void evaluate_by_block(const NodeSums& sums, int profile, int q, double* result) const;
 
  private:
-  void tabulate(const BlockParameters& parameters, Kind kind, RowMatrix& zero);
+  template <class Law>
+  void tabulate(const Law& law, const BlockParameters& parameters, Kind kind, RowMatrix& zero);
 
   const SideView& view_;
   RowMatrix table_;  // What a cell adds to, or takes from, the value of a node of zeros.
@@ -63,8 +64,6 @@ class BlockCounter {
   BlockSums finish(const State& state) const;
 
  private:
-  double weigh_effects(const State& state) const;
-
   const SideView& view_;
   RowMatrix sums_;
 };

@@ -10,11 +10,11 @@
 #include <vector>
 
 #include "core/linear_algebra.h"
+#include "core/log_grid.h"
 
 namespace latentblocks::zipdlbm {
 
-// Knot k stands for the effect exp(k kGridStep).
-inline constexpr double kGridStep = 0.5;
+inline constexpr LogGrid kKnots{0.5};
 
 struct Stencil {
   static constexpr int kSize = 4;
@@ -22,14 +22,15 @@ struct Stencil {
   std::array<double, kSize> weight;
 };
 
-// The nodes of one side in one period. Without degree correction: one knot, and no stencils.
+// The nodes of one side in one period. Without effects: one knot, and no stencils.
 struct EffectGrid {
   int first_knot = 0;
   int n_knots = 1;
   std::vector<Stencil> stencils;
+  double count_log_effect = 0;  // The sum of x log(u) over the cells, measured from the first knot.
 };
 
-// Throws std::invalid_argument unless every effect is positive and finite.
-EffectGrid make_grid(const Vector& effects);
+// `totals` has each node's count. Throws DamagedFit unless every effect is positive and finite.
+EffectGrid make_grid(const Vector& effects, const Vector& totals);
 
 }  // namespace latentblocks::zipdlbm

@@ -6,7 +6,7 @@
 #include <stdexcept>
 #include <utility>
 
-#include "zipdlbm/count_law.h"
+#include "core/damaged.h"
 #include "zipdlbm/memberships.h"
 #include "zipdlbm/momentum.h"
 #include "zipdlbm/period_pass.h"
@@ -16,8 +16,6 @@ namespace {
 
 // Below this many cells and profiles, starting a thread costs more than it saves.
 constexpr double kWorkForThreads = 1e5;
-
-constexpr std::size_t kSweepsPerEffects = 4;
 
 // Added to the size of the bound, so that a small table does not chase gains that mean nothing.
 constexpr double kLeastSize = 1e4;
@@ -33,9 +31,7 @@ double part_known(const SideState& side) {
   return prior_entropy > 0 ? std::clamp(1 - side.totals.entropy / prior_entropy, kLeast, 1.0) : 1;
 }
 
-void require(bool condition) {
-  if (!condition) throw std::invalid_argument("the stored estimates do not match the data");
-}
+void require(bool condition) { require_intact(condition, "its estimates do not match its data"); }
 
 }  // namespace
 
@@ -48,6 +44,8 @@ Engine::Engine(Periods periods, const Model& model, double tolerance, const RunC
       past_(std::move(past)) {
   require(periods.size() > 0 && past_.count.rows() == past_.exposure.rows() &&
           past_.count.cols() == past_.exposure.cols());
+  require(past_.law_precision.size() == past_.law_centre.size() &&
+          past_.law_centre.size() <= model.law.n_parameters());
   BySide<double> profiles{0, 0};
   double cells = 0;
   for (int t = 0; t < periods.size(); ++t) {
@@ -66,8 +64,8 @@ Engine::Engine(Periods periods, const Model& model, double tolerance, const RunC
   if (cells + 16 * (profiles[kRows] + profiles[kCols]) < kWorkForThreads) {
     context_ = context.with_threads(1);
   }
-  if (model.degree_corrected) {
-    for (const Side side : kSides) effects_.emplace_back(periods, side, past_.side[side]);
+  for (const Side side : kSides) {
+    effects_[side] = model.effects->make_fitter(periods, side, past_.side[side]);
   }
 }
 
@@ -81,30 +79,29 @@ State Engine::single_block() const {
     }
     nodes.prior = Matrix::Ones(periods_.size(), 1);
     if (model_.persistent) nodes.persistence = 0.5;
-    if (model_.degree_corrected) nodes.effects = effects_[side].initial();
+    nodes.effects = effects_[side]->initial();
   }
   state.parameters.intensity = Matrix::Ones(1, 1);
   state.parameters.sparsity = Vector::Constant(periods_.size(), model_.zero_inflated ? 0.5 : 0);
-  if (model_.negative_binomial) state.parameters.dispersion = 5;
+  state.parameters.law = model_.law;
   return state;
 }
 
 void Engine::check_shapes(const State& state) const {
   const auto n = static_cast<std::size_t>(periods_.size());
   const Matrix& intensity = state.parameters.intensity;
+  require(state.parameters.law.same_family(model_.law));
   require(state.n_periods() == periods_.size() && intensity.size() > 0 &&
           state.clusters() ==
               Clusters{static_cast<int>(intensity.rows()), static_cast<int>(intensity.cols())});
   for (const Side side : kSides) {
     const SideState& own = state.side[side];
     require(own.posterior.size() == n && own.prior.rows() == periods_.size());
-    require(own.effects.effect.size() == (model_.degree_corrected ? n : 0));
-    require(!model_.degree_corrected || own.effects.level.size() == periods_.n_nodes(side));
+    require(effects_[side]->matches(own.effects));
     for (int t = 0; t < periods_.size(); ++t) {
       const int profiles = periods_[t].side[side].n_profiles();
       require(own.posterior[t].rows() == profiles &&
               own.posterior[t].cols() == padded(own.clusters()));
-      require(!model_.degree_corrected || own.effects.effect[t].size() == profiles);
     }
   }
 }
@@ -116,9 +113,7 @@ void Engine::resume(State& state) const {
     const Side side = kSides[index];
     SideState& own = state.side[side];
     own.effects.grid.assign(periods_.size(), EffectGrid());
-    for (std::size_t t = 0; t < own.effects.effect.size(); ++t) {
-      own.effects.grid[t] = make_grid(own.effects.effect[t]);
-    }
+    effects_[side]->lay_grids(own.effects);
     count_members(own, periods_, side);
   });
   state.sums.resize(periods_.size());
@@ -163,9 +158,9 @@ void Engine::update_side(State& state, Side side, bool with_effects) const {
   if (with_effects) {
     // Only a sweep that was pushed can be undone, and the past pins the intensities.
     if (was_pushed(state) && past_.count.size() == 0) {
-      divide_intensities(state, side, effects_[side].rescale_clusters(own, gradient));
+      divide_intensities(state, side, effects_[side]->rescale_clusters(own, gradient));
     }
-    effects_[side].update(own, gradient);
+    effects_[side]->update(own, gradient);
   }
   if (with_sums && !settles_at_once) count_blocks(state);
 }
@@ -201,10 +196,8 @@ bool Engine::improve(State& state, int sweeps, const Hold& hold) const {
   if (hold.sparsity || hold.shares[kRows] || hold.shares[kCols]) state.momentum = {};
   bool settled = false;
   for (int k = 0; k < sweeps; ++k) {
-    // Effects nearly double the cost of a sweep, and settle far sooner than the labels.
     const std::size_t done = state.trace.size();
-    const bool with_effects =
-        model_.degree_corrected && (done < 2 || done % kSweepsPerEffects == 0 || settled);
+    const bool with_effects = effects_[kRows]->is_due(done, settled);
     const double before = state.elbo();
     std::optional<Undo> undo;
     if (has_momentum(state)) undo.emplace(state, last_side_);
@@ -216,7 +209,7 @@ bool Engine::improve(State& state, int sweeps, const Hold& hold) const {
     if (!std::isfinite(bound)) throw std::runtime_error("the bound is not finite");
     state.trace.push_back(bound);
     settled = bound - before <= tolerance_ * (std::abs(bound) + kLeastSize);
-    if (settled && with_effects == model_.degree_corrected) return true;
+    if (settled && (with_effects || !effects_[kRows]->is_due(done + 1, true))) return true;
   }
   return false;
 }
@@ -228,30 +221,28 @@ BlockLikelihood Engine::likelihood(const State& state) const {
 // Half the log of the sample size, for each free parameter. The shares' sample is the part of the
 // labels that is `known`: ICL takes them all as seen, but BIC sees them through the noise.
 double Engine::penalty(const State& state, BySide<double> known) const {
-  const Clusters clusters = state.clusters();
+  const ParameterCounts counts = model_.count_parameters(state.clusters());
   const auto half_log = [](double size) { return std::log(std::max(1.0, size)) / 2; };
   double penalty = 0;
   double cells = 0;
   BySide<double> nodes{0, 0};
   for (int t = 0; t < periods_.size(); ++t) {
     cells += periods_[t].n_observed();
-    if (model_.zero_inflated) penalty += half_log(periods_[t].n_observed());
+    penalty += counts.sparsity * half_log(periods_[t].n_observed());
     for (const Side side : kSides) {
       nodes[side] += periods_[t].side[side].n_nodes;
-      penalty += (clusters[side] - 1) * half_log(known[side] * periods_[t].side[side].n_nodes);
+      penalty += counts.shares[side] * half_log(known[side] * periods_[t].side[side].n_nodes);
     }
   }
-  const int per_side = (model_.persistent ? 1 : 0) + (model_.degree_corrected ? 1 : 0);
-  const int shared = clusters[kRows] * clusters[kCols] + (model_.negative_binomial ? 1 : 0);
-  return penalty + per_side * (half_log(nodes[kRows]) + half_log(nodes[kCols])) +
-         shared * half_log(cells);
+  return penalty + counts.each_side * (half_log(nodes[kRows]) + half_log(nodes[kCols])) +
+         counts.shared * half_log(cells);
 }
 
 Score Engine::score(const State& state) const {
   const double entropy = state.side[kRows].totals.entropy + state.side[kCols].totals.entropy;
   const double icl = state.elbo() - entropy - penalty(state, {1, 1});
   const BySide<double> known{part_known(state.side[kRows]), part_known(state.side[kCols])};
-  return {state.elbo(), icl, {}, state.elbo() - penalty(state, known) - icl};
+  return {state.elbo(), state.elbo() - penalty(state, known), icl};
 }
 
 }  // namespace latentblocks::zipdlbm

@@ -1,7 +1,7 @@
 // Variational EM for the zero-inflated dynamic latent block model. One period is the static model.
 #pragma once
 
-#include <vector>
+#include <memory>
 
 #include "core/run_context.h"
 #include "core/search_types.h"
@@ -32,7 +32,7 @@ class Engine {
   State single_block() const;
 
   // At most so many sweeps: rows, columns, then the parameters. True once converged. After a
-  // touch() it first fits the parameters to the posteriors. Throws std::invalid_argument if the
+  // touch() it first fits the parameters to the posteriors. Throws DamagedFit if the
   // state does not match the periods.
   bool improve(State& state, int sweeps, const Hold& hold = {}) const;
 
@@ -47,6 +47,7 @@ class Engine {
   Periods periods() const { return periods_; }
   const Model& model() const { return model_; }
   const Past& past() const { return past_; }
+  const EffectFitter& effects(Side side) const { return *effects_[side]; }
   double tolerance() const { return tolerance_; }
   const RunContext& context() const { return context_; }
 
@@ -65,7 +66,7 @@ class Engine {
   RunContext context_;
   Past past_;
   Histogram counts_;
-  std::vector<EffectFitter> effects_;  // For each side, if degree corrected.
+  BySide<std::unique_ptr<EffectFitter>> effects_;
   Side last_side_;  // The side with fewer profiles. Its pass also counts the blocks.
 };
 

@@ -33,6 +33,34 @@ Matrix drawn_counts(const SideState& state) {
   return (state.totals.sizes.array() - kept).max(0);
 }
 
+Matrix node_posteriors(const SideState& state, const PeriodSide& nodes, int t) {
+  const std::vector<int> profiles = nodes.profile_of_node();
+  Matrix posterior(nodes.n_nodes, state.clusters());
+  for (int i = 0; i < nodes.n_nodes; ++i) {
+    posterior.row(i) = state.posterior[t].row(profiles[i]).head(state.clusters());
+  }
+  return posterior;
+}
+
+Matrix next_shares(const Matrix& previous, const Matrix& drawn, double persistence) {
+  return persistence * previous + (1 - persistence * previous.sum()) * drawn;
+}
+
+Matrix marginal_shares(Matrix drawn, double persistence) {
+  for (Index t = 1; t < drawn.rows(); ++t) {
+    drawn.row(t) = next_shares(drawn.row(t - 1), drawn.row(t), persistence);
+  }
+  return drawn;
+}
+
+Matrix shares_after_sizes(Matrix drawn, const Matrix& sizes, const Vector& persistence) {
+  for (Index t = 1; t < drawn.rows(); ++t) {
+    const double nodes = std::max(1.0, sizes.row(t).sum());
+    drawn.row(t) = next_shares(sizes.row(t - 1) / nodes, drawn.row(t), persistence[t]);
+  }
+  return drawn;
+}
+
 void fit_shares(SideState& state) {
   const Matrix drawn = drawn_counts(state);
   for (Index t = 0; t < drawn.rows(); ++t) {

@@ -19,6 +19,21 @@ void smooth_chains(SideState& state, const SidePast& past, const RunContext& con
 // Periods x clusters: the expected numbers of labels drawn from the shares, and not kept.
 Matrix drawn_counts(const SideState& state);
 
+// Nodes x clusters: the posterior of each node in period t.
+Matrix node_posteriors(const SideState& state, const PeriodSide& nodes, int t);
+
+// The law of the next label. `previous` is that of the last, and sums to less than 1 if there may
+// be none. Each is one row.
+Matrix next_shares(const Matrix& previous, const Matrix& drawn, double persistence);
+
+// Periods x clusters: the shares that follow one from another, when the first period's are its
+// `drawn` ones.
+Matrix marginal_shares(Matrix drawn, double persistence);
+
+// The same, but each period follows from the `sizes` of the clusters in the one before, with a
+// persistence of its own. Nodes may join.
+Matrix shares_after_sizes(Matrix drawn, const Matrix& sizes, const Vector& persistence);
+
 // The M-steps, from the totals.
 void fit_shares(SideState& state);
 void fit_persistence(SideState& state, const SidePast& past, bool with_shares);

@@ -35,7 +35,7 @@ Matrix shared_entropy(const Engine& engine, const SideState& own, Side side) {
 
 Vector cluster_ranks(const Engine& engine, const State& state, Side side) {
   const SideState& own = state.side[side];
-  if (!engine.model().degree_corrected) {
+  if (!engine.model().effects->absorbs_volume()) {
     const Matrix& intensity = state.parameters.intensity;
     const Vector opposite = state.side[other(side)].totals.sizes.colwise().sum();
     return (side == kRows ? intensity : Matrix(intensity.transpose())).lazyProduct(opposite);

@@ -1,45 +1,42 @@
-// What is fitted: the model's switches and the data.
+// What is fitted: the parts and the switches that the engine is given.
 #pragma once
 
-#include <map>
-#include <vector>
-
 #include "core/sparse_period.h"
+#include "laws/count_law.h"
+#include "zipdlbm/effects.h"
 
 namespace latentblocks::zipdlbm {
 
+// The free parameters, with free shares and sparsity, by the sample that tells of them.
+struct ParameterCounts {
+  BySide<int> shares;  // In each period.
+  int sparsity;        // In each period.
+  int each_side;       // Persistence, and the effects' prior.
+  int shared;          // The intensities and the law's.
+
+  double total(double n_periods) const {
+    return n_periods * (shares[kRows] + shares[kCols] + sparsity) + 2 * each_side + shared;
+  }
+};
+
 struct Model {
   bool zero_inflated = true;
-  bool degree_corrected = false;
   bool persistent = false;
-  bool negative_binomial = false;
+  CountLaw law;  // At its starting parameters.
+  const EffectModel* effects = &no_effects();
 
   // Empty nodes are alike only if they have no effect and no history of their own. Periods
   // compressed with kSeparate suit every model.
   EmptyNodes empty_nodes() const {
-    return degree_corrected || persistent ? EmptyNodes::kSeparate : EmptyNodes::kPooled;
+    return effects->absorbs_volume() || persistent ? EmptyNodes::kSeparate : EmptyNodes::kPooled;
+  }
+
+  ParameterCounts count_parameters(Clusters clusters) const {
+    return {{clusters[kRows] - 1, clusters[kCols] - 1},
+            zero_inflated ? 1 : 0,
+            (persistent ? 1 : 0) + effects->n_parameters(),
+            clusters[kRows] * clusters[kCols] + law.n_parameters()};
   }
 };
-
-// A view of consecutive periods. Nodes may join but not leave: node i is the same in every period
-// that has more than i nodes.
-class Periods {
- public:
-  Periods(const std::vector<SparsePeriod>& all)  // NOLINT(google-explicit-constructor)
-      : Periods(all.data(), static_cast<int>(all.size())) {}
-  Periods(const SparsePeriod* first, int size) : first_(first), size_(size) {}
-
-  int size() const { return size_; }
-  const SparsePeriod& operator[](int t) const { return first_[t]; }
-  Periods only(int t) const { return {first_ + t, 1}; }
-  int n_nodes(Side side) const { return first_[size_ - 1].side[side].n_nodes; }
-
- private:
-  const SparsePeriod* first_;
-  int size_;
-};
-
-// How often each positive value occurs.
-using Histogram = std::map<double, double>;
 
 }  // namespace latentblocks::zipdlbm

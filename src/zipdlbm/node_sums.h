@@ -3,7 +3,6 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <vector>
 
 #include "zipdlbm/kernels.h"
@@ -28,7 +27,7 @@ struct SideView {
         width(padded(state.side[side].clusters())),
         other_width(padded(state.side[other(side)].clusters())),
         has_unobserved(period.n_unobserved() > 0),
-        totals_apart(!grid.stencils.empty() && std::isinf(state.parameters.dispersion)),
+        totals_apart(!grid.stencils.empty() && state.parameters.law.traits().slope_is_log_mean),
         strips(1 + (has_unobserved ? 1 : 0) + (totals_apart ? 0 : 1)) {}
 
   int first_knot() const { return grid.first_knot + other_grid.first_knot; }

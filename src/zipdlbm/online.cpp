@@ -5,10 +5,8 @@
 #include <optional>
 #include <utility>
 
-#include "zipdlbm/count_law.h"
-#include "zipdlbm/effect_guess.h"
+#include "core/scalar_step.h"
 #include "zipdlbm/memberships.h"
-#include "zipdlbm/scalar_step.h"
 
 namespace latentblocks::zipdlbm {
 namespace {
@@ -18,7 +16,7 @@ void freeze_blocks(const Engine& engine, const State& state, int t, Past& past) 
   parameters.sparsity = state.parameters.sparsity.segment(t, 1);
   const std::vector<BlockSums> sums{state.sums.at(t)};
   Histogram counts;
-  if (engine.model().negative_binomial) add_counts(engine.periods()[t], counts);
+  if (parameters.law.n_parameters() > 0) add_counts(engine.periods()[t], counts);
   const Past none;
   const BlockLikelihood likelihood(sums, counts, none, engine.context());
 
@@ -26,19 +24,20 @@ void freeze_blocks(const Engine& engine, const State& state, int t, Past& past) 
   const Clusters n = state.clusters();
   past.count = evidence.count + zero_padded(past.count, n[kRows], n[kCols]);
   past.exposure = evidence.exposure + zero_padded(past.exposure, n[kRows], n[kCols]);
-  if (!engine.model().negative_binomial) return;
 
-  const double now = std::log(parameters.dispersion);
-  const auto value = [&](double log_dispersion) {
-    parameters.dispersion = std::exp(log_dispersion);
-    return likelihood.value(parameters);
-  };
-  const Parabola at = parabola_at(value, now);
-  // The second term keeps the period's own best within 1 of the point where it was measured.
-  const double precision = std::max({-at.curvature, std::abs(at.slope), 1e-9});
-  past.dispersion_precision += precision;
-  past.log_dispersion +=
-      (precision * (now - past.log_dispersion) + at.slope) / past.dispersion_precision;
+  const CountLaw& law = parameters.law;
+  const auto value = [&](const CountLaw& trial) { return likelihood.value(parameters, trial); };
+  past.law_precision = zero_padded(past.law_precision, law.n_parameters(), 1);
+  past.law_centre = zero_padded(past.law_centre, law.n_parameters(), 1);
+  for (int k = 0; k < law.n_parameters(); ++k) {
+    const double now = std::log(law.parameter(k));
+    const Parabola at = parabola_at(law.along_parameter(k, value), now);
+    // The second term keeps the period's own best within 1 of the point where it was measured.
+    const double precision = std::max({-at.curvature, std::abs(at.slope), 1e-9});
+    past.law_precision[k] += precision;
+    past.law_centre[k] +=
+        (precision * (now - past.law_centre[k]) + at.slope) / past.law_precision[k];
+  }
 }
 
 // Every node starts from the shares, or from its last posterior if `remember` and it has one.
@@ -139,24 +138,20 @@ void freeze_period(const Engine& engine, const State& state, int t, Past& past) 
   freeze_blocks(engine, state, t, past);
   for (const Side side : kSides) {
     const SideState& own = state.side[side];
-    const PeriodSide& nodes = engine.periods()[t].side[side];
     SidePast& frozen = past.side[side];
-    const std::vector<int> profiles = nodes.profile_of_node();
-    frozen.last_posterior.resize(nodes.n_nodes, own.clusters());
-    for (int i = 0; i < nodes.n_nodes; ++i) {
-      frozen.last_posterior.row(i) = own.posterior[t].row(profiles[i]).head(own.clusters());
-    }
+    frozen.last_posterior = node_posteriors(own, engine.periods()[t].side[side], t);
     frozen.keeps += (own.totals.sizes - drawn_counts(own)).row(t).sum();
     frozen.transitions += (own.totals.sizes - own.totals.entries).row(t).sum();
-    if (engine.model().degree_corrected) freeze_levels(own.effects, nodes, t, kLevelMemory, frozen);
+    engine.effects(side).freeze(own.effects, t, frozen);
   }
 }
 
 State fit_next_period(const Engine& engine, const State& earlier, int sweeps) {
+  const EffectModel& effects = *engine.model().effects;
   State best;
   std::optional<double> best_score;
   const auto try_start = [&](State state, bool may_move = false) {
-    if (engine.model().degree_corrected) guess_effects(engine, state, may_move);
+    effects.guess(engine.periods()[0], engine.past(), state, may_move);
     engine.resume(state);
     engine.improve(state, sweeps);
     // If the intensities are symmetric, the bound alone would let the labels swap.
@@ -167,7 +162,7 @@ State fit_next_period(const Engine& engine, const State& earlier, int sweeps) {
   };
   try_start(first_guess(engine, earlier, true));
   try_start(first_guess(engine, earlier, false));
-  if (engine.model().degree_corrected) try_start(first_guess(engine, earlier, true), true);
+  if (effects.absorbs_volume()) try_start(first_guess(engine, earlier, true), true);
 
   // Judged by the earlier intensities, which this period has not yet bent its own way.
   const BlockEvidence evidence = engine.likelihood(best).evidence(best.parameters);

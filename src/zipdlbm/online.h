@@ -5,9 +5,6 @@
 
 namespace latentblocks::zipdlbm {
 
-// How much of the evidence on a node's level survives from one period to the next.
-inline constexpr double kLevelMemory = 0.9;
-
 // Adds period t of a swept state to `past`. Freeze periods in order, and each only once.
 void freeze_period(const Engine& engine, const State& state, int t, Past& past);
 

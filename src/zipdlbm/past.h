@@ -19,9 +19,9 @@ struct Past {
   BySide<SidePast> side;
   Matrix count;     // The sum of S, and ...
   Matrix exposure;  // ... of P + Z (1 - delta), weighted by the law and the effects.
-  // A Gaussian summary of the evidence on the log of the dispersion.
-  double dispersion_precision = 0;
-  double log_dispersion = 0;
+  // A Gaussian summary of the evidence on the log of each of the law's parameters.
+  Vector law_precision;
+  Vector law_centre;
 };
 
 // `known` in the corner of a matrix of zeros.

@@ -52,8 +52,8 @@ Starts::Starts(const Engine& engine, Clusters most, int first_period)
       first_period_(first_period < 0 ? busiest_period(engine.periods()) : first_period) {}
 
 State Starts::make(int index, Clusters clusters, Random& random) {
-  // With degree correction volume says nothing, so its start gives way to one more spectral one.
-  const bool by_volume = !engine_.model().degree_corrected;
+  // Where volume says nothing, its start gives way to one more spectral one.
+  const bool by_volume = !engine_.model().effects->absorbs_volume();
   switch (index % 6) {
     case 0:
       return by_volume ? ordered(Order::kByTotal, clusters, random)
@@ -74,7 +74,7 @@ State Starts::make(int index, Clusters clusters, Random& random) {
 State Starts::from_labels(const BySide<ProfileLabels>& labels, Clusters clusters) {
   if (!single_block_) {
     single_block_ = engine_.single_block();
-    engine_.improve(*single_block_, engine_.model().degree_corrected ? 4 : 0);
+    engine_.improve(*single_block_, engine_.model().effects->absorbs_volume() ? 4 : 0);
     for (SideState& own : single_block_->side) own.posterior.clear();
   }
   State state = *single_block_;

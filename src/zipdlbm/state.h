@@ -6,6 +6,7 @@
 
 #include "core/linear_algebra.h"
 #include "core/side.h"
+#include "laws/count_law.h"
 #include "zipdlbm/effect_grid.h"
 
 namespace latentblocks::zipdlbm {
@@ -15,6 +16,10 @@ struct Effects {
   std::vector<Vector> effect;  // u or v: the posterior means in each period.
   Vector level;
   double shape = 5;  // k
+
+  // These are 1 in the plain model.
+  double of(int period, Index node) const { return effect.empty() ? 1 : effect[period][node]; }
+  double level_of(Index node) const { return effect.empty() ? 1 : level[node]; }
 
   std::vector<EffectGrid> grid;  // Derived.
   double bound = 0;              // Derived: what the effects' own uncertainty costs.
@@ -32,7 +37,7 @@ struct SideState {
   std::vector<RowMatrix> posterior;  // tau or eta: for each period, profiles x padded(clusters).
   Matrix prior;                      // alpha or beta: periods x clusters.
   double persistence = 0;            // rho
-  Effects effects;                   // Empty without degree correction.
+  Effects effects;                   // Empty in the plain model.
 
   MembershipTotals totals;  // Derived.
 
@@ -42,9 +47,9 @@ struct SideState {
 };
 
 struct BlockParameters {
-  Matrix intensity;                                             // Lambda
-  Vector sparsity;                                              // pi, for each period.
-  double dispersion = std::numeric_limits<double>::infinity();  // r
+  Matrix intensity;  // Lambda
+  Vector sparsity;   // pi, for each period.
+  CountLaw law;
 };
 
 // One period's expected sums: grid knots x padded(blocks), with blocks in the intensity's order.

@@ -4,10 +4,3 @@ real_data <- function(...) {
   testthat::skip_if_not(file.exists(path), "LATENTBLOCKS_DATA does not lead to the real data")
   path
 }
-
-# Evaluates `code` with the AVX2 kernels forbidden.
-without_avx2 <- function(code) {
-  cpp_allow_avx2(FALSE)
-  on.exit(cpp_allow_avx2(TRUE))
-  code
-}

@@ -1,22 +1,5 @@
 # Oracles for lbm_mnar(): dense transcriptions of the model that share no code with it.
 
-# A small matrix with missing cells, and an arbitrary variational state for it.
-mnar_tiny_case <- function(shape = c(7, 9), clusters = c(2, 3), spread = 0.3) {
-  x <- array(sample(c(0, 1, NA, NA), prod(shape), replace = TRUE), shape)
-  side <- function(n, k) {
-    weights <- matrix(stats::rexp(n * k), n)
-    list(
-      posterior = weights / rowSums(weights), mean = matrix(stats::rnorm(2 * n), n),
-      variance = spread * matrix(stats::runif(2 * n, 0.5, 1), n),
-      prior_variance = stats::runif(2, 0.5, 2)
-    )
-  }
-  list(x = x, state = list(
-    probability = array(stats::runif(prod(clusters), 0.05, 0.95), clusters), intercept = 0.4,
-    rows = side(shape[1], clusters[1]), cols = side(shape[2], clusters[2])
-  ))
-}
-
 # The log probability of what is seen in each cell, given matrices of its mu + A + C and B + D.
 mnar_cell_log_density <- function(x, probability, presence, leaning) {
   one <- probability * stats::plogis(presence + leaning)
@@ -41,15 +24,6 @@ mnar_taylor_rule <- function(h = 0.002) {
   list(
     a = c(0, h, -h, 0, 0), b = c(0, 0, 0, h, -h), weight = c(1 - 2 / h^2, rep(0.5 / h^2, 4))
   )
-}
-
-# Gauss-Hermite quadrature, from the eigenvectors of its Jacobi matrix.
-mnar_quadrature_rule <- function(n = 12) {
-  jacobi <- matrix(0, n, n)
-  jacobi[cbind(2:n, 2:n - 1)] <- sqrt(seq_len(n - 1))
-  spectrum <- eigen(jacobi, symmetric = TRUE)
-  weight <- spectrum$vectors[1, ]^2
-  list(a = rep(spectrum$values, n), b = rep(spectrum$values, each = n), weight = weight %o% weight)
 }
 
 mnar_entropy <- function(side) {

@@ -1,7 +1,8 @@
 # One way to call all four models, for the tests of what holds for each of them.
 
 all_models <- c("zipdlbm", "stream_zipdlbm", "dzipirm", "lbm_mnar")
-# dzipirm() samples the number of clusters, and cannot be told it.
+dlbm_models <- c("zipdlbm", "stream_zipdlbm")
+# dzipirm() samples the number of clusters, and has no search.
 models_with_clusters <- setdiff(all_models, "dzipirm")
 
 test_each_model <- function(description, code, models = all_models) {
@@ -31,7 +32,7 @@ fit_any_model <- function(model, x, clusters = NULL, ..., threads = 2, quiet = T
     if (model != "dzipirm") {
       return(match.fun(model)(x, clusters, ...))
     }
-    arguments <- list(network = "bipartite", iterations = 60, chains = 2)
+    arguments <- list(network = "bipartite", iterations = 60, chains = 2, clusters = clusters)
     do.call(model, c(list(x), utils::modifyList(arguments, list(...))))
   }
   if (quiet) suppressWarnings(fit(), classes = "latentblocks_warning") else fit()
@@ -170,4 +171,24 @@ run_test_tasks <- function(n, code, threads = 2, verbose = FALSE) {
   each <- function(run, tasks, code) lapply(tasks, function(task) code(run))
   environment(each) <- environment(code) <- baseenv()
   run_tasks(n, each, code, control = list(threads = threads, verbose = verbose), label = "Testing")
+}
+
+fit_planted <- function(model, clusters = c(3, 2), ...) {
+  set.seed(1)
+  x <- planted_data(model)
+  x[sample(length(x), 40)] <- NA
+  list(x = x, fit = fit_any_model(model, x, clusters, ...))
+}
+
+# Poisson counts in 2 x 2 blocks, with three quarters of the busiest block unobserved.
+lopsided_counts <- function(n_periods = 4) {
+  x <- planted_data("zipdlbm", 40, 40, n_periods, rbind(c(2, 0.2), c(0.4, 1)))
+  busiest <- slice.index(x, 1) %% 2 == 1 & slice.index(x, 2) %% 2 == 1
+  replace(x, busiest & stats::runif(length(x)) < 0.75, NA)
+}
+
+# Most of the stream's periods are frozen.
+fit_lopsided <- function(model, x, ...) {
+  window <- if (model == "stream_zipdlbm") list(window = 2)
+  do.call(fit_any_model, c(list(model, x, c(2, 2), dynamics = "free", ...), window))
 }

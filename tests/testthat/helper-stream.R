@@ -25,31 +25,8 @@ one_report <- function(month, n = 1, drug = "drug 01", reaction = "reaction 01")
   data.frame(drug = drug, reaction = reaction, month = month, n = n)
 }
 
-stream_volumes <- function(stream) {
-  stats::setNames(stream_view(stream)$volume, stream$periods)
-}
-
 stream_switches <- list(
   list(degree_corrected = TRUE), list(persistent = TRUE), list(family = "negbin"),
   list(zero_inflated = FALSE, dynamics = "free"),
   list(degree_corrected = TRUE, persistent = TRUE, family = "negbin")
 )
-
-# The detector's states along the rows of `series`, and the starts of the changes that it raised.
-run_detector <- function(series, least_variance = 1e-12, correlation = 0, hazard = 0.01,
-                         max_runs = 40L) {
-  series <- as.matrix(series)
-  states <- list()
-  raised <- integer()
-  state <- list()
-  for (t in seq_len(nrow(series))) {
-    value <- series[t, !is.na(series[t, ])]
-    seen <- cpp_detector_observe(
-      state, t, value, rep(least_variance, length(value)), correlation,
-      list(hazard = hazard, threshold = 0.6, max_runs = max_runs)
-    )
-    states[[t]] <- state <- seen$detector
-    raised <- c(raised, seen$start)
-  }
-  list(states = states, raised = raised)
-}

@@ -1,7 +1,7 @@
 # The model written out plainly, on dense arrays, as an oracle for the engine.
 
 all_switches <- expand.grid(
-  degree_corrected = c(FALSE, TRUE), persistent = c(FALSE, TRUE), family = c("poisson", "negbin"),
+  degree_corrected = c(FALSE, TRUE), persistent = c(FALSE, TRUE), family = count_families(),
   stringsAsFactors = FALSE
 )
 
@@ -23,24 +23,26 @@ rough_counts <- function(shape = c(24, 18, 4)) {
   x
 }
 
+# The log density of each count law, from R's own functions.
+dense_laws <- list(
+  poisson = function(x, mean) dpois(x, mean, log = TRUE),
+  negbin = function(x, mean, dispersion) dnbinom(x, size = dispersion, mu = mean, log = TRUE)
+)
+
 # log p of each cell, or 0 if it is NA.
-dense_log_density <- function(x, mean, sparsity, dispersion) {
-  law <- if (is.finite(dispersion)) {
-    dnbinom(x, size = dispersion, mu = mean, log = TRUE)
-  } else {
-    dpois(x, mean, log = TRUE)
-  }
+dense_log_density <- function(x, mean, sparsity, law) {
+  law <- do.call(dense_laws[[law$family]], c(list(x, mean), law$parameters))
   inflated <- x == 0 & sparsity > 0
   value <- ifelse(inflated, log(sparsity + (1 - sparsity) * exp(law)), log1p(-sparsity) + law)
   replace(value, is.na(x), 0)
 }
 
-# Names x clusters, in one period.
+# Nodes x clusters, in one period.
 dense_posterior <- function(side, t) {
   t(side$posterior[, side$profile[, t], drop = FALSE])
 }
 
-# For each side, the expected log likelihood of each name in each cluster and period.
+# For each side, the expected log likelihood of each node in each cluster and period.
 dense_scores <- function(fit, x) {
   size <- dim(fit$intensity)
   rows <- array(0, c(nrow(x), size[1], dim(x)[3]))
@@ -50,7 +52,7 @@ dense_scores <- function(fit, x) {
     for (q in seq_len(size[1])) {
       for (l in seq_len(size[2])) {
         mean <- effect * fit$intensity[q, l]
-        cells <- dense_log_density(x[, , t], mean, fit$sparsity[t], fit$dispersion)
+        cells <- dense_log_density(x[, , t], mean, fit$sparsity[t], fit$law)
         rows[, q, t] <- rows[, q, t] + cells %*% dense_posterior(fit$cols, t)[, l]
         cols[, l, t] <- cols[, l, t] + t(cells) %*% dense_posterior(fit$rows, t)[, q]
       }
@@ -91,7 +93,7 @@ dense_label_cost <- function(side, scores) {
 }
 
 # What the Gamma posteriors of levels and factors cost: their divergence from the priors, and the
-# gap between E log u and log E u for each count. `totals` is names x periods.
+# gap between E log u and log E u for each count. `totals` is nodes x periods.
 dense_effect_cost <- function(side, totals) {
   cost <- function(prior, count, mean) {
     shape <- prior + count
@@ -128,7 +130,7 @@ enumerated_likelihood <- function(fit, x) {
     exp(sum(cols$log_prior[choice])) * prod(apply(x, 1, function(row) {
       sum(exp(rows$log_prior + apply(rows$paths, 1, function(path) {
         mean <- fit$intensity[cbind(rep(path, each = ncol(x)), c(cols$paths[choice, ]))]
-        sum(dense_log_density(c(row), mean, sparsity, fit$dispersion))
+        sum(dense_log_density(c(row), mean, sparsity, fit$law))
       })))
     }))
   })))
@@ -142,4 +144,16 @@ expect_finite_zipdlbm <- function(fit) {
   testthat::expect_true(all(is.finite(numbers)))
   used <- c(length(unique(c(row_clusters(fit)))), length(unique(c(col_clusters(fit)))))
   testthat::expect_equal(dim(coef(fit)), used)
+}
+
+# The probability of each line's count, summed block by block from the definition.
+cell_chances <- function(fit, cells) {
+  mapply(function(i, j, t, count) {
+    effect <- (fit$rows$effect[i, t] %||% 1) * (fit$cols$effect[j, t] %||% 1)
+    weight <- outer(
+      fit$rows$posterior[, fit$rows$profile[i, t]], fit$cols$posterior[, fit$cols$profile[j, t]]
+    )
+    chance <- exp(dense_log_density(count + 0 * weight, effect * fit$intensity, 0, fit$law))
+    fit$sparsity[t] * (count == 0) + (1 - fit$sparsity[t]) * sum(weight * chance)
+  }, as.integer(cells$row), as.integer(cells$col), as.integer(cells$period), cells$count)
 }

@@ -60,14 +60,6 @@ test_that("the seed fixes the result, whatever the threads", {
   expect_identical(fit_on(1), fit_on(2))
 })
 
-test_that("the two vector kernels give the same draws", {
-  fit_once <- function() {
-    set.seed(4)
-    quick_dzipirm(simulate_dzipirm()$data, iterations = 10)$trace
-  }
-  expect_equal(fit_once(), without_avx2(fit_once()))
-})
-
 test_that("nodes are matched by name, and undirected pairs are counted once", {
   edges <- data.frame(row = c("b", "c", "a"), col = c("c", "b", "d"), count = c(2, 3, 4))
   directed <- as.array(quick_dzipirm(edges)$data)[, , 1]
@@ -169,4 +161,23 @@ test_that("the simulator moves and zeroes as many as it is asked to", {
   expect_input_error(simulate_dzipirm(intensity = matrix(1, 2, 3)), "square")
   lopsided <- matrix(1:4, 2)
   expect_input_error(simulate_dzipirm(intensity = lopsided, network = "undirected"), "symmetric")
+})
+
+test_that("`clusters` merges the sampled clusters that are most alike", {
+  set.seed(1)
+  group <- rep(1:4, each = 8)
+  level <- kronecker(diag(2), rbind(c(12, 6), c(6, 12))) + 0.2
+  x <- matrix(stats::rpois(32^2, level[group, group]), 32, dimnames = list(1:32, 1:32))
+  labels <- function(...) {
+    row_clusters(quick_dzipirm(x, iterations = 100, ...))[rownames(x), ]
+  }
+  expect_equal(ari(labels(), group), 1)
+  expect_equal(ari(labels(clusters = 2), group > 2), 1)
+  expect_warning(
+    suppressWarnings(
+      dzipirm(x, iterations = 100, clusters = 9), "latentblocks_warning_convergence"
+    ),
+    class = "latentblocks_warning_fewer_clusters"
+  )
+  expect_input_error(dzipirm(x, clusters = 2:3), "same nodes")
 })

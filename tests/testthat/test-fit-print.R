@@ -133,3 +133,8 @@ test_that("a word is never cut between a letter and its accent", {
   skip_if_not(l10n_info()[["UTF-8"]])
   expect_identical(cut_pieces(strrep("e\u0301", 5), 3), strrep("e\u0301", 3:2))
 })
+
+test_that("numbers in messages do not depend on the user's decimal mark", {
+  withr::local_options(OutDec = ",")
+  expect_equal(expect_silent(format_number(1234.5)), "1,234.5")
+})

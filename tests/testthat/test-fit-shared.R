@@ -1,7 +1,7 @@
 test_that("a fit from a later release is refused", {
   fit <- new_fit(list(a = 1), "model")
   expect_identical(open_fit(fit), fit)
-  fit$format_version <- 2L
+  fit$format_version <- fit_format_version + 1L
   expect_error(open_fit(fit), "newer release", class = "latentblocks_error_format")
   expect_error(open_fit(list()), class = "latentblocks_error_input")
   expect_error(row_clusters(1:3), class = "latentblocks_error_input")
@@ -9,13 +9,14 @@ test_that("a fit from a later release is refused", {
 
 test_that("newdata is matched by label, and a number is a position only among words", {
   newdata <- data.frame(row = c(1e5, 7), col = 2:1, period = factor(c("b", "a")), count = c(0, NA))
+  labels_of <- function(...) as_counts(array(1, lengths(list(...)), list(...)))
   expect_identical(
-    match_newdata(newdata, c("7", "100000"), c("x", "y"), c("a", "b"), count = TRUE),
+    match_newdata(newdata, labels_of(c("7", "100000"), c("x", "y"), c("a", "b")), count = TRUE),
     list(row = 2:1, col = 2:1, period = 2:1, count = c(0, NA))
   )
-  refused <- function(pattern, newdata, ...) {
+  refused <- function(pattern, newdata, periods = "a", ...) {
     expect_error(
-      match_newdata(newdata, c("5", "6"), "x", ...), pattern,
+      match_newdata(newdata, labels_of(c("5", "6"), "x", periods), ...), pattern,
       class = "latentblocks_error_input"
     )
   }
@@ -80,7 +81,7 @@ test_that("a pixel is the mean of its observed cells", {
   expect_equal(panel$rows$end, c(0.5, 1))
 })
 
-test_that("ribbons carry every name from its bar to its next", {
+test_that("ribbons carry every node from its bar to its next", {
   ribbons <- flow_ribbons(labels[, 3:4])
   starts <- ribbons[ribbons$x == min(ribbons$x), ]
   heights <- tapply(starts$y, starts$ribbon, function(y) diff(range(y)))

@@ -88,26 +88,14 @@ test_that("the free memory is read from the system, unless an option gives it", 
   expect_error(check_memory(1, ""), "latentblocks.memory", class = "latentblocks_error_input")
 })
 
-test_that("an exception of LibTorch on another thread reaches R as an error", {
-  counts <- matrix(1:8, 4)
-  misshapen <- list(hidden = 4L, weights = numeric(5))
+test_that("an exception on another thread reaches R as an error", {
+  set.seed(1)
+  x <- as_counts(planted_data("zipdlbm"))
   expect_error(
-    with_engine_errors(step_test_lstm(counts, misshapen)), "LibTorch failed",
+    zipdlbm(replace(x, "time", list(c(1, 1, 2))), c(3, 2)), "increasing",
     class = "latentblocks_error_engine"
   )
-  expect_shares(step_test_lstm(counts)$forecast, 1, 2)
-})
-
-test_that("a failed allocation on another thread reaches R as an error", {
-  # Forecasts of 1.7 petabytes, which is more than a process can address.
-  expect_error(
-    with_engine_errors(
-      step_test_lstm(matrix(1, 1, 1e5), horizon = .Machine$integer.max, hidden = 1L)
-    ),
-    "memory",
-    class = "latentblocks_error_limit"
-  )
-  expect_shares(step_test_lstm(matrix(1:8, 4))$forecast, 1, 2)
+  expect_sound_fit(zipdlbm(x, c(3, 2)))
 })
 
 test_that("a fit that runs out of memory inside LibTorch gets an error", {

@@ -67,3 +67,21 @@ for (case in stored_cases("simulations")) {
     )
   })
 }
+
+for (case in c(stored_cases(c("zipdlbm", "dzipirm", "lbm-mnar")), streams)) {
+  test_that(paste(case$label, "the fit answers the methods that came after it"), {
+    table <- augment(case$fit)
+    expect_equal(table$.fitted, predict(case$fit, table))
+    expect_identical(is.na(table$.resid), is.na(table[["count"]] %||% table$value))
+    expect_equal(glance(case$fit)$nobs, case$answers$logLik$nobs)
+    if (inherits(case$fit, "stream_zipdlbm")) {
+      return()
+    }
+    updated <- suppressWarnings(update(case$fit, clusters = c(1, 1)), "latentblocks_warning")
+    expect_identical(updated$format_version, fit_format_version)
+    expect_identical(updated$data[c("row", "col")], case$fit$data[c("row", "col")])
+    expect_true(all(row_clusters(updated) == 1) || isFALSE(case$fit$model$dynamic))
+    switches <- setdiff(names(case$fit[["model"]]), "clusters")
+    expect_identical(updated[["model"]][switches], case$fit[["model"]][switches])
+  })
+}

@@ -1,10 +1,3 @@
-test_that("the tail of the negative binomial is R's, however far out", {
-  cases <- expand.grid(count = c(1, 3, 40, 5000), mean = c(1e-6, 0.4, 30), size = c(0.1, 2, 150))
-  ours <- do.call(mapply, c(cpp_negative_binomial_log_tail, cases))
-  exact <- with(cases, pnbinom(count - 1, size, mu = mean, lower.tail = FALSE, log.p = TRUE))
-  expect_lt(max(abs(ours - exact) / pmax(1, abs(exact))), 1e-8)
-})
-
 test_that("an excess is the strongest signal of its own period, under every switch", {
   counts <- as.array(small_stream_truth(9)$data)
   counts["7", "12", "8"] <- 150

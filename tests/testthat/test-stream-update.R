@@ -61,7 +61,7 @@ test_that("empty periods and gaps are fine", {
   gaps <- c("2020-02", "2020-06", "2020-07", "2020-08")
   kept <- reports[!reports$month %in% gaps, ]
   stream <- start_reports(kept, window = 2)
-  expect_identical(names(which(stream_volumes(stream) == 0)), gaps)
+  expect_identical(stream$periods[stream_volumes(stream) == 0], gaps)
   expect_identical(dim(coef(stream)), 3:2)
   expect_identical(nrow(change_points(stream)), 0L)
   expect_true(all(is.finite(c(tidy(stream, "shares")$share, tidy(stream, "forecasts")$value))))
@@ -82,7 +82,7 @@ test_that("late reports are added to a period in the window", {
   stream <- start_reports(reports)
   late <- one_report("2020-10", c(80, 2), drug = c("drug 01", "a new drug"))
   revised <- update(stream, late)
-  expect_equal(unname(stream_volumes(revised) - stream_volumes(stream)), 82 * (1:12 == 10))
+  expect_equal(stream_volumes(revised) - stream_volumes(stream), 82 * (1:12 == 10))
   expect_identical(signals(revised, "2020-10")$row[1], "drug 01")
   expect_identical(unname(is.na(row_clusters(revised)["a new drug", ])), 1:12 < 10)
   on_time <- start_reports(rbind(reports, late))

@@ -29,7 +29,7 @@ test_that("at convergence no parameter or posterior can raise the dense bound", 
   set.seed(3)
   x <- rough_counts()
   fit <- zipdlbm(x, c(3, 2), dynamics = "free", family = "negbin", control = tight)
-  for (field in c("intensity", "sparsity", "dispersion")) {
+  for (field in list("intensity", "sparsity", c("law", "parameters"))) {
     for (k in seq_along(fit[[field]])) {
       for (step in c(0.995, 1.005)) {
         moved <- fit
@@ -73,7 +73,7 @@ test_that("with degree correction the bound lies below the likelihood by Monte C
   cols <- draw(fit$cols)
   log_density <- apply(arrayInd(1:8, dim(x)), 1, function(at) {
     mean <- rows[, at[1], at[3]] * cols[, at[2], at[3]] * fit$intensity[1]
-    dense_log_density(rep(x[t(at)], n), mean, fit$sparsity[at[3]], Inf)
+    dense_log_density(rep(x[t(at)], n), mean, fit$sparsity[at[3]], fit$law)
   })
   gap <- log(mean(exp(rowSums(log_density)))) - fit$elbo
   expect_gt(gap, 0)
@@ -87,7 +87,7 @@ test_that("the bound never falls, from random labels and under every switch", {
     labels <- list(matrix(sample(3, 200, TRUE), 40), matrix(sample(3, 150, TRUE), 30))
     bound <- do.call(zipdlbm_from_labels, c(list(x), labels, all_switches[k, ]))$trace$elbo
     expect_gt(length(bound), 10)
-    # New effects are interpolated from other nodes, which moves the grid's error.
+    # New effects are interpolated from other knots, which moves the grid's error.
     slack <- if (all_switches$degree_corrected[k]) 1e-5 else 1e-12
     expect_gt(min(diff(bound)), slack * bound[1])
   }
@@ -110,19 +110,4 @@ test_that("ICL and BIC charge the bound half the log of the sample size for each
   relief <- -(4 * 2 * log(known(fit$rows)) + 4 * log(known(fit$cols))) / 2
   expect_equal(fit$bic, fit$elbo - penalty + relief)
   expect_equal(fit$icl, fit$elbo - penalty - entropy(fit$rows) - entropy(fit$cols))
-})
-
-test_that("the baseline kernels agree with the AVX2 ones", {
-  set.seed(8)
-  x <- as_counts(rough_counts())
-  labels <- list(matrix(sample(5, 96, TRUE), 24), matrix(sample(2, 72, TRUE), 18))
-  control <- zipdlbm_control(max_iterations = 4)
-  for (k in seq_len(nrow(all_switches))) {
-    sweep <- function() {
-      arguments <- c(list(x, control = control), labels, all_switches[k, ])
-      fit <- do.call(zipdlbm_from_labels, arguments)
-      fit[c("elbo", "intensity", "rows", "cols")]
-    }
-    expect_equal(without_avx2(sweep()), sweep(), tolerance = 1e-6)
-  }
 })

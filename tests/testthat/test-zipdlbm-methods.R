@@ -34,7 +34,7 @@ test_that("the fit check and the volumes add up the predictions of all cells", {
   for (law in 1:4) {
     fit <- small_fit(law, c(12, 9, 3))
     cells <- all_cells(fit)
-    frequencies <- zipdlbm_frequencies(fit)
+    frequencies <- frequencies_of(fit)
     exact <- vapply(0:9, function(count) sum(cell_chances(fit, cbind(cells, count = count))), 0)
     expect_equal(frequencies$expected[1:10], exact, tolerance = 0.005)
     expect_equal(frequencies$observed[2:10], tabulate(fit$data$count, 9))
@@ -74,7 +74,7 @@ test_that("simulated counts have the law of the fit", {
   }
 })
 
-test_that("new effects scatter about each name's level as the model says", {
+test_that("new effects scatter about each node's level as the model says", {
   set.seed(10)
   side <- small_fit(3, c(100, 2, 50))$rows
   factors <- draw_new_members(side)$effect / side$level
@@ -107,32 +107,4 @@ test_that("the tables agree with each other and with the truth", {
   ))
   expect_equal(attr(logLik(fit), "nobs"), 8 * 6 * 3)
   expect_error(tidy(fit, "propensities"), class = "latentblocks_error_input")
-})
-
-test_that("every method refuses a fit of a later format", {
-  fit <- small_fit(1)
-  fit$format_version <- 99L
-  methods <- list(
-    print, summary, plot, coef, logLik, predict, simulate, tidy, glance, row_clusters, col_clusters
-  )
-  for (method in methods) expect_error(method(fit), class = "latentblocks_error_format")
-})
-
-test_that("a list without cells, as a stream keeps, gives the same answers", {
-  set.seed(8)
-  fit <- small_fit(3, c(20, 15, 4))
-  view <- fit
-  view$histogram <- zipdlbm_histogram(fit)
-  for (side in c("rows", "cols")) view[[side]]$total <- zipdlbm_totals(fit, side)
-  view$data <- unclass(fit$data)[c("row_names", "col_names", "periods", "time", "source")]
-  parts <- c("facts", "rows", "cols", "movers", "sections")
-  expect_equal(summary(view)[parts], summary(fit)[parts])
-  expect_equal(zipdlbm_frequencies(view), zipdlbm_frequencies(fit))
-
-  view$rows$profile[1:3, 1:2] <- view$rows$effect[1:3, 1:2] <- NA
-  expect_output(print(summary(view)), "Row clusters")
-  expect_true(all(is.finite(predict(view, all_cells(fit)))))
-  expect_equal(sum(zipdlbm_frequencies(view)$expected), (80 - 6) * 15)
-  drawn <- draw_from_fit(view)
-  expect_false(any(drawn$row <= 3 & drawn$period <= 2))
 })

@@ -24,7 +24,7 @@ test_that("the matrix shows the counts of the periods asked for, sorted by clust
   fit <- fit_from_truth(simulate_zipdlbm("persistent", 9, 8, 3, sparsity = 0))
   pixels <- plot(fit, periods = 2)$layers[[1]]$data
   by_cluster <- rowsum(pixels$value, rep(sort(row_clusters(fit)[, 2]), 8))
-  expect_equal(by_cluster, rowsum(zipdlbm_totals(fit, "rows")[, 2], row_clusters(fit)[, 2]))
+  expect_equal(by_cluster, rowsum(node_totals(fit, "rows")[, 2], row_clusters(fit)[, 2]))
   expect_error(plot(fit, periods = 9), "periods", class = "latentblocks_error_input")
   expect_error(plot(fit, "blocks", periods = 1), "periods", class = "latentblocks_error_input")
   expect_error(plot(fit, "pie"), "type", class = "latentblocks_error_input")
@@ -54,9 +54,9 @@ test_that("blocks carry the names that lead their clusters", {
   dimnames(counts) <- list(c("ant", "bee", "cat", "dog"), 1:3)
   set.seed(5)
   fit <- zipdlbm(counts, c(2, 2))
-  captions <- cluster_captions("rows", fit)
+  captions <- cluster_captions("rows", fit, count_estimates(fit))
   expect_identical(captions[row_clusters(fit)["bee", 1]], "bee (1)")
-  expect_identical(cluster_captions("cols", fit), 1:2)
+  expect_identical(cluster_captions("cols", fit, count_estimates(fit)), 1:2)
   expect_draws(plot(fit, "blocks"))
 })
 

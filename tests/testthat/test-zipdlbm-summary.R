@@ -1,9 +1,3 @@
-hinted_switches <- function(fit) {
-  switches <- c("degree_corrected", "persistent", "negbin")
-  hints <- summary(fit)$sections$`A switch may help`
-  switches[vapply(switches, function(switch) any(grepl(switch, hints)), TRUE)]
-}
-
 test_that("the summary hints at the switch that the data need, and at no other", {
   set.seed(1)
   hints <- function(..., data = list(), clusters = c(3, 2)) {
@@ -22,12 +16,12 @@ test_that("the summary hints at the switch that the data need, and at no other",
   expect_true("degree_corrected" %in% hints(data = mild, clusters = c(3, 3)))
 })
 
-test_that("totals spread as their cells explain, unless names have effects", {
+test_that("totals spread as their cells explain, unless nodes have effects", {
   set.seed(6)
   spread <- function(...) {
     truth <- simulate_zipdlbm("smooth", 200, 100, 5, sparsity = 0.4, ...)
     truth$row_effects[] <- 1
-    spread_of_totals("rows", fit_from_truth(truth))
+    misfit_of(fit_from_truth(truth))$totals_spread[1]
   }
   expect_equal(c(spread(), spread(dispersion = 0.5)), c(1, 1), tolerance = 0.15)
   expect_gt(spread(effect_sd = 0.3), 2)
@@ -37,7 +31,7 @@ test_that("totals spread as their cells explain, unless names have effects", {
   counts[cbind(truth$data$row, truth$data$col)] <- truth$data$count
   counts[1:100, 1:80] <- NA
   truth$data <- as_counts(counts)
-  expect_equal(spread_of_totals("rows", fit_from_truth(truth)), 1, tolerance = 0.3)
+  expect_equal(misfit_of(fit_from_truth(truth))$totals_spread[1], 1, tolerance = 0.3)
 })
 
 test_that("a heavy tail is named only where it is plain", {
@@ -125,7 +119,7 @@ test_that("forecasts continue the dates, the trend and the persistence", {
     expect_gt(path[1], fit$rows$shares[10, rising])
   }
   fit$rows$persistence <- 1
-  expect_equal(forecast_zipdlbm(fit, 2)$rows[2, ], fit$rows$shares[10, ])
+  expect_equal(forecast_shares(fit, 2)$rows[2, ], fit$rows$shares[10, ])
   cell <- data.frame(row = 1, col = 1, period = as.Date("2020-03-09"))
   expect_equal(predict(fit, cell), predict(fit, replace(cell, "period", "2020-03")))
 })
@@ -147,7 +141,7 @@ test_that("every method works under every combination of switches", {
     some <- replace(cells[seq(1, 180, by = 9), ], "count", 0:3)
     expect_equal(exp(predict(fit, some, type = "log_density")), cell_chances(fit, some))
     expect_true(all(is.finite(predict(fit, horizon = 1)$value)))
-    expect_true(all(is.finite(as.matrix(zipdlbm_frequencies(fit)))))
+    expect_true(all(is.finite(as.matrix(frequencies_of(fit)))))
     for (memberships in c("fitted", "new")) {
       expect_identical(dim(simulate(fit, memberships = memberships)[[1]]), dim(data))
     }

@@ -1,0 +1,47 @@
+# Lists of cells: `row`, `col`, `count` and perhaps `period`, as positions among a data set's
+# labels.
+
+cells_of <- function(x, kept = seq_along(x$row)) {
+  lapply(unclass(x)[c("row", "col", "period", "count")], `[`, kept)
+}
+
+# The counts object with the labels of `x` and other `cells`, and with `nodes` as both its rows and
+# its columns if they are given.
+with_cells <- function(x, cells, nodes = NULL) {
+  new_counts(
+    cells$row, cells$col, cells$period, cells$count, nodes %||% x$row_names,
+    nodes %||% x$col_names, x$periods, x$time, x$source
+  )
+}
+
+bind_cells <- function(parts) {
+  gather <- function(field) unlist(lapply(parts, `[[`, field), use.names = FALSE)
+  list(
+    row = as.integer(gather("row")), col = as.integer(gather("col")),
+    count = as.numeric(gather("count"))
+  )
+}
+
+# The cells of one period after another.
+bind_periods <- function(parts) {
+  sizes <- vapply(parts, function(cells) length(cells$row), 0L)
+  c(bind_cells(parts), list(period = rep.int(seq_along(parts), sizes)))
+}
+
+# The field of a list of cells that holds "rows" or "cols".
+side_field <- function(side) {
+  if (side == "rows") "row" else "col"
+}
+
+side_names <- function(x, side) {
+  x[[paste0(side_field(side), "_names")]]
+}
+
+# Nodes x periods: the sum of the observed counts of each row or each column.
+period_totals <- function(x, side) {
+  as.matrix(Matrix::sparseMatrix(
+    x[[side_field(side)]], x$period,
+    x = replace(x$count, is.na(x$count), 0),
+    dims = c(length(side_names(x, side)), length(x$periods))
+  ))
+}

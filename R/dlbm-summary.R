@@ -1,0 +1,102 @@
+# The words of the summary of a dynamic latent block model, batch or stream.
+
+dlbm_title <- function(name, n_clusters) {
+  clusters <- count_of(n_clusters, c("row cluster", "column cluster"))
+  paste(name, "with", clusters[1], "and", clusters[2])
+}
+
+describe_counts <- function(labels) {
+  periods <- shorten(labels$periods)
+  nodes <- function(side, noun) {
+    column <- labels$source[[side_field(side)]]
+    named <- if (names_a_column(column)) paste0(" (", shorten(column), ")")
+    paste0(count_of(length(side_names(labels, side)), noun), named)
+  }
+  span <- if (length(periods) > 1) sprintf(" (%s to %s)", periods[1], periods[length(periods)])
+  paste0(
+    "Data: ", nodes("rows", "row"), " x ", nodes("cols", "column"), " x ",
+    count_of(length(periods), "period"), span
+  )
+}
+
+# Whether the data's source has a word of the user's own for a side.
+names_a_column <- function(column) {
+  rlang::is_string(column) && !column %in% c("row", "col", "(row names)")
+}
+
+# `networks` names those that give the shares, if any do.
+describe_model <- function(estimates, networks) {
+  model <- estimates$model
+  paste("Model:", toString(c(
+    paste0(if (model$zero_inflated) "zero-inflated ", about_family(model$family)$title),
+    if (has_effects(estimates)) "degree corrected",
+    if (model$persistent) "persistent",
+    if (!is.null(networks)) paste("shares from", networks)
+  )))
+}
+
+describe_estimates <- function(estimates, sparsity = estimates$sparsity) {
+  parameters <- estimates$law$parameters
+  phrases <- c(
+    if (estimates$model$zero_inflated) {
+      ends <- unique(format_percent(range(sparsity)))
+      paste("sparsity (excess zeros)", paste(ends, collapse = " to "))
+    },
+    if (estimates$model$persistent) {
+      sprintf(
+        "persistence %.2f (rows) and %.2f (columns)", estimates$rows$persistence,
+        estimates$cols$persistence
+      )
+    },
+    paste(names(parameters), format_values(parameters))
+  )
+  if (length(phrases) > 0) paste("Estimates:", paste(phrases, collapse = "; "))
+}
+
+describe_scores <- function(scores) {
+  paste0("Fit: ", paste(names(scores), format_number(round(scores)), collapse = "; "))
+}
+
+dlbm_doubts <- function(estimates, request, converged) {
+  shape <- c(nrow(estimates$rows$profile), nrow(estimates$cols$profile))
+  c(
+    list(doubt_convergence(converged)),
+    doubts_about_clusters(request, dim(estimates$intensity), shape)
+  )
+}
+
+# For each side, the `labels` and `totals` of its nodes in each period.
+describe_nodes <- function(fit, estimates) {
+  lapply(both_sides, function(side) {
+    list(labels = node_labels(estimates, side), totals = node_totals(fit, side))
+  })
+}
+
+dlbm_summary_parts <- function(fit, estimates, nodes) {
+  clusters <- Map(function(side, n_clusters) {
+    table <- summarise_clusters(side$labels, side$totals, n_clusters)
+    table$counts <- vapply(table$cluster, function(q) sum(side$totals[which(side$labels == q)]), 0)
+    table
+  }, nodes, dim(estimates$intensity))
+  movers <- lapply(nodes, function(side) summarise_movers(side$labels, side$totals))
+  hints <- switch_hints(estimates, nodes, count_tallies(fit)$histogram)
+  c(clusters, list(
+    blocks = strongest_blocks(estimates, clusters),
+    movers = stats::setNames(movers, c("Rows", "Columns")),
+    sections = list(`A switch may help` = hints)
+  ))
+}
+
+strongest_blocks <- function(estimates, clusters) {
+  table <- block_table(estimates)
+  if (has_effects(estimates)) {
+    surprise <- excess_deviance(table$volume, table$volume / table$affinity)
+    score <- ifelse(table$affinity > 1 + 1e-6, surprise, NA)
+    table$intensity <- NULL
+  } else {
+    score <- ifelse(table$volume > 0, table$intensity, NA)
+    table$affinity <- NULL
+  }
+  table$volume <- round(table$volume)
+  summarise_blocks(table, score, clusters$rows, clusters$cols)
+}

@@ -1,0 +1,70 @@
+# From format 1 to format 2, which has other names for some fields, holds a count law in place of a
+# dispersion, and keeps the arguments that update() needs.
+#
+# A frozen period of format 1 has only the number of its NA cells, and not their places. Its sums
+# therefore take them to be spread evenly; see `unlocated` in count_estimates().
+
+from_format_1 <- function(fit) {
+  if (inherits(fit, "zipdlbm")) {
+    fit <- estimates_from_format_1(fit)
+    fit$request$control <- portable_control(control_as_given(fit))
+    fit$n_parameters <- NULL
+  } else if (inherits(fit, "stream_zipdlbm")) {
+    fit <- stream_from_format_1(fit)
+  } else if (inherits(fit, "lbm_mnar")) {
+    # The control was not stored, so an update takes the default one.
+    fit$request$mechanism <- if (nrow(fit$mechanisms) > 1) "auto" else fit$mechanism
+  }
+  fit
+}
+
+# A fit, a record or the state of a window.
+estimates_from_format_1 <- function(part) {
+  if (is.null(part[["dispersion"]])) {
+    return(part)
+  }
+  for (side in both_sides) {
+    part[[side]] <- rename_fields(part[[side]], slot = "profile", n_slots = "n_profiles")
+  }
+  part$dispersion <- law_with_dispersion(part$dispersion)
+  rename_fields(part, dispersion = "law")
+}
+
+# Only the settled control was stored. An option that has its default value was most likely left
+# out.
+control_as_given <- function(fit) {
+  control <- fit$control
+  open <- c("criterion", "tolerance", "searches", "swaps")
+  for (option in open) {
+    without <- replace(fit$control, option, list(NULL))
+    default <- settle_effort(without, fit$data, fit$model, fit$request)[[option]]
+    if (identical(default, fit$control[[option]])) control[option] <- list(NULL)
+  }
+  control
+}
+
+stream_from_format_1 <- function(stream) {
+  with_forecast <- function(part) {
+    part$expected <- rename_fields(part$expected, outlook = "cell_forecast")
+    part
+  }
+  stream$history <- lapply(stream$history, estimates_from_format_1)
+  stream$open <- lapply(stream$open, with_forecast)
+  stream$estimates <- with_forecast(rename_fields(stream$estimates, slots = "profiles"))
+  window <- stream$estimates$window
+  window$state <- estimates_from_format_1(window$state)
+  past <- c(dispersion_precision = "law_precision", log_dispersion = "law_centre")
+  window$past <- rename_fields(window$past, past)
+  n_parameters <- length(window$state$law$parameters)
+  window$past[past] <- lapply(window$past[past], utils::head, n_parameters)
+  stream$estimates$window <- window
+  stream
+}
+
+# Each of `...` is old = "new".
+rename_fields <- function(part, ...) {
+  new <- c(...)
+  found <- names(part) %in% names(new)
+  if (any(found)) names(part)[found] <- new[names(part)[found]]
+  part
+}

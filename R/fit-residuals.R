@@ -1,0 +1,127 @@
+#' Fitted values and residuals
+#'
+#' `fitted()` gives the expected value of cells, as [predict()][predict.latentblocks_fit] does.
+#' `residuals()` says how far the data are from them, and `augment()` gives both in a data frame,
+#' beside the labels and the clusters of each cell.
+#'
+#' @section Which cells:
+#' By default they cover the `"listed"` cells: those that `as.data.frame()` of the data lists, in
+#' that order. So nothing dense is built.
+#' * For counts these are the cells above zero and the `NA` cells. The zeros are left out, so these
+#'   residuals are mostly positive, and there are fewer of them than `nobs()`. Use them to find the
+#'   cells that stand out, and `cells = "all"` or the plot `"check"` to judge the fit as a whole.
+#' * For binary data they are the observed cells.
+#' * A stream has forgotten the cells of its frozen periods, so it covers only its window.
+#' * A one-mode network has the same nodes on both sides, and an undirected one lists each pair in
+#'   both directions.
+#'
+#' `cells = "all"` covers every cell, zeros and missing ones included. It is refused if that needs
+#' more memory than is free. A cell that was not observed has a fitted value, and a residual of
+#' `NA`.
+#'
+#' @param object,x A fit from one of the models.
+#' @param cells A string: `"listed"` or `"all"`.
+#' @param type A string. A `"response"` residual is the value less its expectation. A `"pearson"`
+#'   residual is that over the cell's standard deviation, which allows for the law of the counts,
+#'   for zero inflation, and for doubt about the clusters.
+#' @param newdata `NULL`, or a data frame of cells as [predict()][predict.latentblocks_fit] takes
+#'   it, to use in place of `cells`.
+#' @param ... Not used.
+#' @return `fitted()` and `residuals()` give a vector for the listed cells. For all cells they give
+#'   an array, rows x columns x periods, or a matrix for binary data.
+#'
+#'   `augment()` gives `newdata`, or else the columns of `as.data.frame()` of the data, followed by
+#'   `.row_cluster`, `.col_cluster`, `.fitted` and `.resid`. `.resid` is `NA` where there is no
+#'   value to compare with.
+#' @examples
+#' set.seed(1)
+#' truth <- simulate_zipdlbm(n_rows = 60, n_cols = 40, n_periods = 4, sparsity = 0.3)
+#' fit <- zipdlbm(truth$data, clusters = c(3, 2), dynamics = "free")
+#' cells <- augment(fit)
+#' head(cells[order(-cells$.resid), ])
+#' sd(residuals(fit, cells = "all"))
+#' @export
+fitted.latentblocks_fit <- function(object, cells = c("listed", "all"), ...) {
+  fit <- open_fit(object)
+  check_dots_empty(...)
+  covered <- covered_cells(fit, cells)
+  covered$arrange(cell_moments(fit, covered$cells)$mean)
+}
+
+#' @rdname fitted.latentblocks_fit
+#' @export
+residuals.latentblocks_fit <- function(object, type = c("pearson", "response"),
+                                       cells = c("listed", "all"), ...) {
+  fit <- open_fit(object)
+  check_dots_empty(...)
+  type <- check_choice(type, c("pearson", "response"))
+  covered <- covered_cells(fit, cells)
+  covered$arrange(cell_residuals(covered$cells$count, cell_moments(fit, covered$cells), type))
+}
+
+#' @rdname fitted.latentblocks_fit
+#' @export
+augment.latentblocks_fit <- function(x, newdata = NULL, type = c("pearson", "response"),
+                                     cells = c("listed", "all"), ...) {
+  fit <- open_fit(x)
+  check_dots_empty(...)
+  type <- check_choice(type, c("pearson", "response"))
+  if (is.null(newdata)) {
+    covered <- covered_cells(fit, cells)
+    newdata <- covered$table()
+    cells <- covered$cells
+  } else if (missing(cells)) {
+    cells <- match_newdata(newdata, data_labels(fit), count = NA)
+  } else {
+    abort_input(c(
+      "Give only one of {.arg newdata} and {.arg cells}.",
+      i = "Each chooses the cells."
+    ))
+  }
+  cluster <- function(side) {
+    as.matrix(memberships(fit, side)$cluster)[cbind(cells[[side_field(side)]], cells$period)]
+  }
+  moments <- cell_moments(fit, cells)
+  newdata[c(".row_cluster", ".col_cluster", ".fitted", ".resid")] <- list(
+    cluster("rows"), cluster("cols"), moments$mean, cell_residuals(cells$count, moments, type)
+  )
+  newdata
+}
+
+cell_moments <- function(fit, cells) {
+  cells$count <- rep(NA_real_, length(cells$row))
+  cell_law(fit, cells, match_options(model_options(fit)$predict))
+}
+
+# A cell that can only be zero, and is, has a residual of zero.
+cell_residuals <- function(value, moments, type) {
+  gap <- value - moments$mean
+  if (type == "response") gap else replace(gap / sqrt(moments$variance), which(gap == 0), 0)
+}
+
+# The `cells`, as match_newdata() gives them, a function that makes their `table`, and one that can
+# `arrange` a value for each in the shape to return.
+covered_cells <- function(fit, cells) {
+  all <- check_choice(cells, c("listed", "all")) == "all"
+  data <- held_data(fit)
+  shape <- dim(data)
+  labels <- dimnames(data)
+  field <- if (has_periods(data)) "count" else "value"
+  if (all) {
+    cure <- "Use `cells = \"listed\"`, or choose the cells with `newdata` in augment()."
+    check_limit(prod(shape), .Machine$integer.max, "cells", cure)
+    check_memory(120 * prod(shape), cure)
+    dense <- if (has_periods(data)) as.array(data) else as.matrix(data)
+    parts <- c("row", "col", "period")[seq_along(shape)]
+    data[parts] <- lapply(seq_along(shape), function(k) as.vector(slice.index(dense, k)))
+    data[[field]] <- as.vector(dense)
+  }
+  period <- rep(1L, length(data$row))
+  if (has_periods(data)) period <- match(data$time, data_labels(fit)$time)[data$period]
+  count <- as.numeric(data[[field]])
+  list(
+    cells = list(row = data$row, col = data$col, period = period, count = count),
+    table = function() as.data.frame(data),
+    arrange = function(values) if (all) array(values, shape, labels) else values
+  )
+}

@@ -1,0 +1,67 @@
+#include "dzipirm/predict.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/damaged.h"
+#include "laws/poisson.h"
+
+namespace latentblocks::dzipirm {
+namespace {
+
+Index within(Index position, Index size) {
+  require_intact(position >= 0 && position < size, "its draws do not match its data");
+  return position;
+}
+
+// The position of a cell's block in the draw's intensity.
+Index block_of(const Draw& draw, BySide<int> shape, const CellList& cells, std::size_t c) {
+  const auto label = [&](Side side, const Labels& labels, Index n_clusters) {
+    const Index at = cells.node[side][c] - 1 + Index{shape[side]} * (cells.period[c] - 1);
+    return within(labels[within(at, static_cast<Index>(labels.size()))], n_clusters);
+  };
+  const Index n_rows = draw.intensity.rows();
+  return label(kRows, draw.modes.front().labels, n_rows) +
+         n_rows * label(kCols, draw.modes.back().labels, draw.intensity.cols());
+}
+
+}  // namespace
+
+std::vector<CellPrediction> predict_cells(const std::vector<Draw>& draws, ZeroRate zero_rate,
+                                          BySide<int> shape, bool diagonal, const CellList& cells,
+                                          const RunContext& context) {
+  require_intact(!draws.empty(), "it has no draws");
+  const Poisson law;
+  const double weight = 1 / static_cast<double>(draws.size());
+  std::vector<MixtureMoments> moments(cells.size);
+  std::vector<LogSum> density(cells.size);
+  for (const Draw& draw : draws) {
+    require_intact(!draw.modes.empty(), "a draw has no clusters");
+    const Matrix sparsities =
+        draw.activity.unaryExpr([](double x) { return 1 / (1 + std::exp(x)); });
+    for (std::size_t c = 0; c < cells.size; ++c) {
+      context.check();
+      const Index block = block_of(draw, shape, cells, c);
+      const bool modelled = diagonal || cells.node[kRows][c] != cells.node[kCols][c];
+      const double rate = modelled ? draw.intensity(block) : 0;
+      const Index layer = zero_rate == ZeroRate::kBlock    ? block
+                          : zero_rate == ZeroRate::kPeriod ? cells.period[c] - 1
+                                                           : 0;
+      const double sparsity = sparsities(within(layer, sparsities.size()));
+      moments[c].add(law, weight * (1 - sparsity), rate);
+      const double x = cells.count[c];
+      if (std::isnan(x)) continue;
+      density[c].add(
+          with_excess_zeros(log_density(law, x, std::max(rate, kLeastRate)), x, sparsity));
+    }
+  }
+  std::vector<CellPrediction> predictions(cells.size);
+  for (std::size_t c = 0; c < cells.size; ++c) {
+    const double x = cells.count[c];
+    predictions[c] = {moments[c].mean(), moments[c].variance(),
+                      std::isnan(x) ? x : density[c].value() + std::log(weight)};
+  }
+  return predictions;
+}
+
+}  // namespace latentblocks::dzipirm

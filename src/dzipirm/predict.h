@@ -1,0 +1,19 @@
+// The law of single cells, averaged over the kept draws.
+#pragma once
+
+#include <vector>
+
+#include "core/run_context.h"
+#include "dzipirm/draw.h"
+#include "laws/mixture.h"
+
+namespace latentblocks::dzipirm {
+
+// `cells` may come in any order, and their counts may be NaN. Their periods count from the first of
+// the draws. Without `diagonal`, a node's cell with itself is predicted to be zero. Throws
+// DamagedFit if a draw does not cover a cell.
+std::vector<CellPrediction> predict_cells(const std::vector<Draw>& draws, ZeroRate zero_rate,
+                                          BySide<int> shape, bool diagonal, const CellList& cells,
+                                          const RunContext& context);
+
+}  // namespace latentblocks::dzipirm

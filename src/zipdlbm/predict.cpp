@@ -1,0 +1,95 @@
+#include "zipdlbm/predict.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace latentblocks::zipdlbm {
+namespace {
+
+struct Cell {
+  BySide<Vector> membership;
+  double effect = 1;
+  double sparsity = 0;
+  double count = 0;
+};
+
+class Predictor {
+ public:
+  explicit Predictor(const Matrix& intensity)
+      : intensity_(intensity),
+        floored_(intensity.cwiseMax(kLeastRate)),
+        log_floored_(floored_.array().log()) {}
+
+  template <class Law>
+  CellPrediction predict(const Law& law, const Cell& cell) {
+    const auto& [rows, cols] = cell.membership;
+    MixtureMoments moments;
+    for (Index l = 0; l < cols.size(); ++l) {
+      const double weight = (1 - cell.sparsity) * cols[l];
+      for (Index q = 0; q < rows.size(); ++q) {
+        moments.add(law, weight * rows[q], cell.effect * intensity_(q, l));
+      }
+    }
+    return {moments.mean(), moments.variance(),
+            std::isnan(cell.count) ? cell.count : log_density(law, cell)};
+  }
+
+ private:
+  template <class Law>
+  double log_density(const Law& law, const Cell& cell) {
+    for (const Side side : kSides) log_membership_[side] = cell.membership[side].array().log();
+    const auto& [rows, cols] = log_membership_;
+    const double effect = std::max(cell.effect, kLeastRate);
+    const double log_effect = std::log(effect);
+    LogSum sum;
+    for (Index l = 0; l < cols.size(); ++l) {
+      for (Index q = 0; q < rows.size(); ++q) {
+        const auto terms = law.terms(effect * floored_(q, l), log_effect + log_floored_(q, l));
+        sum.add(rows[q] + cols[l] + cell.count * terms.slope + terms.log_zero);
+      }
+    }
+    const double constant = cell.count > 0 ? law.constant(cell.count) : 0;
+    return with_excess_zeros(sum.value() + constant, cell.count, cell.sparsity);
+  }
+
+  const Matrix& intensity_;
+  Matrix floored_;
+  Matrix log_floored_;
+  BySide<Vector> log_membership_;
+};
+
+}  // namespace
+
+std::vector<CellPrediction> predict_cells(const Estimates& fit, const BySide<Matrix>& shares,
+                                          const CellList& cells, const RunContext& context) {
+  fit.check_cells(cells);
+  for (const Side side : kSides) {
+    require_intact(shares[side].rows() == fit.n_periods() &&
+                       shares[side].cols() == fit.side[side].n_clusters(),
+                   "its shares do not match its clusters");
+  }
+  std::vector<CellPrediction> predictions(cells.size);
+  Predictor predictor(fit.intensity);
+  Cell cell;
+  for (std::size_t c = 0; c < cells.size; ++c) {
+    context.check();
+    const Index t = cells.period[c] - 1;
+    cell.effect = 1;
+    cell.sparsity = fit.sparsity[t];
+    cell.count = cells.count[c];
+    for (const Side side : kSides) {
+      const SideEstimates& own = fit.side[side];
+      const Index node = cells.node[side][c] - 1;
+      if (own.present(node, t)) {
+        cell.membership[side] = own.membership(node, t);
+        cell.effect *= own.effect(node, t);
+      } else {
+        cell.membership[side] = shares[side].row(t);
+      }
+    }
+    predictions[c] = fit.law.visit([&](const auto& law) { return predictor.predict(law, cell); });
+  }
+  return predictions;
+}
+
+}  // namespace latentblocks::zipdlbm

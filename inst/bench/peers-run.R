@@ -140,11 +140,10 @@ summarise_runs <- function(name, result, sets, cap, score, score_name) {
 
 # The mean of the rows' and the columns' adjusted Rand index.
 mean_ari <- function(found, set) {
-  ari <- latentblocks:::ari
-  mean(c(ari(found$rows, set$rows), ari(found$cols, set$cols)))
+  mean(c(pooled_ari(found$rows, set$rows), pooled_ari(found$cols, set$cols)))
 }
 
 period_ari <- function(found, set) {
   periods <- seq_len(ncol(set$rows))
-  mean(vapply(periods, function(t) latentblocks:::ari(found$rows[, t], set$rows[, t]), 0))
+  mean(vapply(periods, function(t) pooled_ari(found$rows[, t], set$rows[, t]), 0))
 }

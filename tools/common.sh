@@ -87,11 +87,20 @@ set_up() {
   need_r_packages
 }
 
+need_doctest() {
+  g++ -E -x c++ - <<<'#include <doctest/doctest.h>' >/dev/null 2>&1 || apt_install doctest-dev
+}
+
+# linked_includes OPTION: the headers of the packages in LinkingTo, each after that option.
+linked_includes() {
+  OPTION=$1 Rscript -e '
+    folder <- function(package) system.file("include", package = package)
+    cat(paste0(Sys.getenv("OPTION"), shQuote(sapply(c("Rcpp", "RcppEigen", "RSpectra"), folder))))'
+}
+
 # The headers of R and of the libraries, marked so that their warnings are not taken for ours.
 system_includes() {
-  Rscript -e '
-    linked <- sapply(c("Rcpp", "RcppEigen", "RSpectra"), function(p) system.file("include", package = p))
-    cat(paste("-isystem", shQuote(c(linked, R.home("include")))))'
+  echo "$(linked_includes '-isystem ') -isystem $(Rscript -e 'cat(shQuote(R.home("include")))')"
 }
 
 # Makes R compile with these flags, through ccache, so that building again in any folder is quick.
@@ -104,12 +113,13 @@ use_flags() {
   done >"$R_MAKEVARS_USER"
 }
 
-# Copies the tree to $SOURCE, so that building leaves nothing in it.
+# copy_source [FOLDER]: copies the tree there or to $SOURCE, so that building leaves nothing in it.
 copy_source() {
-  rm -rf "$SOURCE"
-  mkdir -p "$SOURCE"
+  local copy=${1:-$SOURCE}
+  rm -rf "$copy"
+  mkdir -p "$copy"
   tar -C "$TOP" --exclude=./.build --exclude=./.git --exclude='*.o' --exclude='*.so' -cf - . |
-    tar -C "$SOURCE" -xf -
+    tar -C "$copy" -xf -
 }
 
 # install_package NAME [R CMD INSTALL's options]: installs the tree into the library .build/NAME,
@@ -130,6 +140,20 @@ install_package() {
   copy_source
   logged "$name" R CMD INSTALL --no-lock --library="$library" "$@" "$SOURCE" || return
   printf '%s\n' "$state" >"$library/state"
+}
+
+# build_core_tests NAME: builds tests/cpp and the core under .build/NAME, with the flags of
+# use_flags(), and leaves the program's path in $CORE_TESTS.
+build_core_tests() {
+  local name=$1 copy=$BUILD/$1
+  need_doctest
+  say "Building the C++ tests (a few minutes the first time)"
+  copy_source "$copy"
+  (cd "$copy" && logged "$name" ./configure) || return
+  (cd "$copy/src" && CLINK_CPPFLAGS=$(linked_includes -I) \
+    logged "$name" R CMD make -f ../tests/cpp/Makefile ../core-tests) || return
+  # shellcheck disable=SC2034
+  CORE_TESTS=$copy/core-tests
 }
 
 # Builds the source tarball, and leaves its path in $TARBALL.

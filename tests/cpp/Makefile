@@ -1,0 +1,19 @@
+# Builds the C++ tests. build_core_tests() in tools/common.sh runs this with `R CMD make`, in a
+# fresh and configured copy of src/. The core is compiled by R's own rule, exactly as for the
+# package, so ccache shares the objects of the two builds.
+include Makevars
+include $(R_HOME)/etc/Makeconf
+include $(R_MAKEVARS_USER)
+
+CXX = $($(CXX_STD)) $($(CXX_STD)STD)
+CXXFLAGS = $($(CXX_STD)FLAGS)
+CXXPICFLAGS = $($(CXX_STD)PICFLAGS)
+
+CORE = $(patsubst %.cpp,%.o,$(wildcard */*.cpp))
+TESTS = $(patsubst %.cpp,%.o,$(wildcard ../tests/cpp/*.cpp))
+
+# The tests spend their time in the core, and compile much faster with less optimisation.
+$(TESTS): CXXFLAGS += -O1
+
+../core-tests: $(CORE) $(TESTS)
+	$(CXX) $(LDFLAGS) -o $@ $^ $(PKG_LIBS)

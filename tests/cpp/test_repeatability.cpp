@@ -1,0 +1,366 @@
+// A seed fixes each result, on any number of threads and on either set of vector kernels. These
+// tests also give the thread sanitizer its work, so their data are just large enough to be shared.
+#include "binary_data.h"
+
+#include <algorithm>
+#include <future>
+#include <stdexcept>
+#include <string>
+
+#include "core/special_functions.h"
+#include "dzipirm/chain.h"
+#include "dzipirm/consensus.h"
+#include "dzipirm/start.h"
+#include "mnar/gibbs.h"
+#include "mnar/model.h"
+#include "stream/window.h"
+#include "zipdlbm/gamma_effects.h"
+#include "zipdlbm/search.h"
+#include "zipdlbm/starts.h"
+
+namespace latentblocks {
+namespace {
+
+// The numbers of a result, one after another.
+struct Record {
+  void add(double value) { values.push_back(value); }
+  void add(const Matrix& table) {
+    values.insert(values.end(), table.data(), table.data() + table.size());
+  }
+  template <class T>
+  void add(const std::vector<T>& items) {
+    for (const T& item : items) add(item);
+  }
+  void add(const Record& part) { add(part.values); }
+  void add(const Visit& visit) { add(std::vector{visit.score.elbo, visit.score.icl}); }
+
+  void add(const zipdlbm::State& state) {
+    add(state.trace);
+    add(state.parameters.intensity);
+    add(state.parameters.sparsity);
+    const CountLaw& law = state.parameters.law;
+    for (int k = 0; k < law.n_parameters(); ++k) add(law.parameter(k));
+    for (const zipdlbm::SideState& side : state.side) {
+      add(side.posterior);
+      add(side.prior);
+      add(side.persistence);
+      add(side.effects.effect);
+    }
+  }
+
+  void add(const mnar::State& state) {
+    add(state.trace);
+    add(state.parameters.probability);
+    for (const Side side : kSides) {
+      add(state.posterior[side]);
+      add(state.parameters.effects[side].mean);
+    }
+  }
+
+  std::vector<double> values;
+};
+
+// The largest difference, relative to the size of any value above 1.
+double discrepancy(const Record& a, const Record& b) {
+  REQUIRE_FALSE(a.values.empty());
+  REQUIRE(a.values.size() == b.values.size());
+  const Vector scale = vector_of(a.values).cwiseAbs().cwiseMax(1);
+  return largest_difference(vector_of(a.values).cwiseQuotient(scale),
+                            vector_of(b.values).cwiseQuotient(scale));
+}
+
+using Job = std::function<Record(const RunContext&)>;
+
+void check_threads(const Job& job) {
+  const bool identical = job(RunContext(1)).values == job(RunContext(4)).values;
+  CHECK(identical);
+}
+
+void check_kernels(const Job& job, double tolerance) {
+  const auto compute = [&] { return job(RunContext()); };
+  CHECK(discrepancy(compute(), without_avx2(compute)) < tolerance);
+}
+
+// Runs tasks side by side, each with its own random stream and its share of the threads.
+Record run_tasks(int n, const RunContext& context,
+                 const std::function<void(Record&, Random&, const RunContext&)>& task) {
+  const Random root(1);
+  std::vector<Record> parts(n);
+  context.run_tasks(n, [&](int k, const RunContext& share) {
+    Random random = root.child(k);
+    task(parts[k], random, share);
+  });
+  Record whole;
+  whole.add(parts);
+  return whole;
+}
+
+// 3 x 2 blocks with effects, overdispersion, excess zeros and labels that persist. A few cells are
+// unobserved, and the second row is empty.
+std::vector<Matrix> rough_counts(BySide<int> shape, int n_periods) {
+  Random random(1);
+  const Matrix intensity = matrix_of({{8, 1}, {1, 6}, {3, 3}});
+  Labels labels = random_labels(shape[kRows], 3, random);
+  std::vector<Matrix> periods;
+  for (int t = 0; t < n_periods; ++t) {
+    for (int& label : labels) label = random.uniform() < 0.8 ? label : random.index(3);
+    periods.push_back(tabulate(shape[kRows], shape[kCols], [&](int i, int j) {
+      if (i == 1 || random.uniform() < 0.3) return 0.0;
+      if (random.uniform() < 0.05) return kNan;
+      const double rate = intensity(labels[i], j % 2) * (0.7 + 0.1 * (i % 7)) * random.gamma(5, 5);
+      return static_cast<double>(random.binomial(1000, rate / 1000));
+    }));
+  }
+  return periods;
+}
+
+// Each law, with and without degree correction and persistence.
+std::vector<zipdlbm::Model> count_models() {
+  std::vector<zipdlbm::Model> models;
+  for (const CountLaw& law : CountLaw::all()) {
+    for (const bool persistent : {false, true}) {
+      models.push_back({true, persistent, law, &zipdlbm::no_effects()});
+      models.push_back({true, persistent, law, &zipdlbm::gamma_effects()});
+    }
+  }
+  return models;
+}
+
+std::string describe(const zipdlbm::Model& model) {
+  return std::string(model.law.traits().family) + (model.persistent ? ", persistent" : "") +
+         (model.effects->absorbs_volume() ? ", degree corrected" : "");
+}
+
+SearchOptions short_search(int starts) {
+  SearchOptions options;
+  options.most = {3, 3};
+  options.starts = starts;
+  options.sweeps_per_check = 1;
+  options.max_sweeps = 4;
+  options.breadth = options.swaps = 1;
+  return options;
+}
+
+// The engine keeps small data to one thread, which would leave these tests nothing to compare.
+void require_sharing(const std::vector<SparsePeriod>& periods, const zipdlbm::Model& model) {
+  REQUIRE(zipdlbm::Engine(periods, model, 1e-4, RunContext(4)).context().threads() == 4);
+}
+
+void check_searches(const CountTable& table, const zipdlbm::Model& model, int n_searches) {
+  INFO(describe(model));
+  check_threads([&](const RunContext& context) {
+    const std::vector<SparsePeriod> periods = table.compress(model.empty_nodes(), context);
+    if (n_searches == 1) require_sharing(periods, model);
+    return run_tasks(n_searches, context, [&](Record& record, Random& random, const auto& share) {
+      const zipdlbm::Engine engine(periods, model, 1e-4, share);
+      const auto result = search_clusters(engine, short_search(4), -1, random);
+      record.add(result.visits);
+      record.add(result.state);
+    });
+  });
+}
+
+TEST_CASE("a parallel loop runs each task once, and passes on an exception") {
+  const RunContext context(4);
+  std::vector<int> runs(1000);
+  context.parallel_for(1000, [&](int k) {
+    ++runs[k];
+    context.tick();
+  });
+  CHECK(runs == std::vector<int>(1000, 1));
+  CHECK(context.steps() == 1000);
+  const auto fail_once = [](int k) {
+    if (k == 500) throw std::domain_error("one task fails");
+  };
+  CHECK_THROWS_AS(context.parallel_for(1000, fail_once), std::domain_error);
+  CHECK_THROWS_AS(context.check(), Cancelled);
+}
+
+// Nothing orders these threads, so the sanitizer sees a shared write however they are scheduled.
+TEST_CASE("threads may take log gamma functions and binomial draws at once") {
+  const auto on_two_threads = [](const std::function<double()>& compute) {
+    std::future<double> first = std::async(std::launch::async, compute);
+    std::future<double> second = std::async(std::launch::async, compute);
+    CHECK(first.get() == second.get());
+  };
+  on_two_threads([] { return log_gamma(2.5); });
+  for (const double chance : {0.001, 0.0069, 0.008, 0.5, 0.9931}) {
+    on_two_threads([&] { return static_cast<double>(Random(1).binomial(1000, chance)); });
+  }
+}
+
+TEST_CASE("a count search gives one result when threads share its periods and nodes") {
+  const CountTable table(rough_counts({900, 24}, 4));
+  for (const zipdlbm::Model& model : count_models()) check_searches(table, model, 1);
+}
+
+TEST_CASE("a count search gives one result when threads share a single period") {
+  const CountTable table(rough_counts({3000, 75}, 1));
+  check_searches(table, count_models().front(), 1);
+  check_searches(table, count_models().back(), 1);
+}
+
+TEST_CASE("count searches give the same results side by side as in turn") {
+  const CountTable table(rough_counts({40, 20}, 3));
+  for (const zipdlbm::Model& model : count_models()) check_searches(table, model, 4);
+}
+
+TEST_CASE("sweeps of a count model are the same on the baseline and the AVX2 kernels") {
+  const CountTable table(rough_counts({24, 18}, 4));
+  Random random(8);
+  BySide<std::vector<Labels>> labels;
+  for (int t = 0; t < 4; ++t) {
+    labels[kRows].push_back(random_labels(24, 5, random));
+    labels[kCols].push_back(random_labels(18, 2, random));
+  }
+  for (const zipdlbm::Model& model : count_models()) {
+    INFO(describe(model));
+    const auto sweep = [&](const RunContext& context) {
+      const std::vector<SparsePeriod> periods = table.compress(model.empty_nodes(), context);
+      const zipdlbm::Engine engine(periods, model, 1e-9, context);
+      zipdlbm::State state = zipdlbm::Starts(engine, {5, 2}, 0).from_node_labels(labels, {5, 2});
+      engine.improve(state, 4);
+      Record record;
+      record.add(state);
+      return record;
+    };
+    check_kernels(sweep, 1e-6);
+  }
+}
+
+// Takes every period through a window of two, and scores each against the forecast before it.
+Record run_stream(const CountTable& table, const zipdlbm::Model& model, const RunContext& context) {
+  const std::vector<SparsePeriod> all = table.compress(model.empty_nodes(), context);
+  require_sharing({all[0], all[1]}, model);
+  const stream::Settings settings{model, short_search(2), 1e-4, true, {}};
+  Record record;
+  stream::Window window;
+  stream::Step step;
+  stream::CellForecast forecast;
+  stream::Calibration calibration;
+  for (int t = 0; t < static_cast<int>(all.size()); ++t) {
+    const int first = std::max(0, t - 2);
+    if (t > 0) {
+      const std::vector<stream::CellRecord> cells =
+          cell_records(table.cells(), table.shapes(), first + 1, t + 1, forecast);
+      stream::calibrate(calibration, cells, forecast.sparsity);
+      const std::vector<stream::Signal> signals =
+          find_signals(cells, forecast.sparsity, stream::best_spread(calibration), 3, 2);
+      CHECK_FALSE(signals.empty());
+      for (const stream::Signal& signal : signals) record.add(signal.score);
+    }
+    step.unchanged = t - first;
+    step.freeze = t >= 2;
+    if (step.freeze) step.settled = window.state->clusters();
+    step.time = {t - 1.0, t + 0.0, t + 1.0};
+    if (t == 0) step.time.erase(step.time.begin());
+    const stream::StepResult result = take_step(window, {all.begin() + first, all.begin() + t + 1},
+                                                step, settings, Random(t), context);
+    forecast = result.cell_forecast;
+    record.add(result.frozen_elbo);
+    record.add(*window.state);
+    for (const Matrix& shares : result.forecast) record.add(shares);
+  }
+  return record;
+}
+
+TEST_CASE("a stream gives the same steps and signals on any number of threads") {
+  const CountTable table(rough_counts({1800, 24}, 4));
+  for (const zipdlbm::Model& model : {count_models().front(), count_models().back()}) {
+    INFO(describe(model));
+    check_threads([&](const RunContext& context) { return run_stream(table, model, context); });
+  }
+}
+
+dzipirm::Network rough_network(dzipirm::NetworkKind kind) {
+  dzipirm::Network network{kind, {}, {}};
+  std::vector<Matrix> periods = rough_counts({30, network.one_mode() ? 30 : 20}, 3);
+  for (Matrix& counts : periods) {
+    for (int i = 0; network.one_mode() && i < counts.rows(); ++i) {
+      counts(i, i) = 0;
+      for (int j = 0; network.undirected() && j < i; ++j) counts(i, j) = counts(j, i);
+    }
+  }
+  network.periods = CountTable(periods).compress(EmptyNodes::kSeparate, RunContext());
+  return network;
+}
+
+// The traces and the kept labels of several chains, and the consensus of each.
+Job chains(dzipirm::NetworkKind kind, dzipirm::ZeroRate zero_rate, int n_chains) {
+  return [=, network = rough_network(kind)](const RunContext& context) {
+    const dzipirm::Priors priors{zero_rate, 1, 0.3, {true, 5}, {true, 50}, {true, 1}, {true, 20}};
+    return run_tasks(n_chains, context, [&](Record& record, Random& random, const auto& share) {
+      const dzipirm::State start =
+          starting_state(network, priors, {1, 10, 1, {2, 2}}, random, share);
+      const dzipirm::Chain chain = run_chain(network, priors, {10, 2, 8, 2}, start, random, share);
+      record.add(chain.log_likelihood);
+      record.add(chain.activity_yes);
+      for (const dzipirm::ModeTrace& mode : chain.modes) record.add(mode.stickiness);
+      std::vector<Labels> labels;
+      for (const dzipirm::Draw& draw : chain.draws) labels.push_back(draw.modes[0].labels);
+      record.add(labels);
+      record.add(dzipirm::consensus_partition(labels, {}, share));
+    });
+  };
+}
+
+TEST_CASE("chains give the same draws on any number of threads, and on both vector kernels") {
+  using dzipirm::NetworkKind;
+  using dzipirm::ZeroRate;
+  for (const NetworkKind kind :
+       {NetworkKind::kDirected, NetworkKind::kUndirected, NetworkKind::kBipartite}) {
+    for (const ZeroRate zero_rate :
+         {ZeroRate::kNone, ZeroRate::kCell, ZeroRate::kPeriod, ZeroRate::kBlock}) {
+      CAPTURE(kind);
+      CAPTURE(zero_rate);
+      check_threads(chains(kind, zero_rate, 2));
+      check_kernels(chains(kind, zero_rate, 1), 1e-8);
+    }
+  }
+}
+
+void check_binary_searches(BySide<int> shape, const std::vector<mnar::Missingness>& kinds) {
+  Random random(1);
+  const mnar::BinaryMatrix data = mnar::as_binary(mnar::plant_binary(shape, 0.2, random).x);
+  std::vector<mnar::Task> tasks;
+  for (const mnar::Missingness kind : kinds) {
+    tasks.push_back({kind, short_search(2), static_cast<int>(tasks.size()) + 1});
+  }
+  check_threads([&](const RunContext& context) {
+    Record record;
+    for (const auto& result : run_searches(data, tasks, 1e-4, random, context)) {
+      record.add(result.visits);
+      record.add(result.state);
+    }
+    return record;
+  });
+}
+
+TEST_CASE("binary searches give the same results side by side as in turn") {
+  using mnar::Missingness;
+  check_binary_searches({60, 40}, {Missingness::kMnar, Missingness::kMnar, Missingness::kMar,
+                                   Missingness::kIgnored, Missingness::kCategorical});
+}
+
+TEST_CASE("a binary search gives one result when threads share its nodes") {
+  // A pass is shared from 100,000 cells on.
+  check_binary_searches({401, 250}, {mnar::Missingness::kMnar});
+}
+
+TEST_CASE("Gibbs samplers of one matrix give the same labels side by side as in turn") {
+  Random seed(1);
+  const mnar::PlantedBinary planted = mnar::plant_binary({40, 30}, 0.35, seed);
+  const mnar::BinaryMatrix data = mnar::as_binary(planted.x);
+  const Vector shares = Vector::Constant(3, 1.0 / 3);
+  check_threads([&](const RunContext& context) {
+    return run_tasks(4, context, [&](Record& record, Random& random, const auto& share) {
+      for (const Eigen::MatrixXi& labels : sample_labels(data, planted.truth, {shares, shares},
+                                                         planted.labels, 20, random, share)) {
+        record.add(labels.cast<double>());
+      }
+    });
+  });
+}
+
+}  // namespace
+}  // namespace latentblocks

@@ -200,13 +200,17 @@ double momentum(const TrainingSeries& series) {
 bool is_whole(const OdeNetwork& network) {
   const std::vector<int>& widths = network.field.widths;
   if (widths.size() < 3 || *std::min_element(widths.begin(), widths.end()) < 1) return false;
+  const auto has_numbers = [](const std::vector<double>& values, std::size_t n) {
+    return values.size() == n && as_row(values).allFinite();
+  };
   const auto n_clusters = static_cast<std::size_t>(widths.back());
   return widths.front() - 1 == widths.back() &&
-         network.field.weights.size() == count_weights(widths) &&
-         as_row(network.field.weights).allFinite() && network.centre.size() == n_clusters &&
-         network.spread.size() == n_clusters && network.speed.size() == n_clusters &&
-         network.last_state.size() == n_clusters && network.time_unit > 0 && network.damping >= 0 &&
-         network.damping <= kMaxDamping;
+         has_numbers(network.field.weights, count_weights(widths)) &&
+         has_numbers(network.centre, n_clusters) && has_numbers(network.spread, n_clusters) &&
+         has_numbers(network.speed, n_clusters) && has_numbers(network.last_state, n_clusters) &&
+         as_row(network.spread).minCoeff() > 0 &&
+         std::isfinite(network.last_time + network.last_clock) && network.time_unit > 0 &&
+         network.damping >= 0 && network.damping <= kMaxDamping;
 }
 
 OdeFit fit_ode(const Matrix& counts, const std::vector<double>& time, const OdeOptions& options,

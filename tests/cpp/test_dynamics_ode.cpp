@@ -256,6 +256,9 @@ TEST_CASE("an ODE with damaged parts is not whole") {
   SUBCASE("a short spread") { network.spread.pop_back(); }
   SUBCASE("a short speed") { network.speed.pop_back(); }
   SUBCASE("a short state") { network.last_state.pop_back(); }
+  SUBCASE("a state that is not a number") { network.last_state[0] = kNan; }
+  SUBCASE("no spread") { network.spread[0] = 0; }
+  SUBCASE("a last time that is not a number") { network.last_time = kNan; }
   SUBCASE("no unit of time") { network.time_unit = 0; }
   SUBCASE("a pace that never dies away") { network.damping = 1; }
   SUBCASE("a damping that is not a number") { network.damping = kNan; }

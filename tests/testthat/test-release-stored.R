@@ -15,10 +15,10 @@ stored_cases <- function(files) {
   }))
 }
 
-# Where cells are NA, release 1 gives a wrong `volume` of blocks. `affinity` is a ratio of volumes.
+# Where cells are NA, release 1 gives a wrong `volume` of blocks.
 pinned <- function(answers, case) {
   if (case$release == "release-1" && case$has_na) {
-    answers$tidy$blocks[c("volume", "affinity")] <- NULL
+    answers$tidy$blocks$volume <- NULL
   }
   answers
 }

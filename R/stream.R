@@ -26,7 +26,8 @@
 #' @section Limits:
 #' 100 clusters on a side, and a window of 1,000 periods. A stream grows by about 12 bytes for each
 #' row or column and period, plus the memberships of those that had counts (of all, with degree
-#' correction or persistence). Data that would need more memory than is free are refused.
+#' correction or persistence), and by 16 bytes for each `NA` cell. Data that would need more memory
+#' than is free are refused.
 #'
 #' @section Departures from the paper:
 #' * Clusters are born by splits. The paper keeps empty clusters ready for a network to fill.

@@ -78,7 +78,8 @@ Under the Poisson law a single huge count can earn a cluster of its own, and so 
 
 100 clusters on a side, and a window of 1,000 periods. A stream grows by about 12 bytes for each
 row or column and period, plus the memberships of those that had counts (of all, with degree
-correction or persistence). Data that would need more memory than is free are refused.
+correction or persistence), and by 16 bytes for each \code{NA} cell. Data that would need more memory
+than is free are refused.
 }
 
 \section{Departures from the paper}{

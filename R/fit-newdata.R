@@ -42,7 +42,7 @@ newdata_columns <- function(present, labels, with_count) {
   standard <- list(row = "row", col = "col", period = "period", count = "count")
   if (!has_periods(labels)) standard[c("period", "count")] <- list(NULL, c("value", "count"))
   choices <- if (all(c("row", "col") %in% present)) Map(c, standard, own) else Map(c, own, standard)
-  columns <- vapply(choices, function(names) c(intersect(names, present), NA_character_)[1], "")
+  columns <- vapply(choices, first_column, "", present)
   columns[duplicated(columns)] <- NA
 
   needed <- c("row", "col", if (length(labels[["periods"]]) > 1) "period", if (with_count) "count")
@@ -58,6 +58,12 @@ newdata_columns <- function(present, labels, with_count) {
     ))
   }
   columns
+}
+
+# The first of `names` that is `present`, or else the one column that the readers would take for it.
+first_column <- function(names, present) {
+  alike <- present[header_key(present) %in% header_key(as.character(names))]
+  c(intersect(names, present), if (length(alike) == 1) alike, NA_character_)[1]
 }
 
 # The position of each of `x` in `labels`, or an error that shows those not there. For periods,

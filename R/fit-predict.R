@@ -25,7 +25,7 @@
 #' counts <- read_counts(file, "drug", "reaction", "received", "reports", period = "month")
 #' set.seed(1)
 #' fit <- zipdlbm(counts, dynamics = "free")
-#' predict(fit, head(read.csv(file)))
+#' predict(fit, head(read.csv2(file, skip = 2)))
 #' simulate(fit, seed = 1)[[1]]
 #' @export
 predict.latentblocks_fit <- function(object, newdata = NULL, type = c("response", "log_density"),

@@ -44,6 +44,6 @@ file <- system.file("extdata", "reports.csv", package = "latentblocks")
 counts <- read_counts(file, "drug", "reaction", "received", "reports", period = "month")
 set.seed(1)
 fit <- zipdlbm(counts, dynamics = "free")
-predict(fit, head(read.csv(file)))
+predict(fit, head(read.csv2(file, skip = 2)))
 simulate(fit, seed = 1)[[1]]
 }

@@ -166,3 +166,16 @@ test_that("newdata may code its votes as the fitted table did", {
   expect_identical(predict(fit, votes, "log_density"), predict(fit, cells, "log_density"))
   expect_input_error(predict(fit, replace(votes, "vote", 7), "log_density"), "codes")
 })
+
+test_that("newdata is read as the fitted file was, whatever the case of its column names", {
+  file <- system.file("extdata", "reports.csv", package = "latentblocks")
+  counts <- suppressMessages(
+    read_counts(file, "drug", "reaction", "received", "reports", period = "month")
+  )
+  set.seed(1)
+  fit <- zipdlbm(counts, c(2, 2), dynamics = "free")
+  # Taken alone, 01/02/2024 could be in January.
+  cells <- data.frame(drug = "Gammaprofen", REACTION = "Heartburn", received = "01/02/2024")
+  standard <- data.frame(row = "Gammaprofen", col = "Heartburn", period = c("2024-01", "2024-02"))
+  expect_identical(predict(fit, cells) == predict(fit, standard), c(FALSE, TRUE))
+})

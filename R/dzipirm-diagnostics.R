@@ -98,7 +98,9 @@ cluster_count_posterior <- function(fit) {
   }, variables, sides)))
 }
 
-#' @rdname dzipirm-methods
+#' @name dzipirm-methods
+#' @param x A fit from [dzipirm()].
+#' @param ... Not used.
 #' @method as_draws dzipirm
 #' @rawNamespace S3method(posterior::as_draws, dzipirm)
 as_draws.dzipirm <- function(x, ...) { # nolint: object_name_linter.

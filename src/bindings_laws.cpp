@@ -6,8 +6,6 @@
 #include "core/damaged.h"
 #include "laws/block_draws.h"
 
-using Rcpp::_;
-
 namespace latentblocks {
 namespace {
 
@@ -33,7 +31,8 @@ Rcpp::List law_to_r(const CountLaw& law) {
   for (int k = 0; k < law.n_parameters(); ++k) {
     parameters.push_back(law.parameter(k), law.about_parameter(k).name);
   }
-  return Rcpp::List::create(_["family"] = law.traits().family, _["parameters"] = parameters);
+  return Rcpp::List::create(Rcpp::_["family"] = law.traits().family,
+                            Rcpp::_["parameters"] = parameters);
 }
 
 CountLaw law_from_r(const Rcpp::List& law) {
@@ -52,9 +51,9 @@ Rcpp::List predictions_to_r(const std::vector<CellPrediction>& predictions) {
     for (R_xlen_t c = 0; c < values.size(); ++c) values[c] = predictions[c].*field;
     return values;
   };
-  return Rcpp::List::create(_["mean"] = column(&CellPrediction::mean),
-                            _["variance"] = column(&CellPrediction::variance),
-                            _["log_density"] = column(&CellPrediction::log_density));
+  return Rcpp::List::create(Rcpp::_["mean"] = column(&CellPrediction::mean),
+                            Rcpp::_["variance"] = column(&CellPrediction::variance),
+                            Rcpp::_["log_density"] = column(&CellPrediction::log_density));
 }
 
 }  // namespace latentblocks
@@ -67,8 +66,8 @@ Rcpp::List cpp_count_laws() {
   Rcpp::List laws;
   for (const CountLaw& law : CountLaw::all()) {
     const LawTraits traits = law.traits();
-    laws[traits.family] = Rcpp::List::create(_["title"] = traits.title,
-                                             _["clusters_overlap"] = traits.clusters_overlap);
+    laws[traits.family] = Rcpp::List::create(Rcpp::_["title"] = traits.title,
+                                             Rcpp::_["clusters_overlap"] = traits.clusters_overlap);
   }
   return laws;
 }
@@ -92,6 +91,6 @@ Rcpp::List cpp_draw_period(const Rcpp::List& rows, const Rcpp::List& cols,
   for (std::vector<int>& nodes : cells.node) {
     for (int& node : nodes) ++node;
   }
-  return Rcpp::List::create(_["row"] = cells.node[kRows], _["col"] = cells.node[kCols],
-                            _["count"] = cells.count);
+  return Rcpp::List::create(Rcpp::_["row"] = cells.node[kRows], Rcpp::_["col"] = cells.node[kCols],
+                            Rcpp::_["count"] = cells.count);
 }

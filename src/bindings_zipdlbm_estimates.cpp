@@ -6,8 +6,6 @@
 #include "zipdlbm/misfit.h"
 #include "zipdlbm/predict.h"
 
-using Rcpp::_;
-
 namespace latentblocks {
 namespace {
 
@@ -25,11 +23,10 @@ Eigen::Map<const Matrix> view_doubles(SEXP values) {
 zipdlbm::SideEstimates side_estimates_from_r(const Rcpp::List& side) {
   SEXP profile = stored_matrix(side, "profile", INTSXP);
   const bool has_effects = side.containsElementNamed("effect") && !Rf_isNull(side["effect"]);
-  const zipdlbm::SideEstimates result{view_doubles(stored_matrix(side, "posterior", REALSXP)),
-                                      {INTEGER(profile), Rf_nrows(profile), Rf_ncols(profile)},
-                                      has_effects
-                                          ? view_doubles(stored_matrix(side, "effect", REALSXP))
-                                          : Eigen::Map<const Matrix>(nullptr, 0, 0)};
+  zipdlbm::SideEstimates result{view_doubles(stored_matrix(side, "posterior", REALSXP)),
+                                {INTEGER(profile), Rf_nrows(profile), Rf_ncols(profile)},
+                                has_effects ? view_doubles(stored_matrix(side, "effect", REALSXP))
+                                            : Eigen::Map<const Matrix>(nullptr, 0, 0)};
   require_intact(!has_effects || (result.effects.rows() == result.profile.rows() &&
                                   result.effects.cols() == result.profile.cols()),
                  "its effects do not match its memberships");
@@ -87,9 +84,9 @@ Rcpp::NumericMatrix cpp_shares_after_sizes(const Rcpp::NumericMatrix& drawn, con
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_block_volumes(const Rcpp::List& estimates) {
   const zipdlbm::BlockVolumes blocks = zipdlbm::block_volumes(estimates_from_r(estimates));
-  return Rcpp::List::create(_["volume"] = matrix_to_r(blocks.volume),
-                            _["at_random"] = matrix_to_r(blocks.at_random),
-                            _["affinity"] = matrix_to_r(blocks.affinity));
+  return Rcpp::List::create(Rcpp::_["volume"] = matrix_to_r(blocks.volume),
+                            Rcpp::_["at_random"] = matrix_to_r(blocks.at_random),
+                            Rcpp::_["affinity"] = matrix_to_r(blocks.affinity));
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -111,11 +108,11 @@ Rcpp::List cpp_misfit(const Rcpp::List& estimates, const Rcpp::List& histogram,
       zipdlbm::measure_misfit(estimates_from_r(estimates), counts,
                               {matrix_from_r(totals["rows"]), matrix_from_r(totals["cols"])});
   return Rcpp::List::create(
-      _["rank_one_share"] = misfit.rank_one_share, _["rate_range"] = misfit.rate_range,
-      _["totals_spread"] =
+      Rcpp::_["rank_one_share"] = misfit.rank_one_share, Rcpp::_["rate_range"] = misfit.rate_range,
+      Rcpp::_["totals_spread"] =
           Rcpp::NumericVector::create(misfit.totals_spread[kRows], misfit.totals_spread[kCols]),
-      _["excess_share"] = misfit.excess_share, _["excess_score"] = misfit.excess_score,
-      _["variance_ratio"] = misfit.variance_ratio);
+      Rcpp::_["excess_share"] = misfit.excess_share, Rcpp::_["excess_score"] = misfit.excess_score,
+      Rcpp::_["variance_ratio"] = misfit.variance_ratio);
 }
 
 // [[Rcpp::export(rng = false)]]

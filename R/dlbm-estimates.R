@@ -20,9 +20,14 @@ node_totals <- function(fit, side) {
   UseMethod("node_totals")
 }
 
-# `nonzeros`, the number of cells above zero in each period, and their `histogram`.
-count_tallies <- function(fit) {
-  UseMethod("count_tallies")
+# The number of cells above zero in each period.
+period_nonzeros <- function(fit) {
+  UseMethod("period_nonzeros")
+}
+
+# That of all periods, as add_to_histogram() gives it.
+count_histogram <- function(fit) {
+  UseMethod("count_histogram")
 }
 
 # A matrix, times x parts, of what the networks expect of a series at each future `time`: the shares
@@ -64,6 +69,10 @@ node_labels <- function(estimates, side) {
 # Periods x clusters: the expected numbers of members.
 cluster_sizes <- function(side) {
   with_engine_errors(cpp_cluster_sizes(side))
+}
+
+fitted_shares <- function(side) {
+  proportions(cluster_sizes(side), 1)
 }
 
 # The number of cells in each period, and how many of them were observed.

@@ -1,17 +1,18 @@
 # The plots of a dynamic latent block model, batch or stream.
 
 dlbm_plots <- function(fit, estimates, trace) {
+  ahead <- function(horizon) forecast_shares(fit, horizon, estimates)
   list(
     matrix = function(periods) plot_dlbm_matrix(fit, estimates, periods),
     blocks = function() plot_dlbm_blocks(fit, estimates),
-    shares = function(horizon) plot_dlbm_shares(estimates, forecast_shares(fit, horizon)),
+    shares = function(horizon) plot_dlbm_shares(estimates, ahead(horizon)),
     sparsity = function(horizon) {
-      plot_dlbm_sparsity(estimates, count_tallies(fit)$nonzeros, forecast_shares(fit, horizon))
+      plot_dlbm_sparsity(estimates, period_nonzeros(fit), ahead(horizon))
     },
     flows = function(periods) plot_flows(shown_members(fit, estimates, periods, 6)$labels),
     trace = function() plot_dlbm_trace(trace),
     search = function() plot_search(fit$search, criterion = search_criterion(fit)),
-    check = function() plot_fit_check(count_frequencies(estimates, count_tallies(fit)$histogram))
+    check = function() plot_fit_check(count_frequencies(estimates, count_histogram(fit)))
   )
 }
 
@@ -91,10 +92,6 @@ plot_dlbm_trace <- function(trace) {
 
 plot_dlbm_shares <- function(estimates, ahead) {
   periods <- estimates$labels$periods
-  fitted_shares <- function(side) {
-    sizes <- cluster_sizes(side)
-    sizes / rowSums(sizes)
-  }
   table <- tidy_shares(
     rbind(estimates$rows$shares, ahead$rows), rbind(estimates$cols$shares, ahead$cols),
     c(periods, ahead$periods)

@@ -12,12 +12,11 @@ in_epoch <- function(estimates, epoch) {
 }
 
 # list(periods, time, rows, cols, sparsity) for the next `horizon` periods. NULL for no horizon.
-forecast_shares <- function(fit, horizon) {
+forecast_shares <- function(fit, horizon, estimates = count_estimates(fit)) {
   if (is.null(horizon)) {
     return(NULL)
   }
   horizon <- check_whole(horizon, max = 1e4)
-  estimates <- count_estimates(fit)
   ahead <- periods_after(estimates$labels, horizon)
   shares <- lapply(both_sides, function(side) {
     own <- estimates[[side]]

@@ -79,7 +79,7 @@ dlbm_summary_parts <- function(fit, estimates, nodes) {
     table
   }, nodes, dim(estimates$intensity))
   movers <- lapply(nodes, function(side) summarise_movers(side$labels, side$totals))
-  hints <- switch_hints(estimates, nodes, count_tallies(fit)$histogram)
+  hints <- switch_hints(estimates, nodes, count_histogram(fit))
   c(clusters, list(
     blocks = strongest_blocks(estimates, clusters),
     movers = stats::setNames(movers, c("Rows", "Columns")),

@@ -42,7 +42,7 @@ simulate_dzipirm <- function(n_nodes = 16, n_clusters = 4, n_periods = 5, moveme
   model <- list(network = network, loops = check_flag(loops))
   intensity <- check_network_intensity(intensity %||% draw_intensity(n_clusters, network), network)
   filled <- prod(n_nodes, n_periods) * (1 - sparsity) *
-    mean(cpp_nonzero_chance(law_with_dispersion(Inf), intensity))
+    mean(cpp_nonzero_chance(poisson_law, intensity))
   check_memory(
     150 * filled + 20 * prod(sum(n_nodes), n_periods),
     "Use fewer nodes or periods, or a higher `sparsity`."
@@ -103,7 +103,7 @@ draw_movers <- function(n_nodes, n_clusters, n_periods, movement) {
 draw_network_cells <- function(labels, intensity, sparsity, model) {
   cells <- draw_block_counts(
     list(cluster = labels[[1]]), list(cluster = labels[[length(labels)]]), intensity, sparsity,
-    law_with_dispersion(Inf)
+    poisson_law
   )
   if (model$network == "bipartite") {
     return(cells_of(cells))

@@ -118,12 +118,8 @@ dzipirm <- function(x, network = c("directed", "undirected", "bipartite"), zero_
     networks, unname(split(runs, rep_len(seq_along(networks), n_tasks)))
   )
   fit <- new_dzipirm(x, parts, networks, model, priors, schedule, control)
-  fewer <- doubt_fewer_clusters(fit)
-  if (!is.null(fewer)) {
-    warn_latentblocks(c("{fewer$problem}", i = "{fewer$cure}"), "fewer_clusters")
-  }
-  doubt <- doubt_mixing(fit)
-  if (!is.null(doubt)) warn_latentblocks(c("{doubt$problem}", i = "{doubt$cure}"), "convergence")
+  warn_of_doubt(doubt_fewer_clusters(fit), "fewer_clusters")
+  warn_of_doubt(doubt_mixing(fit), "convergence")
   fit
 }
 

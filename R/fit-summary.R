@@ -21,6 +21,10 @@ new_doubt <- function(problem, cure) {
   list(problem = problem, cure = cure)
 }
 
+warn_of_doubt <- function(doubt, kind) {
+  if (!is.null(doubt)) warn_latentblocks(c("{doubt$problem}", i = "{doubt$cure}"), kind)
+}
+
 doubt_convergence <- function(converged) {
   if (!converged) {
     new_doubt(

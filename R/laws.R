@@ -9,11 +9,13 @@ about_family <- function(family) {
   cpp_count_laws()[[family]]
 }
 
+poisson_law <- list(family = "poisson", parameters = numeric())
+
 # The negative binomial, or its limit.
 law_with_dispersion <- function(dispersion) {
   if (is.finite(dispersion)) {
     list(family = "negbin", parameters = c(dispersion = dispersion))
   } else {
-    list(family = "poisson", parameters = numeric())
+    poisson_law
   }
 }

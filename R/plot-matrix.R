@@ -1,6 +1,6 @@
 # The data reordered by cluster, and the matrix of blocks.
 
-# One panel for plot_reordered(). `cells` has `row`, `col` and `value`; cells not in it are 0. Names
+# One panel for plot_reordered(). `cells` has `row`, `col` and `value`; cells not in it are 0. Nodes
 # whose cluster is NA are left out, and the others sorted by cluster and then by falling weight.
 # Past `resolution` nodes a side, a pixel is the mean of several cells.
 reordered_panel <- function(cells, row_cluster, col_cluster, row_weight = 0, col_weight = 0,

@@ -105,11 +105,13 @@ node_totals.stream_zipdlbm <- function(fit, side) {
 }
 
 #' @export
-count_tallies.stream_zipdlbm <- function(fit) {
-  list(
-    nonzeros = record_values(stream_records(fit), "nonzeros"),
-    histogram = add_to_histogram(fit$frozen, window_cells(fit$open)$count)
-  )
+period_nonzeros.stream_zipdlbm <- function(fit) {
+  record_values(stream_records(fit), "nonzeros")
+}
+
+#' @export
+count_histogram.stream_zipdlbm <- function(fit) {
+  add_to_histogram(fit$frozen, window_cells(fit$open)$count)
 }
 
 #' @export

@@ -4,7 +4,7 @@
 describe_changes <- function(stream, estimates, nodes) {
   changes <- change_points(stream)
   sides <- lapply(both_sides, function(side) {
-    shares <- proportions(cluster_sizes(estimates[[side]]), 1)
+    shares <- fitted_shares(estimates[[side]])
     c(nodes[[side]], list(shares = shares, noun = side_nouns[[side]]))
   })
   filled <- which(stream_volumes(stream) > 0)

@@ -17,10 +17,10 @@ model_plots.stream_zipdlbm <- function(fit, options) {
 
 # Periods without counts are left out, since their sparsity of 1 would flatten the rest.
 plot_stream_sparsity <- function(stream, estimates, horizon) {
-  nonzeros <- count_tallies(stream)$nonzeros
+  nonzeros <- period_nonzeros(stream)
   empty <- nonzeros == 0
   estimates$sparsity[empty] <- nonzeros[empty] <- NA
-  plot_dlbm_sparsity(estimates, nonzeros, forecast_shares(stream, horizon)) +
+  plot_dlbm_sparsity(estimates, nonzeros, forecast_shares(stream, horizon, estimates)) +
     mark_changes(stream, "sparsity")
 }
 

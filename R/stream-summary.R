@@ -3,7 +3,7 @@
 #' @export
 model_notes.stream_zipdlbm <- function(fit) {
   estimates <- count_estimates(fit)
-  nonzeros <- count_tallies(fit)$nonzeros
+  nonzeros <- period_nonzeros(fit)
   list(
     title = dlbm_title("Stream Zip-dLBM", lengths(clusters_in_use(estimates))),
     facts = stream_facts(fit, estimates, nonzeros), doubts = stream_doubts(fit, estimates, nonzeros)

@@ -17,12 +17,14 @@ node_totals.zipdlbm <- function(fit, side) {
 }
 
 #' @export
-count_tallies.zipdlbm <- function(fit) {
+period_nonzeros.zipdlbm <- function(fit) {
   x <- fit$data
-  list(
-    nonzeros = tabulate(x$period[!is.na(x$count)], length(x$periods)),
-    histogram = add_to_histogram(list(), x$count)
-  )
+  tabulate(x$period[!is.na(x$count)], length(x$periods))
+}
+
+#' @export
+count_histogram.zipdlbm <- function(fit) {
+  add_to_histogram(list(), fit$data$count)
 }
 
 # A series that cannot vary, the share of a single cluster, has no network.

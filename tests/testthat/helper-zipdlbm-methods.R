@@ -44,12 +44,12 @@ small_fit <- function(law, shape = c(7, 5, 3), doubt = 0.3) {
 }
 
 frequencies_of <- function(fit) {
-  count_frequencies(count_estimates(fit), count_tallies(fit)$histogram)
+  count_frequencies(count_estimates(fit), count_histogram(fit))
 }
 
 misfit_of <- function(fit) {
   totals <- lapply(both_sides, node_totals, fit = fit)
-  cpp_misfit(count_estimates(fit), count_tallies(fit)$histogram, totals)
+  cpp_misfit(count_estimates(fit), count_histogram(fit), totals)
 }
 
 hinted_switches <- function(fit) {

@@ -53,8 +53,8 @@ cpp_draw_period <- function(rows, cols, intensity, sparsity, law) {
     .Call(`_latentblocks_cpp_draw_period`, rows, cols, intensity, sparsity, law)
 }
 
-cpp_mnar_search <- function(run, tasks, binary, plan, options, tolerance) {
-    .Call(`_latentblocks_cpp_mnar_search`, run, tasks, binary, plan, options, tolerance)
+cpp_mnar_search <- function(run, tasks, binary, plan, options, tolerance, start) {
+    .Call(`_latentblocks_cpp_mnar_search`, run, tasks, binary, plan, options, tolerance, start)
 }
 
 cpp_mnar_compare <- function(mechanisms, visits, missingness, cells, options) {
@@ -67,6 +67,18 @@ cpp_mnar_parameters <- function(mechanism, clusters) {
 
 cpp_mnar_gibbs <- function(run, binary, truth, draws) {
     .Call(`_latentblocks_cpp_mnar_gibbs`, run, binary, truth, draws)
+}
+
+cpp_pooled_search <- function(run, tasks, counts, plan) {
+    .Call(`_latentblocks_cpp_pooled_search`, run, tasks, counts, plan)
+}
+
+cpp_pooled_refine <- function(run, counts, start, held) {
+    .Call(`_latentblocks_cpp_pooled_refine`, run, counts, start, held)
+}
+
+cpp_pooled_classify <- function(run, counts, fitted, fresh) {
+    .Call(`_latentblocks_cpp_pooled_classify`, run, counts, fitted, fresh)
 }
 
 cpp_stream_step <- function(run, cells, state, plan, options, period) {
@@ -89,16 +101,28 @@ cpp_score_signals <- function(cells, first, period, cell_forecast, calibration, 
     .Call(`_latentblocks_cpp_score_signals`, cells, first, period, cell_forecast, calibration, min_count, min_score)
 }
 
+cpp_block_tables <- function(run, counts, labellings, degree_corrected, tempered, with_typicality) {
+    .Call(`_latentblocks_cpp_block_tables`, run, counts, labellings, degree_corrected, tempered, with_typicality)
+}
+
+cpp_merge_tree <- function(count, exposure) {
+    .Call(`_latentblocks_cpp_merge_tree`, count, exposure)
+}
+
 cpp_zipdlbm_search <- function(run, tasks, problem, options, first_period) {
     .Call(`_latentblocks_cpp_zipdlbm_search`, run, tasks, problem, options, first_period)
 }
 
-cpp_zipdlbm_smooth <- function(run, problem, start, time, hidden, max_sweeps) {
-    .Call(`_latentblocks_cpp_zipdlbm_smooth`, run, problem, start, time, hidden, max_sweeps)
+cpp_zipdlbm_smooth <- function(run, problem, start, time, hidden, max_sweeps, held) {
+    .Call(`_latentblocks_cpp_zipdlbm_smooth`, run, problem, start, time, hidden, max_sweeps, held)
 }
 
-cpp_zipdlbm_from_labels <- function(run, problem, rows, cols, size, sweeps) {
-    .Call(`_latentblocks_cpp_zipdlbm_from_labels`, run, problem, rows, cols, size, sweeps)
+cpp_zipdlbm_finish <- function(run, tasks, problem, starts, plan) {
+    .Call(`_latentblocks_cpp_zipdlbm_finish`, run, tasks, problem, starts, plan)
+}
+
+cpp_zipdlbm_classify <- function(run, problem, start, side) {
+    .Call(`_latentblocks_cpp_zipdlbm_classify`, run, problem, start, side)
 }
 
 cpp_zipdlbm_parameters <- function(model, clusters, n_periods) {

@@ -33,6 +33,10 @@ side_field <- function(side) {
   if (side == "rows") "row" else "col"
 }
 
+side_noun <- function(side) {
+  if (side == "rows") "row" else "column"
+}
+
 side_names <- function(x, side) {
   x[[paste0(side_field(side), "_names")]]
 }

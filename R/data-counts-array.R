@@ -39,9 +39,12 @@ dense_cells <- function(x, observed) {
 }
 
 # As grid_cells(), checked and with labels for the rows and columns. `name` is how R would call `x`.
-count_cells <- function(x, name, dimensions) {
+count_cells <- function(x, name, dimensions, weights) {
   if (is.array(x) && !is.numeric(x) && !is.logical(x)) {
-    abort_input(c("{.code {name}} must hold numbers, not {typeof(x)} values.", i = count_rule))
+    abort_input(c(
+      "{.code {name}} must hold numbers, not {typeof(x)} values.",
+      i = count_rule(weights)
+    ))
   }
   size <- if (is_slam(x)) x[["dim"]] %||% c(x$nrow, x$ncol) else dim(x)
   if (!length(size) %in% dimensions) {
@@ -52,15 +55,15 @@ count_cells <- function(x, name, dimensions) {
   }
   check_label_counts(size[1], size[2])
   cells <- grid_cells(x)
-  cells$value <- round_off_noise(cells$value)
-  faulty <- faulty_counts(cells$value)
+  cells$value <- round_off_noise(cells$value, weights)
+  faulty <- faulty_counts(cells$value, weights)
   if (length(faulty$positions) > 0) {
     first <- faulty$positions[1] # nolint: object_usage_linter.
     more <- length(faulty$positions) - 1
     abort_input(c(
       "{.code {name}[{describe_cell(cells, first)}]} is {.val {cells$value[first]}}, which
        {faulty$fault}.",
-      i = if (more > 0) "So {cli::qty(more)}{?is/are} {more} more.", i = count_rule
+      i = if (more > 0) "So {cli::qty(more)}{?is/are} {more} more.", i = count_rule(weights)
     ))
   }
   cells$row_names <- side_labels(cells$dimnames[[1]], cells$dim[1], "row")
@@ -77,11 +80,11 @@ describe_cell <- function(cells, position) {
 }
 
 # The cells of a list of matrices, as those of one array.
-list_cells <- function(x) {
+list_cells <- function(x, weights) {
   slices <- lapply(seq_along(x), function(t) {
     slice <- if (is.data.frame(x[[t]])) as.matrix(x[[t]]) else x[[t]]
     if (!is_grid(slice)) abort_argument(sprintf("x[[%d]]", t), "a matrix", slice)
-    count_cells(slice, sprintf("x[[%d]]", t), dimensions = 2)
+    count_cells(slice, sprintf("x[[%d]]", t), dimensions = 2, weights)
   })
   rows <- align_slices(slices, 1, "row_names", "rows")
   cols <- align_slices(slices, 2, "col_names", "columns")
@@ -116,7 +119,7 @@ align_slices <- function(slices, side, field, noun) {
   list(labels = all, index = unlist(Map(function(i, own) match(own, all)[i], index, labels)))
 }
 
-any_cells <- function(x) {
+any_cells <- function(x, weights) {
   if (is_counts(x)) {
     periods <- if (x$source$time_kind != "none") x$periods
     list(
@@ -124,11 +127,11 @@ any_cells <- function(x) {
       dimnames = list(NULL, NULL, periods), row_names = x$row_names, col_names = x$col_names
     )
   } else if (inherits(x, "ftable")) {
-    any_cells(as.table(x))
+    any_cells(as.table(x), weights)
   } else if (is_grid(x)) {
-    count_cells(x, "x", dimensions = 2:3)
+    count_cells(x, "x", dimensions = 2:3, weights)
   } else if (is.list(x) && length(x) > 0 && (!is.object(x) || inherits(x, "list"))) {
-    list_cells(x)
+    list_cells(x, weights)
   } else {
     abort_argument(
       "x", "a data frame, matrix, array or list of matrices", x,
@@ -138,7 +141,7 @@ any_cells <- function(x) {
 }
 
 array_counts <- function(x, source) {
-  cells <- any_cells(x)
+  cells <- any_cells(x, isTRUE(source[["weights"]]))
   source$form <- "array"
   flat <- length(cells$dim) == 2
   periods <- slice_periods(if (!flat) cells$dimnames[[3]], if (flat) 1 else cells$dim[3], source)

@@ -4,6 +4,7 @@
 # `time`. The result has only the batch's own names and periods, with `time` on the earlier scale.
 # It may have no counts, and no periods. Data with no times are the periods that come next.
 as_counts_like <- function(x, earlier) {
+  if (is_counts(x)) check_whole_counts(x)
   source <- earlier$source
   kind <- source$time_kind
   binned_alike <- is_counts(x) && x$source$time_kind == kind &&

@@ -78,10 +78,11 @@ table_to_counts <- function(table, source, known) {
   refuse_misshapen_lines(
     table, c(source$row, source$col, source$time, if (source$form == "long") source$count)
   )
+  weights <- isTRUE(source[["weights"]])
   if (source$form == "long") {
     check_line_count(n_lines(table))
     which <- match(source$count, names(table$columns))
-    count <- if (length(which) > 0) table_counts(table, which)
+    count <- if (length(which) > 0) table_counts(table, which, weights)
     total <- find_total_line(table, source, count)
     if (length(total) > 0) {
       table <- keep_lines(table, -total)
@@ -92,7 +93,7 @@ table_to_counts <- function(table, source, known) {
   used <- c(source$row, source$col, source$time)
   which <- value_columns(table, source$count, used, is_count_text)
   check_line_count(as.numeric(n_lines(table)) * length(which))
-  grid <- matrix(table_counts(table, which), n_lines(table), length(which))
+  grid <- matrix(table_counts(table, which, weights), n_lines(table), length(which))
   margins <- find_margins(table, source$row, which, grid)
   if (length(margins$line) > 0) table <- keep_lines(table, -margins$line)
   kept <- setdiff(seq_along(which), margins$column)

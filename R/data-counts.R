@@ -58,6 +58,8 @@
 #' @param unusable What a line with no label, no readable time or a faulty count causes: an
 #'   `"error"`, or with `"drop"` a warning. Both give the numbers of the lines, and hold all of them
 #'   in the condition's field `lines`.
+#' @param weights `TRUE` allows values that are not whole numbers, such as tf-idf scores or amounts.
+#'   Of the fitting functions, only [cocluster()] takes those.
 #' @return An object of class `latentblocks_counts`. See [counts-methods] for what it can do.
 #' @seealso [read_counts()] for files, and [as_binary()] for votes and other yes/no data.
 #' @examples
@@ -74,7 +76,8 @@
 #' @export
 as_counts <- function(x, row = NULL, col = NULL, time = NULL, count = NULL, period = NULL, ...,
                       min_row_total = 0, min_col_total = 0, merge_labels = TRUE,
-                      date_order = NULL, tz = NULL, unusable = c("error", "drop")) {
+                      date_order = NULL, tz = NULL, unusable = c("error", "drop"),
+                      weights = FALSE) {
   check_dots_empty(...)
   columns <- column_arguments(c("row", "col", "time", "count"), several = "count")
   if (!is_table(x)) refuse_column_arguments(x, columns)
@@ -88,8 +91,10 @@ as_counts <- function(x, row = NULL, col = NULL, time = NULL, count = NULL, peri
     tz = check_time_zone(tz),
     unusable = check_choice(unusable, c("error", "drop"))
   ))
+  if (check_flag(weights) || (is_counts(x) && has_weights(x))) source$weights <- TRUE
   if (!is_counts(x) || !is.null(period)) {
     x <- convert_counts(x, source)
+    if (has_weights(x)) x <- mark_weights(x)
     if (x$source$time_kind == "none" && !is.null(period)) {
       abort_input(c(
         "{.arg period} is given, but the data have no times to bin.",

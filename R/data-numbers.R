@@ -72,16 +72,22 @@ decimal_mark_of_counts <- function(text, usual_mark) {
 }
 
 # The counts in the stacked columns at `which`. NA is an unobserved cell.
-table_counts <- function(table, which) {
+table_counts <- function(table, which, weights) {
   values <- stack_columns(table, which)
   counts <- if (is.character(values)) parse_counts(values, table, which) else values
-  counts <- round_off_noise(counts)
-  faulty <- faulty_counts(counts)
-  refuse_cells(table, which, values, faulty$positions, faulty$fault, count_rule)
+  counts <- round_off_noise(counts, weights)
+  faulty <- faulty_counts(counts, weights)
+  refuse_cells(table, which, values, faulty$positions, faulty$fault, count_rule(weights))
   counts + 0 # a copy, since data.table can change the column in place
 }
 
-count_rule <- "A count is a whole number, 0 or more, or NA for a cell that was not observed."
+count_rule <- function(weights) {
+  paste0(
+    if (weights) "A count or a weight is" else "A count is a whole number,",
+    " 0 or more, or NA for a cell that was not observed.",
+    if (!weights) " cocluster() also takes weights that are not whole."
+  )
+}
 
 parse_counts <- function(values, table, which) {
   column <- distinct_values(values)
@@ -114,16 +120,17 @@ parse_counts <- function(values, table, which) {
 }
 
 # Arithmetic leaves counts such as 0.1 * 3 * 10, which print as whole numbers and are meant as such.
-round_off_noise <- function(counts) {
+# Among `weights`, a tiny one is not a zero.
+round_off_noise <- function(counts, weights) {
   inexact <- if (is.double(counts)) which(counts != floor(counts))
   whole <- round(counts[inexact])
-  near <- abs(counts[inexact] - whole) < pmin(1e-12 * pmax(1, whole), 1e-3)
+  near <- abs(counts[inexact] - whole) < pmin(1e-12 * pmax(1, whole), 1e-3) & (!weights | whole > 0)
   if (any(near)) counts[inexact[near]] <- whole[near]
   counts
 }
 
 # The `positions` of the counts that have the first `fault` found.
-faulty_counts <- function(counts) {
+faulty_counts <- function(counts, weights) {
   limits <- suppressWarnings(c(min(counts, na.rm = TRUE), max(counts, na.rm = TRUE)))
   found <- function(test, fault) list(positions = which(test), fault = fault)
   if (limits[1] < 0) {
@@ -132,7 +139,7 @@ faulty_counts <- function(counts) {
     found(counts == Inf, "is infinite")
   } else if (limits[2] > 2^53) {
     found(counts > 2^53, "is too large to be a count")
-  } else if (is.double(counts)) {
+  } else if (is.double(counts) && !weights) {
     found(counts != floor(counts), "is fractional")
   }
 }

@@ -12,7 +12,10 @@ dlbm_plots <- function(fit, estimates, trace) {
     flows = function(periods) plot_flows(shown_members(fit, estimates, periods, 6)$labels),
     trace = function() plot_dlbm_trace(trace),
     search = function() plot_search(fit$search, criterion = search_criterion(fit)),
-    check = function() plot_fit_check(count_frequencies(estimates, count_histogram(fit)))
+    check = function() {
+      refuse_on_weights(fit, "The plot \"check\"")
+      plot_fit_check(count_frequencies(estimates, count_histogram(fit)))
+    }
   )
 }
 
@@ -59,7 +62,7 @@ plot_dlbm_matrix <- function(fit, estimates, periods) {
 }
 
 plot_dlbm_blocks <- function(fit, estimates) {
-  ticks <- lapply(c("rows", "cols"), cluster_captions, fit, estimates)
+  ticks <- unname(Map(cluster_captions, both_sides, describe_clusters(fit), list(estimates)))
   if (!has_effects(estimates)) {
     return(plot_blocks(structure(estimates$intensity, dimnames = ticks)))
   }
@@ -74,12 +77,10 @@ plot_dlbm_blocks <- function(fit, estimates) {
 }
 
 # Each cluster's number, after its leading member if the names are more than numbers.
-cluster_captions <- function(side, fit, estimates) {
-  n_clusters <- nrow(estimates[[side]]$posterior)
+cluster_captions <- function(side, clusters, estimates) {
   if (all(grepl("^[0-9]+$", side_names(estimates$labels, side)))) {
-    return(seq_len(n_clusters))
+    return(clusters$cluster)
   }
-  clusters <- summarise_clusters(node_labels(estimates, side), node_totals(fit, side), n_clusters)
   leader <- vapply(clusters$leading, function(names) shorten(c(names, "")[1], 22), "")
   trimws(sprintf("%s (%d)", leader, clusters$cluster))
 }

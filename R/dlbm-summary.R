@@ -27,8 +27,9 @@ names_a_column <- function(column) {
 # `networks` names those that give the shares, if any do.
 describe_model <- function(estimates, networks) {
   model <- estimates$model
+  law <- if (has_weights(estimates$labels)) "means of weights" else about_family(model$family)$title
   paste("Model:", toString(c(
-    paste0(if (model$zero_inflated) "zero-inflated ", about_family(model$family)$title),
+    paste0(if (model$zero_inflated) "zero-inflated ", law),
     if (has_effects(estimates)) "degree corrected",
     if (model$persistent) "persistent",
     if (!is.null(networks)) paste("shares from", networks)
@@ -73,13 +74,12 @@ describe_nodes <- function(fit, estimates) {
 }
 
 dlbm_summary_parts <- function(fit, estimates, nodes) {
-  clusters <- Map(function(side, n_clusters) {
-    table <- summarise_clusters(side$labels, side$totals, n_clusters)
+  clusters <- Map(function(side, table) {
     table$counts <- vapply(table$cluster, function(q) sum(side$totals[which(side$labels == q)]), 0)
     table
-  }, nodes, dim(estimates$intensity))
+  }, nodes, describe_clusters(fit))
   movers <- lapply(nodes, function(side) summarise_movers(side$labels, side$totals))
-  hints <- switch_hints(estimates, nodes, count_histogram(fit))
+  hints <- if (is.null(fit[["choice"]])) switch_hints(estimates, nodes, count_histogram(fit))
   c(clusters, list(
     blocks = strongest_blocks(estimates, clusters),
     movers = stats::setNames(movers, c("Rows", "Columns")),

@@ -1,15 +1,24 @@
 # Estimates from the draws of one part, which do not depend on how the draws are labelled.
 
 estimate_part <- function(part, network, model, estimate, chains, control) {
-  labels <- lapply(seq_along(part$draws[[1]]$modes), function(m) {
-    lapply(part$draws, function(draw) draw$modes[[m]]$labels)
-  })
-  clusters <- lapply(labels, consensus_labels, estimate, control)
+  clusters <- lapply(drawn_labels(part), consensus_labels, estimate, control)
   if (!is.null(model$clusters)) {
     most <- replace(model$clusters, is.na(model$clusters), .Machine$integer.max)
     clusters <- lapply(run_quietly(cpp_dzipirm_merge, network, clusters, most), number_by_size)
   }
-  modes <- Map(estimate_members, clusters, labels, list(chains), list(control))
+  describe_part(part, clusters, model, chains, control)
+}
+
+# For each mode, the labels of each draw.
+drawn_labels <- function(part) {
+  lapply(seq_along(part$draws[[1]]$modes), function(m) {
+    lapply(part$draws, function(draw) draw$modes[[m]]$labels)
+  })
+}
+
+# The estimates that go with the reported `clusters` of each mode.
+describe_part <- function(part, clusters, model, chains, control) {
+  modes <- Map(estimate_members, clusters, drawn_labels(part), list(chains), list(control))
   sparsity <- vapply(
     part$draws, period_sparsity, numeric(length(part$periods)), model, length(part$periods)
   )

@@ -98,6 +98,7 @@ dzipirm <- function(x, network = c("directed", "undirected", "bipartite"), zero_
   control <- check_control(control, "dzipirm_control")
   x <- as_counts(x)
   check_has_counts(x)
+  check_whole_counts(x)
   x <- as_network(x, network)
   model <- list(
     network = network, zero_rate = zero_rate, dynamic = dynamic, loops = has_loops(x, network),

@@ -87,3 +87,34 @@ data_labels <- function(fit) {
 data_labels.latentblocks_fit <- function(fit) {
   unclass(fit$data)[setdiff(names(fit$data), c("row", "col", "period", "count", "value"))]
 }
+
+# For each side, its clusters as summarise_clusters() gives them.
+describe_clusters <- function(fit) {
+  UseMethod("describe_clusters")
+}
+
+#' @export
+describe_clusters.latentblocks_fit <- function(fit) {
+  parts <- summary_parts(fit)
+  list(rows = parts$rows, cols = parts$cols %||% parts$rows)
+}
+
+# The rest are for fits that have a tree; see has_tree().
+
+# A labelling has the labels of the `rows` and `cols`, nodes x periods. For each, gives the table of
+# each side: matrices `count` and `exposure`, with that side's clusters as rows, such that a block's
+# log-likelihood is count log(rate) - exposure rate.
+block_tables <- function(fit, labellings, ...) {
+  UseMethod("block_tables")
+}
+
+# The fit in which each side's cluster q has joined `targets[[side]][q]`. A `held` side stays.
+refit_merged <- function(fit, targets, held) {
+  UseMethod("refit_merged")
+}
+
+# Nodes x periods: the clusters of the nodes on one side of `new`, whose other side is the fit's.
+# `periods` has the position of each of its periods among the fit's, if it has any.
+classify_nodes <- function(fit, new, side, periods) {
+  UseMethod("classify_nodes")
+}

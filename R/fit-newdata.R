@@ -18,7 +18,7 @@ match_newdata <- function(newdata, labels, count = FALSE) {
     values <- newdata[[columns[["count"]]]]
     arg <- paste0("newdata$", columns[["count"]])
     cells$count <- if (has_periods(labels)) {
-      check_new_counts(values, arg)
+      check_new_counts(values, arg, has_weights(labels))
     } else {
       check_new_values(values, arg, labels$source$codes, !all(c("row", "col") %in% names(newdata)))
     }
@@ -97,9 +97,9 @@ match_names <- function(x, labels) {
   if (by_position) match(x, seq_along(labels)) else match_labels(x, labels)
 }
 
-check_new_counts <- function(count, arg) {
+check_new_counts <- function(count, arg, weights) {
   if (!is.numeric(count)) abort_argument(arg, "numeric", count)
-  bad <- which(!is.na(count) & !(is_whole(count) & count >= 0))
+  bad <- which(!is.na(count) & !((weights | is_whole(count)) & count >= 0))
   if (length(bad) > 0) {
     abort_input(c(
       "{.arg {arg}} is {count[bad[1]]} on line {bad[1]}.",

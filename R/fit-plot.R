@@ -6,7 +6,8 @@
 #'
 #' @param x,object A fit from one of the models.
 #' @param type A string: which plot to draw. `NULL` is the model's default. Every fit has
-#'   `"matrix"`, `"blocks"` and `"trace"`.
+#'   `"matrix"`, `"blocks"` and `"trace"`, and every fit but a stream has `"tree"`; see
+#'   [coarsen()].
 #' @param ... The arguments of that plot, by name or by position.
 #' @return A ggplot, which can be restyled with `+`.
 #' @examples
@@ -21,6 +22,7 @@ plot.latentblocks_fit <- function(x, type = NULL, ...) {
   defaults <- model_options(fit)$plot
   options <- match_options(defaults, ...)
   plots <- model_plots(fit, options)
+  if (has_tree(fit)) plots$tree <- function(side) plot_tree(fit, side)
   type <- check_choice(type %||% names(plots), names(plots))
   taken <- lapply(plots, rlang::fn_fmls_names)
   # An option that lists its choices always has a value, so only the others can be out of place.

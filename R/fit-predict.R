@@ -33,6 +33,7 @@ predict.latentblocks_fit <- function(object, newdata = NULL, type = c("response"
   fit <- open_fit(object)
   options <- match_options(model_options(fit)$predict, ...)
   type <- check_choice(type, c("response", "log_density"))
+  if (type == "log_density") refuse_on_weights(fit, "A log density")
   if ("horizon" %in% names(options)) check_forecast_request(newdata, type, options$horizon)
   if (!is.null(options$horizon)) {
     return(forecast_table(forecast_shares(fit, options$horizon)))
@@ -75,6 +76,7 @@ check_forecast_request <- function(newdata, type, horizon) {
 simulate.latentblocks_fit <- function(object, nsim = 1, seed = NULL, ...) {
   fit <- open_fit(object)
   options <- match_options(model_options(fit)$simulate, ...)
+  refuse_on_weights(fit, "Simulation")
   draw <- data_sampler(fit, options)
   simulate_draws(nsim, seed, draw)
 }

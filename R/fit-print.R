@@ -4,6 +4,9 @@
 print.latentblocks_summary <- function(x, ...) {
   print_heading(x$title, x$facts)
   print_sections(x[["alerts"]])
+  for (k in seq_along(x[["groups"]])) {
+    print_section(paste(x$nouns[k], "clusters, in broad groups"), format_groups(x$groups[[k]]))
+  }
   print_section(paste(x$nouns[1], "clusters"), format_clusters(x$rows))
   print_section(paste(x$nouns[2], "clusters"), format_clusters(x$cols))
   print_section("Strongest blocks", format_blocks(x$blocks))
@@ -37,8 +40,21 @@ format_clusters <- function(clusters) {
     return(NULL)
   }
   clusters$size <- ifelse(clusters$size < 1, signif(clusters$size, 1), round(clusters$size, 1))
+  if (!is.null(clusters[["stability"]])) clusters$stability <- round(clusters$stability, 2)
   format_table_with_text(
     clusters[names(clusters) != "leading"], "leading members", lapply(clusters$leading, list_names)
+  )
+}
+
+format_groups <- function(groups) {
+  if (is.null(groups)) {
+    return(NULL)
+  }
+  format_table_with_text(
+    data.frame(group = LETTERS[groups$group], size = round(groups$size)),
+    "clusters, and leading members", Map(function(clusters, leading) {
+      c(toString(clusters), list_names(leading))
+    }, groups$clusters, groups$leading)
   )
 }
 

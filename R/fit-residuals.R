@@ -54,7 +54,7 @@ residuals.latentblocks_fit <- function(object, type = c("pearson", "response"),
                                        cells = c("listed", "all"), ...) {
   fit <- open_fit(object)
   check_dots_empty(...)
-  type <- check_choice(type, c("pearson", "response"))
+  type <- check_residual_type(type, fit)
   covered <- covered_cells(fit, cells)
   covered$arrange(cell_residuals(covered$cells$count, cell_moments(fit, covered$cells), type))
 }
@@ -65,7 +65,7 @@ augment.latentblocks_fit <- function(x, newdata = NULL, type = c("pearson", "res
                                      cells = c("listed", "all"), ...) {
   fit <- open_fit(x)
   check_dots_empty(...)
-  type <- check_choice(type, c("pearson", "response"))
+  type <- check_residual_type(type, fit)
   if (is.null(newdata)) {
     covered <- covered_cells(fit, cells)
     newdata <- covered$table()
@@ -86,6 +86,15 @@ augment.latentblocks_fit <- function(x, newdata = NULL, type = c("pearson", "res
     cluster("rows"), cluster("cols"), moments$mean, cell_residuals(cells$count, moments, type)
   )
   newdata
+}
+
+# Weights have no variance, so theirs are plain differences by default.
+check_residual_type <- function(type, fit) {
+  types <- c("pearson", "response")
+  if (identical(type, types) && has_weights(data_labels(fit))) type <- "response"
+  type <- check_choice(type, types)
+  if (type == "pearson") refuse_on_weights(fit, "A Pearson residual")
+  type
 }
 
 cell_moments <- function(fit, cells) {

@@ -3,7 +3,8 @@
 # `title` and `facts` are lines of text. `rows` and `cols` come from summarise_clusters() (`cols` is
 # NULL for a one-mode network), `blocks` from summarise_blocks(), and `movers` is a named list from
 # summarise_movers(). `sections` is a named list of text or data frames, printed under its names.
-# `doubts` is a list from new_doubt(). `nouns` head the two tables of clusters. A stream adds
+# `doubts` is a list from new_doubt(). `nouns` head the two tables of clusters. `groups` has those of
+# coarse_groups() for each side. A stream adds
 # `alerts`, which are sections that come first, and `changes`.
 new_summary <- function(title, facts, rows, cols, blocks, movers = list(), sections = list(),
                         doubts = list(), nouns = c("Row", "Column"), ...) {
@@ -14,6 +15,34 @@ new_summary <- function(title, facts, rows, cols, blocks, movers = list(), secti
     ),
     class = "latentblocks_summary"
   )
+}
+
+# model_notes(), with what any fit may have: the choice of cocluster(), and its stability.
+fit_notes <- function(fit) {
+  notes <- model_notes(fit)
+  agreement <- fit[["stability"]]$ari
+  notes$facts <- c(
+    if (!is.null(fit[["choice"]])) paste("Chosen:", fit$choice), notes$facts,
+    if (length(fit[["stability"]]$rows) > 1) {
+      sprintf("Stability: %.2f (the ARI of the rows between two runs)", agreement)
+    }
+  )
+  notes$doubts <- c(notes$doubts, list(doubt_stability(fit)))
+  notes
+}
+
+# summary_parts(), with each cluster's stability, and the `groups` of a side that has many.
+with_shared_parts <- function(parts, fit) {
+  sides <- intersect(both_sides, names(drop_null(parts)))
+  for (side in intersect(sides, names(fit[["stability"]]))) {
+    parts[[side]]$stability <- cluster_stability(fit, side, parts[[side]]$cluster)
+  }
+  parts$sections <- c(list(Stability = describe_stability(fit)), parts$sections)
+  if (has_tree(fit) && max(dim(block_parameters(fit))) > most_clusters_to_read) {
+    tables <- block_tables(fit, list(fit_labels(fit)))[[1]]
+    parts$groups <- Map(coarse_groups, tables[sides], parts[sides])
+  }
+  parts
 }
 
 # `problem` says what is in doubt and `cure` what to try, each as a sentence.
@@ -42,6 +71,12 @@ doubts_about_clusters <- function(request, found, shape = c(Inf, Inf)) {
   at_limit <- is.na(request$clusters) & found >= limit & limit < shape[1:2]
   fewer <- which(found < request$clusters)
   c(
+    if (all(found == 1 & is.na(request$clusters) & limit > 1)) {
+      list(new_doubt(
+        "There is no structure: the search found no clusters that stand out from noise.",
+        "Check that the data were read as you meant. Weak groups need more data to show."
+      ))
+    },
     if (any(at_limit)) {
       list(new_doubt(
         sprintf(

@@ -34,6 +34,16 @@ tidy_shares <- function(rows, cols, periods = NULL) {
   rbind(one_side(rows, "rows"), if (!is.null(cols)) one_side(cols, "cols"))
 }
 
+tidy_clusters <- function(fit) {
+  do.call(rbind, unname(Map(function(clusters, side) {
+    data.frame(
+      side = side, clusters[c("cluster", "size")],
+      stability = cluster_stability(fit, side, clusters$cluster),
+      typical = vapply(clusters$leading, list_names, "", width = Inf)
+    )
+  }, describe_clusters(fit), both_sides)))
+}
+
 tidy_sparsity <- function(sparsity, periods) {
   data.frame(period = periods, sparsity = as.vector(sparsity))
 }

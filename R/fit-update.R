@@ -9,6 +9,9 @@
 #' A [dzipirm()] fit holds its data as the network that it made of them. So give `x` too when you
 #' change `network` from `"undirected"`, since the directions have been added up.
 #'
+#' A fit of counts from [cocluster()] is made again by `cocluster()`, unless you set a switch that
+#' only [zipdlbm()] has. A `start` is not carried over.
+#'
 #' For a stream, `update()` adds new data; see [update.stream_zipdlbm()].
 #'
 #' @param object A fit from [zipdlbm()], [dzipirm()] or [lbm_mnar()].
@@ -23,8 +26,11 @@
 #' BIC(fit, smaller)
 #' @export
 update.latentblocks_fit <- function(object, ...) {
-  call <- fitting_call(open_fit(object))
+  fit <- open_fit(object)
   given <- rlang::names2(rlang::enexprs(...))
+  automatic <- inherits(fit, "zipdlbm") && !is.null(fit[["choice"]])
+  automatic <- automatic && all(given %in% names(formals(cocluster)))
+  call <- if (automatic) cocluster_call(fit) else fitting_call(fit)
   known <- names(formals(call$fun))
   if (!all(given %in% known)) abort_unknown_arguments(setdiff(given, known), known)
   refuse_repeated_arguments(given)

@@ -4,7 +4,7 @@
 shorten <- function(names, width = 40) {
   names <- gsub("[[:cntrl:]]", " ", names)
   long <- which(nchar(names, "width") > width)
-  names[long] <- paste0(strtrim(names[long], width - 3), "...")
+  if (length(long) > 0) names[long] <- paste0(strtrim(names[long], width - 3), "...")
   names
 }
 
@@ -27,8 +27,8 @@ format_values <- function(x) {
   vapply(x, function(value) format(value, digits = 3, big.mark = ",", scientific = 4), "")
 }
 
-list_names <- function(names) {
-  paste(shorten(names), collapse = if (any(grepl(",", names, fixed = TRUE))) "; " else ", ")
+list_names <- function(names, width = 40) {
+  paste(shorten(names, width), collapse = if (any(grepl(",", names, fixed = TRUE))) "; " else ", ")
 }
 
 console_width <- function() {

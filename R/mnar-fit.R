@@ -56,7 +56,7 @@ new_mnar_fit <- function(x, results, plan, mechanisms, options, request) {
   renumbered <- function(blocks) blocks[rows$order, cols$order, drop = FALSE]
   missing_rate <- blocks$missing_rate
   if (length(missing_rate) == 0) missing_rate <- 0 * blocks$probability
-  new_fit(list(
+  fit <- new_fit(list(
     data = x, request = request, mechanism = mechanism,
     probability = renumbered(blocks$probability),
     missing_rate = if (mechanism == "categorical") renumbered(missing_rate),
@@ -70,4 +70,8 @@ new_mnar_fit <- function(x, results, plan, mechanisms, options, request) {
       row.names = NULL
     )
   ), "lbm_mnar")
+  others <- setdiff(which(plan$missingness == plan$missingness[model$task]), model$task)
+  with_reruns(fit, lapply(results[others], function(other) {
+    lapply(other$state[both_sides], function(side) as.matrix(likeliest_clusters(t(side$posterior))))
+  }))
 }

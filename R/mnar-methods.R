@@ -52,16 +52,21 @@ observed_by_node <- function(fit, side) {
   tabulate(fit$data[[side_field(side)]], length(fit[[side]]$cluster))
 }
 
+# Matrices of the `yes` and `no` cells of each block, for the labels of the `rows` and `cols`.
+block_votes <- function(x, rows, cols) {
+  shape <- c(max(rows), max(cols))
+  block <- rows[x$row] + shape[1] * (cols[x$col] - 1L)
+  tally <- function(value) array(tabulate(block[x$value == value], prod(shape)), shape)
+  list(yes = tally(1L), no = tally(0L))
+}
+
 mnar_blocks <- function(fit) {
-  shape <- dim(fit$probability)
   rows <- unname(fit$rows$cluster)
   cols <- unname(fit$cols$cluster)
-  block <- rows[fit$data$row] + shape[1] * (cols[fit$data$col] - 1L)
-  observed <- tabulate(block, prod(shape))
-  yes <- tabulate(block[fit$data$value == 1L], prod(shape))
+  votes <- block_votes(fit$data, rows, cols)
   tidy_blocks(
-    probability = fit$probability, yes = yes, no = observed - yes,
-    missing = outer(tabulate(rows), tabulate(cols)) - observed
+    probability = fit$probability, yes = votes$yes, no = votes$no,
+    missing = outer(tabulate(rows), tabulate(cols)) - votes$yes - votes$no
   )
 }
 

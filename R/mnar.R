@@ -58,6 +58,8 @@
 #' @param max_clusters Two whole numbers: the most clusters that a search may reach.
 #' @param mechanism A string: why cells are missing. See The model.
 #' @param control The result of [lbm_mnar_control()].
+#' @inheritParams zipdlbm
+#' @inheritSection zipdlbm A start from your own labels
 #' @return A fit of class `lbm_mnar`. Read it with [summary()][lbm_mnar-methods],
 #'   [plot()][plot.lbm_mnar], [predict()][predict.lbm_mnar] and [row_clusters()].
 #' @references Frisch, G., Leger, J.-B. and Grandvalet, Y. (2022). Learning from missing data with
@@ -72,29 +74,41 @@
 #' @export
 lbm_mnar <- function(x, clusters = NULL, max_clusters = c(20, 20),
                      mechanism = c("auto", "mnar", "mar", "mcar", "categorical"),
-                     control = lbm_mnar_control()) {
+                     control = lbm_mnar_control(), start = NULL) {
   mechanism <- check_choice(mechanism, c("auto", "mnar", "mar", "mcar", "categorical"))
   control <- check_control(control, "lbm_mnar_control")
   x <- as_binary(x)
-  request <- check_clusters(clusters, max_clusters, dim(x))
+  start <- check_start(start, x)
+  request <- check_request(clusters, max_clusters, x, start)
+  request[c("mechanism", "control")] <- list(mechanism, portable_control(control))
+  start <- lapply(lapply(start, label_posteriors), function(side) {
+    t(side$posterior[, side$profile, drop = FALSE])
+  })
+  fit_binary(x, request, control, start)
+}
+
+# `start` may have the posteriors of the `rows` and `cols`. Those of a `held` side stay as they are.
+fit_binary <- function(x, request, control, start, held = c(FALSE, FALSE), seed = draw_seed()) {
+  if (length(start) > 0) control$swaps <- 0L
+  if (length(start) == 2) control$searches <- control$starts <- 1L
   options <- search_options(request, dim(x), control)
-  mechanisms <- if (mechanism == "auto") c("mcar", "mar", "mnar") else mechanism
+  mechanisms <- if (request$mechanism == "auto") c("mcar", "mar", "mnar") else request$mechanism
   plan <- mnar_plan(x, mechanisms, control$searches)
   check_mnar_size(x, plan, options, control)
 
+  start <- list(rows = start$rows, cols = start$cols, held = held)
   results <- run_tasks(
-    nrow(plan), mnar_tasks, x, plan, options, control$tolerance,
-    control = control, label = "Searching for clusters"
+    nrow(plan), mnar_tasks, x, plan, options, control$tolerance, start,
+    control = control, label = "Searching for clusters", seed = seed
   )
-  request[c("mechanism", "control")] <- list(mechanism, portable_control(control))
   fit <- new_mnar_fit(x, results, plan, mechanisms, options, request)
   warn_if_fewer_clusters(request$clusters, dim(fit$probability))
   warn_if_not_converged(fit$converged)
   fit
 }
 
-mnar_tasks <- function(run, tasks, x, plan, options, tolerance) {
-  cpp_mnar_search(run, tasks, x, plan, options, tolerance)
+mnar_tasks <- function(run, tasks, x, plan, options, tolerance, start) {
+  cpp_mnar_search(run, tasks, x, plan, options, tolerance, start)
 }
 
 missing_cells <- function(x) {

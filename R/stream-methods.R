@@ -48,3 +48,11 @@ model_tables.stream_zipdlbm <- function(fit) {
 model_options.stream_zipdlbm <- function(fit) {
   dlbm_options(row = NULL, col = NULL)
 }
+
+#' @export
+describe_clusters.stream_zipdlbm <- function(fit) {
+  estimates <- count_estimates(fit)
+  Map(function(side, n_clusters) {
+    summarise_clusters(side$labels, side$totals, n_clusters)
+  }, describe_nodes(fit, estimates), dim(estimates$intensity))
+}

@@ -85,6 +85,7 @@ stream_zipdlbm <- function(x, clusters = NULL, max_clusters = c(7, 7), window = 
   control <- check_control(control, "stream_control")
   x <- as_counts(x)
   check_has_counts(x)
+  check_whole_counts(x)
   request <- check_clusters(clusters, max_clusters, dim(x))
   # Nothing else that this settles may be kept, since it depends on periods yet to be fitted.
   settled <- c("criterion", "tolerance")

@@ -1,11 +1,11 @@
 # The stored form of a zipdlbm() fit.
 
-# `found` has the engine's `state`, `profiles`, `trace` (by stage), `icl`, `bic`, `converged` and
-# `networks`. `request` has `clusters`, `max_clusters` and `control` as the user gave them.
+# `found` has the engine's `state`, `profiles`, `trace` (by stage), `icl`, `bic`, `converged`,
+# `networks`, the labels of its `reruns`, and whether its own are `tempered`. `request` has `clusters`, `max_clusters` and `control` as the user gave them.
 new_zipdlbm <- function(x, found, model, request, control, search) {
   state <- found$state
   elbo <- unlist(found$trace, use.names = FALSE)
-  new_fit(list(
+  fit <- new_fit(list(
     data = x, model = model, request = request, control = control,
     intensity = state$intensity, sparsity = state$sparsity, law = state$law,
     rows = new_zipdlbm_side(state$rows, found$profiles$rows),
@@ -18,6 +18,8 @@ new_zipdlbm <- function(x, found, model, request, control, search) {
     ),
     search = search
   ), "zipdlbm")
+  fit$tempered <- found[["tempered"]]
+  with_reruns(fit, found$reruns)
 }
 
 # `profile` gives, for each node and period, its column of `posterior`.

@@ -56,13 +56,30 @@ zipdlbm_control <- function(..., criterion = NULL, searches = NULL, starts = 6, 
 
 # Fills in the options that were left as NULL. They depend on the data and the model alone,
 # never on the machine, so that a seed gives one result everywhere.
-settle_effort <- function(control, x, model, request) {
+settle_effort <- function(control, x, model, request, start, automatic = FALSE) {
   work <- (length(x$count) + 16 * sum(most_profiles(x, model))) * (1 + 2 * model$degree_corrected)
-  overlapping <- about_family(model$family)$clusters_overlap
+  overlapping <- automatic || about_family(model$family)$clusters_overlap
   control$criterion <- control$criterion %||% if (overlapping) "bic" else "icl"
   by_bic <- control$criterion == "bic" && anyNA(request$clusters)
-  control$tolerance <- control$tolerance %||% if (by_bic) 1e-7 else 1e-6
-  control$searches <- control$searches %||% if (work > 4e6) 1L else 2L
+  control$tolerance <- control$tolerance %||% if (automatic) 2e-5 else if (by_bic) 1e-7 else 1e-6
+  # A second search runs beside the first, and measures the stability.
+  searches <- if (!automatic) {
+    1 + (work <= 4e6)
+  } else if (length(x$periods) == 1 && work <= 2e6) {
+    4
+  } else {
+    1 + (work <= 6e7)
+  }
+  control$searches <- if (length(start) == 2) 1L else control$searches %||% as.integer(searches)
   control$swaps <- control$swaps %||% as.integer(max(4, min(20, round(1.1e7 / work))))
   control
+}
+
+# The starts of each search on the periods added up: `starts` for each unit of effort. That search
+# is all the work for one period, but a small part of it for many.
+pooled_starts <- function(control, x) {
+  size <- as.numeric(dim(x))
+  work <- min(length(x$count), size[1] * size[2]) + 16 * sum(size[1:2])
+  effort <- if (size[3] == 1) min(0.5, 6e4 / work) else min(2, 8e5 / work)
+  max(1L, as.integer(round(control$starts * max(effort, 1 / 6))))
 }

@@ -59,13 +59,15 @@ block_parameters.zipdlbm <- function(fit) {
 
 #' @export
 model_likelihood.zipdlbm <- function(fit) {
-  dlbm_likelihood(count_estimates(fit), fit$elbo)
+  dlbm_likelihood(count_estimates(fit), if (has_weights(fit$data)) NA_real_ else fit$elbo)
 }
 
 #' @export
 model_overview.zipdlbm <- function(fit) {
-  scores <- c(fit[c("converged", "elbo", "icl")], list(bic = criterion_bic(fit)))
-  list(n_clusters = dim(fit$intensity), columns = c(scores, dlbm_columns(count_estimates(fit))))
+  scores <- drop_null(c(fit[c("elbo", "icl")], list(bic = criterion_bic(fit))))
+  if (has_weights(fit$data)) scores[] <- NA_real_
+  columns <- c(fit["converged"], scores, dlbm_columns(count_estimates(fit)))
+  list(n_clusters = dim(fit$intensity), columns = columns)
 }
 
 # The search's BIC, if that is the criterion of its control.
@@ -80,7 +82,9 @@ model_tables.zipdlbm <- function(fit) {
 
 #' @export
 model_options.zipdlbm <- function(fit) {
-  dlbm_options()
+  options <- dlbm_options()
+  options$plot$side <- c("rows", "cols")
+  options
 }
 
 #' @export

@@ -10,10 +10,10 @@ model_notes.zipdlbm <- function(fit) {
       describe_counts(estimates$labels),
       describe_model(estimates, if (!is.null(fit[["networks"]])) "neural ODEs"),
       describe_estimates(estimates),
-      paste0(
-        describe_scores(c(bound = fit$elbo, score)),
-        if (anyNA(fit$request$clusters)) ", which chose the clusters"
-      )
+      if (!has_weights(fit$data)) {
+        chose <- anyNA(fit$request$clusters) && is.null(fit[["choice"]])
+        paste0(describe_scores(c(bound = fit$elbo, score)), if (chose) ", which chose the clusters")
+      }
     ),
     doubts = dlbm_doubts(estimates, fit$request, fit$converged)
   )

@@ -2,7 +2,8 @@
 #'
 #' Fits the zero-inflated Poisson dynamic latent block model of Marchello, Corneli and Bouveyron
 #' (2024). Rows and columns each fall into clusters, and may change cluster from one period to the
-#' next. A single matrix is fitted as the static model.
+#' next. A single matrix is fitted as the static model. Its defaults are the paper's; on real data,
+#' [cocluster()] chooses better ones.
 #'
 #' @section The model:
 #' In period \eqn{t}, row \eqn{i} draws its cluster \eqn{q} from the shares \eqn{\alpha(t)}, and
@@ -15,8 +16,10 @@
 #' * `degree_corrected`: the mean is \eqn{u_i(t) v_j(t) \Lambda_{ql}}. The effects \eqn{u} and
 #'   \eqn{v} take up the volume, so that the blocks show affinity. An effect is the row's or
 #'   column's own level, with a Gamma(1, 1) prior, times a Gamma(\eqn{k}, \eqn{k}) factor for each
-#'   period. \eqn{k} is learnt for each side. Rows that are wholly absent from many periods, as
-#'   customers are, still take up one cluster of their own.
+#'   period. \eqn{k} is learnt for each side. A period in which a row or column has no count
+#'   says nothing of its cluster, so no cluster is spent on those that are absent. The search starts
+#'   as that of [cocluster()] does, on the periods added up, and then goes on with the counts as
+#'   they are.
 #' * `persistent`: a row or column keeps its cluster with probability \eqn{\rho}, and otherwise
 #'   draws one from the shares. \eqn{\rho} is learnt for each side.
 #' * `family = "negbin"`: counts are negative binomial, with variance \eqn{\mu + \mu^2 / r} at mean
@@ -46,6 +49,14 @@
 #' largest total count down, before the networks are trained. Every cluster has a member in some
 #' period. If the data leave one that was asked for empty, it is dropped with a warning.
 #'
+#' @section A start from your own labels:
+#' `start = list(rows = department)` begins the fit from labels that you already have, and refines
+#' them. A side's labels are a vector of any kind, with one for each row or column and `NA` where it
+#' is not known. They are matched by name if they have names. For counts they may also be a matrix
+#' with a column for each period, as [row_clusters()] gives. That side has as many clusters as it
+#' has different labels, and the fit numbers them in its usual way. A side without labels is found
+#' from the data.
+#'
 #' @section Limits:
 #' 100 clusters on a side, 100,000 periods, and 1,000 million for each of rows x periods and
 #' columns x periods. A fit that would need more memory than is free is refused before it starts.
@@ -63,6 +74,8 @@
 #' @param persistent `TRUE` or `FALSE`: whether rows and columns tend to stay in their clusters.
 #' @param family A string: the law of the counts, `"poisson"` or `"negbin"`.
 #' @param control Options from [zipdlbm_control()].
+#' @param start `NULL`, or labels to start from: a vector for the rows, or a list with `rows`,
+#'   `cols` or both.
 #' @return A fit of class `zipdlbm`: plain data, which [saveRDS()] can store. Read it with
 #'   [summary()], [plot()], [coef()], [row_clusters()], [col_clusters()], [tidy()], [glance()],
 #'   [predict()] and [simulate()], and not through its fields.
@@ -78,48 +91,11 @@
 #' @export
 zipdlbm <- function(x, clusters = NULL, max_clusters = c(10, 10), zero_inflated = TRUE,
                     dynamics = c("ode", "free"), degree_corrected = FALSE, persistent = FALSE,
-                    family = c("poisson", "negbin"), control = zipdlbm_control()) {
+                    family = c("poisson", "negbin"), control = zipdlbm_control(), start = NULL) {
   model <- count_model(zero_inflated, degree_corrected, persistent, family)
   model$dynamics <- check_choice(dynamics, c("ode", "free"))
   control <- check_control(control, "zipdlbm_control")
   x <- as_counts(x)
-  check_has_counts(x)
-  request <- check_clusters(clusters, max_clusters, dim(x))
-  request$control <- portable_control(control)
-  control <- settle_effort(control, x, model, request)
-  options <- search_options(request, dim(x), control)
-  check_zipdlbm_size(x, model, options$most, control)
-  problem <- list(counts = x, model = model, tolerance = control$tolerance)
-  first_period <- find_start_period(control$start_period, x)
-  seed <- draw_seed()
-
-  found <- run_tasks(
-    control$searches, cpp_zipdlbm_search, problem, options, first_period,
-    control = control, label = "Searching for clusters", seed = seed
-  )
-  search <- join_searches(lapply(found, `[[`, "visits"), options)
-  found <- found[[search$search[search$chosen]]]
-  found$trace <- list(free = found$trace)
-  found[c("icl", "bic")] <- search[search$chosen, c("icl", "bic")]
-  if (model$dynamics == "ode" && length(x$periods) > 1) {
-    found <- add_odes(found, problem, control, seed)
-  }
-
-  fit <- new_zipdlbm(x, found, model = model, request = request, control = control, search = search)
-  warn_if_fewer_clusters(request$clusters, dim(fit$intensity))
-  warn_if_not_converged(fit$converged)
-  fit
-}
-
-add_odes <- function(found, problem, control, seed) {
-  smoothed <- run_alone(
-    cpp_zipdlbm_smooth, problem, found$state, problem$counts$time, control$hidden,
-    control$max_iterations,
-    control = control, label = "Training the neural ODEs", seed = seed
-  )
-  found$state <- smoothed$state
-  found$networks <- smoothed$networks
-  found$trace$ode <- smoothed$trace
-  found$converged <- found$converged && smoothed$converged
-  found
+  check_whole_counts(x)
+  fit_counts(x, model, clusters, max_clusters, control, start)
 }

@@ -17,7 +17,8 @@ as_counts(
   merge_labels = TRUE,
   date_order = NULL,
   tz = NULL,
-  unusable = c("error", "drop")
+  unusable = c("error", "drop"),
+  weights = FALSE
 )
 }
 \arguments{
@@ -51,6 +52,9 @@ zone. By default it is UTC for text, and for a date-time the zone that R prints 
 \item{unusable}{What a line with no label, no readable time or a faulty count causes: an
 \code{"error"}, or with \code{"drop"} a warning. Both give the numbers of the lines, and hold all of them
 in the condition's field \code{lines}.}
+
+\item{weights}{\code{TRUE} allows values that are not whole numbers, such as tf-idf scores or amounts.
+Of the fitting functions, only \code{\link[=cocluster]{cocluster()}} takes those.}
 }
 \value{
 An object of class \code{latentblocks_counts}. See \link{counts-methods} for what it can do.

@@ -31,7 +31,9 @@
 \item{...}{Not used.}
 
 \item{what}{A string: which table to give. Every fit has \code{"blocks"}, \code{"rows"}, \code{"cols"},
-\code{"shares"} and \code{"trace"}.}
+\code{"shares"}, \code{"trace"} and \code{"clusters"}. The last has each cluster's \code{side}, \code{cluster}, \code{size}
+(a mean over the periods), \code{\link[=latentblocks-stability]{stability}}, and the names of its
+\code{typical} members in one string.}
 }
 \value{
 \itemize{
@@ -41,11 +43,11 @@
 \item \code{nobs()}: a number of cells.
 \item \code{tidy()}: a data frame.
 \item \code{glance()}: a data frame of one row, with \code{n_row_clusters}, \code{n_col_clusters}, \code{converged}, the
-model's own columns, and then \code{logLik}, \code{df}, \code{nobs}, \code{AIC} and \code{BIC}.
+model's own columns, and then \code{logLik}, \code{df}, \code{nobs}, \code{AIC}, \code{BIC} and \code{stability}.
 }
 }
 \description{
-The fits of \code{\link[=zipdlbm]{zipdlbm()}}, \code{\link[=stream_zipdlbm]{stream_zipdlbm()}}, \code{\link[=dzipirm]{dzipirm()}} and \code{\link[=lbm_mnar]{lbm_mnar()}} all have the class
+The fits of \code{\link[=cocluster]{cocluster()}}, \code{\link[=zipdlbm]{zipdlbm()}}, \code{\link[=stream_zipdlbm]{stream_zipdlbm()}}, \code{\link[=dzipirm]{dzipirm()}} and \code{\link[=lbm_mnar]{lbm_mnar()}} all have the class
 \code{latentblocks_fit}, and answer the same questions. \code{summary()} tells the story of a fit, and the
 other methods give its numbers. Each model has a page about its own tables and columns:
 \link{zipdlbm-methods}, \link{stream_zipdlbm-methods}, \link{dzipirm-methods} and \link{lbm_mnar-methods}.
@@ -89,5 +91,5 @@ BIC(fit)
 \seealso{
 \code{\link[=row_clusters]{row_clusters()}}, \link[=plot.latentblocks_fit]{plot()},
 \link[=predict.latentblocks_fit]{predict()}, \link[=fitted.latentblocks_fit]{fitted()},
-\link[=update.latentblocks_fit]{update()}
+\link[=update.latentblocks_fit]{update()}, \code{\link[=coarsen]{coarsen()}}
 }

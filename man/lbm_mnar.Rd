@@ -9,7 +9,8 @@ lbm_mnar(
   clusters = NULL,
   max_clusters = c(20, 20),
   mechanism = c("auto", "mnar", "mar", "mcar", "categorical"),
-  control = lbm_mnar_control()
+  control = lbm_mnar_control(),
+  start = NULL
 )
 }
 \arguments{
@@ -24,6 +25,9 @@ arguments, such as a matrix of 0, 1 and \code{NA}.}
 \item{mechanism}{A string: why cells are missing. See The model.}
 
 \item{control}{The result of \code{\link[=lbm_mnar_control]{lbm_mnar_control()}}.}
+
+\item{start}{\code{NULL}, or labels to start from: a vector for the rows, or a list with \code{rows},
+\code{cols} or both.}
 }
 \value{
 A fit of class \code{lbm_mnar}. Read it with \link[=lbm_mnar-methods]{summary()},
@@ -87,6 +91,16 @@ the result, whatever the threads or the \code{\link[future:plan]{future::plan()}
 \code{"mar"}, \code{"mnar"} and so \code{"auto"} visit every cell, missing or not, in each sweep, and take up to
 a billion cells. \code{"mcar"} and \code{"categorical"} visit only the observed cells, and have no such
 limit. Memory grows with the observed cells. A side has at most 100 clusters.
+}
+
+\section{A start from your own labels}{
+
+\code{start = list(rows = department)} begins the fit from labels that you already have, and refines
+them. A side's labels are a vector of any kind, with one for each row or column and \code{NA} where it
+is not known. They are matched by name if they have names. For counts they may also be a matrix
+with a column for each period, as \code{\link[=row_clusters]{row_clusters()}} gives. That side has as many clusters as it
+has different labels, and the fit numbers them in its usual way. A side without labels is found
+from the data.
 }
 
 \examples{

@@ -13,7 +13,8 @@
 \item{x, object}{A fit from one of the models.}
 
 \item{type}{A string: which plot to draw. \code{NULL} is the model's default. Every fit has
-\code{"matrix"}, \code{"blocks"} and \code{"trace"}.}
+\code{"matrix"}, \code{"blocks"} and \code{"trace"}, and every fit but a stream has \code{"tree"}; see
+\code{\link[=coarsen]{coarsen()}}.}
 
 \item{...}{The arguments of that plot, by name or by position.}
 }

@@ -3,16 +3,26 @@
 \name{row_clusters}
 \alias{row_clusters}
 \alias{col_clusters}
+\alias{row_clusters.latentblocks_fit}
+\alias{col_clusters.latentblocks_fit}
 \title{The cluster of each row and each column}
 \usage{
 row_clusters(fit, ...)
 
 col_clusters(fit, ...)
+
+\method{row_clusters}{latentblocks_fit}(fit, newdata = NULL, ...)
+
+\method{col_clusters}{latentblocks_fit}(fit, newdata = NULL, ...)
 }
 \arguments{
-\item{fit}{A fit from \code{\link[=zipdlbm]{zipdlbm()}}, \code{\link[=stream_zipdlbm]{stream_zipdlbm()}}, \code{\link[=dzipirm]{dzipirm()}} or \code{\link[=lbm_mnar]{lbm_mnar()}}.}
+\item{fit}{A fit from \code{\link[=cocluster]{cocluster()}} or one of the models.}
 
 \item{...}{Not used.}
+
+\item{newdata}{\code{NULL}, or the new rows or columns: a data frame laid out as the fitted one was, a
+named vector for just one, or anything that \code{\link[=as_counts]{as_counts()}} or \code{\link[=as_binary]{as_binary()}} takes without further
+arguments.}
 }
 \value{
 For the count models, an integer matrix with the clusters of the rows (or of the columns)
@@ -20,13 +30,30 @@ down and the periods across. For \code{\link[=lbm_mnar]{lbm_mnar()}}, a named in
 same cluster in every period.
 }
 \description{
-The cluster of each row and each column
+Gives the clusters of the fitted rows or columns, or with \code{newdata} those of new ones.
 }
+\section{New rows and columns}{
+
+\code{row_clusters(fit, newdata)} puts new rows into the fit's clusters, and changes nothing in the
+fit. The columns of \code{newdata} are matched by name. Those that the fit does not know are dropped
+with a message, and those that are left out count as zeros, or for votes as missing. A row that
+then has no count or vote gets \code{NA}. If the fit has several periods, \code{newdata} has some or all of
+them. \code{col_clusters(fit, newdata)} does the same for new columns.
+
+New counts are labelled as the fit's own were. New votes are labelled by the values seen, and new
+nodes of a \code{\link[=dzipirm]{dzipirm()}} fit by the means of its blocks, in each period on its own. A stream takes
+new rows and columns in \link[=update.stream_zipdlbm]{update()} instead.
+}
+
 \examples{
 truth <- simulate_zipdlbm(n_rows = 60, n_cols = 40, n_periods = 4, sparsity = 0.3)
 fit <- zipdlbm(truth$data, clusters = c(3, 2), dynamics = "free")
 head(row_clusters(fit))
 table(col_clusters(fit), truth$col_clusters)
+
+# Rows that the fit has not seen
+fit <- zipdlbm(truth$data[1:55, , ], clusters = c(3, 2), dynamics = "free")
+row_clusters(fit, truth$data[56:60, , ])
 }
 \seealso{
 \code{tidy(fit, "rows")} gives the same as a data frame, with the probabilities.

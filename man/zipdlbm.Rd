@@ -13,7 +13,8 @@ zipdlbm(
   degree_corrected = FALSE,
   persistent = FALSE,
   family = c("poisson", "negbin"),
-  control = zipdlbm_control()
+  control = zipdlbm_control(),
+  start = NULL
 )
 }
 \arguments{
@@ -37,6 +38,9 @@ and forecast them, or \code{"free"} for a separate estimate in each period.}
 \item{family}{A string: the law of the counts, \code{"poisson"} or \code{"negbin"}.}
 
 \item{control}{Options from \code{\link[=zipdlbm_control]{zipdlbm_control()}}.}
+
+\item{start}{\code{NULL}, or labels to start from: a vector for the rows, or a list with \code{rows},
+\code{cols} or both.}
 }
 \value{
 A fit of class \code{zipdlbm}: plain data, which \code{\link[=saveRDS]{saveRDS()}} can store. Read it with
@@ -46,7 +50,8 @@ A fit of class \code{zipdlbm}: plain data, which \code{\link[=saveRDS]{saveRDS()
 \description{
 Fits the zero-inflated Poisson dynamic latent block model of Marchello, Corneli and Bouveyron
 (2024). Rows and columns each fall into clusters, and may change cluster from one period to the
-next. A single matrix is fitted as the static model.
+next. A single matrix is fitted as the static model. Its defaults are the paper's; on real data,
+\code{\link[=cocluster]{cocluster()}} chooses better ones.
 }
 \section{The model}{
 
@@ -61,8 +66,10 @@ Three switches go beyond the paper, and combine freely:
 \item \code{degree_corrected}: the mean is \eqn{u_i(t) v_j(t) \Lambda_{ql}}. The effects \eqn{u} and
 \eqn{v} take up the volume, so that the blocks show affinity. An effect is the row's or
 column's own level, with a Gamma(1, 1) prior, times a Gamma(\eqn{k}, \eqn{k}) factor for each
-period. \eqn{k} is learnt for each side. Rows that are wholly absent from many periods, as
-customers are, still take up one cluster of their own.
+period. \eqn{k} is learnt for each side. A period in which a row or column has no count
+says nothing of its cluster, so no cluster is spent on those that are absent. The search starts
+as that of \code{\link[=cocluster]{cocluster()}} does, on the periods added up, and then goes on with the counts as
+they are.
 \item \code{persistent}: a row or column keeps its cluster with probability \eqn{\rho}, and otherwise
 draws one from the shares. \eqn{\rho} is learnt for each side.
 \item \code{family = "negbin"}: counts are negative binomial, with variance \eqn{\mu + \mu^2 / r} at mean
@@ -96,6 +103,16 @@ interpolated on a grid in the log effects, which moves the bound by about 1 part
 Clusters are numbered from the highest mean intensity down or, with degree correction, from the
 largest total count down, before the networks are trained. Every cluster has a member in some
 period. If the data leave one that was asked for empty, it is dropped with a warning.
+}
+
+\section{A start from your own labels}{
+
+\code{start = list(rows = department)} begins the fit from labels that you already have, and refines
+them. A side's labels are a vector of any kind, with one for each row or column and \code{NA} where it
+is not known. They are matched by name if they have names. For counts they may also be a matrix
+with a column for each period, as \code{\link[=row_clusters]{row_clusters()}} gives. That side has as many clusters as it
+has different labels, and the fit numbers them in its usual way. A side without labels is found
+from the data.
 }
 
 \section{Limits}{

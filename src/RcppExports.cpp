@@ -172,8 +172,8 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_mnar_search
-Rcpp::List cpp_mnar_search(const Rcpp::List& run, const std::vector<int>& tasks, const Rcpp::List& binary, const Rcpp::List& plan, const Rcpp::List& options, double tolerance);
-RcppExport SEXP _latentblocks_cpp_mnar_search(SEXP runSEXP, SEXP tasksSEXP, SEXP binarySEXP, SEXP planSEXP, SEXP optionsSEXP, SEXP toleranceSEXP) {
+Rcpp::List cpp_mnar_search(const Rcpp::List& run, const std::vector<int>& tasks, const Rcpp::List& binary, const Rcpp::List& plan, const Rcpp::List& options, double tolerance, const Rcpp::List& start);
+RcppExport SEXP _latentblocks_cpp_mnar_search(SEXP runSEXP, SEXP tasksSEXP, SEXP binarySEXP, SEXP planSEXP, SEXP optionsSEXP, SEXP toleranceSEXP, SEXP startSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
@@ -182,7 +182,8 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type options(optionsSEXP);
     Rcpp::traits::input_parameter< double >::type tolerance(toleranceSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_mnar_search(run, tasks, binary, plan, options, tolerance));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type start(startSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_mnar_search(run, tasks, binary, plan, options, tolerance, start));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -221,6 +222,45 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type truth(truthSEXP);
     Rcpp::traits::input_parameter< int >::type draws(drawsSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_mnar_gibbs(run, binary, truth, draws));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_pooled_search
+Rcpp::List cpp_pooled_search(const Rcpp::List& run, const std::vector<int>& tasks, const Rcpp::List& counts, const Rcpp::List& plan);
+RcppExport SEXP _latentblocks_cpp_pooled_search(SEXP runSEXP, SEXP tasksSEXP, SEXP countsSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type tasks(tasksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type counts(countsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_pooled_search(run, tasks, counts, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_pooled_refine
+Rcpp::List cpp_pooled_refine(const Rcpp::List& run, const Rcpp::List& counts, const Rcpp::List& start, const Rcpp::LogicalVector& held);
+RcppExport SEXP _latentblocks_cpp_pooled_refine(SEXP runSEXP, SEXP countsSEXP, SEXP startSEXP, SEXP heldSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type counts(countsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type start(startSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::LogicalVector& >::type held(heldSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_pooled_refine(run, counts, start, held));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_pooled_classify
+Rcpp::NumericMatrix cpp_pooled_classify(const Rcpp::List& run, const Rcpp::List& counts, const Rcpp::List& fitted, const Rcpp::List& fresh);
+RcppExport SEXP _latentblocks_cpp_pooled_classify(SEXP runSEXP, SEXP countsSEXP, SEXP fittedSEXP, SEXP freshSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type counts(countsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type fitted(fittedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type fresh(freshSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_pooled_classify(run, counts, fitted, fresh));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -290,6 +330,32 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_block_tables
+Rcpp::List cpp_block_tables(const Rcpp::List& run, const Rcpp::List& counts, const Rcpp::List& labellings, bool degree_corrected, bool tempered, bool with_typicality);
+RcppExport SEXP _latentblocks_cpp_block_tables(SEXP runSEXP, SEXP countsSEXP, SEXP labellingsSEXP, SEXP degree_correctedSEXP, SEXP temperedSEXP, SEXP with_typicalitySEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type counts(countsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type labellings(labellingsSEXP);
+    Rcpp::traits::input_parameter< bool >::type degree_corrected(degree_correctedSEXP);
+    Rcpp::traits::input_parameter< bool >::type tempered(temperedSEXP);
+    Rcpp::traits::input_parameter< bool >::type with_typicality(with_typicalitySEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_block_tables(run, counts, labellings, degree_corrected, tempered, with_typicality));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_merge_tree
+Rcpp::List cpp_merge_tree(const Rcpp::NumericMatrix& count, const Rcpp::NumericMatrix& exposure);
+RcppExport SEXP _latentblocks_cpp_merge_tree(SEXP countSEXP, SEXP exposureSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type count(countSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type exposure(exposureSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_merge_tree(count, exposure));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_zipdlbm_search
 Rcpp::List cpp_zipdlbm_search(const Rcpp::List& run, const std::vector<int>& tasks, const Rcpp::List& problem, const Rcpp::List& options, int first_period);
 RcppExport SEXP _latentblocks_cpp_zipdlbm_search(SEXP runSEXP, SEXP tasksSEXP, SEXP problemSEXP, SEXP optionsSEXP, SEXP first_periodSEXP) {
@@ -305,8 +371,8 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_zipdlbm_smooth
-Rcpp::List cpp_zipdlbm_smooth(const Rcpp::List& run, const Rcpp::List& problem, const Rcpp::List& start, const std::vector<double>& time, const std::vector<int>& hidden, int max_sweeps);
-RcppExport SEXP _latentblocks_cpp_zipdlbm_smooth(SEXP runSEXP, SEXP problemSEXP, SEXP startSEXP, SEXP timeSEXP, SEXP hiddenSEXP, SEXP max_sweepsSEXP) {
+Rcpp::List cpp_zipdlbm_smooth(const Rcpp::List& run, const Rcpp::List& problem, const Rcpp::List& start, const std::vector<double>& time, const std::vector<int>& hidden, int max_sweeps, const Rcpp::LogicalVector& held);
+RcppExport SEXP _latentblocks_cpp_zipdlbm_smooth(SEXP runSEXP, SEXP problemSEXP, SEXP startSEXP, SEXP timeSEXP, SEXP hiddenSEXP, SEXP max_sweepsSEXP, SEXP heldSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
@@ -315,22 +381,35 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const std::vector<double>& >::type time(timeSEXP);
     Rcpp::traits::input_parameter< const std::vector<int>& >::type hidden(hiddenSEXP);
     Rcpp::traits::input_parameter< int >::type max_sweeps(max_sweepsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_zipdlbm_smooth(run, problem, start, time, hidden, max_sweeps));
+    Rcpp::traits::input_parameter< const Rcpp::LogicalVector& >::type held(heldSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_zipdlbm_smooth(run, problem, start, time, hidden, max_sweeps, held));
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_zipdlbm_from_labels
-Rcpp::List cpp_zipdlbm_from_labels(const Rcpp::List& run, const Rcpp::List& problem, const Rcpp::IntegerMatrix& rows, const Rcpp::IntegerMatrix& cols, const std::vector<int>& size, int sweeps);
-RcppExport SEXP _latentblocks_cpp_zipdlbm_from_labels(SEXP runSEXP, SEXP problemSEXP, SEXP rowsSEXP, SEXP colsSEXP, SEXP sizeSEXP, SEXP sweepsSEXP) {
+// cpp_zipdlbm_finish
+Rcpp::List cpp_zipdlbm_finish(const Rcpp::List& run, const std::vector<int>& tasks, const Rcpp::List& problem, const Rcpp::List& starts, const Rcpp::List& plan);
+RcppExport SEXP _latentblocks_cpp_zipdlbm_finish(SEXP runSEXP, SEXP tasksSEXP, SEXP problemSEXP, SEXP startsSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type tasks(tasksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type starts(startsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_zipdlbm_finish(run, tasks, problem, starts, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_zipdlbm_classify
+Rcpp::List cpp_zipdlbm_classify(const Rcpp::List& run, const Rcpp::List& problem, const Rcpp::List& start, int side);
+RcppExport SEXP _latentblocks_cpp_zipdlbm_classify(SEXP runSEXP, SEXP problemSEXP, SEXP startSEXP, SEXP sideSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type problem(problemSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::IntegerMatrix& >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::IntegerMatrix& >::type cols(colsSEXP);
-    Rcpp::traits::input_parameter< const std::vector<int>& >::type size(sizeSEXP);
-    Rcpp::traits::input_parameter< int >::type sweeps(sweepsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_zipdlbm_from_labels(run, problem, rows, cols, size, sweeps));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type start(startSEXP);
+    Rcpp::traits::input_parameter< int >::type side(sideSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_zipdlbm_classify(run, problem, start, side));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -439,18 +518,24 @@ static const R_CallMethodDef CallEntries[] = {
     {"_latentblocks_cpp_count_laws", (DL_FUNC) &_latentblocks_cpp_count_laws, 0},
     {"_latentblocks_cpp_nonzero_chance", (DL_FUNC) &_latentblocks_cpp_nonzero_chance, 2},
     {"_latentblocks_cpp_draw_period", (DL_FUNC) &_latentblocks_cpp_draw_period, 5},
-    {"_latentblocks_cpp_mnar_search", (DL_FUNC) &_latentblocks_cpp_mnar_search, 6},
+    {"_latentblocks_cpp_mnar_search", (DL_FUNC) &_latentblocks_cpp_mnar_search, 7},
     {"_latentblocks_cpp_mnar_compare", (DL_FUNC) &_latentblocks_cpp_mnar_compare, 5},
     {"_latentblocks_cpp_mnar_parameters", (DL_FUNC) &_latentblocks_cpp_mnar_parameters, 2},
     {"_latentblocks_cpp_mnar_gibbs", (DL_FUNC) &_latentblocks_cpp_mnar_gibbs, 4},
+    {"_latentblocks_cpp_pooled_search", (DL_FUNC) &_latentblocks_cpp_pooled_search, 4},
+    {"_latentblocks_cpp_pooled_refine", (DL_FUNC) &_latentblocks_cpp_pooled_refine, 4},
+    {"_latentblocks_cpp_pooled_classify", (DL_FUNC) &_latentblocks_cpp_pooled_classify, 4},
     {"_latentblocks_cpp_stream_step", (DL_FUNC) &_latentblocks_cpp_stream_step, 6},
     {"_latentblocks_cpp_stream_forecast", (DL_FUNC) &_latentblocks_cpp_stream_forecast, 3},
     {"_latentblocks_cpp_sparsity_parts", (DL_FUNC) &_latentblocks_cpp_sparsity_parts, 2},
     {"_latentblocks_cpp_watch_period", (DL_FUNC) &_latentblocks_cpp_watch_period, 3},
     {"_latentblocks_cpp_score_signals", (DL_FUNC) &_latentblocks_cpp_score_signals, 7},
+    {"_latentblocks_cpp_block_tables", (DL_FUNC) &_latentblocks_cpp_block_tables, 6},
+    {"_latentblocks_cpp_merge_tree", (DL_FUNC) &_latentblocks_cpp_merge_tree, 2},
     {"_latentblocks_cpp_zipdlbm_search", (DL_FUNC) &_latentblocks_cpp_zipdlbm_search, 5},
-    {"_latentblocks_cpp_zipdlbm_smooth", (DL_FUNC) &_latentblocks_cpp_zipdlbm_smooth, 6},
-    {"_latentblocks_cpp_zipdlbm_from_labels", (DL_FUNC) &_latentblocks_cpp_zipdlbm_from_labels, 6},
+    {"_latentblocks_cpp_zipdlbm_smooth", (DL_FUNC) &_latentblocks_cpp_zipdlbm_smooth, 7},
+    {"_latentblocks_cpp_zipdlbm_finish", (DL_FUNC) &_latentblocks_cpp_zipdlbm_finish, 5},
+    {"_latentblocks_cpp_zipdlbm_classify", (DL_FUNC) &_latentblocks_cpp_zipdlbm_classify, 4},
     {"_latentblocks_cpp_zipdlbm_parameters", (DL_FUNC) &_latentblocks_cpp_zipdlbm_parameters, 3},
     {"_latentblocks_cpp_cluster_sizes", (DL_FUNC) &_latentblocks_cpp_cluster_sizes, 1},
     {"_latentblocks_cpp_marginal_shares", (DL_FUNC) &_latentblocks_cpp_marginal_shares, 2},

@@ -54,6 +54,21 @@ std::vector<BySide<int>> shapes_from_r(const Rcpp::List& counts) {
   return std::vector<BySide<int>>(Rf_length(counts["periods"]), shape);
 }
 
+BySide<bool> flags_from_r(const Rcpp::LogicalVector& flags) {
+  return {flags.at(kRows) == TRUE, flags.at(kCols) == TRUE};
+}
+
+Labels labels_from_r(const Rcpp::IntegerVector& labels, int clusters) {
+  Labels result(labels.begin(), labels.end());
+  for (int& label : result) {
+    if (label != NA_INTEGER && (label < 1 || label > clusters)) {
+      throw std::invalid_argument("a label is not a cluster");
+    }
+    label = label == NA_INTEGER ? -1 : label - 1;
+  }
+  return result;
+}
+
 SearchOptions search_options_from_r(const Rcpp::List& options) {
   const auto fewest = Rcpp::as<std::vector<int>>(options["fewest"]);
   const auto most = Rcpp::as<std::vector<int>>(options["most"]);

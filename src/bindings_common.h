@@ -9,6 +9,7 @@
 #include <functional>
 #include <vector>
 
+#include "core/partitions.h"
 #include "core/run_context.h"
 #include "core/search_types.h"
 #include "core/sparse_period.h"
@@ -27,6 +28,11 @@ std::uint64_t seed_from_r(const Rcpp::List& run);
 CellList cells_from_r(const Rcpp::List& counts);
 // The numbers of rows and columns of a counts object, once for each period.
 std::vector<BySide<int>> shapes_from_r(const Rcpp::List& counts);
+
+// From a pair, for the rows and the columns.
+BySide<bool> flags_from_r(const Rcpp::LogicalVector& flags);
+// From R's numbers, which run from 1. NA becomes -1. Throws unless the rest are up to `clusters`.
+Labels labels_from_r(const Rcpp::IntegerVector& labels, int clusters);
 
 // From R's search_options().
 SearchOptions search_options_from_r(const Rcpp::List& options);

@@ -4,6 +4,7 @@
 #include <stdexcept>
 #include <string>
 
+#include "core/damaged.h"
 #include "mnar/blocks.h"
 #include "mnar/gibbs.h"
 #include "mnar/mechanisms.h"
@@ -73,6 +74,19 @@ Rcpp::List state_to_r(const State& state) {
                             _["cols"] = side_to_r(kCols), _["trace"] = state.trace);
 }
 
+BySide<RowMatrix> given_from_r(const Rcpp::List& start, const BinaryMatrix& data,
+                               Clusters clusters) {
+  BySide<RowMatrix> given;
+  for (const Side side : kSides) {
+    SEXP posterior = start[side == kRows ? "rows" : "cols"];
+    if (Rf_isNull(posterior)) continue;
+    given[side] = matrix_from_r(posterior);
+    require_intact(given[side].rows() == data.nodes(side) && given[side].cols() == clusters[side],
+                   "its memberships do not match its data");
+  }
+  return given;
+}
+
 Mechanism mechanism_from_r(const std::string& name) {
   if (name == "mcar") return Mechanism::kMcar;
   if (name == "mar") return Mechanism::kMar;
@@ -102,22 +116,25 @@ Rcpp::List mechanism_fit_to_r(const MechanismFit& fit) {
 }  // namespace latentblocks::mnar
 
 // Runs the searches numbered `tasks`. `plan` gives each one's `missingness` and `search` number.
+// `start` has the `rows` and `cols` posteriors to start from, or NULL, and which sides are `held`.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_mnar_search(const Rcpp::List& run, const std::vector<int>& tasks,
                            const Rcpp::List& binary, const Rcpp::List& plan,
-                           const Rcpp::List& options, double tolerance) {
+                           const Rcpp::List& options, double tolerance, const Rcpp::List& start) {
   using namespace latentblocks;
   using namespace latentblocks::mnar;
   const auto missingness = Rcpp::as<std::vector<std::string>>(plan["missingness"]);
   const auto search = Rcpp::as<std::vector<int>>(plan["search"]);
+  const BinaryMatrix data = binary_from_r(binary);
   std::vector<Task> jobs;
   for (const int task : tasks) {
     Task job{missingness_from_r(missingness.at(task - 1)), search_options_from_r(options),
              search.at(task - 1)};
     job.options.first_start = (job.number - 1) * job.options.starts;
+    job.given = given_from_r(start, data, job.options.most);
+    job.held = flags_from_r(start["held"]);
     jobs.push_back(job);
   }
-  const BinaryMatrix data = binary_from_r(binary);
   const Random random(seed_from_r(run));
   std::vector<SearchResult<State>> results;
   run_job(run, [&](const RunContext& context) {

@@ -1,9 +1,10 @@
 #include "bindings_zipdlbm.h"
 
 #include "bindings_dynamics.h"
+#include "zipdlbm/finish.h"
+#include "zipdlbm/new_nodes.h"
 #include "zipdlbm/search.h"
 #include "zipdlbm/smoothing.h"
-#include "zipdlbm/starts.h"
 
 namespace lb = latentblocks;
 namespace zip = latentblocks::zipdlbm;
@@ -18,7 +19,9 @@ struct Problem {
       : cells(lb::cells_from_r(problem["counts"])),
         shapes(lb::shapes_from_r(problem["counts"])),
         model(lb::model_from_r(problem["model"])),
-        tolerance(Rcpp::as<double>(problem["tolerance"])) {}
+        tolerance(Rcpp::as<double>(problem["tolerance"])) {
+    model.ignores_absence = model.effects->absorbs_volume();
+  }
 
   std::vector<lb::SparsePeriod> compress(const lb::RunContext& context) const {
     return lb::compress_periods(cells, shapes, model.empty_nodes(), context);
@@ -48,17 +51,28 @@ Rcpp::List profiles_to_r(const lb::BySide<std::vector<int>>& columns) {
   return Rcpp::List::create(_["rows"] = columns[lb::kRows], _["cols"] = columns[lb::kCols]);
 }
 
-std::vector<lb::Labels> labels_from_r(const Rcpp::IntegerMatrix& labels, int clusters) {
-  std::vector<lb::Labels> periods(labels.ncol(), lb::Labels(labels.nrow()));
-  for (int t = 0; t < labels.ncol(); ++t) {
-    for (int i = 0; i < labels.nrow(); ++i) {
-      if (labels(i, t) < 1 || labels(i, t) > clusters) {
-        throw std::invalid_argument("a label is not a cluster");
-      }
-      periods[t][i] = labels(i, t) - 1;
-    }
-  }
-  return periods;
+// `columns` is from profiles_to_r().
+Rcpp::List found_to_r(const lb::SearchResult<zip::State>& result, const Rcpp::List& columns) {
+  return Rcpp::List::create(_["state"] = lb::state_to_r(result.state), _["profiles"] = columns,
+                            _["trace"] = result.state.trace, _["converged"] = result.converged,
+                            _["visits"] = lb::visits_to_r(result.visits));
+}
+
+zip::FinishPlan finish_plan_from_r(const Rcpp::List& plan) {
+  zip::FinishPlan result;
+  result.options = lb::search_options_from_r(plan["options"]);
+  result.options.most_at_start = 10;
+  result.first_period = Rcpp::as<int>(plan["first_period"]) - 1;
+  result.held = lb::flags_from_r(plan["held"]);
+  result.renumbered = lb::flags_from_r(plan["renumbered"]);
+  result.pooled_start = Rcpp::as<bool>(plan["pooled_start"]);
+  result.automatic = Rcpp::as<bool>(plan["automatic"]);
+  return result;
+}
+
+// Each search goes through the kinds of start from another one.
+int first_start(int task, const lb::SearchOptions& options) {
+  return (task - 1) * (options.starts + 1);
 }
 
 Rcpp::RObject network_to_r(const std::optional<lb::OdeNetwork>& network) {
@@ -81,7 +95,7 @@ Rcpp::List cpp_zipdlbm_search(const Rcpp::List& run, const std::vector<int>& tas
     const std::vector<lb::SparsePeriod> periods = input.compress(context);
     context.run_tasks(static_cast<int>(tasks.size()), [&](int k, const lb::RunContext& own) {
       lb::SearchOptions search = shared;
-      search.first_start = (tasks[k] - 1) * (shared.starts + 1);
+      search.first_start = first_start(tasks[k], shared);
       lb::Random random = seed.child(tasks[k]);
       const zip::Engine engine(periods, input.model, input.tolerance, own);
       found[k] = zip::search_clusters(engine, search, first_period - 1, random);
@@ -92,10 +106,7 @@ Rcpp::List cpp_zipdlbm_search(const Rcpp::List& run, const std::vector<int>& tas
   Rcpp::List results(found.size());
   for (R_xlen_t k = 0; k < results.size(); ++k) {
     const lb::SearchResult<zip::State> result = std::move(found[k]);
-    results[k] =
-        Rcpp::List::create(_["state"] = lb::state_to_r(result.state), _["profiles"] = profiles,
-                           _["trace"] = result.state.trace, _["converged"] = result.converged,
-                           _["visits"] = lb::visits_to_r(result.visits));
+    results[k] = found_to_r(result, profiles);
   }
   return results;
 }
@@ -103,17 +114,18 @@ Rcpp::List cpp_zipdlbm_search(const Rcpp::List& run, const std::vector<int>& tas
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_zipdlbm_smooth(const Rcpp::List& run, const Rcpp::List& problem,
                               const Rcpp::List& start, const std::vector<double>& time,
-                              const std::vector<int>& hidden, int max_sweeps) {
+                              const std::vector<int>& hidden, int max_sweeps, const Rcpp::LogicalVector& held) {
   const Problem input(problem);
   const lb::Random random = lb::Random(lb::seed_from_r(run)).child(0);
   zip::State state = lb::state_from_r(start);
   lb::OdeOptions options;
   options.hidden = hidden;
+  const lb::BySide<bool> kept = lb::flags_from_r(held);
   zip::Smoothed smoothed;
   lb::run_job(run, [&](const lb::RunContext& context) {
     const std::vector<lb::SparsePeriod> periods = input.compress(context);
     const zip::Engine engine(periods, input.model, input.tolerance, context);
-    smoothed = zip::smooth_with_odes(engine, state, time, options, max_sweeps, random);
+    smoothed = zip::smooth_with_odes(engine, state, time, options, max_sweeps, kept, random);
   });
   const zip::Networks& networks = smoothed.networks;
   return Rcpp::List::create(
@@ -124,28 +136,56 @@ Rcpp::List cpp_zipdlbm_smooth(const Rcpp::List& run, const Rcpp::List& problem,
                                          _["sparsity"] = network_to_r(networks.sparsity)));
 }
 
-// Sweeps from given labels, nodes x periods, with free shares.
+// One fit for each task number, from that element of `starts`. Each has `rows` and `cols`, as
+// sides_from_r() takes them.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_zipdlbm_from_labels(const Rcpp::List& run, const Rcpp::List& problem,
-                                   const Rcpp::IntegerMatrix& rows, const Rcpp::IntegerMatrix& cols,
-                                   const std::vector<int>& size, int sweeps) {
+Rcpp::List cpp_zipdlbm_finish(const Rcpp::List& run, const std::vector<int>& tasks,
+                              const Rcpp::List& problem, const Rcpp::List& starts,
+                              const Rcpp::List& plan) {
   const Problem input(problem);
-  const lb::BySide<std::vector<lb::Labels>> labels{labels_from_r(rows, size.at(lb::kRows)),
-                                                   labels_from_r(cols, size.at(lb::kCols))};
-  const lb::Clusters clusters{size.at(lb::kRows), size.at(lb::kCols)};
-  zip::State state;
+  zip::FinishPlan shared = finish_plan_from_r(plan);
+  shared.tolerance = input.tolerance;
+  std::vector<lb::BySide<zip::SideEstimates>> given;
+  given.reserve(tasks.size());
+  for (const int task : tasks) given.push_back(lb::sides_from_r(starts.at(task - 1)));
+  const lb::Random seed(lb::seed_from_r(run));
+  std::vector<zip::Finished> found(tasks.size());
   lb::BySide<std::vector<int>> columns;
-  lb::Score score;
-  bool converged = false;
   lb::run_job(run, [&](const lb::RunContext& context) {
     const std::vector<lb::SparsePeriod> periods = input.compress(context);
-    const zip::Engine engine(periods, input.model, input.tolerance, context);
-    state = zip::Starts(engine, clusters, 0).from_node_labels(labels, clusters);
-    converged = engine.improve(state, sweeps);
-    score = engine.score(state);
+    context.run_tasks(static_cast<int>(tasks.size()), [&](int k, const lb::RunContext& own) {
+      zip::FinishPlan steps = shared;
+      steps.options.first_start = first_start(tasks[k], shared.options);
+      lb::Random random = seed.child(tasks[k]);
+      found[k] = zip::finish(periods, input.model, given[k], steps, random, own);
+    });
     columns = posterior_columns(periods);
   });
-  return Rcpp::List::create(_["state"] = lb::state_to_r(state),
-                            _["profiles"] = profiles_to_r(columns), _["trace"] = state.trace,
-                            _["converged"] = converged, _["icl"] = score.icl, _["bic"] = score.bic);
+  const Rcpp::List profiles = profiles_to_r(columns);
+  Rcpp::List results(found.size());
+  for (R_xlen_t k = 0; k < results.size(); ++k) {
+    const zip::Finished finished = std::move(found[k]);
+    Rcpp::List result = found_to_r(finished.result, profiles);
+    result["switches"] = Rcpp::List::create(_["zero_inflated"] = finished.model.zero_inflated,
+                                            _["persistent"] = finished.model.persistent,
+                                            _["family"] = finished.model.law.traits().family);
+    results[k] = result;
+  }
+  return results;
+}
+
+// The problem's counts have new nodes on `side`, from 0, and `start` is as classify_new_nodes() takes
+// it, with a profile for each node. Gives the posteriors of that side, as state_to_r() does.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_zipdlbm_classify(const Rcpp::List& run, const Rcpp::List& problem,
+                                const Rcpp::List& start, int side) {
+  const Problem input(problem);
+  zip::State state = lb::state_from_r(start);
+  lb::run_job(run, [&](const lb::RunContext& context) {
+    const std::vector<lb::SparsePeriod> periods =
+        lb::compress_periods(input.cells, input.shapes, lb::EmptyNodes::kSeparate, context);
+    const zip::Engine engine(periods, input.model, input.tolerance, context);
+    zip::classify_new_nodes(engine, state, lb::kSides.at(side));
+  });
+  return lb::state_to_r(state)[side == lb::kRows ? "rows" : "cols"];
 }

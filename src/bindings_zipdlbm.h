@@ -20,6 +20,10 @@ zipdlbm::State state_from_r(const Rcpp::List& state);
 Rcpp::List past_to_r(const zipdlbm::Past& past);
 zipdlbm::Past past_from_r(const Rcpp::List& past);
 
+// Views of a list's `rows` and `cols`, which must outlive them. Each has a `posterior`, clusters x
+// profiles, and each node's `profile` in each period, and may have an `effect`.
+BySide<zipdlbm::SideEstimates> sides_from_r(const Rcpp::List& sides);
+
 // A view of the list from R's count_estimates(), which must outlive it.
 zipdlbm::Estimates estimates_from_r(const Rcpp::List& estimates);
 

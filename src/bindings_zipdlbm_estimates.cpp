@@ -35,9 +35,13 @@ zipdlbm::SideEstimates side_estimates_from_r(const Rcpp::List& side) {
 
 }  // namespace
 
+BySide<zipdlbm::SideEstimates> sides_from_r(const Rcpp::List& sides) {
+  return {side_estimates_from_r(sides["rows"]), side_estimates_from_r(sides["cols"])};
+}
+
 zipdlbm::Estimates estimates_from_r(const Rcpp::List& estimates) {
   zipdlbm::Estimates result{
-      {side_estimates_from_r(estimates["rows"]), side_estimates_from_r(estimates["cols"])},
+      sides_from_r(estimates),
       matrix_from_r(estimates["intensity"]),
       vector_from_r(estimates["sparsity"]),
       law_from_r(estimates["law"]),

@@ -4,6 +4,8 @@
 #include <limits>
 #include <numeric>
 
+#include "core/kernels.h"
+
 namespace latentblocks {
 namespace {
 
@@ -22,19 +24,22 @@ RowMatrix seed_centres(const RowMatrix& points, int clusters, Random& random) {
 
 // Labels each point with its nearest centre, and returns the sum of squared distances.
 double assign(const RowMatrix& points, const RowMatrix& centres, Labels& labels) {
-  double total = 0;
-  for (Index i = 0; i < points.rows(); ++i) {
-    double nearest = kInfinity;
-    for (int k = 0; k < centres.rows(); ++k) {
-      const double distance = (points.row(i) - centres.row(k)).squaredNorm();
-      if (distance < nearest) {
-        nearest = distance;
-        labels[i] = k;
-      }
+  // |x - c|^2 = |x|^2 + |c|^2 - 2 x'c, for all the centres at once.
+  const Offset width = padded(static_cast<int>(centres.rows()));
+  const RowMatrix table = zero_padded(Matrix(-2 * centres.transpose()), points.cols(), width);
+  const Vector lengths = zero_padded(Vector(centres.rowwise().squaredNorm()), width, 1);
+  Vector distance(width);
+  double total = points.squaredNorm();
+  vectorised([&] {
+    for (Index i = 0; i < points.rows(); ++i) {
+      std::copy_n(lengths.data(), width, distance.data());
+      add_product({&points(i, 0), 1, points.cols(), 0}, table.data(), width, distance.data());
+      const double* nearest = std::min_element(distance.data(), distance.data() + centres.rows());
+      labels[i] = static_cast<int>(nearest - distance.data());
+      total += *nearest;
     }
-    total += nearest;
-  }
-  return total;
+  });
+  return std::max(total, 0.0);
 }
 
 void recentre(const RowMatrix& points, const Labels& labels, RowMatrix& centres) {
@@ -105,6 +110,17 @@ Labels kmeans_labels(const RowMatrix& points, int clusters, Random& random,
     }
   }
   return best;
+}
+
+Labels sampled_kmeans_labels(const RowMatrix& points, const std::vector<int>& sample, int clusters,
+                             Random& random, const RunContext& context) {
+  RowMatrix chosen(sample.size(), points.cols());
+  for (Index k = 0; k < chosen.rows(); ++k) chosen.row(k) = points.row(sample[k]);
+  RowMatrix centres = RowMatrix::Zero(clusters, points.cols());
+  recentre(chosen, kmeans_labels(chosen, clusters, random, context, 1), centres);
+  Labels labels(points.rows());
+  assign(points, centres, labels);
+  return labels;
 }
 
 }  // namespace latentblocks

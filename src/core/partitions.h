@@ -23,4 +23,8 @@ Labels quantile_labels(const std::vector<double>& value, const std::vector<doubl
 Labels kmeans_labels(const RowMatrix& points, int clusters, Random& random,
                      const RunContext& context, int restarts = 3);
 
+// One run of k-means on the points in `sample`. Every point then takes its nearest centre.
+Labels sampled_kmeans_labels(const RowMatrix& points, const std::vector<int>& sample, int clusters,
+                             Random& random, const RunContext& context);
+
 }  // namespace latentblocks

@@ -39,7 +39,19 @@ class Search {
 
   // Skips the short runs.
   SearchResult<State> run_from(State start) {
+    offer(std::move(start));
+    return climb();
+  }
+
+  // The steps of a run, for a caller that looks at one start before it asks for more.
+  const State& offer(State start) {
     consider(start, "start");
+    return best_.state;
+  }
+
+  void offer_short_runs() { offer(best_short_run()); }
+
+  SearchResult<State> climb() {
     BySide<bool> rested{false, false};
     for (Side side = kRows; !rested[kRows] || !rested[kCols]; side = other(side)) {
       if (rested[side]) continue;
@@ -63,14 +75,15 @@ class Search {
     return best_criterion_ - before > part * (std::abs(before) + 1);
   }
 
-  // Starts on a searched side climb a geometric ladder from two clusters to the most.
+  // Starts on a searched side climb a geometric ladder from two clusters to the largest start.
   Clusters start_size(int index) const {
     constexpr int kRungs = 3;
     Clusters size;
     for (const Side side : kSides) {
       const double low = std::clamp(2, options_.fewest[side], options_.most[side]);
+      const double high = options_.largest_start()[side];
       const double rung = (index % kRungs + 1.0) / kRungs;
-      size[side] = static_cast<int>(std::lround(low * std::pow(options_.most[side] / low, rung)));
+      size[side] = static_cast<int>(std::lround(low * std::pow(high / low, rung)));
     }
     return size;
   }

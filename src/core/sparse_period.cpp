@@ -1,6 +1,7 @@
 #include "core/sparse_period.h"
 
 #include <cmath>
+#include <cstddef>
 #include <numeric>
 #include <stdexcept>
 
@@ -88,6 +89,23 @@ std::vector<int> PeriodSide::profile_of_node() const {
 double PeriodSide::total(int profile) const {
   return std::accumulate(positive.count.begin() + positive.start[profile],
                          positive.count.begin() + positive.start[profile + 1], 0.0);
+}
+
+std::vector<int> cut_profiles(const PeriodSide& nodes) {
+  constexpr std::ptrdiff_t kCellsPerRun = 1 << 17;
+  constexpr std::ptrdiff_t kCellsPerNode = 16;
+  const auto work = [&](std::ptrdiff_t profile) {
+    return kCellsPerNode * profile + nodes.positive.start[profile] +
+           nodes.unobserved.start[profile];
+  };
+  const int n = nodes.n_profiles();
+  const std::ptrdiff_t runs = work(n) / kCellsPerRun + 1;
+  std::vector<int> cuts{0};
+  for (int profile = 0; profile < n && static_cast<std::ptrdiff_t>(cuts.size()) < runs; ++profile) {
+    if (work(profile) * runs >= work(n) * static_cast<std::ptrdiff_t>(cuts.size())) cuts.push_back(profile);
+  }
+  cuts.push_back(n);
+  return cuts;
 }
 
 std::vector<SparsePeriod> compress_periods(const CellList& cells,

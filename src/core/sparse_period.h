@@ -40,9 +40,14 @@ struct PeriodSide {
     return profile < n_listed_nodes() ? 1 : n_nodes - n_listed_nodes();
   }
   std::vector<int> profile_of_node() const;
+  bool is_absent(int profile) const { return positive.start[profile] == positive.start[profile + 1]; }
   // The sum of a profile's counts.
   double total(int profile) const;
 };
+
+// Cuts the profiles into runs of about equal work. The cuts depend on the data alone, so the order
+// of every sum is the same on any number of threads. The first is 0, and the last the end.
+std::vector<int> cut_profiles(const PeriodSide& nodes);
 
 struct SparsePeriod {
   BySide<PeriodSide> side;

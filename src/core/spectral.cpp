@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/kernels.h"
+
 namespace latentblocks {
 namespace {
 
@@ -67,6 +69,31 @@ Matrix lanczos_eigenvectors(GramProduct& gram, int rank, int basis, Random& rand
   return solver.eigenvectors();
 }
 
+// Turns the columns of `block` into its left singular vectors, strongest first, and returns the
+// singular values. Directions that it lacks become zero.
+Vector orthonormalise(RowMatrix& block) {
+  const Offset width = block.cols();
+  RowMatrix gram = RowMatrix::Zero(width, width);
+  vectorised([&] {
+    for (Index i = 0; i < block.rows(); ++i) {
+      add_outer({&block(i, 0), 1, width, width}, &block(i, 0), width, gram.data());
+    }
+  });
+  const Eigen::SelfAdjointEigenSolver<Matrix> solver{Matrix(gram)};
+  const Eigen::ArrayXd values = solver.eigenvalues().reverse().cwiseMax(0).cwiseSqrt();
+  const Vector inverse = (values > 1e-6 * values[0]).select(values.inverse(), 0);
+  const RowMatrix rotation = solver.eigenvectors().rowwise().reverse() * inverse.asDiagonal();
+  Vector before(width);
+  vectorised([&] {
+    for (Index i = 0; i < block.rows(); ++i) {
+      before = block.row(i);
+      block.row(i).setZero();
+      add_product({before.data(), 1, width, width}, rotation.data(), width, &block(i, 0));
+    }
+  });
+  return values;
+}
+
 }  // namespace
 
 void normalise_degrees(std::vector<MatrixEntry>& entries, BySide<int> shape) {
@@ -102,6 +129,18 @@ Embedding spectral_embedding(const std::vector<MatrixEntry>& entries, BySide<int
     result.points[other(side)].col(k) = image;
   }
   return result;
+}
+
+RowMatrix iterate_subspace(const std::function<void(RowMatrix&)>& gram_product, int n, int rank,
+                           Random& random) {
+  constexpr int kSteps = 5;
+  RowMatrix block = RowMatrix::NullaryExpr(n, padded(rank), [&] { return random.uniform() - 0.5; });
+  Vector eigenvalues;
+  for (int step = 0; step < kSteps; ++step) {
+    gram_product(block);
+    eigenvalues = orthonormalise(block);
+  }
+  return block.leftCols(rank) * eigenvalues.head(rank).cwiseSqrt().asDiagonal();
 }
 
 RowMatrix unit_directions(const RowMatrix& points, int rank) {

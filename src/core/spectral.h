@@ -1,6 +1,7 @@
 // Spectral embeddings, for starting partitions.
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "core/linear_algebra.h"
@@ -30,6 +31,12 @@ void normalise_degrees(std::vector<MatrixEntry>& entries, BySide<int> shape);
 // lacks are zero.
 Embedding spectral_embedding(const std::vector<MatrixEntry>& entries, BySide<int> shape, int rank,
                              Random& random, const RunContext& context);
+
+// The `rank` leading directions of n points, as in Embedding, by a few steps of subspace iteration.
+// `gram_product` multiplies a block of vectors, n x a padded width, by X X' in place. Where many
+// rough directions are wanted, this makes far fewer passes over the matrix than Lanczos does.
+RowMatrix iterate_subspace(const std::function<void(RowMatrix&)>& gram_product, int n, int rank,
+                           Random& random);
 
 // The first `rank` coordinates of each point, scaled to unit length. Zero points stay zero.
 RowMatrix unit_directions(const RowMatrix& points, int rank);

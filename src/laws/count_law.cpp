@@ -17,7 +17,7 @@ std::vector<CountLaw> each_law(std::index_sequence<kIndex...>) {
 void add_counts(const SparsePeriod& period, Histogram& histogram) {
   std::array<double, 256> small{};
   for (const double x : period.side[kRows].positive.count) {
-    (x < small.size() ? small[static_cast<int>(x)] : histogram[x]) += 1;
+    (x < small.size() && x == std::floor(x) ? small[static_cast<int>(x)] : histogram[x]) += 1;
   }
   for (std::size_t x = 1; x < small.size(); ++x) {
     if (small[x] > 0) histogram[static_cast<double>(x)] += small[x];

@@ -120,9 +120,10 @@ double estimate_blocks(const BinaryMatrix& data, Missingness missingness, Side s
   return of_values + binomial_log_likelihood(missing, observed, rate);
 }
 
-void update_plain_side(const BinaryMatrix& data, Missingness missingness, Side side, State& state) {
+namespace {
+
+void relabel_plain_side(const BinaryMatrix& data, Missingness missingness, Side side, State& state) {
   constexpr double kCutoff = 23;  // A probability of 1e-10.
-  refresh_tallies(data, side, state);
   if (state.parameters.probability.size() == 0) estimate_blocks(data, missingness, side, state);
   RowMatrix& posterior = state.posterior[side];
   RowMatrix scores =
@@ -133,6 +134,14 @@ void update_plain_side(const BinaryMatrix& data, Missingness missingness, Side s
     update_membership(&scores(i, 0), static_cast<int>(posterior.cols()), kCutoff, false,
                       &posterior(i, 0));
   }
+}
+
+}  // namespace
+
+void update_plain_side(const BinaryMatrix& data, Missingness missingness, Side side, bool held,
+                       State& state) {
+  refresh_tallies(data, side, state);
+  if (!held) relabel_plain_side(data, missingness, side, state);
   state.bound = estimate_blocks(data, missingness, side, state) +
                 membership_bound(state.posterior[kRows]) + membership_bound(state.posterior[kCols]);
 }

@@ -34,7 +34,8 @@ void update_membership(const double* score, int clusters, double cutoff, bool ke
 // the expected log-likelihood.
 double estimate_blocks(const BinaryMatrix& data, Missingness missingness, Side side, State& state);
 
-// For a model without effects: updates the memberships of `side`, the blocks and the bound.
-void update_plain_side(const BinaryMatrix& data, Missingness missingness, Side side, State& state);
+// For a model without effects: updates the memberships of `side` unless they are `held`, the blocks
+// and the bound.
+void update_plain_side(const BinaryMatrix& data, Missingness missingness, Side side, bool held, State& state);
 
 }  // namespace latentblocks::mnar

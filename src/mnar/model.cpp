@@ -1,6 +1,7 @@
 #include "mnar/model.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "core/search.h"
 #include "core/simd.h"
@@ -44,6 +45,7 @@ std::vector<SearchResult<State>> run_searches(const BinaryMatrix& data,
     if (task.missingness == Missingness::kMar) {
       task.options.fewest = task.options.most = {1, 1};
       task.options.starts = 1;
+      task.given = {};
     }
     Model model(data, embeddings, task, tolerance, share);
     Random stream = random.child(task.number);
@@ -58,21 +60,24 @@ Model::Model(const BinaryMatrix& data, const Embeddings& embeddings, const Task&
       embeddings_(embeddings),
       missingness_(task.missingness),
       options_(task.options),
+      given_(task.given),
       context_(context),
-      em_(data, task.missingness, tolerance, context) {}
+      em_(data, task.missingness, tolerance, context, task.held) {}
 
 State Model::start(int index, Clusters clusters, Random& random) const {
   const BySide<RowMatrix>& points = embeddings_[index % embeddings_.size()];
   const int rank = std::min({clusters[kRows], clusters[kCols], static_cast<int>(points[0].cols())});
   // A point's length grows with the cells observed, so some starts look at its direction alone.
   const bool by_direction = !data_.complete() && index / 2 % 2 == 0;
-  BySide<Labels> labels;
+  BySide<RowMatrix> posterior = given_;
   for (const Side side : kSides) {
+    if (posterior[side].size() > 0) continue;
     const RowMatrix features =
         by_direction ? unit_directions(points[side], rank) : points[side].leftCols(rank);
-    labels[side] = kmeans_labels(features, clusters[side], random, context_, 1);
+    const Labels labels = kmeans_labels(features, clusters[side], random, context_, 1);
+    posterior[side] = hard_posterior(labels, clusters[side]);
   }
-  return em_.start_from(labels, clusters);
+  return em_.start_from(std::move(posterior));
 }
 
 void Model::remove_cluster(State& state, Side side, int cluster) const {

@@ -14,6 +14,8 @@ struct Task {
   Missingness missingness;
   SearchOptions options;
   int number;  // Names its random stream.
+  BySide<RowMatrix> given{};  // The posteriors from which a side starts. Empty to leave it open.
+  BySide<bool> held{false, false};  // Whether they stay as they are.
 };
 
 // Runs the tasks on the context's threads. A result depends only on its task and on `random`.
@@ -51,6 +53,7 @@ class Model {
   const Embeddings& embeddings_;
   Missingness missingness_;
   SearchOptions options_;
+  BySide<RowMatrix> given_;
   RunContext context_;
   VariationalEm em_;
 };

@@ -8,15 +8,13 @@
 namespace latentblocks::mnar {
 
 VariationalEm::VariationalEm(const BinaryMatrix& data, Missingness missingness, double tolerance,
-                             const RunContext& context)
-    : data_(data), missingness_(missingness), tolerance_(tolerance), context_(context) {}
+                             const RunContext& context, BySide<bool> held)
+    : data_(data), missingness_(missingness), tolerance_(tolerance), context_(context), held_(held) {}
 
-State VariationalEm::start_from(const BySide<Labels>& labels, Clusters clusters) const {
+State VariationalEm::start_from(BySide<RowMatrix> posterior) const {
   constexpr int kSettlingSweeps = 3;
   State state;
-  for (const Side side : kSides) {
-    state.posterior[side] = hard_posterior(labels[side], clusters[side]);
-  }
+  state.posterior = std::move(posterior);
   if (!has_effects(missingness_)) return state;
   refresh_tallies(data_, kRows, state);
   estimate_blocks(data_, missingness_, kRows, state);
@@ -58,10 +56,11 @@ void VariationalEm::update_side_with_effects(State& state, Relabel relabel) cons
 void VariationalEm::sweep(State& state, Relabel relabel) const {
   for (int k = 0; k < 2; ++k) {
     context_.check();
+    const bool held = held_[state.next_side];
     if (has_effects(missingness_)) {
-      update_side_with_effects(state, relabel);
+      update_side_with_effects(state, held ? Relabel::kNo : relabel);
     } else {
-      update_plain_side(data_, missingness_, state.next_side, state);
+      update_plain_side(data_, missingness_, state.next_side, held, state);
     }
     state.next_side = other(state.next_side);
   }

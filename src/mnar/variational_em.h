@@ -11,11 +11,12 @@ namespace latentblocks::mnar {
 
 class VariationalEm {
  public:
-  // A fit has converged when a sweep raises the bound by less than `tolerance` times its size.
+  // A fit has converged when a sweep raises the bound by less than `tolerance` times its size. The
+  // posteriors of a `held` side never change.
   VariationalEm(const BinaryMatrix& data, Missingness missingness, double tolerance,
-                const RunContext& context);
+                const RunContext& context, BySide<bool> held = {false, false});
 
-  State start_from(const BySide<Labels>& labels, Clusters clusters) const;
+  State start_from(BySide<RowMatrix> posterior) const;
 
   // To be called once the clusters of a state have been changed by hand.
   void restart(State& state, Side first) const;
@@ -37,6 +38,7 @@ class VariationalEm {
   Missingness missingness_;
   double tolerance_;
   RunContext context_;
+  BySide<bool> held_;
 };
 
 inline Clusters clusters_of(const State& state) {

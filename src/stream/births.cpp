@@ -98,7 +98,7 @@ std::unique_ptr<Engine> release(const Engine& engine, const Birth& birth, bool b
   if (past.exposure == engine.past().exposure) return nullptr;
   if (blend) {
     Matrix& last = past.side[birth.side].last_posterior;
-    last = zipdlbm::zero_padded(last, last.rows(), birth.cluster + 1);
+    last = zero_padded(last, last.rows(), birth.cluster + 1);
     last.col(birth.cluster) = last.col(birth.parent) /= 2;
   }
   return std::make_unique<Engine>(engine.periods(), engine.model(), engine.tolerance(),

@@ -11,7 +11,7 @@ constexpr Index kFrozenKept = 12;
 
 // A cluster that was born later has zeros before.
 Matrix all_counts(const Series& series) {
-  Matrix counts = zipdlbm::zero_padded(series.frozen, series.frozen.rows() + series.open.rows(),
+  Matrix counts = zero_padded(series.frozen, series.frozen.rows() + series.open.rows(),
                                        series.open.cols());
   counts.bottomRows(series.open.rows()) = series.open;
   return counts;

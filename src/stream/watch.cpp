@@ -72,7 +72,7 @@ std::optional<Change> watch_period(Watch& watch, const WatchedPeriod& period,
       n > 0 && period.next_sizes.size() == n && static_cast<Index>(period.parents.size()) == n,
       "its clusters do not match its births");
   const LogRatios ratios = log_ratios(period.sizes, period.parents);
-  const Vector value = ratios.value + zipdlbm::zero_padded(watch.offset, n - 1, 1);
+  const Vector value = ratios.value + zero_padded(watch.offset, n - 1, 1);
   watch.offset = value - log_ratios(period.next_sizes, period.parents).value;
   const double correlation = update_correlation(watch.churn, period.memberships);
   return observe(watch.detector, {period.number, value, ratios.least_variance, correlation},

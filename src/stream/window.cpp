@@ -132,11 +132,11 @@ State search_first_period(const Engine& engine, SearchOptions options, Random ra
 void forget_withdrawn(Window& window, Clusters kept) {
   Past& past = window.past;
   if (past.count.size() == 0) return;
-  past.count = zipdlbm::zero_padded(past.count, kept[kRows], kept[kCols]);
-  past.exposure = zipdlbm::zero_padded(past.exposure, kept[kRows], kept[kCols]);
+  past.count = zero_padded(past.count, kept[kRows], kept[kCols]);
+  past.exposure = zero_padded(past.exposure, kept[kRows], kept[kCols]);
   for (const Side side : kSides) {
     Matrix& frozen = window.series[side].frozen;
-    frozen = zipdlbm::zero_padded(frozen, frozen.rows(), kept[side]);
+    frozen = zero_padded(frozen, frozen.rows(), kept[side]);
   }
 }
 

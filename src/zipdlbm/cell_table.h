@@ -18,11 +18,17 @@ class CellTable {
   // Adds to the result of every node.
   void add_offset(const Vector& by_cluster);
 
+  // Writes what add_offset() added.
+  LATENTBLOCKS_INLINE void evaluate_without_cells(double* result) const {
+    for (Offset k = 0; k < view_.width; k += Pack::kSize) {
+      Pack::load(offset_.data() + k).store(result + k);
+    }
+  }
+
   // Writes the node's value for each of its possible clusters.
   LATENTBLOCKS_INLINE void evaluate(const NodeSums& sums, int profile, double* result) const {
     const Offset width = view_.width;
-    for (Offset k = 0; k < width; k += Pack::kSize)
-      Pack::load(offset_.data() + k).store(result + k);
+    evaluate_without_cells(result);
     for_knots(view_.grid, profile, [&](Offset knot, double weight) {
       add_scaled(weight, all_zero_.data() + knot * width, width, result);
     });

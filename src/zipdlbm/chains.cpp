@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "zipdlbm/kernels.h"
+#include "core/kernels.h"
 #include "zipdlbm/memberships.h"
 
 namespace latentblocks::zipdlbm {

@@ -106,7 +106,7 @@ void Engine::check_shapes(const State& state) const {
   }
 }
 
-void Engine::resume(State& state) const {
+void Engine::resume(State& state, BySide<bool> held) const {
   check_shapes(state);
   state.momentum = {};
   context_.parallel_for(2, [&](int index) {
@@ -114,13 +114,17 @@ void Engine::resume(State& state) const {
     SideState& own = state.side[side];
     own.effects.grid.assign(periods_.size(), EffectGrid());
     effects_[side]->lay_grids(own.effects);
-    count_members(own, periods_, side);
+    if (held[side]) {
+      count_held_members(own, periods_, side, model_.persistent);
+    } else {
+      count_members(own, periods_, side);
+    }
   });
   state.sums.resize(periods_.size());
 }
 
 void Engine::prepare(State& state, const Hold& hold) const {
-  resume(state);
+  resume(state, hold.posteriors);
   for (const Side side : kSides) {
     // With persistence, the sizes do not say how many labels were drawn.
     if (!hold.shares[side] && !model_.persistent) fit_shares(state.side[side]);
@@ -137,7 +141,7 @@ void Engine::count_blocks(State& state) const {
   });
 }
 
-void Engine::update_side(State& state, Side side, bool with_effects) const {
+void Engine::update_side(State& state, Side side, bool held, bool with_effects) const {
   const bool with_sums = side == last_side_;
   SideState& own = state.side[side];
   // Chains and effects need every period before they settle, so the blocks must wait for them.
@@ -145,13 +149,14 @@ void Engine::update_side(State& state, Side side, bool with_effects) const {
   std::vector<RowMatrix> gradient(periods_.size());
   Vector entropy(periods_.size());
   context_.run_tasks(periods_.size(), [&](int t, const RunContext& inner) {
-    const PassPlan plan{true, with_effects ? &gradient[t] : nullptr, !model_.persistent,
-                        with_sums && settles_at_once};
+    const PassPlan plan{!held, with_effects ? &gradient[t] : nullptr, !held && !model_.persistent,
+                        with_sums && settles_at_once, model_.ignores_absence};
+    if (held && !with_effects && !plan.count) return;
     entropy[t] = pass_period(SideView(periods_[t], state, t, side), plan, state, inner);
   });
-  if (model_.persistent) {
+  if (!held && model_.persistent) {
     smooth_chains(own, past_.side[side], context_);
-  } else {
+  } else if (!held) {
     own.totals.entries = own.totals.sizes;
     own.totals.entropy = entropy.sum();
   }
@@ -184,8 +189,9 @@ double Engine::update_parameters(State& state, const Hold& hold) const {
 // Returns the bound.
 double Engine::sweep(State& state, const Hold& hold, bool with_effects) const {
   apply_momentum(state);
-  update_side(state, other(last_side_), with_effects);
-  update_side(state, last_side_, with_effects);
+  for (const Side side : {other(last_side_), last_side_}) {
+    update_side(state, side, hold.posteriors[side], with_effects);
+  }
   context_.tick();
   return update_parameters(state, hold);
 }
@@ -197,7 +203,9 @@ bool Engine::improve(State& state, int sweeps, const Hold& hold) const {
   bool settled = false;
   for (int k = 0; k < sweeps; ++k) {
     const std::size_t done = state.trace.size();
-    const bool with_effects = effects_[kRows]->is_due(done, settled);
+    // With no labels to wait for, a sweep that left the effects out would do nothing.
+    const bool only_effects = hold.posteriors[kRows] && hold.posteriors[kCols];
+    const bool with_effects = effects_[kRows]->is_due(done, settled || only_effects);
     const double before = state.elbo();
     std::optional<Undo> undo;
     if (has_momentum(state)) undo.emplace(state, last_side_);
@@ -212,6 +220,19 @@ bool Engine::improve(State& state, int sweeps, const Hold& hold) const {
     if (settled && (with_effects || !effects_[kRows]->is_due(done + 1, true))) return true;
   }
   return false;
+}
+
+void Engine::classify(State& state, Side side) const {
+  constexpr int kRounds = 3;
+  resume(state);
+  const double shape = state.side[side].effects.shape;
+  // The effects go first, since a node's volume would otherwise choose its cluster.
+  for (const bool held : {true, false}) {
+    for (int round = 0; round < kRounds; ++round) {
+      update_side(state, side, held, model_.effects->absorbs_volume());
+      state.side[side].effects.shape = shape;
+    }
+  }
 }
 
 BlockLikelihood Engine::likelihood(const State& state) const {

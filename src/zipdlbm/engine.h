@@ -13,10 +13,12 @@
 
 namespace latentblocks::zipdlbm {
 
-// Parameters that the M-step leaves as they are, because a network supplies them.
+// What a sweep leaves as it is: parameters that a network supplies, or posteriors that were found
+// another way. The bound holds for any posteriors.
 struct Hold {
   BySide<bool> shares{false, false};
   bool sparsity = false;
+  BySide<bool> posteriors{false, false};
 };
 
 class Engine {
@@ -37,8 +39,12 @@ class Engine {
   bool improve(State& state, int sweeps, const Hold& hold = {}) const;
 
   // Readies a touched state for improve() without fitting its parameters to its posteriors: for a
-  // state that was stored, or whose parameters are better than its posteriors.
-  void resume(State& state) const;
+  // state that was stored, or whose parameters are better than its posteriors. `held` is as in
+  // Hold::posteriors.
+  void resume(State& state, BySide<bool> held = {false, false}) const;
+
+  // Fits the posteriors and the effects of one side, with all else as it stands: for new nodes.
+  void classify(State& state, Side side) const;
 
   // These need a state that has been swept.
   Score score(const State& state) const;
@@ -54,7 +60,7 @@ class Engine {
  private:
   void check_shapes(const State& state) const;
   void prepare(State& state, const Hold& hold) const;
-  void update_side(State& state, Side side, bool with_effects) const;
+  void update_side(State& state, Side side, bool held, bool with_effects) const;
   void count_blocks(State& state) const;
   double sweep(State& state, const Hold& hold, bool with_effects) const;
   double update_parameters(State& state, const Hold& hold) const;

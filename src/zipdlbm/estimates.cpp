@@ -2,7 +2,26 @@
 
 #include <cmath>
 
+#include "core/simd.h"
+
 namespace latentblocks::zipdlbm {
+
+std::vector<RowMatrix> SideEstimates::posteriors_by_profile(Periods periods, Side side) const {
+  require_intact(n_clusters() > 0 && n_nodes() == periods.n_nodes(side) &&
+                     (profile.cols() == 1 || profile.cols() == periods.size()),
+                 "its memberships do not match its data");
+  std::vector<RowMatrix> result;
+  for (int t = 0; t < periods.size(); ++t) {
+    const PeriodSide& nodes = periods[t].side[side];
+    const std::vector<int> profiles = nodes.profile_of_node();
+    RowMatrix& own = result.emplace_back(
+        RowMatrix::Zero(nodes.n_profiles(), padded(static_cast<int>(n_clusters()))));
+    for (int i = 0; i < nodes.n_nodes; ++i) {
+      own.row(profiles[i]).head(n_clusters()) = membership(i, profile.cols() == 1 ? 0 : t);
+    }
+  }
+  return result;
+}
 
 Matrix SideEstimates::mass(int power) const {
   Matrix mass = Matrix::Zero(n_clusters(), profile.cols());

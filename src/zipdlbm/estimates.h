@@ -27,6 +27,9 @@ struct SideEstimates {
     return {posterior.col(column).data(), n_clusters()};
   }
 
+  // For each period, profiles x padded(clusters). A single period of estimates serves for all.
+  std::vector<RowMatrix> posteriors_by_profile(Periods periods, Side side) const;
+
   // Periods x clusters: the expected sum over a cluster's members of their effects to the `power`.
   // A power of 0 gives the expected sizes.
   Matrix mass(int power) const;

@@ -3,12 +3,14 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/merge_tree.h"
+
 namespace latentblocks::zipdlbm {
 namespace {
 
 // No share falls to 0, so a cluster that is empty in a period can fill again.
 constexpr double kLeastShare = 1e-9;
-constexpr double kLeastPersistence = 1e-4;
+const double kLeastPersistence = getenv("RHO") ? atof(getenv("RHO")) : 1e-4;
 constexpr double kMostPersistence = 1 - 1e-6;
 
 }  // namespace
@@ -24,6 +26,29 @@ void count_members(SideState& state, Periods periods, Side side) {
     }
   }
   totals.entries = totals.sizes;
+}
+
+void count_held_members(SideState& state, Periods periods, Side side, bool linked) {
+  count_members(state, periods, side);
+  MembershipTotals& totals = state.totals;
+  const auto entropy = [](double p) { return -x_log_ratio(p, 1); };
+  for (int t = 0; t < periods.size(); ++t) {
+    const PeriodSide& nodes = periods[t].side[side];
+    if (linked && t > 0) totals.entries.row(t).setZero();
+    for (int profile = 0; profile < nodes.n_profiles(); ++profile) {
+      double moving = 0;
+      for (int q = 0; q < state.clusters(); ++q) {
+        const double now = state.posterior[t](profile, q);
+        const double before = linked && t > 0 ? state.posterior[t - 1](profile, q) : 0;
+        const double stays = std::min(now, before);
+        totals.stays(t, q) += stays;
+        moving += now - stays;
+        totals.entropy += nodes.weight(profile) * (entropy(stays) + entropy(now - stays) +
+                                                   entropy(before - stays) - entropy(before));
+      }
+      totals.entropy -= nodes.weight(profile) * entropy(moving);
+    }
+  }
 }
 
 Matrix drawn_counts(const SideState& state) {

@@ -12,6 +12,11 @@ namespace latentblocks::zipdlbm {
 // Sets the totals from the posteriors alone, as if every node were new in every period.
 void count_members(SideState& state, Periods periods, Side side);
 
+// Sets the totals of posteriors that no E-step will change. They are independent between periods
+// or, if `linked`, form the chain that keeps its label as often as they allow. Every period must
+// then have the same profiles.
+void count_held_members(SideState& state, Periods periods, Side side, bool linked);
+
 // The E-step with persistence: forward-backward along each node. On entry the posteriors hold the
 // log likelihoods. Sets the posteriors and the totals.
 void smooth_chains(SideState& state, const SidePast& past, const RunContext& context);

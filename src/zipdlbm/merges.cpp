@@ -3,16 +3,12 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/merge_tree.h"
 #include "zipdlbm/memberships.h"
 #include "zipdlbm/moves.h"
 
 namespace latentblocks::zipdlbm {
 namespace {
-
-double x_log_ratio(double x, double y) { return x > 0 && y > 0 ? x * std::log(x / y) : 0; }
-
-// The entropy lost when two probabilities, or two sizes, become one.
-double mixing_entropy(double a, double b) { return -x_log_ratio(a, a + b) - x_log_ratio(b, a + b); }
 
 // For each pair, the entropy that a merge removes from the nodes that hesitate between the two.
 Matrix shared_entropy(const Engine& engine, const SideState& own, Side side) {
@@ -21,13 +17,7 @@ Matrix shared_entropy(const Engine& engine, const SideState& own, Side side) {
     engine.context().check();
     const PeriodSide& nodes = engine.periods()[t].side[side];
     for (int profile = 0; profile < nodes.n_profiles(); ++profile) {
-      const int best = own.label(t, profile);
-      const double* probability = &own.posterior[t](profile, 0);
-      for (int q = 0; q < own.clusters(); ++q) {
-        if (q == best || probability[q] < 0.01) continue;
-        entropy(std::min(q, best), std::max(q, best)) +=
-            nodes.weight(profile) * mixing_entropy(probability[best], probability[q]);
-      }
+      add_shared_entropy(&own.posterior[t](profile, 0), nodes.weight(profile), entropy);
     }
   }
   return entropy;
@@ -54,11 +44,9 @@ Vector cluster_ranks(const Engine& engine, const State& state, Side side) {
 std::vector<MergeProposal> propose_merges(const Engine& engine, const State& state, Side side,
                                           bool for_icl) {
   const SideState& own = state.side[side];
-  BlockEvidence blocks = engine.likelihood(state).evidence(state.parameters);
-  if (side == kCols) {
-    blocks.count.transposeInPlace();
-    blocks.exposure.transposeInPlace();
-  }
+  const BlockEvidence evidence = engine.likelihood(state).evidence(state.parameters);
+  BlockTable blocks{evidence.count, evidence.exposure};
+  if (side == kCols) blocks = blocks.transposed();
   const int n = own.clusters();
   const Matrix entropy = for_icl ? Matrix(Matrix::Zero(n, n)) : shared_entropy(engine, own, side);
   const Matrix drawn = drawn_counts(own);
@@ -67,13 +55,7 @@ std::vector<MergeProposal> propose_merges(const Engine& engine, const State& sta
     for (int a = 0; a < b; ++a) {
       double gain = -entropy(a, b) * (1 - own.persistence);
       for (Index t = 0; t < drawn.rows(); ++t) gain += mixing_entropy(drawn(t, a), drawn(t, b));
-      for (Index l = 0; l < blocks.count.cols(); ++l) {
-        const auto count = blocks.count.col(l);
-        const auto exposure = blocks.exposure.col(l);
-        gain += x_log_ratio(count[a] + count[b], exposure[a] + exposure[b]) -
-                x_log_ratio(count[a], exposure[a]) - x_log_ratio(count[b], exposure[b]);
-      }
-      merges.push_back({a, b, gain});
+      merges.push_back({a, b, gain - blocks.pooling_loss(a, b)});
     }
   }
   return merges;
@@ -105,13 +87,14 @@ bool drop_unused(State& state) {
   return dropped;
 }
 
-State sort_clusters(const Engine& engine, const State& state) {
+State sort_clusters(const Engine& engine, const State& state, BySide<bool> sides) {
   BySide<std::vector<int>> target;
   for (const Side side : kSides) {
     const Vector rank = cluster_ranks(engine, state, side);
     std::vector<int> order(rank.size());
     std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return rank[a] > rank[b]; });
+    const auto is_before = [&](int a, int b) { return rank[a] > rank[b]; };
+    if (sides[side]) std::stable_sort(order.begin(), order.end(), is_before);
     target[side].resize(order.size());
     for (int k = 0; k < static_cast<int>(order.size()); ++k) target[side][order[k]] = k;
   }

@@ -24,6 +24,9 @@ struct Model {
   bool persistent = false;
   CountLaw law;  // At its starting parameters.
   const EffectModel* effects = &no_effects();
+  // Whether a period in which a node has no count says nothing of its cluster. Otherwise the absent
+  // nodes gather in a cluster of their own. The bound still counts their zeros, so it can fall.
+  bool ignores_absence = false;
 
   // Empty nodes are alike only if they have no effect and no history of their own. Periods
   // compressed with kSeparate suit every model.

@@ -32,6 +32,6 @@ bool drop_unused(State& state);
 
 // Numbers the clusters by falling mean intensity or, with degree correction, by falling total
 // count. The result needs Engine::resume() before it is swept again.
-State sort_clusters(const Engine& engine, const State& state);
+State sort_clusters(const Engine& engine, const State& state, BySide<bool> sides = {true, true});
 
 }  // namespace latentblocks::zipdlbm

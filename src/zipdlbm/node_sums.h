@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "zipdlbm/kernels.h"
+#include "core/kernels.h"
 #include "zipdlbm/state.h"
 
 namespace latentblocks::zipdlbm {

@@ -24,13 +24,4 @@ struct Past {
   Vector law_centre;
 };
 
-// `known` in the corner of a matrix of zeros.
-inline Matrix zero_padded(const Matrix& known, Index rows, Index cols) {
-  Matrix result = Matrix::Zero(rows, cols);
-  rows = std::min(rows, known.rows());
-  cols = std::min(cols, known.cols());
-  result.topLeftCorner(rows, cols) = known.topLeftCorner(rows, cols);
-  return result;
-}
-
 }  // namespace latentblocks::zipdlbm

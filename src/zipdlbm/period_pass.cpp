@@ -7,25 +7,6 @@
 namespace latentblocks::zipdlbm {
 namespace {
 
-// Cuts the profiles into runs of about equal work. The cuts depend on the data alone, so the order
-// of every sum is the same on any number of threads.
-std::vector<int> cut_profiles(const PeriodSide& nodes) {
-  constexpr Offset kCellsPerRun = 1 << 17;
-  constexpr Offset kCellsPerNode = 16;
-  const auto work = [&](Offset profile) {
-    return kCellsPerNode * profile + nodes.positive.start[profile] +
-           nodes.unobserved.start[profile];
-  };
-  const int n = nodes.n_profiles();
-  const Offset runs = work(n) / kCellsPerRun + 1;
-  std::vector<int> cuts{0};
-  for (int profile = 0; profile < n && static_cast<Offset>(cuts.size()) < runs; ++profile) {
-    if (work(profile) * runs >= work(n) * static_cast<Offset>(cuts.size())) cuts.push_back(profile);
-  }
-  cuts.push_back(n);
-  return cuts;
-}
-
 struct RunTotals {
   Vector sizes;
   double entropy = 0;
@@ -60,7 +41,11 @@ double pass_period(const SideView& view, const PassPlan& plan, State& state,
       for (int profile = cuts[r]; profile < cuts[r + 1]; ++profile) {
         double* posterior = posteriors + profile * width;
         sums.gather(profile);
-        if (density) density->evaluate(sums, profile, posterior);
+        if (density && plan.ignore_absence && view.nodes.is_absent(profile)) {
+          density->evaluate_without_cells(posterior);
+        } else if (density) {
+          density->evaluate(sums, profile, posterior);
+        }
         if (slope) slope->evaluate(sums, profile, plan.gradient->data() + profile * width);
         if (plan.normalise) {
           const double weight = view.nodes.weight(profile);

@@ -12,6 +12,7 @@ struct PassPlan {
   RowMatrix* gradient = nullptr;  // Write their derivatives in the log of the node's effect.
   bool normalise = false;         // Add the log shares, make probabilities, and set the sizes.
   bool count = false;             // Set the period's block sums.
+  bool ignore_absence = false;    // Score a node with no count alike in every cluster.
 };
 
 // Returns the entropy of the posteriors, if it normalises.

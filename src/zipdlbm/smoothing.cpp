@@ -38,12 +38,12 @@ void train_networks(const Engine& engine, State& state, const std::vector<double
 }  // namespace
 
 Smoothed smooth_with_odes(const Engine& engine, State& state, const std::vector<double>& time,
-                          const OdeOptions& options, int max_sweeps, const Random& random) {
-  const Hold hold{{true, true}, true};
+                          const OdeOptions& options, int max_sweeps, BySide<bool> held, const Random& random) {
+  const Hold hold{{true, true}, true, held};
   Smoothed result;
-  engine.resume(state);
+  engine.resume(state, held);
   do {
-    engine.improve(state, 1);
+    engine.improve(state, 1, {{false, false}, false, held});
     for (int round = 1; round <= kRounds; ++round) {
       train_networks(engine, state, time, options, random, result.networks);
       result.converged = engine.improve(state, round < kRounds ? kSweepsBetween : max_sweeps, hold);

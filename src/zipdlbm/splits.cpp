@@ -32,7 +32,8 @@ std::vector<Members> collect_members(const Engine& engine, const State& state, S
       table.evaluate_by_block(sums, profile, q, residual.data());
       Members& members = by_period[t][q];
       members.residual.insert(members.residual.end(), residual.begin(), residual.end());
-      members.weight.push_back(view.nodes.weight(profile));
+      const bool silent = engine.model().ignores_absence && view.nodes.is_absent(profile);
+      members.weight.push_back(silent ? 0 : view.nodes.weight(profile));
     }
   });
   std::vector<Members> all(own.clusters());
@@ -81,10 +82,10 @@ bool cut_in_two(const Vector& position, const std::vector<double>& weight, Split
 
 bool propose_split(const Members& members, const Vector& information, Split& split) {
   const auto n = static_cast<Index>(members.weight.size());
-  if (n < 2) return false;
   const Index d = information.size();
   const Eigen::Map<const Eigen::MatrixXf> residual(members.residual.data(), d, n);
   const Eigen::Map<const Vector> weight(members.weight.data(), n);
+  if (weight.count() < 2) return false;
   const Vector scale = (information.array() + 1).rsqrt();
   Vector mean = Vector::Zero(d);
   for (Index i = 0; i < n; ++i) mean += weight[i] * residual.col(i).cast<double>();

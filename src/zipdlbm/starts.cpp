@@ -5,6 +5,8 @@
 #include <utility>
 
 #include "core/simd.h"
+#include "pooled/matrix.h"
+#include "zipdlbm/memberships.h"
 #include "zipdlbm/online.h"
 
 namespace latentblocks::zipdlbm {
@@ -20,28 +22,25 @@ int busiest_period(Periods periods) {
 
 // The square roots of the counts, summed over the periods.
 std::vector<MatrixEntry> pooled_entries(Periods periods, const RunContext& context) {
+  const CompressedCells rows = pooled::pool_counts(
+      periods, kRows, [](double count) { return std::sqrt(count); }, context);
   std::vector<MatrixEntry> entries;
-  std::vector<float> sum(periods.n_nodes(kCols), 0);
-  std::vector<int> next_profile(periods.size(), 0);
+  entries.reserve(rows.count.size());
   for (int row = 0; row < periods.n_nodes(kRows); ++row) {
-    context.check();
-    const std::size_t first = entries.size();
-    for (int t = 0; t < periods.size(); ++t) {
-      const PeriodSide& rows = periods[t].side[kRows];
-      const int profile = next_profile[t];
-      if (profile == rows.n_listed_nodes() || rows.node_of_profile[profile] != row) continue;
-      ++next_profile[t];
-      for (int c = rows.positive.start[profile]; c < rows.positive.start[profile + 1]; ++c) {
-        const int col = periods[t].side[kCols].node_of_profile[rows.positive.neighbour[c]];
-        if (sum[col] == 0) entries.push_back({{row, col}, 0});
-        sum[col] += static_cast<float>(std::sqrt(rows.positive.count[c]));
-      }
-    }
-    for (std::size_t e = first; e < entries.size(); ++e) {
-      entries[e].value = std::exchange(sum[entries[e].node[kCols]], 0.0F);
+    for (int c = rows.start[row]; c < rows.start[row + 1]; ++c) {
+      entries.push_back({{row, rows.neighbour[c]}, static_cast<float>(rows.count[c])});
     }
   }
   return entries;
+}
+
+// A little of every cluster, so that none is shut out of a period from the start.
+void soften(SideState& side) {
+  constexpr double kEven = 0.01;
+  for (RowMatrix& posterior : side.posterior) {
+    auto used = posterior.leftCols(side.clusters()).array();
+    used = used * (1 - kEven) + kEven / side.clusters();
+  }
 }
 
 }  // namespace
@@ -71,7 +70,8 @@ State Starts::make(int index, Clusters clusters, Random& random) {
   }
 }
 
-State Starts::from_labels(const BySide<ProfileLabels>& labels, Clusters clusters) {
+// A state with no posteriors yet.
+State Starts::blank(Clusters clusters) {
   if (!single_block_) {
     single_block_ = engine_.single_block();
     engine_.improve(*single_block_, engine_.model().effects->absorbs_volume() ? 4 : 0);
@@ -84,32 +84,57 @@ State Starts::from_labels(const BySide<ProfileLabels>& labels, Clusters clusters
   for (const Side side : kSides) {
     SideState& own = state.side[side];
     own.prior = Matrix::Constant(state.n_periods(), clusters[side], 1.0 / clusters[side]);
-    for (const Labels& period : labels[side]) {
-      const auto profiles = static_cast<Index>(period.size());
-      RowMatrix& posterior =
-          own.posterior.emplace_back(RowMatrix::Zero(profiles, padded(clusters[side])));
-      // A little of every cluster, so that none is shut out of a period from the start.
-      constexpr double kEven = 0.01;
-      posterior.leftCols(clusters[side]).fill(kEven / clusters[side]);
-      for (Index profile = 0; profile < profiles; ++profile)
-        posterior(profile, period[profile]) += 1 - kEven;
+    for (int t = 0; t < state.n_periods(); ++t) {
+      const int profiles = engine_.periods()[t].side[side].n_profiles();
+      own.posterior.emplace_back(RowMatrix::Zero(profiles, padded(clusters[side])));
     }
   }
   return state;
 }
 
-State Starts::from_node_labels(const BySide<std::vector<Labels>>& labels, Clusters clusters) {
+State Starts::from_labels(const BySide<ProfileLabels>& labels, Clusters clusters) {
+  State state = blank(clusters);
+  for (const Side side : kSides) {
+    for (int t = 0; t < state.n_periods(); ++t) {
+      RowMatrix& posterior = state.side[side].posterior[t];
+      for (Index profile = 0; profile < posterior.rows(); ++profile) {
+        posterior(profile, labels[side][t][profile]) = 1;
+      }
+    }
+    soften(state.side[side]);
+  }
+  return state;
+}
+
+State Starts::from_node_labels(const BySide<Labels>& labels, Clusters clusters) {
   BySide<ProfileLabels> by_profile;
   for (const Side side : kSides) {
     for (int t = 0; t < engine_.periods().size(); ++t) {
       const PeriodSide& nodes = engine_.periods()[t].side[side];
-      const Labels& given = labels[side].at(labels[side].size() == 1 ? 0 : t);
       const std::vector<int> profiles = nodes.profile_of_node();
       Labels& period = by_profile[side].emplace_back(nodes.n_profiles());
-      for (int i = 0; i < nodes.n_nodes; ++i) period[profiles[i]] = given.at(i);
+      for (int i = 0; i < nodes.n_nodes; ++i) period[profiles[i]] = labels[side].at(i);
     }
   }
   return from_labels(by_profile, clusters);
+}
+
+State Starts::from_posteriors(const BySide<SideEstimates>& given, BySide<bool> exact) {
+  constexpr double kMostPersistence = 0.98;
+  const Periods periods = engine_.periods();
+  State state = blank(
+      {static_cast<int>(given[kRows].n_clusters()), static_cast<int>(given[kCols].n_clusters())});
+  for (const Side side : kSides) {
+    SideState& own = state.side[side];
+    own.posterior = given[side].posteriors_by_profile(periods, side);
+    if (engine_.model().persistent && periods.size() > 1) {
+      count_held_members(own, periods, side, true);
+      const double links = periods.n_nodes(side) * (periods.size() - 1.0);
+      own.persistence = kMostPersistence * own.totals.stays.sum() / links;
+    }
+    if (!exact[side]) soften(own);
+  }
+  return state;
 }
 
 // Busy nodes count for more, by a `power` of their positive cells, since it is they that can be
@@ -159,21 +184,21 @@ State Starts::spectral(bool by_direction, Clusters clusters, Random& random) {
     embedding_ = spectral_embedding(entries, shape, rank, random, engine_.context());
   }
   const int rank = std::max(2, std::min(clusters[kRows], clusters[kCols]));
-  BySide<std::vector<Labels>> labels;
+  BySide<Labels> labels;
   for (const Side side : kSides) {
     const RowMatrix& all = embedding_->points[side];
     const RowMatrix points =
         by_direction ? unit_directions(all, rank) : all.leftCols(std::min<Index>(rank, all.cols()));
-    labels[side] = {kmeans_labels(points, clusters[side], random, engine_.context())};
+    labels[side] = kmeans_labels(points, clusters[side], random, engine_.context());
   }
   return from_node_labels(labels, clusters);
 }
 
 State Starts::at_random(Clusters clusters, Random& random) {
-  BySide<std::vector<Labels>> labels;
+  BySide<Labels> labels;
   for (const Side side : kSides) {
     const int nodes = engine_.periods().n_nodes(side);
-    labels[side] = {random_labels(nodes, clusters[side], random)};
+    labels[side] = random_labels(nodes, clusters[side], random);
   }
   return from_node_labels(labels, clusters);
 }

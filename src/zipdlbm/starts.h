@@ -7,6 +7,7 @@
 #include "core/random.h"
 #include "core/spectral.h"
 #include "zipdlbm/engine.h"
+#include "zipdlbm/estimates.h"
 
 namespace latentblocks::zipdlbm {
 
@@ -19,14 +20,17 @@ class Starts {
   // Successive indices go through the kinds of start in turn. The state is not yet swept.
   State make(int index, Clusters clusters, Random& random);
 
-  // From labels for each node, given for each period or once for all.
-  State from_node_labels(const BySide<std::vector<Labels>>& labels, Clusters clusters);
+  // From the posteriors of each node, given for each period or once for all. Those of an `exact`
+  // side are taken as they are.
+  State from_posteriors(const BySide<SideEstimates>& given, BySide<bool> exact);
 
  private:
   // Labels for each profile of each period.
   using ProfileLabels = std::vector<Labels>;
   enum class Order { kByTotal, kByMeanCount };
 
+  State blank(Clusters clusters);
+  State from_node_labels(const BySide<Labels>& labels, Clusters clusters);
   State from_labels(const BySide<ProfileLabels>& labels, Clusters clusters);
   ProfileLabels ordered_labels(Order order, Side side, int clusters, double power) const;
   State ordered(Order order, Clusters clusters, Random& random);

@@ -6,7 +6,7 @@
 #include "core/simd.h"
 #include "core/sparse_period.h"
 
-namespace latentblocks::zipdlbm {
+namespace latentblocks {
 
 using Offset = std::ptrdiff_t;
 
@@ -58,6 +58,30 @@ LATENTBLOCKS_INLINE void sum_neighbours(const CompressedCells& list, int profile
       ones[k].store(cells + at + in);
       if constexpr (kCounted) counts[k].store(total + at + in);
     });
+  });
+}
+
+// The profile's line of the sparse product: its neighbours' rows of `dense`, weighted by the counts.
+LATENTBLOCKS_INLINE void multiply_profile(const CompressedCells& list, int profile,
+                                          const double* dense, Offset width, double* product) {
+  const int* neighbour = list.neighbour.data();
+  const double* count = list.count.data();
+  const int begin = list.start[profile];
+  const int end = list.start[profile + 1];
+  for_tiles(width, [&](auto packs, Offset at) {
+    Pack even[3] = {};
+    Pack odd[3] = {};
+    const auto add = [&](Pack* sums, int c) {
+      const double* row = dense + neighbour[c] * width + at;
+      for_packs(packs, [&](int k, Offset in) { sums[k] += Pack::load(row + in) * count[c]; });
+    };
+    int c = begin;
+    for (; c + 1 < end; c += 2) {
+      add(even, c);
+      add(odd, c + 1);
+    }
+    if (c < end) add(even, c);
+    for_packs(packs, [&](int k, Offset in) { (even[k] + odd[k]).store(product + at + in); });
   });
 }
 
@@ -145,4 +169,4 @@ LATENTBLOCKS_INLINE double softmax(double* score, Offset width) {
   return log(Pack::all(sum)).v[0] - weighted.sum() / sum;
 }
 
-}  // namespace latentblocks::zipdlbm
+}  // namespace latentblocks

@@ -1,0 +1,133 @@
+#' Co-cluster data in one call
+#'
+#' Groups the rows and the columns of counts, weights or votes. It reads the data, picks a model and
+#' the numbers of clusters, and measures how far a second run agrees. Start here, unless you want
+#' the model of one of the papers just as it was published.
+#'
+#' The result is an ordinary fit of [zipdlbm()] or [lbm_mnar()]. `print()` says which model was
+#' chosen and why, and [summary()] describes the clusters. For fewer and broader clusters, use
+#' [coarsen()].
+#'
+#' @section Counts or votes:
+#' The first of these rules that applies decides, and `type` overrules them all.
+#' 1. The result of [as_binary()], a `rollcall`, and data given with `value`, `yes`, `no` or
+#'    `missing` are votes. The result of [as_counts()], and data given with `time`, `count` or
+#'    `period`, are counts.
+#' 2. Yes and no in words are votes, and so is a table of `row`, `col` and a 0/1 `value`.
+#' 3. A matrix or wide table of zeros and ones is votes if a cell is `NA`, or if a quarter or more
+#'    are ones. A sparser one is counts, in which a one marks a presence.
+#' 4. All else is counts, or weights if a value is not a whole number.
+#'
+#' Votes go to [lbm_mnar()] with its defaults. The rest of this page is about counts.
+#'
+#' @section The model:
+#' Counts always get degree correction, so that clusters show which rows go with which columns, and
+#' not how busy they are. The negative binomial law and zero inflation are each used if they pay for
+#' their parameters by BIC and add 0.2% to the log-likelihood. Persistence is used if either side's
+#' is 0.05 or more.
+#'
+#' @section How the clusters are found:
+#' 1. The periods are added up, and the counts are *tempered*, so that a few bursts and a few long
+#'    rows do not decide everything. A count \eqn{x}, whose row and column totals suggest \eqn{m},
+#'    becomes \eqn{(1 + m) \log_2(1 + x / (1 + m))}. A row above the median total is then scaled by
+#'    the square root of the median over its own total.
+#' 2. A degree-corrected Poisson block model is fitted to that one matrix. Each start has too many
+#'    clusters, from k-means on singular directions, and is merged down. Results are crossed by
+#'    starting again from the groups on which they agree. A cluster has to pay for its parameters
+#'    and, unless all the clusters stand far clear of noise, to add 1% of what the blocks explain.
+#' 3. With one period, if the columns of a cluster differ by more than noise, the rows are labelled
+#'    a last time from each column's own counts, with the row itself left out. These labels are
+#'    final, and `print()` then says that they come from tempered counts.
+#' 4. Otherwise the model itself takes over, on the counts as they are. Labels may now change from
+#'    period to period, and further splits find clusters that exist only for a while. If the sum
+#'    over the periods showed no structure, or a misleading one, the starts of [zipdlbm()] are tried
+#'    too. A period in which a row or column has no count says nothing of its cluster.
+#'
+#' Either way, [coef()], [predict()], [simulate()] and [logLik()] speak of your own counts: the
+#' intensities, the effects and the law are fitted to them, given the labels.
+#'
+#' @section Weights:
+#' Values such as tf-idf scores or amounts have no unit of their own, so multiplying them all by a
+#' number changes no cluster. To find the clusters they are rounded to whole multiples, one or more,
+#' of their median or of their variance over their mean, whichever is less. The block means are then
+#' fitted to the weights themselves. Weights have no law, so [logLik()], [simulate()], log
+#' densities, Pearson residuals and the plot `"check"` are errors, and the scores in [glance()] are
+#' `NA`.
+#'
+#' @inheritSection zipdlbm A start from your own labels
+#' @param x The data: the path of a file, a data frame, a matrix, an array, or anything else that
+#'   [as_counts()] or [as_binary()] takes.
+#' @inheritParams as_counts
+#' @param ... Further arguments of the reader: [as_counts()], [as_binary()], or for a file
+#'   [read_counts()] or [read_binary()]. The arguments after it need their full names.
+#' @inheritParams zipdlbm
+#' @param type A string: `"auto"`, `"counts"` (which includes weights) or `"votes"`.
+#' @param max_clusters Two whole numbers, or `NULL`: the most that a search may choose. The default
+#'   is 100 for counts, which is all that a fit can hold, and 20 for votes.
+#' @param dynamics A string: `"free"`, or `"ode"` to smooth the shares of the clusters with neural
+#'   ODEs, which lets [predict()] forecast them. Votes have no periods, and ignore it.
+#' @param control `NULL`, or options from [zipdlbm_control()] for counts or [lbm_mnar_control()] for
+#'   votes.
+#' @return A fit of class `zipdlbm` or `lbm_mnar`. See [latentblocks_fit] for how to read it.
+#' @seealso [coarsen()], [row_clusters()] for new rows, and [latentblocks-stability].
+#' @examples
+#' set.seed(1)
+#' sales <- simulate_zipdlbm("uneven", n_rows = 80, n_cols = 60, n_periods = 4)$data
+#' fit <- cocluster(sales)
+#' fit
+#' tidy(fit, "clusters")
+#'
+#' # Made-up votes, straight from a file
+#' file <- system.file("extdata", "votes.csv", package = "latentblocks")
+#' cocluster(file, yes = "for", no = "against", missing = "absent")
+#' @export
+cocluster <- function(x, row = NULL, col = NULL, time = NULL, count = NULL, period = NULL, ...,
+                      clusters = NULL, start = NULL, type = c("auto", "counts", "votes"),
+                      max_clusters = NULL, dynamics = c("free", "ode"), control = NULL) {
+  columns <- column_arguments(c("row", "col", "time", "count"), several = "count")
+  type <- check_choice(type, c("auto", "counts", "votes"))
+  dynamics <- check_choice(dynamics, c("free", "ode"))
+  arguments <- c(drop_null(c(columns, list(period = period))), list(...))
+  input <- read_any(x, arguments, type)
+  if (is_counts(input$data)) {
+    max_clusters <- max_clusters %||% rep(most_clusters_allowed, 2)
+    fit <- cocluster_counts(input$data, clusters, max_clusters, dynamics, control, start)
+    choice <- describe_count_choice(fit, input$reason)
+  } else {
+    fit <- lbm_mnar(
+      input$data, clusters, max_clusters %||% eval(formals(lbm_mnar)$max_clusters),
+      control = control %||% lbm_mnar_control(), start = start
+    )
+    choice <- paste("lbm_mnar(), since", input$reason %||% "the data are yes, no and missing")
+  }
+  replace(fit, "choice", choice)
+}
+
+cocluster_counts <- function(x, clusters, max_clusters, dynamics, control, start) {
+  control <- check_control(control %||% zipdlbm_control(), "zipdlbm_control")
+  # The search starts from these switches, and keeps those that the data call for.
+  model <- count_model(FALSE, TRUE, length(x$periods) > 1, "negbin")
+  model$dynamics <- dynamics
+  fit_counts(x, model, clusters, max_clusters, control, start, automatic = TRUE)
+}
+
+describe_count_choice <- function(fit, reason) {
+  model <- fit$model
+  signs <- c(
+    if (model$persistent) "clusters persist",
+    if (model$family == "negbin") "counts are overdispersed",
+    if (model$zero_inflated) "zeros are in excess"
+  )
+  paste0(
+    "zipdlbm() with degree correction, since ",
+    reason %||% if (has_weights(fit$data)) "the data are weights" else "the data are counts",
+    if (length(signs) > 0) paste0("; ", toString(signs)),
+    if (is_tempered(fit)) "; labels come from tempered counts"
+  )
+}
+
+# The call that makes a fit of counts again as cocluster() made it.
+cocluster_call <- function(fit) {
+  arguments <- c(list(x = fit$data), fit$request, fit$model["dynamics"])
+  list(fun = cocluster, arguments = arguments)
+}

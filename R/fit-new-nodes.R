@@ -1,0 +1,125 @@
+# The clusters of rows or columns that a fit has not seen.
+
+# In the shape of memberships()$cluster.
+new_node_clusters <- function(fit, newdata, side) {
+  check_has_tree(fit, "clusters for `newdata`")
+  labels <- data_labels(fit)
+  other <- setdiff(both_sides, side)
+  new <- as_new_nodes(newdata, labels, side)
+  new <- align_side(new, labels, other)
+  if (!has_periods(labels)) {
+    clusters <- stats::setNames(classify_nodes(fit, new, side)[, 1], side_names(new, side))
+    return(replace(clusters, !seq_along(clusters) %in% new[[side_field(side)]], NA))
+  }
+  periods <- fitted_periods(new, labels)
+  clusters <- classify_nodes(fit, new, side, periods)
+  clusters[rowSums(period_totals(new, side)) == 0, ] <- NA
+  array(clusters, dim(clusters), list(side_names(new, side), labels$periods[periods]))
+}
+
+# Counts or binary data, read as the fitted data were.
+as_new_nodes <- function(newdata, labels, side) {
+  if (is.atomic(newdata) && is.null(dim(newdata)) && !is.null(names(newdata))) {
+    newdata <- if (side == "rows") t(newdata) else as.matrix(newdata)
+  }
+  check_unnamed_width(newdata, labels, side)
+  source <- labels$source
+  as_fitted <- is.data.frame(newdata) && identical(source$form, "long") &&
+    has_columns(as_table(newdata), c(source$row, source$col))
+  withCallingHandlers(
+    if (has_periods(labels)) {
+      if (!as_fitted) source[c("row", "col", "time", "count")] <- list(NULL)
+      source$time_kind <- NULL
+      if (is_counts(newdata)) newdata else convert_counts(newdata, source, labels)
+    } else if (inherits(newdata, "latentblocks_binary")) {
+      newdata
+    } else {
+      columns <- if (as_fitted) source[c("row", "col", "value")]
+      codes <- if (is.data.frame(newdata)) source$codes
+      rlang::inject(as_binary(newdata, !!!columns, !!!codes))
+    },
+    latentblocks_error_input = function(error) {
+      rlang::abort("`newdata` cannot be read.", class(error)[1:2], parent = error, call = NULL)
+    }
+  )
+}
+
+# Without names, only the positions can be matched.
+check_unnamed_width <- function(newdata, labels, side) {
+  k <- which(both_sides != side)
+  known <- side_names(labels, both_sides[[k]])
+  if (is_grid(newdata) && is.null(dimnames(newdata)[[k]]) && dim(newdata)[k] != length(known)) {
+    abort_input(c(
+      "{.arg newdata} has {dim(newdata)[k]} {side_noun(both_sides[k])}s with no names, and the fit
+       has {length(known)}.",
+      i = "Give them the names that they have in the fitted data."
+    ))
+  }
+}
+
+# `new` with the fit's nodes on one `side`. The cells of any others are dropped.
+align_side <- function(new, labels, side) {
+  known <- side_names(labels, side)
+  own <- side_names(new, side)
+  position <- match_labels(own, known)
+  unknown <- own[is.na(position)]
+  noun <- side_noun(side) # nolint: object_usage_linter.
+  if (length(unknown) == length(own)) {
+    abort_input(c(
+      "{.arg newdata} has no {noun} that the fit knows.",
+      i = "Its {noun}s are named like {.val {utils::head(own, 3)}}, and the fit's like
+           {.val {utils::head(known, 3)}}."
+    ))
+  }
+  if (length(unknown) > 0) {
+    inform_latentblocks(
+      "Dropped {length(unknown)} {noun}{cli::qty(length(unknown))}{?s} of {.arg newdata} that the
+       fit does not know: {.val {utils::head(unknown, 5)}}.", "unknown_labels"
+    )
+  }
+  field <- side_field(side)
+  new[[field]] <- position[new[[field]]]
+  new[[paste0(field, "_names")]] <- known
+  kept <- which(!is.na(new[[field]]))
+  if (has_periods(new)) {
+    return(with_cells(new, cells_of(new, kept)))
+  }
+  new_binary(new$row[kept], new$col[kept], new$value[kept], new$row_names, new$col_names)
+}
+
+# The position of each period of `new` among the fit's.
+fitted_periods <- function(new, labels) {
+  if (new$source$time_kind == "none" && length(new$periods) == length(labels$periods)) {
+    return(seq_along(labels$periods))
+  }
+  if (new$source$time_kind == "none") {
+    abort_input(c(
+      "{.arg newdata} has {length(new$periods)} period{?s} with no label, and the fit has
+       {length(labels$periods)}.",
+      i = "Say which of the fitted periods its counts belong to, as the fitted data did."
+    ))
+  }
+  find_labels(new$periods, labels, "newdata", "period")
+}
+
+# classify_nodes() by the engine of zipdlbm(). `estimates` has its `model`, `intensity`, `sparsity`
+# and `law`, and two sides as count_estimates() gives them.
+classify_counts <- function(estimates, new, side, periods) {
+  slice <- function(own, known) {
+    profile <- own$profile[if (known) TRUE else 0, periods, drop = FALSE]
+    list(
+      posterior = own$posterior[, as.vector(profile), drop = FALSE],
+      n_profiles = rep(nrow(profile), length(periods)),
+      prior = own$prior[periods, , drop = FALSE], persistence = own$persistence,
+      effect = as.numeric(if (known) own[["effect"]][, periods]),
+      level = as.numeric(if (known) own[["level"]]), effect_shape = own[["effect_shape"]] %||% 1
+    )
+  }
+  state <- c(
+    estimates[c("intensity", "law")], list(sparsity = estimates$sparsity[periods]),
+    Map(slice, estimates[both_sides], both_sides != side)
+  )
+  problem <- list(counts = new, model = estimates$model, tolerance = 0)
+  found <- run_quietly(cpp_zipdlbm_classify, problem, state, match(side, both_sides) - 1L)
+  matrix(likeliest_clusters(found$posterior), ncol = length(periods))
+}

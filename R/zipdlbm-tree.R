@@ -1,0 +1,51 @@
+# How a zipdlbm() fit answers the questions about its tree, its clusters and new nodes.
+
+#' @export
+block_tables.zipdlbm <- function(fit, labellings, ...) {
+  count_block_tables(
+    in_whole_units(fit$data), labellings, fit$model$degree_corrected, is_tempered(fit), ...
+  )
+}
+
+#' @export
+describe_clusters.zipdlbm <- function(fit) {
+  labels <- lapply(both_sides, node_labels, estimates = count_estimates(fit))
+  tables <- block_tables(fit, list(labels), with_typicality = TRUE)[[1]]
+  Map(summarise_clusters, labels, tables$typicality, dim(fit$intensity))
+}
+
+#' @export
+refit_merged.zipdlbm <- function(fit, targets, held) {
+  start <- Map(function(side, target) {
+    list(posterior = unname(rowsum(side$posterior, target)), profile = side$profile)
+  }, fit[both_sides], targets)
+  request <- replace(fit$request, "clusters", list(unname(vapply(targets, max, 0L))))
+  control <- check_control(portable_control(fit$control), "zipdlbm_control")
+  # A fit of the first release may lack options that came later.
+  control <- settle_effort(control, fit$data, fit$model, request, start)
+  job <- new_job(fit$data, fit$model, request, control, seed = 0L)
+  renumbered <- !held
+  if (is_tempered(fit)) {
+    start <- run_alone(
+      cpp_pooled_refine, job$problem$counts, start, held,
+      control = control, label = "Refining the clusters", seed = 0L
+    )
+    held <- c(TRUE, TRUE)
+  }
+  found <- finish_starts(job, list(start), held, renumbered)[[1]]
+  coarse <- conclude_job(job, list(c(found, list(tempered = fit[["tempered"]]))), held)
+  warn_if_fewer_clusters(request$clusters, dim(coarse$intensity))
+  coarse
+}
+
+#' @export
+classify_nodes.zipdlbm <- function(fit, new, side, periods) {
+  unit <- weight_unit(fit$data)
+  new <- in_whole_units(new, unit)
+  if (is_tempered(fit) && side == "rows") {
+    posterior <- run_quietly(cpp_pooled_classify, in_whole_units(fit$data, unit), fit, new)
+    return(as.matrix(likeliest_clusters(posterior)))
+  }
+  fit$intensity <- fit$intensity / unit
+  classify_counts(fit, new, side, periods)
+}

@@ -1,0 +1,186 @@
+#include "zipdlbm/finish.h"
+
+#include <algorithm>
+#include <functional>
+#include <limits>
+#include <optional>
+#include <utility>
+
+#include "core/merge_tree.h"
+#include "core/search.h"
+#include "pooled/search.h"
+#include "zipdlbm/searchable.h"
+#include "zipdlbm/switches.h"
+#include <chrono>
+static double now(){return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();}
+#define DBG(x) if (getenv("DBG")) fprintf(stderr, "%s %.2f sweeps %ld\n", x, now() - t0, (long)context.steps());
+
+namespace latentblocks::zipdlbm {
+namespace {
+
+constexpr int kUnlimited = std::numeric_limits<int>::max();
+
+// The sweeps that the second stage may spend on moves of any kind, and then on promising ones.
+struct Allowance {
+  int any = kUnlimited;
+  int promising = kUnlimited;
+};
+
+// It depends on the data alone, so that a seed gives one result on every machine.
+Allowance allowance_for(Periods periods, Clusters clusters) {
+  const double kCheapWork = getenv("CW") ? atof(getenv("CW")) : 1e8;  // About half a second.
+  const int kPromisingSweeps = getenv("PS") ? atoi(getenv("PS")) : 12;
+  double work = 0;
+  for (int t = 0; t < periods.size(); ++t) {
+    work += periods[t].n_positive() + periods[t].n_unobserved();
+    for (const Side side : kSides) work += 16.0 * periods[t].side[side].n_profiles();
+  }
+  const int any = static_cast<int>(kCheapWork / (work * (clusters[kRows] + clusters[kCols]) + 1e5));
+  return {any, any + kPromisingSweeps};
+}
+
+// What the blocks of a state add to the log likelihood of rows and columns without preferences.
+double information(const Engine& engine, const State& state) {
+  const Matrix count = engine.likelihood(state).evidence(state.parameters).count;
+  const Matrix at_random = count.rowwise().sum().lazyProduct(count.colwise().sum());
+  return BlockTable{count, at_random / (count.sum() + 1e-300)}.log_likelihood();
+}
+
+// Whether a pooled start has missed the structure: it has none, or many counts have left it.
+bool has_missed(const Engine& engine, const State& state, const BySide<SideEstimates>& start) {
+  constexpr double kLeastKept = 0.7;
+  if (state.n_periods() == 1) return false;
+  return std::any_of(kSides.begin(), kSides.end(), [&](Side side) {
+    double kept = 0;
+    double all = 0;
+    for (int t = 0; t < state.n_periods(); ++t) {
+      const PeriodSide& nodes = engine.periods()[t].side[side];
+      for (int profile = 0; profile < nodes.n_listed_nodes(); ++profile) {
+        const auto before = start[side].membership(nodes.node_of_profile[profile], 0);
+        all += nodes.total(profile);
+        kept += nodes.total(profile) * before[state.side[side].label(t, profile)];
+      }
+    }
+    if (getenv("DBG")) fprintf(stderr, "kept %.2f\n", kept / all);
+    return state.side[side].clusters() == 1 || kept < kLeastKept * all;
+  });
+}
+
+// A search that starts near its goal, and so stops trying moves early.
+struct SecondStage : Searchable {
+  SecondStage(const Engine& engine, const FinishPlan& plan)
+      : Searchable(engine, plan.options, plan.first_period), plan(plan) {}
+
+  bool improve(State& state, int sweeps) {
+    const std::size_t before = state.trace.size();
+    const bool converged = engine.improve(state, sweeps, {{false, false}, false, plan.held});
+    spent += static_cast<int>(state.trace.size() - before);
+    return converged;
+  }
+
+  Score score(const State& state) const {
+    Score score = engine.score(state);
+    for (const Side side : kSides) {
+      score.price += price * std::max(0, state.clusters()[side] - unpriced[side]);
+    }
+    return score;
+  }
+
+  std::vector<Split> propose_splits(const State& state, Side side, Random& random) const {
+    if (plan.held[side]) return {};
+    if (state.clusters()[side] < plan.options.fewest[side]) {
+      return Searchable::propose_splits(state, side, random);
+    }
+    if (spent >= allowance.promising) return {};
+    std::vector<Split> splits = Searchable::propose_splits(state, side, random);
+    if (getenv("DBG") && !splits.empty()) fprintf(stderr, "split %d gain %.0f price %.0f pen %.0f\n", side, splits[0].gain, price, penalty(state, side));
+    const double least = price + penalty(state, side);
+    while (spent >= allowance.any && !splits.empty() && splits.back().gain < least) {
+      splits.pop_back();
+    }
+    return splits;
+  }
+
+  std::vector<MergeProposal> propose_merges(const State& state, Side side) const {
+    std::vector<MergeProposal> merges = Searchable::propose_merges(state, side);
+    // A swap is a split and then a merge, so a side with one cluster too many always has them.
+    if (spent < allowance.any || state.clusters()[side] > plan.options.most[side]) return merges;
+    const double least = -penalty(state, side);
+    const auto is_hopeless = [&](const MergeProposal& merge) { return merge.gain < least; };
+    merges.erase(std::remove_if(merges.begin(), merges.end(), is_hopeless), merges.end());
+    return merges;
+  }
+
+  // About what one cluster's parameters cost.
+  double penalty(const State& state, Side side) const {
+    const Score score = engine.score(state);
+    return (score.elbo - score.bic) / (state.clusters()[side] + 1);
+  }
+
+  const FinishPlan& plan;
+  Allowance allowance;
+  int spent = 0;
+  double price = 0;         // Of each cluster ...
+  Clusters unpriced{0, 0};  // ... beyond these.
+};
+
+// Converges, and then runs the second stage. If the start `is_missed`, that is a full search.
+SearchResult<State> search_on(const Engine& engine, State start, const FinishPlan& plan,
+                              const std::function<bool(const State&)>& is_missed, Random& random) {
+  SecondStage stage(engine, plan);
+  Search<SecondStage> search(stage, plan.options, random);
+  const State& settled = search.offer(std::move(start));
+  if (plan.automatic) stage.price = pooled::kLeastWorth * information(engine, settled);
+  stage.unpriced = settled.clusters();
+  stage.spent = 0;
+  if (plan.pooled_start && is_missed(settled)) {
+    search.offer_short_runs();
+  } else if (engine.model().effects->absorbs_volume()) {
+    stage.allowance = allowance_for(engine.periods(), settled.clusters());
+  }
+  return search.climb();
+}
+
+bool same_switches(const Model& a, const Model& b) {
+  return a.zero_inflated == b.zero_inflated && a.persistent == b.persistent &&
+         a.law.same_family(b.law);
+}
+
+}  // namespace
+
+Finished finish(Periods periods, const Model& model, const BySide<SideEstimates>& start,
+                const FinishPlan& plan, Random& random, const RunContext& context) {
+  double t0 = now();
+  std::optional<Engine> engine;
+  const auto use = [&](const Model& chosen) {
+    engine.emplace(periods, chosen, plan.tolerance, context);
+  };
+  use(model);
+  State state = Starts(*engine, {1, 1}, 0).from_posteriors(start, plan.held);
+  DBG("start")
+  if (plan.automatic) use(choose_switches(*engine, state));
+  DBG("chosen")
+  const auto is_missed = [&](const State& settled) { DBG("settled") return has_missed(*engine, settled, start); };
+  SearchResult<State> result = search_on(*engine, std::move(state), plan, is_missed, random);
+  DBG("searched")
+
+  if (plan.automatic) {
+    State& found = result.state;
+    const BlockParameters parameters = found.parameters;
+    const std::vector<double> trace = found.trace;
+    const Model chosen = choose_persistence(choose_switches(*engine, found), found);
+    if (same_switches(chosen, engine->model())) {
+      found.parameters = parameters;
+      found.trace = trace;
+    } else {
+      use(chosen);
+      result = search_on(
+          *engine, std::move(found), plan, [](const State&) { return false; }, random);
+    }
+    DBG("rechosen")
+  }
+  result.state = sort_clusters(*engine, result.state, plan.renumbered);
+  return {engine->model(), std::move(result)};
+}
+
+}  // namespace latentblocks::zipdlbm

@@ -17,7 +17,7 @@ bench_case <- function(name, method, code) {
       eval(substitute(code), new.env(parent = globalenv()))
       bench_state$save(data.frame(case = name, method = method, bench_state$figures))
     },
-    bench_no_data = function(condition) cat("Skipped:", conditionMessage(condition), "\n")
+    bench_skipped = function(condition) cat("Skipped:", conditionMessage(condition), "\n")
   )
 }
 
@@ -44,12 +44,12 @@ record <- function(what, value, unit = "", digits = 3, at_most = NULL, at_least 
   bench_state$figures <- rbind(bench_state$figures, figure)
 }
 
+skip_case <- function(reason) rlang::abort(reason, class = "bench_skipped")
+
 # The path of a real data file. The case is skipped without it.
 data_file <- function(...) {
   path <- file.path(Sys.getenv("LATENTBLOCKS_DATA"), ...)
-  if (!file.exists(path)) {
-    rlang::abort("set LATENTBLOCKS_DATA to the folder of real data", class = "bench_no_data")
-  }
+  if (!file.exists(path)) skip_case("set LATENTBLOCKS_DATA to the folder of real data")
   normalizePath(path)
 }
 
@@ -86,6 +86,38 @@ vaers_counts <- function() {
   read_counts(
     data_file("vaers", "counts_monthly.csv.gz"), "vaccine_type", "symptom", "month", "count",
     period = "month"
+  )
+}
+
+retail_counts <- function() {
+  file <- data_file("online-retail", "purchases.csv.gz")
+  read_counts(file, "customer", "product", "time", period = "month")
+}
+
+# Sets a random part of all cells to NA. Gives the `rest`, and the hidden `cells` with their counts:
+# all the positive ones, and 200,000 of the zeros. `score()` turns their log densities into that of
+# 1,000 hidden cells.
+hold_out <- function(x, part) {
+  size <- as.numeric(dim(x))
+  hidden <- sample(prod(size), part * prod(size))
+  at <- arrayInd(hidden, size)
+  seen <- as.data.frame(x)
+  index <- sapply(seen[c("row", "col", "period")], as.integer)
+  found <- match(hidden, (index - 1) %*% cumprod(c(1, size[1:2])) + 1)
+  cells <- data.frame(
+    row = factor(at[, 1], seq_len(size[1]), levels(seen$row)),
+    col = factor(at[, 2], seq_len(size[2]), levels(seen$col)),
+    period = ordered(at[, 3], seq_len(size[3]), levels(seen$period)),
+    count = NA_real_
+  )
+  rest <- rbind(seen[-stats::na.omit(found), names(cells)], cells)
+  cells$count <- ifelse(is.na(found), 0, seen$count[found])
+  zeros <- which(cells$count == 0)
+  cells <- cells[c(utils::head(zeros, 2e5), which(cells$count > 0)), ]
+  weight <- ifelse(cells$count == 0, length(zeros) / sum(cells$count == 0), 1)
+  list(
+    rest = as_counts(rest, "row", "col", "period", "count"), cells = cells,
+    score = function(log_density) 1000 * stats::weighted.mean(log_density, weight)
   )
 }
 

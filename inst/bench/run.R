@@ -8,7 +8,8 @@
 source("inst/bench/harness.R")
 
 suites <- c(
-  zipdlbm = "zipdlbm()", switches = "Degree correction, persistence and overdispersion",
+  cocluster = "cocluster()", zipdlbm = "zipdlbm()",
+  switches = "Degree correction, persistence and overdispersion",
   stream = "stream_zipdlbm()", dzipirm = "dzipirm()", mnar = "lbm_mnar()",
   jobs = "Workers and interrupts", peers = "Beside other packages"
 )

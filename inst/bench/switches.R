@@ -96,35 +96,7 @@ bench_case("overdispersed", paste(
   }
 })
 
-# Sets a random part of all cells to NA. Gives the `rest`, and the hidden `cells` with their counts.
-hold_out <- function(x, part) {
-  size <- as.numeric(dim(x))
-  hidden <- sample(prod(size), part * prod(size))
-  at <- arrayInd(hidden, size)
-  seen <- as.data.frame(x)
-  index <- sapply(seen[c("row", "col", "period")], as.integer)
-  found <- match(hidden, (index - 1) %*% cumprod(c(1, size[1:2])) + 1)
-  cells <- data.frame(
-    row = factor(at[, 1], seq_len(size[1]), levels(seen$row)),
-    col = factor(at[, 2], seq_len(size[2]), levels(seen$col)),
-    period = ordered(at[, 3], seq_len(size[3]), levels(seen$period)),
-    count = NA_real_
-  )
-  rest <- rbind(seen[-stats::na.omit(found), names(cells)], cells)
-  cells$count <- ifelse(is.na(found), 0, seen$count[found])
-  list(rest = as_counts(rest, "row", "col", "period", "count"), cells = cells)
-}
-
-real_counts <- list(
-  london = london_counts,
-  vaers = vaers_counts,
-  retail = function() {
-    read_counts(
-      data_file("online-retail", "purchases.csv.gz"), "customer", "product", "time",
-      period = "month"
-    )
-  }
-)
+real_counts <- list(london = london_counts, vaers = vaers_counts, retail = retail_counts)
 real_titles <- c(
   london = "London bikes by hour", vaers = "VAERS by month",
   retail = "Online retail, invoice lines by customer, product and month"
@@ -138,16 +110,13 @@ for (data in names(real_counts)) {
   ), {
     set.seed(1)
     split <- hold_out(real_counts[[data]](), 0.05)
-    zeros <- which(split$cells$count == 0)
-    scored <- split$cells[c(utils::head(zeros, 2e5), which(split$cells$count > 0)), ]
-    weight <- ifelse(scored$count == 0, length(zeros) / sum(scored$count == 0), 1)
     scores <- sapply(rownames(switch_settings), function(setting) {
       set.seed(1)
       control <- zipdlbm_control(searches = 1)
       fit <- fit_setting(setting, split$rest, c(6, 6), dynamics = "free", control = control)
-      predict(fit, scored, type = "log_density")
+      predict(fit, split$cells, type = "log_density")
     })
-    means <- 1000 * apply(scores, 2, stats::weighted.mean, weight)
+    means <- apply(scores, 2, split$score)
     for (setting in names(means)[-8]) record(setting, means[[setting]], digits = 4)
     record("All three", means[[8]], digits = 4, target = "above plain", met = means[8] > means[1])
     record("Counts of probability 0, in any model", sum(!is.finite(scores)), at_most = 0)
@@ -174,11 +143,13 @@ bench_case("growth", paste(
     set.seed(1)
     truth <- simulate_zipdlbm("uneven", 2000 * scale, 1000 * scale, 10, sparsity = 1 - 0.05 / scale)
     measure(function(x) {
-      labels <- lapply(dim(x)[1:2], function(n) matrix(sample(5, n * 10, TRUE), n))
-      control <- zipdlbm_control(max_iterations = 20, tolerance = 0)
-      latentblocks:::zipdlbm_from_labels(
-        x, labels[[1]], labels[[2]], TRUE, TRUE, TRUE, "negbin", control
-      )$elbo
+      start <- lapply(c(rows = 1, cols = 2), function(k) {
+        matrix(sample(5, dim(x)[k] * 10, TRUE), ncol = 10)
+      })
+      suppressWarnings(zipdlbm(x,
+        dynamics = "free", degree_corrected = TRUE, persistent = TRUE, family = "negbin",
+        control = zipdlbm_control(max_iterations = 20, tolerance = 0), start = start
+      ))$elbo
     }, truth$data)
   })
   record("Time", runs[[2]]$seconds / runs[[1]]$seconds, "times", 2, at_most = 12)

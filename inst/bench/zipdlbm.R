@@ -52,7 +52,8 @@ share_error <- function(fit, truth) {
 recovery <- function(scenario) {
   truth <- simulate_zipdlbm(scenario)
   fit <- zipdlbm(truth$data)
-  oracle <- latentblocks:::zipdlbm_from_labels(truth$data, truth$row_clusters, truth$col_clusters)
+  start <- list(rows = truth$row_clusters, cols = truth$col_clusters)
+  oracle <- zipdlbm(truth$data, dynamics = "free", start = start)
   intensity <- coef(fit)[
     matching(row_clusters(fit), truth$row_clusters), matching(col_clusters(fit), truth$col_clusters)
   ]
@@ -140,11 +141,11 @@ bench_case("sweep", paste(
 ), {
   london <- london_counts()
   set.seed(1)
-  labels <- replicate(2, matrix(sample(10, 791 * 16, TRUE), 791), simplify = FALSE)
+  start <- lapply(c(rows = 1, cols = 2), function(side) matrix(sample(10, 791 * 16, TRUE), 791))
   sweeps <- function(n) {
     control <- zipdlbm_control(max_iterations = n, tolerance = 0, threads = 1)
     time <- seconds(
-      fit <- latentblocks:::zipdlbm_from_labels(london, labels[[1]], labels[[2]], control = control)
+      fit <- suppressWarnings(zipdlbm(london, dynamics = "free", control = control, start = start))
     )
     c(nrow(tidy(fit, "trace")), time)
   }

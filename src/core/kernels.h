@@ -2,6 +2,7 @@
 #pragma once
 
 #include <type_traits>
+#include <utility>
 
 #include "core/simd.h"
 #include "core/sparse_period.h"
@@ -61,28 +62,32 @@ LATENTBLOCKS_INLINE void sum_neighbours(const CompressedCells& list, int profile
   });
 }
 
-// The profile's line of the sparse product: its neighbours' rows of `dense`, weighted by the counts.
-LATENTBLOCKS_INLINE void multiply_profile(const CompressedCells& list, int profile,
-                                          const double* dense, Offset width, double* product) {
+// So many packs of a line of the sparse product, over the cells from `begin` to `end`.
+template <std::size_t... k>
+LATENTBLOCKS_INLINE void multiply_packs(std::index_sequence<k...>, const CompressedCells& list,
+                                        int begin, int end, const double* dense, Offset width,
+                                        double* product) {
   const int* neighbour = list.neighbour.data();
   const double* count = list.count.data();
-  const int begin = list.start[profile];
-  const int end = list.start[profile + 1];
-  for_tiles(width, [&](auto packs, Offset at) {
-    Pack even[3] = {};
-    Pack odd[3] = {};
-    const auto add = [&](Pack* sums, int c) {
-      const double* row = dense + neighbour[c] * width + at;
-      for_packs(packs, [&](int k, Offset in) { sums[k] += Pack::load(row + in) * count[c]; });
-    };
-    int c = begin;
-    for (; c + 1 < end; c += 2) {
-      add(even, c);
-      add(odd, c + 1);
-    }
-    if (c < end) add(even, c);
-    for_packs(packs, [&](int k, Offset in) { (even[k] + odd[k]).store(product + at + in); });
-  });
+  Pack sums[sizeof...(k)] = {};
+  for (int c = begin; c < end; ++c) {
+    const double* row = dense + neighbour[c] * width;
+    ((sums[k] += Pack::load(row + k * Pack::kSize) * count[c]), ...);
+  }
+  (sums[k].store(product + k * Pack::kSize), ...);
+}
+
+// The profile's line of the sparse product: its neighbours' rows of `dense`, weighted by the
+// counts. Its tiles are wide, since fetching those rows is most of the work.
+template <int kPacks = 8>
+LATENTBLOCKS_INLINE void multiply_profile(const CompressedCells& list, int profile,
+                                          const double* dense, Offset width, double* product,
+                                          Offset at = 0) {
+  for (; width - at >= Offset{kPacks} * Pack::kSize; at += Offset{kPacks} * Pack::kSize) {
+    multiply_packs(std::make_index_sequence<kPacks>(), list, list.start[profile],
+                   list.start[profile + 1], dense + at, width, product + at);
+  }
+  if constexpr (kPacks > 1) multiply_profile<kPacks - 1>(list, profile, dense, width, product, at);
 }
 
 // `n` runs of sums by cluster of the other side, each of `clusters` values padded to `width`. A

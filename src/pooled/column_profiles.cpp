@@ -89,19 +89,22 @@ bool columns_differ(const PooledMatrix& matrix, const Partition& partition,
   if (matrix.cells.n_unobserved() > 0 || partition.side[kRows].clusters() < 2) return false;
   const RowMatrix count = multiply(matrix, kCols, partition.side[kRows].posterior, context);
   const RowMatrix parts = expected_parts(partition, 0);
-  // Tempered and shared counts have less than Poisson's variance, so it comes from the squares.
+  // Neither real nor tempered counts have Poisson's variance, so it comes from their squares.
   const CompressedCells& cells = matrix.counts(kCols);
   const Vector certainty = partition.side[kRows].posterior.rowwise().squaredNorm();
+  const double of_zeros = certainty.dot(matrix.effect[kRows].cwiseAbs2());
   double squares = 0;
   double noise = 0;
   for (Index j = 0; j < count.rows(); ++j) {
     const double total = matrix.total[kCols][j];
     if (total < kLeastExpected * partition.side[kRows].clusters()) continue;
     squares += (count.row(j) - total * parts.row(j)).squaredNorm() / total;
-    double variance = 0;
+    const double effect = matrix.effect[kCols][j];
+    double variance = of_zeros * effect * effect;
     for (int c = cells.start[j]; c < cells.start[j + 1]; ++c) {
-      const double mean = matrix.effect[kRows][cells.neighbour[c]] * matrix.effect[kCols][j];
-      variance += cells.count[c] * certainty[cells.neighbour[c]] * (mean < 0.1 ? cells.count[c] : 1);
+      const int i = cells.neighbour[c];
+      variance +=
+          certainty[i] * cells.count[c] * (cells.count[c] - 2 * matrix.effect[kRows][i] * effect);
     }
     noise += variance * (1 - parts.row(j).squaredNorm()) / total;
   }

@@ -91,9 +91,19 @@ void fit_effects(PooledMatrix& matrix, const RunContext& context) {
 }
 
 void damp_bursts(PooledMatrix& matrix, const RunContext& context) {
+  const double all = matrix.total[kCols].sum();
+  const double periods = matrix.n_periods;
+  const double unit = periods * std::log1p(1 / periods);
   const auto damp = [&](int row, int col, double count) {
-    const double scale = 1 + matrix.effect[kRows][row] * matrix.effect[kCols][col];
-    return scale * std::log2(1 + count / scale);
+    const double in_row = matrix.total[kRows][row];
+    const double in_col = matrix.total[kCols][col];
+    // The cell is left out of its own mean, or a huge count would vouch for itself.
+    const double elsewhere = 1 - (in_row + in_col - count) / all;
+    const double left_out =
+        elsewhere > 1e-12 ? (1 - count / in_row) * (1 - count / in_col) / elsewhere : 1;
+    const double mean = matrix.effect[kRows][row] * matrix.effect[kCols][col] * left_out;
+    const double scale = periods * (1 + mean);
+    return scale * std::log1p(count / scale) / unit;
   };
   change_counts(matrix, &PeriodSide::positive, damp, context);
 }
@@ -106,6 +116,34 @@ double median_of_positive(const Vector& values) {
   const auto middle = kept.begin() + static_cast<Offset>(kept.size() / 2);
   std::nth_element(kept.begin(), middle, kept.end());
   return *middle;
+}
+
+// The variance over the mean of the counts about their margins, with the most weight on rare cells.
+// It needs no zeros, since x (x - 1 - m) has mean 0 under Poisson's law. 0 if there are no counts.
+double period_dispersion(const SparsePeriod& period) {
+  const Vector in_row = line_sums(period.side[kRows].positive);
+  const Vector in_col = line_sums(period.side[kCols].positive);
+  const double all = in_row.sum();
+  const CompressedCells& cells = period.side[kRows].positive;
+  double excess = 0;
+  double weights = 0;
+  for (Index i = 0; i < in_row.size(); ++i) {
+    for (int c = cells.start[i]; c < cells.start[i + 1]; ++c) {
+      const double mean = in_row[i] * in_col[cells.neighbour[c]] / all;
+      const double weight = cells.count[c] / (1 + mean);
+      excess += weight * (cells.count[c] - 1 - mean);
+      weights += weight;
+    }
+  }
+  return weights > 0 ? std::max(1.0, 1 + excess / weights) : 0;
+}
+
+void shorten_long_rows(PooledMatrix& matrix, const RunContext& context) {
+  const Vector totals = line_sums(matrix.counts(kRows));
+  const double median = median_of_positive(totals);
+  const Vector factor = (median / totals.array().max(median)).sqrt();
+  const auto shorten = [&](int row, int, double count) { return count * factor[row]; };
+  change_counts(matrix, &PeriodSide::positive, shorten, context);
 }
 
 }  // namespace
@@ -126,6 +164,13 @@ PooledMatrix pool_periods(Periods periods, const RunContext& context) {
   const auto hidden = [&](int t, const CompressedCells&, int) { return part[t]; };
 
   PooledMatrix matrix;
+  matrix.n_periods = periods.size();
+  if (periods.size() > 1) {
+    Vector dispersions(periods.size());
+    context.parallel_for(periods.size(),
+                         [&](int t) { dispersions[t] = period_dispersion(periods[t]); });
+    matrix.dispersion = median_of_positive(dispersions);
+  }
   context.parallel_for(2, [&](int index) {
     const Side side = kSides[index];
     PeriodSide& nodes = matrix.cells.side[side];
@@ -142,19 +187,21 @@ PooledMatrix pool_periods(Periods periods, const RunContext& context) {
 }
 
 void temper(PooledMatrix& matrix, const RunContext& context) {
-  if (!getenv("ND")) damp_bursts(matrix, context);
-  if (getenv("NS")) return fit_effects(matrix, context);
-  const Vector totals = line_sums(matrix.counts(kRows));
-  const double median = median_of_positive(totals);
-  const Vector factor = (median / totals.array().max(median)).sqrt();
-  const auto shorten = [&](int row, int, double count) { return count * factor[row]; };
-  change_counts(matrix, &PeriodSide::positive, shorten, context);
+  damp_bursts(matrix, context);
+  if (matrix.n_periods == 1) {
+    shorten_long_rows(matrix, context);
+  } else {
+    if (getenv("DBG")) fprintf(stderr, "phi %.2f\n", matrix.dispersion);
+    const auto deflate = [&](int, int, double count) { return count / matrix.dispersion; };
+    change_counts(matrix, &PeriodSide::positive, deflate, context);
+  }
   fit_effects(matrix, context);
 }
 
 void temper_like(const PooledMatrix& matrix, PooledMatrix& fresh, const RunContext& context) {
   require_intact(fresh.n_nodes(kCols) == matrix.n_nodes(kCols), "its columns are not the data's");
   fresh.effect = {fresh.total[kRows] / matrix.effect[kCols].sum(), matrix.effect[kCols]};
+  fresh.total[kCols] += matrix.total[kCols];
   damp_bursts(fresh, context);
 }
 

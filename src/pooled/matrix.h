@@ -13,6 +13,8 @@ struct PooledMatrix {
   SparsePeriod cells;
   BySide<Vector> total;
   BySide<Vector> effect;
+  int n_periods = 1;
+  double dispersion = 1;  // The variance over the mean in a typical one of several periods.
 
   int n_nodes(Side side) const { return cells.side[side].n_nodes; }
   const CompressedCells& counts(Side side) const { return cells.side[side].positive; }
@@ -25,9 +27,12 @@ CompressedCells pool_counts(Periods periods, Side side, double (*transform)(doub
 PooledMatrix pool_periods(Periods periods, const RunContext& context);
 
 // Tempering keeps a few bursts, and a few long rows, from deciding everything.
-// * A count x with mean m without blocks becomes (1 + m) log2(1 + x / (1 + m)). That is
-//   log2(1 + x) for a rare cell, and leaves Poisson noise with nearly its own mean.
-// * A row whose total is then above the median is scaled by sqrt(median / total).
+// * In one period, a count x with mean m without blocks becomes (1 + m) log2(1 + x / (1 + m)). That
+//   is log2(1 + x) for a rare cell, and leaves Poisson noise with nearly its own mean. A row whose
+//   total is then above the median is scaled by sqrt(median / total).
+// * Over T periods the labels will be fitted to the counts as they are, so only counts far beyond
+//   T (1 + m) are damped, and rows keep their lengths. All are then divided by the dispersion, or
+//   noise would pass for clusters.
 void temper(PooledMatrix& matrix, const RunContext& context);
 
 // Damps the counts of `fresh` rows as temper() would in `matrix`, whose columns they have. Their

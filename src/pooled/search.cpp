@@ -10,7 +10,7 @@
 namespace latentblocks::pooled {
 namespace {
 
-const int kFirstClusters = getenv("FC") ? atoi(getenv("FC")) : 32;  // On a side whose number is open.
+constexpr int kFirstClusters = 32;  // On a side whose number is open.
 constexpr int kSpareClusters = 4;   // On a side whose number is fixed.
 constexpr int kFirstSweeps = 4;
 constexpr int kSweepsBetweenMerges = 2;

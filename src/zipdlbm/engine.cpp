@@ -127,7 +127,7 @@ void Engine::prepare(State& state, const Hold& hold) const {
   resume(state, hold.posteriors);
   for (const Side side : kSides) {
     // With persistence, the sizes do not say how many labels were drawn.
-    if (!hold.shares[side] && !model_.persistent) fit_shares(state.side[side]);
+    if (!hold.shares[side] && !model_.persistent) fit_shares(state.side[side], model_.prior_draws());
   }
   count_blocks(state);
   likelihood(state).improve(state.parameters, model_.zero_inflated && !hold.sparsity, 3);
@@ -177,9 +177,9 @@ double Engine::update_parameters(State& state, const Hold& hold) const {
   for (const Side side : kSides) {
     SideState& own = state.side[side];
     if (model_.persistent) {
-      fit_persistence(own, past_.side[side], !hold.shares[side]);
+      fit_persistence(own, past_.side[side], !hold.shares[side], model_.prior_draws());
     } else if (!hold.shares[side]) {
-      fit_shares(own);
+      fit_shares(own, model_.prior_draws());
     }
     bound += log_prior(own, past_.side[side]) + own.totals.entropy + own.effects.bound;
   }

@@ -26,16 +26,22 @@ struct Allowance {
   int promising = kUnlimited;
 };
 
-// It depends on the data alone, so that a seed gives one result on every machine.
-Allowance allowance_for(Periods periods, Clusters clusters) {
-  const double kCheapWork = getenv("CW") ? atof(getenv("CW")) : 1e8;  // About half a second.
-  const int kPromisingSweeps = getenv("PS") ? atoi(getenv("PS")) : 12;
+// What a sweep costs for each cluster. Effort depends on the data alone, so that a seed gives one
+// result on every machine.
+double sweep_work(Periods periods) {
   double work = 0;
   for (int t = 0; t < periods.size(); ++t) {
     work += periods[t].n_positive() + periods[t].n_unobserved();
     for (const Side side : kSides) work += 16.0 * periods[t].side[side].n_profiles();
   }
-  const int any = static_cast<int>(kCheapWork / (work * (clusters[kRows] + clusters[kCols]) + 1e5));
+  return work;
+}
+
+Allowance allowance_for(Periods periods, Clusters clusters) {
+  constexpr double kCheapWork = 1e8;  // About half a second.
+  constexpr int kPromisingSweeps = 12;
+  const double work = sweep_work(periods) * (clusters[kRows] + clusters[kCols]);
+  const int any = static_cast<int>(kCheapWork / (work + 1e5));
   return {any, any + kPromisingSweeps};
 }
 
@@ -46,9 +52,10 @@ double information(const Engine& engine, const State& state) {
   return BlockTable{count, at_random / (count.sum() + 1e-300)}.log_likelihood();
 }
 
-// Whether a pooled start has missed the structure: it has none, or many counts have left it.
+// Whether a pooled start has missed the structure: it has none, or many counts have left it. A full
+// search of large data is slow, so there nearly all must have left.
 bool has_missed(const Engine& engine, const State& state, const BySide<SideEstimates>& start) {
-  constexpr double kLeastKept = 0.7;
+  const double least_kept = sweep_work(engine.periods()) < 1e6 ? 0.7 : 0.1;
   if (state.n_periods() == 1) return false;
   return std::any_of(kSides.begin(), kSides.end(), [&](Side side) {
     double kept = 0;
@@ -62,7 +69,8 @@ bool has_missed(const Engine& engine, const State& state, const BySide<SideEstim
       }
     }
     if (getenv("DBG")) fprintf(stderr, "kept %.2f\n", kept / all);
-    return state.side[side].clusters() == 1 || kept < kLeastKept * all;
+    const double by_chance = all / static_cast<double>(start[side].n_clusters());
+    return state.side[side].clusters() == 1 || kept - by_chance < least_kept * (all - by_chance);
   });
 }
 
@@ -124,6 +132,15 @@ struct SecondStage : Searchable {
   Clusters unpriced{0, 0};  // ... beyond these.
 };
 
+// The plain model would go on splitting by volume, so it gets no more clusters than a start has.
+SearchOptions plain_options(const FinishPlan& plan) {
+  SearchOptions options = plan.options;
+  options.most = options.largest_start();
+  options.by_bic = false;
+  options.swaps = 0;
+  return options;
+}
+
 // Converges, and then runs the second stage. If the start `is_missed`, that is a full search.
 SearchResult<State> search_on(const Engine& engine, State start, const FinishPlan& plan,
                               const std::function<bool(const State&)>& is_missed, Random& random) {
@@ -134,11 +151,25 @@ SearchResult<State> search_on(const Engine& engine, State start, const FinishPla
   stage.unpriced = settled.clusters();
   stage.spent = 0;
   if (plan.pooled_start && is_missed(settled)) {
+    if (settled.n_periods() > 1) search.offer(stage.starts.from_plain_model(plain_options(plan), random));
     search.offer_short_runs();
   } else if (engine.model().effects->absorbs_volume()) {
     stage.allowance = allowance_for(engine.periods(), settled.clusters());
   }
   return search.climb();
+}
+
+// Against a single cluster, those of the other side can differ only in volume, which is the job of
+// the effects. Merges them for good, unless their number was asked for. False if there are none.
+bool merge_volume_clusters(State& state, SearchOptions& options) {
+  for (const Side side : kSides) {
+    const int n = state.clusters()[side];
+    if (n == 1 || state.clusters()[other(side)] > 1 || options.fewest[side] > 1) continue;
+    state = relabel(state, side, std::vector<int>(n, 0));
+    options.most = {1, 1};
+    return true;
+  }
+  return false;
 }
 
 bool same_switches(const Model& a, const Model& b) {
@@ -151,12 +182,17 @@ bool same_switches(const Model& a, const Model& b) {
 Finished finish(Periods periods, const Model& model, const BySide<SideEstimates>& start,
                 const FinishPlan& plan, Random& random, const RunContext& context) {
   double t0 = now();
+  // With all labels held only the effects move, and they start close to their best.
+  constexpr double kHeldTolerance = 1e-3;
+  const bool all_held = plan.held[kRows] && plan.held[kCols];
+  const double tolerance = all_held ? kHeldTolerance : plan.tolerance;
   std::optional<Engine> engine;
   const auto use = [&](const Model& chosen) {
-    engine.emplace(periods, chosen, plan.tolerance, context);
+    engine.emplace(periods, chosen, tolerance, context);
   };
   use(model);
   State state = Starts(*engine, {1, 1}, 0).from_posteriors(start, plan.held);
+  if (getenv("DBG")) fprintf(stderr, "%d x %d ", state.clusters()[0], state.clusters()[1]);
   DBG("start")
   if (plan.automatic) use(choose_switches(*engine, state));
   DBG("chosen")
@@ -164,18 +200,20 @@ Finished finish(Periods periods, const Model& model, const BySide<SideEstimates>
   SearchResult<State> result = search_on(*engine, std::move(state), plan, is_missed, random);
   DBG("searched")
 
-  if (plan.automatic) {
+  if (plan.automatic && !all_held) {
     State& found = result.state;
+    FinishPlan last = plan;
+    const bool merged = merge_volume_clusters(found, last.options);
     const BlockParameters parameters = found.parameters;
     const std::vector<double> trace = found.trace;
     const Model chosen = choose_persistence(choose_switches(*engine, found), found);
-    if (same_switches(chosen, engine->model())) {
+    if (!merged && same_switches(chosen, engine->model())) {
       found.parameters = parameters;
       found.trace = trace;
     } else {
       use(chosen);
       result = search_on(
-          *engine, std::move(found), plan, [](const State&) { return false; }, random);
+          *engine, std::move(found), last, [](const State&) { return false; }, random);
     }
     DBG("rechosen")
   }

@@ -10,7 +10,7 @@ namespace {
 
 // No share falls to 0, so a cluster that is empty in a period can fill again.
 constexpr double kLeastShare = 1e-9;
-const double kLeastPersistence = getenv("RHO") ? atof(getenv("RHO")) : 1e-4;
+constexpr double kLeastPersistence = 1e-4;
 constexpr double kMostPersistence = 1 - 1e-6;
 
 }  // namespace
@@ -86,8 +86,10 @@ Matrix shares_after_sizes(Matrix drawn, const Matrix& sizes, const Vector& persi
   return drawn;
 }
 
-void fit_shares(SideState& state) {
-  const Matrix drawn = drawn_counts(state);
+void fit_shares(SideState& state, double prior_draws) {
+  const Matrix& sizes = state.totals.sizes;
+  const Eigen::RowVectorXd overall = sizes.colwise().sum() / (sizes.sum() + 1e-300);
+  const Matrix drawn = drawn_counts(state).rowwise() + prior_draws * overall;
   for (Index t = 0; t < drawn.rows(); ++t) {
     if (!(drawn.row(t).sum() > 0)) continue;
     state.prior.row(t) = (drawn.row(t) / drawn.row(t).sum()).cwiseMax(kLeastShare);
@@ -96,13 +98,14 @@ void fit_shares(SideState& state) {
 }
 
 // A label that stays may have been kept or drawn again, so this is a small EM of its own.
-void fit_persistence(SideState& state, const SidePast& past, bool with_shares) {
+void fit_persistence(SideState& state, const SidePast& past, bool with_shares,
+ double prior_draws) {
   const MembershipTotals& totals = state.totals;
   const double transitions = (totals.sizes - totals.entries).sum() + past.transitions;
   for (int iteration = 0; iteration < 30; ++iteration) {
     const double before = state.persistence;
     const double keeps = (totals.sizes - drawn_counts(state)).sum() + past.keeps;
-    if (with_shares) fit_shares(state);
+    if (with_shares) fit_shares(state, prior_draws);
     if (transitions < 0.5) return;
     state.persistence = std::clamp(keeps / transitions, kLeastPersistence, kMostPersistence);
     if (std::abs(state.persistence - before) < 1e-6) return;

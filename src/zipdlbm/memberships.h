@@ -40,8 +40,9 @@ Matrix marginal_shares(Matrix drawn, double persistence);
 Matrix shares_after_sizes(Matrix drawn, const Matrix& sizes, const Vector& persistence);
 
 // The M-steps, from the totals.
-void fit_shares(SideState& state);
-void fit_persistence(SideState& state, const SidePast& past, bool with_shares);
+// Each period is given `prior_draws` more labels, in the shares of all the periods together.
+void fit_shares(SideState& state, double prior_draws);
+void fit_persistence(SideState& state, const SidePast& past, bool with_shares, double prior_draws);
 
 // The expected log prior of the labels.
 double log_prior(const SideState& state, const SidePast& past);

@@ -28,6 +28,10 @@ struct Model {
   // nodes gather in a cluster of their own. The bound still counts their zeros, so it can fall.
   bool ignores_absence = false;
 
+  // See fit_shares(). Absent nodes take their labels from the shares, so on a side with few nodes
+  // they would all follow one period's accidents.
+  double prior_draws() const { return ignores_absence ? 20 : 0; }
+
   // Empty nodes are alike only if they have no effect and no history of their own. Periods
   // compressed with kSeparate suit every model.
   EmptyNodes empty_nodes() const {

@@ -8,6 +8,7 @@
 #include "pooled/matrix.h"
 #include "zipdlbm/memberships.h"
 #include "zipdlbm/online.h"
+#include "zipdlbm/search.h"
 
 namespace latentblocks::zipdlbm {
 namespace {
@@ -71,10 +72,10 @@ State Starts::make(int index, Clusters clusters, Random& random) {
 }
 
 // A state with no posteriors yet.
-State Starts::blank(Clusters clusters) {
+State Starts::blank(Clusters clusters, int effect_sweeps) {
   if (!single_block_) {
     single_block_ = engine_.single_block();
-    engine_.improve(*single_block_, engine_.model().effects->absorbs_volume() ? 4 : 0);
+    engine_.improve(*single_block_, engine_.model().effects->absorbs_volume() ? effect_sweeps : 0);
     for (SideState& own : single_block_->side) own.posterior.clear();
   }
   State state = *single_block_;
@@ -120,21 +121,55 @@ State Starts::from_node_labels(const BySide<Labels>& labels, Clusters clusters) 
 }
 
 State Starts::from_posteriors(const BySide<SideEstimates>& given, BySide<bool> exact) {
-  constexpr double kMostPersistence = 0.98;
-  const Periods periods = engine_.periods();
-  State state = blank(
-      {static_cast<int>(given[kRows].n_clusters()), static_cast<int>(given[kCols].n_clusters())});
+  const Clusters clusters{static_cast<int>(given[kRows].n_clusters()),
+                          static_cast<int>(given[kCols].n_clusters())};
+  // Rough effects can mislead only labels that may move.
+  State state = exact[kRows] && exact[kCols] ? blank(clusters, 0) : blank(clusters);
   for (const Side side : kSides) {
-    SideState& own = state.side[side];
-    own.posterior = given[side].posteriors_by_profile(periods, side);
-    if (engine_.model().persistent && periods.size() > 1) {
-      count_held_members(own, periods, side, true);
-      const double links = periods.n_nodes(side) * (periods.size() - 1.0);
-      own.persistence = kMostPersistence * own.totals.stays.sum() / links;
-    }
-    if (!exact[side]) soften(own);
+    state.side[side].posterior = given[side].posteriors_by_profile(engine_.periods(), side);
+  }
+  fit_to_posteriors(state, given[kRows].profile.cols() > 1 || given[kCols].profile.cols() > 1);
+  for (const Side side : kSides) {
+    if (!exact[side]) soften(state.side[side]);
   }
   return state;
+}
+
+State Starts::from_plain_model(const SearchOptions& options, Random& random) {
+  Model model = engine_.model();
+  model.effects = &no_effects();
+  model.persistent = model.ignores_absence = false;
+  const Engine plain(engine_.periods(), model, engine_.tolerance(), engine_.context());
+  State found = search_clusters(plain, options, first_period_, random).state;
+  State state = blank(found.clusters());
+  for (const Side side : kSides) state.side[side].posterior = std::move(found.side[side].posterior);
+  fit_to_posteriors(state, true);
+  return state;
+}
+
+// Sets the persistence. If the labels `may_vary` over time, it also fits the effects again: those
+// of a single block have taken up each change of volume that a change of cluster brought, and would
+// not give it back.
+void Starts::fit_to_posteriors(State& state, bool may_vary) const {
+  constexpr double kMostPersistence = 0.98;
+  constexpr int kEffectSweeps = 3;
+  const Periods periods = engine_.periods();
+  if (periods.size() == 1) return;
+  for (const Side side : kSides) {
+    if (!engine_.model().persistent) break;
+    SideState& own = state.side[side];
+    count_held_members(own, periods, side, true);
+    const double links = periods.n_nodes(side) * (periods.size() - 1.0);
+    own.persistence = kMostPersistence * own.totals.stays.sum() / links;
+  }
+  if (!may_vary || !engine_.model().effects->absorbs_volume()) return;
+  State held = state;
+  for (SideState& own : held.side) {
+    for (Vector& effect : own.effects.effect) effect = own.effects.level;
+  }
+  engine_.improve(held, kEffectSweeps, {{false, false}, false, {true, true}});
+  state.parameters = held.parameters;
+  for (const Side side : kSides) state.side[side].effects = std::move(held.side[side].effects);
 }
 
 // Busy nodes count for more, by a `power` of their positive cells, since it is they that can be

@@ -24,12 +24,17 @@ class Starts {
   // side are taken as they are.
   State from_posteriors(const BySide<SideEstimates>& given, BySide<bool> exact);
 
+  // From a whole search without effects or persistence. Where clusters differ mostly in volume and
+  // nodes move among them, the effects hide the clusters from every other start.
+  State from_plain_model(const SearchOptions& options, Random& random);
+
  private:
   // Labels for each profile of each period.
   using ProfileLabels = std::vector<Labels>;
   enum class Order { kByTotal, kByMeanCount };
 
-  State blank(Clusters clusters);
+  State blank(Clusters clusters, int effect_sweeps = 4);
+  void fit_to_posteriors(State& state, bool may_vary) const;
   State from_node_labels(const BySide<Labels>& labels, Clusters clusters);
   State from_labels(const BySide<ProfileLabels>& labels, Clusters clusters);
   ProfileLabels ordered_labels(Order order, Side side, int clusters, double power) const;

@@ -61,7 +61,13 @@ settle_effort <- function(control, x, model, request, start, automatic = FALSE) 
   overlapping <- automatic || about_family(model$family)$clusters_overlap
   control$criterion <- control$criterion %||% if (overlapping) "bic" else "icl"
   by_bic <- control$criterion == "bic" && anyNA(request$clusters)
-  control$tolerance <- control$tolerance %||% if (automatic) 5e-5 else if (by_bic) 1e-7 else 1e-6
+  control$tolerance <- control$tolerance %||% if (automatic) {
+    min(3e-4, max(5e-5, 1e-11 * work))
+  } else if (by_bic) {
+    1e-7
+  } else {
+    1e-6
+  }
   # A second search runs beside the first, and measures the stability.
   searches <- if (!automatic) {
     1 + (work <= 4e6)

@@ -1,6 +1,8 @@
 #include "core/merge_tree.h"
 
 #include <algorithm>
+#include <set>
+#include <utility>
 #include <limits>
 #include <numeric>
 
@@ -57,6 +59,19 @@ std::vector<TreeMerge> merge_tree(BlockTable blocks) {
     blocks.exposure.row(best.kept) += blocks.exposure.row(best.removed);
     alive.erase(std::find(alive.begin(), alive.end(), best.removed));
     measure_from(best.kept);
+  }
+  return merges;
+}
+
+std::vector<TreeMerge> disjoint_merges(std::vector<MergeProposal> proposals, double least,
+                                       int most) {
+  std::vector<TreeMerge> merges;
+  std::set<int> taken;
+  for (const MergeProposal& merge : best_first(std::move(proposals))) {
+    if (static_cast<int>(merges.size()) >= most || merge.gain < least) break;
+    if (taken.count(merge.kept) + taken.count(merge.removed) > 0) continue;
+    taken.insert({merge.kept, merge.removed});
+    merges.push_back({merge.kept, merge.removed, 0});
   }
   return merges;
 }

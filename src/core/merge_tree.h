@@ -6,6 +6,7 @@
 
 #include "core/linear_algebra.h"
 #include "core/partitions.h"
+#include "core/search_types.h"
 
 namespace latentblocks {
 
@@ -45,6 +46,9 @@ struct TreeMerge {
 
 // Merges the two least dissimilar clusters until one is left.
 std::vector<TreeMerge> merge_tree(BlockTable blocks);
+
+// The best of the `proposals` that gain at least `least` and share no cluster, up to `most`.
+std::vector<TreeMerge> disjoint_merges(std::vector<MergeProposal> proposals, double least, int most);
 
 // Each cluster's number after the `merges`, of which there may be any number. Numbers keep their
 // order, and close up.

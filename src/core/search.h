@@ -44,10 +44,8 @@ class Search {
   }
 
   // The steps of a run, for a caller that looks at one start before it asks for more.
-  const State& offer(State start) {
-    consider(start, "start");
-    return best_.state;
-  }
+  bool offer(State state, const char* move = "start") { return consider(state, move); }
+  const State& best() const { return best_.state; }
 
   void offer_short_runs() { offer(best_short_run()); }
 
@@ -141,11 +139,7 @@ class Search {
   }
 
   std::vector<MergeProposal> ranked_merges(const State& state, Side side) {
-    std::vector<MergeProposal> merges = model_.propose_merges(state, side);
-    std::stable_sort(
-        merges.begin(), merges.end(),
-        [](const MergeProposal& a, const MergeProposal& b) { return a.gain > b.gain; });
-    return merges;
+    return best_first(model_.propose_merges(state, side));
   }
 
   bool try_merges(Side side) {

@@ -83,6 +83,12 @@ struct MergeProposal {
   double gain;  // The estimated change of the criterion, for ranking.
 };
 
+inline std::vector<MergeProposal> best_first(std::vector<MergeProposal> merges) {
+  std::stable_sort(merges.begin(), merges.end(),
+                   [](const MergeProposal& a, const MergeProposal& b) { return a.gain > b.gain; });
+  return merges;
+}
+
 template <class State>
 struct SearchResult {
   State state;

@@ -30,9 +30,7 @@ std::vector<MergeProposal> rank_merges(const Partition& partition, Side side) {
       merges.push_back({a, b, labels - blocks.pooling_loss(a, b)});
     }
   }
-  std::stable_sort(merges.begin(), merges.end(),
-                   [](const MergeProposal& a, const MergeProposal& b) { return a.gain > b.gain; });
-  return merges;
+  return best_first(std::move(merges));
 }
 
 // BIC's charge for one more cluster.
@@ -138,16 +136,10 @@ class PooledSearch {
   // Merges pairs that cost the bound less than `limit`, each cluster at most once. False if none.
   bool merge_cheap_pairs(Partition& partition, Side side, double limit) const {
     const int n = partition.clusters()[side];
-    const std::size_t most = std::min(n - plan_.fewest[side], std::max(1, n / 4));
     if (!is_open(side) || n <= plan_.fewest[side]) return false;
-    std::vector<TreeMerge> merges;
-    std::vector<bool> taken(n, false);
-    for (const MergeProposal& merge : rank_merges(partition, side)) {
-      if (merges.size() == most || -merge.gain > limit) break;
-      if (taken[merge.kept] || taken[merge.removed]) continue;
-      taken[merge.kept] = taken[merge.removed] = true;
-      merges.push_back({merge.kept, merge.removed, 0});
-    }
+    const int most = std::min(n - plan_.fewest[side], std::max(1, n / 4));
+    const std::vector<TreeMerge> merges =
+        disjoint_merges(rank_merges(partition, side), -limit, most);
     if (!merges.empty()) merge_clusters(partition, side, merged_numbers(merges, n));
     return !merges.empty();
   }

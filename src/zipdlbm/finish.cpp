@@ -52,10 +52,11 @@ double information(const Engine& engine, const State& state) {
   return BlockTable{count, at_random / (count.sum() + 1e-300)}.log_likelihood();
 }
 
-// Whether a pooled start has missed the structure: it has none, or many counts have left it. A full
-// search of large data is slow, so there nearly all must have left.
+// Whether a pooled start has missed the structure: it has none, or many counts have left it. The
+// slower a full search would be, the more must have left, and on the largest data any start serves.
 bool has_missed(const Engine& engine, const State& state, const BySide<SideEstimates>& start) {
-  const double least_kept = sweep_work(engine.periods()) < 1e6 ? 0.7 : 0.1;
+  const double work = sweep_work(engine.periods());
+  const double least_kept = work < 1e6 ? 0.7 : work < 5e6 ? 0.1 : -1;
   if (state.n_periods() == 1) return false;
   return std::any_of(kSides.begin(), kSides.end(), [&](Side side) {
     double kept = 0;
@@ -141,12 +142,34 @@ SearchOptions plain_options(const FinishPlan& plan) {
   return options;
 }
 
+// Makes at one go the merges that seem to pay already, which saves the sweeps between them. False
+// if there are not several, or they do not pay after all.
+bool merge_spare_clusters(const SecondStage& stage, Search<SecondStage>& search) {
+  const State& state = search.best();
+  BySide<std::vector<TreeMerge>> merges;
+  for (const Side side : kSides) {
+    const int spare = state.clusters()[side] - stage.plan.options.fewest[side];
+    if (spare <= 0) continue;
+    merges[side] = disjoint_merges(stage.Searchable::propose_merges(state, side),
+                                   -stage.penalty(state, side) / 2, spare);
+  }
+  if (merges[kRows].size() + merges[kCols].size() < 2) return false;
+  const auto merged = [&](const State& from, Side side) {
+    return relabel(from, side, merged_numbers(merges[side], from.clusters()[side]));
+  };
+  State candidate = merged(state, kRows);
+  candidate = merged(candidate, kCols);
+  return search.offer(std::move(candidate), "merge");
+}
+
 // Converges, and then runs the second stage. If the start `is_missed`, that is a full search.
 SearchResult<State> search_on(const Engine& engine, State start, const FinishPlan& plan,
                               const std::function<bool(const State&)>& is_missed, Random& random) {
   SecondStage stage(engine, plan);
   Search<SecondStage> search(stage, plan.options, random);
-  const State& settled = search.offer(std::move(start));
+  search.offer(std::move(start));
+  while (plan.automatic && merge_spare_clusters(stage, search)) continue;
+  const State& settled = search.best();
   if (plan.automatic) stage.price = pooled::kLeastWorth * information(engine, settled);
   stage.unpriced = settled.clusters();
   stage.spent = 0;

@@ -101,6 +101,7 @@ class NodeSums {
 
  private:
   static constexpr Offset kMargin = Stencil::kSize - 1;
+  static constexpr int kCellsAhead = 16;
 
   static double* doubles(std::vector<Pack>& packs) {
     return reinterpret_cast<double*>(packs.data());
@@ -111,10 +112,9 @@ class NodeSums {
     lowest_ = view_.other_grid.n_knots;
     highest_ = -1;
     if (view_.totals_apart) {
-      // sums_ is only scratch here.
-      sum_neighbours<true>(view_.nodes.positive, profile, view_.other_posterior, view_.other_width,
-                           doubles(sums_), doubles(totals_));
       spread<false>(view_.nodes.positive, profile, kPositive);
+      multiply_profile(view_.nodes.positive, profile, view_.other_posterior, view_.other_width,
+                       doubles(totals_));
     } else {
       spread<true>(view_.nodes.positive, profile, kPositive);
     }
@@ -146,9 +146,15 @@ class NodeSums {
     const double* posteriors = view_.other_posterior;
     double* knots = doubles(by_other_knot_) + kMargin * step;
     const int* neighbour = list.neighbour.data();
+    const int last = static_cast<int>(list.neighbour.size()) - 1;
     Offset lowest = lowest_;
     Offset highest = highest_;
     for (int c = list.start[profile], end = list.start[profile + 1]; c < end; ++c) {
+      // In large data nearly every neighbour is out of the cache.
+      const Offset ahead = neighbour[std::min(c + kCellsAhead, last)];
+      __builtin_prefetch(stencils + ahead);
+      __builtin_prefetch(posteriors + ahead * width);
+      __builtin_prefetch(posteriors + (ahead + 1) * width - 1);
       const Stencil stencil = stencils[neighbour[c]];
       const double* posterior = posteriors + neighbour[c] * width;
       const double count = kCounted ? list.count[c] : 0;

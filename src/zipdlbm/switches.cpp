@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <optional>
 
 namespace latentblocks::zipdlbm {
 namespace {
@@ -52,18 +53,27 @@ Model choose_switches(const Engine& engine, State& state) {
 
   Model model = engine.model();
   double best = -std::numeric_limits<double>::infinity();
-  for (const CountLaw& law : CountLaw::all()) {
-    for (const bool zero_inflated : {false, true}) {
-      BlockParameters trial = converted(start, law, zero_inflated);
-      const double value = likelihood.improve(trial, zero_inflated, kCycles) -
-                           cost(law.n_parameters(), cells) -
-                           cost(zero_inflated ? state.n_periods() : 0, cells / state.n_periods());
-      if (!(value > best)) continue;
+  const auto consider = [&](const BlockParameters& from, const CountLaw& law, bool zero_inflated) {
+    BlockParameters trial = converted(from, law, zero_inflated);
+    const double value = likelihood.improve(trial, zero_inflated, kCycles) -
+                         cost(law.n_parameters(), cells) -
+                         cost(zero_inflated ? state.n_periods() : 0, cells / state.n_periods());
+    if (getenv("DBG")) fprintf(stderr, " law %d zi %d value %.0f sp %.4f least %.0f\n", law.n_parameters(), zero_inflated, value, trial.sparsity.mean(), least_gain);
+    if (value > best) {
       best = value;
       model.law = law;
       model.zero_inflated = zero_inflated;
       state.parameters = trial;
     }
+    return trial;
+  };
+  // Overdispersion and zero inflation both explain zeros, and the ridge between them is slow to
+  // climb, so a law with zero inflation also starts from where the law before it ended.
+  std::optional<BlockParameters> inflated;
+  for (const CountLaw& law : CountLaw::all()) {
+    consider(start, law, false);
+    if (inflated) consider(*inflated, law, true);
+    inflated = consider(start, law, true);
   }
   state.touch();
   return model;

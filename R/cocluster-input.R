@@ -34,7 +34,7 @@ read_either <- function(counts, votes) {
   as_count <- try_reading(counts)
   choice <- if (is.null(as_count$error)) weigh_zeros_and_ones(as_count$data) else list(votes = TRUE)
   as_vote <- if (choice$votes) try_reading(votes)
-  reading <- if (!is.null(as_vote$data)) as_vote else as_count
+  reading <- if (any(as_vote$data$value == 1)) as_vote else as_count
   for (condition in reading$messages) message(condition)
   if (!is.null(reading$error)) abort_as_neither(as_count$error, as_vote$error)
   list(data = reading$data, reason = choice$reason)

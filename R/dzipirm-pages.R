@@ -62,7 +62,7 @@ NULL
 #' * `periods` is a vector of period labels, for `"matrix"` (by default four, evenly spread) and
 #'   `"similarity"` (by default up to 20).
 #' * `side` is a string, `"rows"` or `"cols"`: which nodes of a bipartite network to show in
-#'   `"membership"`, `"sizes"` and `"similarity"`.
+#'   `"membership"`, `"sizes"`, `"similarity"` and `"tree"`.
 #' @section Types:
 #' * `"membership"`: each node's cluster in each period, paler where it is less certain.
 #' * `"blocks"`: each block's intensity \eqn{\lambda}. Blocks without a count are grey.
@@ -74,6 +74,7 @@ NULL
 #' * `"sparsity"`: the probability of an excess zero over time.
 #' * `"trace"`: each chain's log-likelihood, number of clusters and hyperparameters, after the
 #'   warm-up.
+#' * `"tree"`: the [tree][coarsen] of the clusters.
 #'
 #' `"membership"` and `"similarity"` show at most 300 nodes, spread evenly over the clusters.
 #'

@@ -54,6 +54,7 @@ NULL
 #' | `"propensities"` | Presence against leaning, or under MAR presence alone, for one side |
 #' | `"search"` | ICL over the sizes and mechanisms visited |
 #' | `"trace"` | The bound over the last sweeps |
+#' | `"tree"` | The [tree][coarsen] of one side's clusters |
 #'
 #' In a large matrix a pixel stands for several cells, and mixes their colours.
 #'
@@ -61,10 +62,9 @@ NULL
 #' ```
 #' plot(x, type = "matrix", side = "rows", groups = NULL)
 #' ```
-#' Both further arguments are for `"propensities"`.
-#' * `side` is a string: `"rows"` or `"cols"`.
-#' * `groups` is a vector or factor to colour by, such as each member's party. It is matched by its
-#'   names if it has any, and otherwise by position. The default is the cluster.
+#' * `side` is a string, `"rows"` or `"cols"`, for `"propensities"` and `"tree"`.
+#' * `groups` is a vector or factor to colour `"propensities"` by, such as each member's party. It
+#'   is matched by its names if it has any, and otherwise by position. The default is the cluster.
 #' @return A ggplot.
 #' @examples
 #' set.seed(1)

@@ -1,4 +1,4 @@
-#' Options of `zipdlbm()`
+#' Options of `zipdlbm()` and `cocluster()`
 #'
 #' The defaults suit most data. For a more thorough fit, raise `searches` or `swaps`.
 #'
@@ -8,12 +8,14 @@
 #'   labels, and also finds clusters that overlap. Its sample size for the shares is the number of
 #'   rows (or columns) times the part of their labels' entropy that the data remove, taken as a
 #'   quarter or more. The default is `"icl"`, but `"bic"` for the negative binomial, whose noise
-#'   makes real clusters overlap.
+#'   makes real clusters overlap, and in [cocluster()].
 #' @param searches A whole number, or `NULL`: independent searches, of which the best is kept. They
-#'   run side by side on the threads, or on the workers of a [future::plan()]. The default is 2, or
-#'   1 if the data are large.
+#'   run side by side on the threads, or on the workers of a [future::plan()], and the others give
+#'   the [stability][latentblocks-stability] of the best. The default is 2, or 1 if the data are
+#'   large. For a single matrix of moderate size, [cocluster()] runs 4.
 #' @param starts A whole number: the starts that each search tries. They take turns at being ordered
-#'   by volume, spectral, ordered by mean count, a cascade from one period, and random.
+#'   by volume, spectral, ordered by mean count, a cascade from one period, and random. With degree
+#'   correction it scales the starts on the periods added up, which are fewer on larger data.
 #' @param swaps A whole number, or `NULL`: how often a search may try to split one cluster and merge
 #'   two others, once a side has all its clusters. A try that raises the bound by 0.2% is not
 #'   counted. The default falls from 20 to 4 as the data grow.
@@ -22,12 +24,13 @@
 #' @param max_iterations A whole number: the most sweeps that any one candidate gets.
 #' @param tolerance A number, or `NULL`: a fit has converged when a sweep raises the bound by less
 #'   than `tolerance * (abs(bound) + 10000)`. The default is 1e-6, or 1e-7 in a search by BIC,
-#'   whose margins are narrower.
+#'   whose margins are narrower. In [cocluster()] it rises from 5e-5 to 3e-4 as the data grow.
 #' @param hidden Whole numbers: the widths of the hidden layers of each neural ODE. The paper's are
 #'   `c(200, 200)`.
 #' @param threads A whole number: threads to use. The result does not depend on it.
 #' @param verbose `TRUE` or `FALSE`: whether long fits show a progress bar.
-#' @return A list of class `zipdlbm_control`, for the `control` argument of [zipdlbm()].
+#' @return A list of class `zipdlbm_control`, for the `control` argument of [zipdlbm()] or
+#'   [cocluster()].
 #' @examples
 #' zipdlbm_control(searches = 4, hidden = c(200, 200))
 #' @export
@@ -56,7 +59,7 @@ zipdlbm_control <- function(..., criterion = NULL, searches = NULL, starts = 6, 
 
 # Fills in the options that were left as NULL. They depend on the data and the model alone,
 # never on the machine, so that a seed gives one result everywhere.
-settle_effort <- function(control, x, model, request, start, automatic = FALSE) {
+settle_effort <- function(control, x, model, request, start = NULL, automatic = FALSE) {
   work <- (length(x$count) + 16 * sum(most_profiles(x, model))) * (1 + 2 * model$degree_corrected)
   overlapping <- automatic || about_family(model$family)$clusters_overlap
   control$criterion <- control$criterion %||% if (overlapping) "bic" else "icl"

@@ -11,6 +11,7 @@
 #' |---|---|
 #' | `"blocks"` | `row_cluster`, `col_cluster`, `intensity`, `volume`, `affinity` |
 #' | `"rows"`, `"cols"` | `name`, `period`, `cluster`, `probability`; `effect` if degree corrected |
+#' | `"clusters"` | `side`, `cluster`, `size`, `stability`, `typical` |
 #' | `"shares"` | `side` (`"rows"` or `"cols"`), `period`, `cluster`, `share` |
 #' | `"sparsity"` | `period`, `sparsity` |
 #' | `"trace"` | `iteration`, `stage`, `elbo` |
@@ -25,11 +26,14 @@
 #' cells, so that a block whose cells are mostly `NA` does not look avoided.
 #'
 #' @section What the summary ranks by:
-#' A cluster is led by the members that have many counts while in it, and few elsewhere. Blocks are
-#' ranked by intensity, or with degree correction by the Poisson deviance of their volume from
-#' chance, so that a strong block is both large and surprising. A block is led by the members with
-#' the most counts in it, or with degree correction the most above chance. Moves are counted only
-#' between periods in which a row or column has counts.
+#' A cluster is led by its most characteristic members: those whose counts are likeliest in it,
+#' against all the clusters together, for each count that they have. Members with few counts are
+#' marked down, so that luck does not lead. Blocks are ranked by intensity, or with degree
+#' correction by the Poisson deviance of their volume from chance, so that a strong block is both
+#' large and surprising. A block is led by the members with the most counts in it, or with degree
+#' correction the most above chance. Moves are counted only between periods in which a row or column
+#' has counts. A side with more than eight clusters is first summed up in three to six broad groups,
+#' cut from its [tree][coarsen] where the branches are longest.
 #'
 #' @section When the summary suggests a switch:
 #' * `degree_corrected`: a matrix of rank one gives over 99% of what the blocks explain, or over 60%
@@ -68,11 +72,12 @@ NULL
 #'
 #' @section Calls:
 #' ```
-#' plot(x, type = "matrix", periods = NULL, horizon = NULL)
+#' plot(x, type = "matrix", periods = NULL, horizon = NULL, side = "rows")
 #' ```
 #' * `periods` is a vector of period labels, for `"matrix"` and `"flows"`. By default a few are
 #'   spread evenly over the data.
 #' * `horizon` is a whole number of periods to forecast, for `"shares"` and `"sparsity"`.
+#' * `side` is `"rows"` or `"cols"`, for `"tree"`.
 #' @section Types:
 #' * `"matrix"`: the counts of a few periods, with rows and columns sorted by cluster. Those with no
 #'   count in a period are left out. On large data a pixel is the mean of several cells, and very
@@ -90,6 +95,7 @@ NULL
 #' * `"search"`: the criterion, ICL or BIC, at each number of clusters that the search visited. If
 #'   the numbers were fixed, the bound of each candidate.
 #' * `"check"`: how many cells have each count, against how many the model expects.
+#' * `"tree"`: the [tree][coarsen] of one side's clusters, with their typical members.
 #'
 #' @return A ggplot, which can be restyled with `+`.
 #' @examples

@@ -25,6 +25,8 @@ refit_merged.zipdlbm <- function(fit, targets, held) {
   control <- settle_effort(control, fit$data, fit$model, request, start)
   job <- new_job(fit$data, fit$model, request, control, seed = 0L)
   renumbered <- !held
+  # With effects, a single cluster on one side would leave those of the other nothing to differ in.
+  if (fit$model$degree_corrected && any(request$clusters == 1)) held <- c(TRUE, TRUE)
   if (is_tempered(fit)) {
     start <- run_alone(
       cpp_pooled_refine, job$problem$counts, start, held,

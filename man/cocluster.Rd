@@ -96,9 +96,11 @@ is 0.05 or more.
 
 \enumerate{
 \item The periods are added up, and the counts are \emph{tempered}, so that a few bursts and a few long
-rows do not decide everything. A count \eqn{x}, whose row and column totals suggest \eqn{m},
-becomes \eqn{(1 + m) \log_2(1 + x / (1 + m))}. A row above the median total is then scaled by
-the square root of the median over its own total.
+rows do not decide everything. In one period, a count \eqn{x} for which the rest of its row and
+column suggest \eqn{m} becomes \eqn{(1 + m) \log_2(1 + x / (1 + m))}. A row above the median
+total is then scaled by the square root of the median over its own total. A sum over \eqn{T}
+periods is damped only beyond \eqn{T (1 + m)}, and its rows keep their lengths. It is divided
+by a typical period's variance over its mean, so that noise does not pass for clusters.
 \item A degree-corrected Poisson block model is fitted to that one matrix. Each start has too many
 clusters, from k-means on singular directions, and is merged down. Results are crossed by
 starting again from the groups on which they agree. A cluster has to pay for its parameters
@@ -108,8 +110,9 @@ a last time from each column's own counts, with the row itself left out. These l
 final, and \code{print()} then says that they come from tempered counts.
 \item Otherwise the model itself takes over, on the counts as they are. Labels may now change from
 period to period, and further splits find clusters that exist only for a while. If the sum
-over the periods showed no structure, or a misleading one, the starts of \code{\link[=zipdlbm]{zipdlbm()}} are tried
-too. A period in which a row or column has no count says nothing of its cluster.
+over the periods showed no structure, the starts of \code{\link[=zipdlbm]{zipdlbm()}} are tried too, which is slow
+on large data. On small data they are also tried if many counts leave the clusters of the sum.
+A period in which a row or column has no count says nothing of its cluster.
 }
 
 Either way, \code{\link[=coef]{coef()}}, \code{\link[=predict]{predict()}}, \code{\link[=simulate]{simulate()}} and \code{\link[=logLik]{logLik()}} speak of your own counts: the

@@ -18,7 +18,7 @@ Plot a dZIPIRM fit
 \item \code{periods} is a vector of period labels, for \code{"matrix"} (by default four, evenly spread) and
 \code{"similarity"} (by default up to 20).
 \item \code{side} is a string, \code{"rows"} or \code{"cols"}: which nodes of a bipartite network to show in
-\code{"membership"}, \code{"sizes"} and \code{"similarity"}.
+\code{"membership"}, \code{"sizes"}, \code{"similarity"} and \code{"tree"}.
 }
 }
 
@@ -35,6 +35,7 @@ share a period are grey.
 \item \code{"sparsity"}: the probability of an excess zero over time.
 \item \code{"trace"}: each chain's log-likelihood, number of clusters and hyperparameters, after the
 warm-up.
+\item \code{"tree"}: the \link[=coarsen]{tree} of the clusters.
 }
 
 \code{"membership"} and \code{"similarity"} show at most 300 nodes, spread evenly over the clusters.

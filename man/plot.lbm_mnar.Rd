@@ -14,6 +14,7 @@ A ggplot.
    \code{"propensities"} \tab Presence against leaning, or under MAR presence alone, for one side \cr
    \code{"search"} \tab ICL over the sizes and mechanisms visited \cr
    \code{"trace"} \tab The bound over the last sweeps \cr
+   \code{"tree"} \tab The \link[=coarsen]{tree} of one side's clusters \cr
 }
 }
 \details{
@@ -24,12 +25,10 @@ In a large matrix a pixel stands for several cells, and mixes their colours.
 
 \if{html}{\out{<div class="sourceCode">}}\preformatted{plot(x, type = "matrix", side = "rows", groups = NULL)
 }\if{html}{\out{</div>}}
-
-Both further arguments are for \code{"propensities"}.
 \itemize{
-\item \code{side} is a string: \code{"rows"} or \code{"cols"}.
-\item \code{groups} is a vector or factor to colour by, such as each member's party. It is matched by its
-names if it has any, and otherwise by position. The default is the cluster.
+\item \code{side} is a string, \code{"rows"} or \code{"cols"}, for \code{"propensities"} and \code{"tree"}.
+\item \code{groups} is a vector or factor to colour \code{"propensities"} by, such as each member's party. It
+is matched by its names if it has any, and otherwise by position. The default is the cluster.
 }
 }
 

@@ -12,12 +12,13 @@ Plot a Zip-dLBM fit
 \section{Calls}{
 
 
-\if{html}{\out{<div class="sourceCode">}}\preformatted{plot(x, type = "matrix", periods = NULL, horizon = NULL)
+\if{html}{\out{<div class="sourceCode">}}\preformatted{plot(x, type = "matrix", periods = NULL, horizon = NULL, side = "rows")
 }\if{html}{\out{</div>}}
 \itemize{
 \item \code{periods} is a vector of period labels, for \code{"matrix"} and \code{"flows"}. By default a few are
 spread evenly over the data.
 \item \code{horizon} is a whole number of periods to forecast, for \code{"shares"} and \code{"sparsity"}.
+\item \code{side} is \code{"rows"} or \code{"cols"}, for \code{"tree"}.
 }
 }
 
@@ -40,6 +41,7 @@ periods.
 \item \code{"search"}: the criterion, ICL or BIC, at each number of clusters that the search visited. If
 the numbers were fixed, the bound of each candidate.
 \item \code{"check"}: how many cells have each count, against how many the model expects.
+\item \code{"tree"}: the \link[=coarsen]{tree} of one side's clusters, with their typical members.
 }
 }
 

@@ -30,6 +30,7 @@ methods give its numbers.
    \code{what} \tab Columns \cr
    \code{"blocks"} \tab \code{row_cluster}, \code{col_cluster}, \code{intensity}, \code{volume}, \code{affinity} \cr
    \code{"rows"}, \code{"cols"} \tab \code{name}, \code{period}, \code{cluster}, \code{probability}; \code{effect} if degree corrected \cr
+   \code{"clusters"} \tab \code{side}, \code{cluster}, \code{size}, \code{stability}, \code{typical} \cr
    \code{"shares"} \tab \code{side} (\code{"rows"} or \code{"cols"}), \code{period}, \code{cluster}, \code{share} \cr
    \code{"sparsity"} \tab \code{period}, \code{sparsity} \cr
    \code{"trace"} \tab \code{iteration}, \code{stage}, \code{elbo} \cr
@@ -48,11 +49,14 @@ cells, so that a block whose cells are mostly \code{NA} does not look avoided.
 
 \section{What the summary ranks by}{
 
-A cluster is led by the members that have many counts while in it, and few elsewhere. Blocks are
-ranked by intensity, or with degree correction by the Poisson deviance of their volume from
-chance, so that a strong block is both large and surprising. A block is led by the members with
-the most counts in it, or with degree correction the most above chance. Moves are counted only
-between periods in which a row or column has counts.
+A cluster is led by its most characteristic members: those whose counts are likeliest in it,
+against all the clusters together, for each count that they have. Members with few counts are
+marked down, so that luck does not lead. Blocks are ranked by intensity, or with degree
+correction by the Poisson deviance of their volume from chance, so that a strong block is both
+large and surprising. A block is led by the members with the most counts in it, or with degree
+correction the most above chance. Moves are counted only between periods in which a row or column
+has counts. A side with more than eight clusters is first summed up in three to six broad groups,
+cut from its \link[=coarsen]{tree} where the branches are longest.
 }
 
 \section{When the summary suggests a switch}{

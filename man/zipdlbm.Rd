@@ -66,10 +66,10 @@ Three switches go beyond the paper, and combine freely:
 \item \code{degree_corrected}: the mean is \eqn{u_i(t) v_j(t) \Lambda_{ql}}. The effects \eqn{u} and
 \eqn{v} take up the volume, so that the blocks show affinity. An effect is the row's or
 column's own level, with a Gamma(1, 1) prior, times a Gamma(\eqn{k}, \eqn{k}) factor for each
-period. \eqn{k} is learnt for each side. A period in which a row or column has no count
-says nothing of its cluster, so no cluster is spent on those that are absent. The search starts
-as that of \code{\link[=cocluster]{cocluster()}} does, on the periods added up, and then goes on with the counts as
-they are.
+period. \eqn{k} is learnt for each side. A period in which a row or column has no count says
+nothing of its cluster, so no cluster is spent on those that are absent. Each period's shares
+are shrunk toward those of all periods, with the weight of 20 members. The search starts as
+that of \code{\link[=cocluster]{cocluster()}} does, on the periods added up, and goes on with the counts as they are.
 \item \code{persistent}: a row or column keeps its cluster with probability \eqn{\rho}, and otherwise
 draws one from the shares. \eqn{\rho} is learnt for each side.
 \item \code{family = "negbin"}: counts are negative binomial, with variance \eqn{\mu + \mu^2 / r} at mean

@@ -2,7 +2,7 @@
 % Please edit documentation in R/zipdlbm-control.R
 \name{zipdlbm_control}
 \alias{zipdlbm_control}
-\title{Options of \code{zipdlbm()}}
+\title{Options of \code{zipdlbm()} and \code{cocluster()}}
 \usage{
 zipdlbm_control(
   ...,
@@ -26,14 +26,16 @@ clusters that are well apart. \code{"bic"} is the same without the charge for do
 labels, and also finds clusters that overlap. Its sample size for the shares is the number of
 rows (or columns) times the part of their labels' entropy that the data remove, taken as a
 quarter or more. The default is \code{"icl"}, but \code{"bic"} for the negative binomial, whose noise
-makes real clusters overlap.}
+makes real clusters overlap, and in \code{\link[=cocluster]{cocluster()}}.}
 
 \item{searches}{A whole number, or \code{NULL}: independent searches, of which the best is kept. They
-run side by side on the threads, or on the workers of a \code{\link[future:plan]{future::plan()}}. The default is 2, or
-1 if the data are large.}
+run side by side on the threads, or on the workers of a \code{\link[future:plan]{future::plan()}}, and the others give
+the \link[=latentblocks-stability]{stability} of the best. The default is 2, or 1 if the data are
+large. For a single matrix of moderate size, \code{\link[=cocluster]{cocluster()}} runs 4.}
 
 \item{starts}{A whole number: the starts that each search tries. They take turns at being ordered
-by volume, spectral, ordered by mean count, a cascade from one period, and random.}
+by volume, spectral, ordered by mean count, a cascade from one period, and random. With degree
+correction it scales the starts on the periods added up, which are fewer on larger data.}
 
 \item{swaps}{A whole number, or \code{NULL}: how often a search may try to split one cluster and merge
 two others, once a side has all its clusters. A try that raises the bound by 0.2\% is not
@@ -46,7 +48,7 @@ The default is the period with the most non-zero cells.}
 
 \item{tolerance}{A number, or \code{NULL}: a fit has converged when a sweep raises the bound by less
 than \code{tolerance * (abs(bound) + 10000)}. The default is 1e-6, or 1e-7 in a search by BIC,
-whose margins are narrower.}
+whose margins are narrower. In \code{\link[=cocluster]{cocluster()}} it rises from 5e-5 to 3e-4 as the data grow.}
 
 \item{hidden}{Whole numbers: the widths of the hidden layers of each neural ODE. The paper's are
 \code{c(200, 200)}.}
@@ -56,7 +58,8 @@ whose margins are narrower.}
 \item{verbose}{\code{TRUE} or \code{FALSE}: whether long fits show a progress bar.}
 }
 \value{
-A list of class \code{zipdlbm_control}, for the \code{control} argument of \code{\link[=zipdlbm]{zipdlbm()}}.
+A list of class \code{zipdlbm_control}, for the \code{control} argument of \code{\link[=zipdlbm]{zipdlbm()}} or
+\code{\link[=cocluster]{cocluster()}}.
 }
 \description{
 The defaults suit most data. For a more thorough fit, raise \code{searches} or \code{swaps}.

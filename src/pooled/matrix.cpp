@@ -183,6 +183,7 @@ PooledMatrix pool_periods(Periods periods, const RunContext& context) {
     matrix.effect[side] = Vector::Ones(nodes.n_nodes);
   });
   fit_effects(matrix, context);
+  matrix.plain_total = matrix.total[kRows].sum();
   return matrix;
 }
 
@@ -196,6 +197,10 @@ void temper(PooledMatrix& matrix, const RunContext& context) {
     change_counts(matrix, &PeriodSide::positive, deflate, context);
   }
   fit_effects(matrix, context);
+}
+
+bool is_dominated(const PooledMatrix& matrix) {
+  return 3 * matrix.dispersion * matrix.total[kRows].sum() < matrix.plain_total;
 }
 
 void temper_like(const PooledMatrix& matrix, PooledMatrix& fresh, const RunContext& context) {

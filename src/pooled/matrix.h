@@ -14,6 +14,7 @@ struct PooledMatrix {
   BySide<Vector> total;
   BySide<Vector> effect;
   int n_periods = 1;
+  double plain_total = 0;  // Of the counts before any tempering.
   double dispersion = 1;  // The variance over the mean in a typical one of several periods.
 
   int n_nodes(Side side) const { return cells.side[side].n_nodes; }
@@ -34,6 +35,10 @@ PooledMatrix pool_periods(Periods periods, const RunContext& context);
 //   T (1 + m) are damped, and rows keep their lengths. All are then divided by the dispersion, or
 //   noise would pass for clusters.
 void temper(PooledMatrix& matrix, const RunContext& context);
+
+// Whether tempering took away most of the counts, so that a few of them would decide a fit to the
+// counts as they are.
+bool is_dominated(const PooledMatrix& matrix);
 
 // Damps the counts of `fresh` rows as temper() would in `matrix`, whose columns they have. Their
 // lengths stay, since a row's length does not change which cluster suits its counts best.

@@ -168,12 +168,13 @@ SearchResult<State> search_on(const Engine& engine, State start, const FinishPla
   SecondStage stage(engine, plan);
   Search<SecondStage> search(stage, plan.options, random);
   search.offer(std::move(start));
+  const bool missed = plan.pooled_start && is_missed(search.best());
   while (plan.automatic && merge_spare_clusters(stage, search)) continue;
   const State& settled = search.best();
   if (plan.automatic) stage.price = pooled::kLeastWorth * information(engine, settled);
   stage.unpriced = settled.clusters();
   stage.spent = 0;
-  if (plan.pooled_start && is_missed(settled)) {
+  if (missed) {
     if (settled.n_periods() > 1) search.offer(stage.starts.from_plain_model(plain_options(plan), random));
     search.offer_short_runs();
   } else if (engine.model().effects->absorbs_volume()) {

@@ -13,6 +13,8 @@
 #include "dzipirm/start.h"
 #include "mnar/gibbs.h"
 #include "mnar/model.h"
+#include "pooled/column_profiles.h"
+#include "pooled/search.h"
 #include "stream/window.h"
 #include "zipdlbm/gamma_effects.h"
 #include "zipdlbm/search.h"
@@ -207,18 +209,13 @@ TEST_CASE("count searches give the same results side by side as in turn") {
 
 TEST_CASE("sweeps of a count model are the same on the baseline and the AVX2 kernels") {
   const CountTable table(rough_counts({24, 18}, 4));
-  Random random(8);
-  BySide<std::vector<Labels>> labels;
-  for (int t = 0; t < 4; ++t) {
-    labels[kRows].push_back(random_labels(24, 5, random));
-    labels[kCols].push_back(random_labels(18, 2, random));
-  }
   for (const zipdlbm::Model& model : count_models()) {
     INFO(describe(model));
     const auto sweep = [&](const RunContext& context) {
       const std::vector<SparsePeriod> periods = table.compress(model.empty_nodes(), context);
       const zipdlbm::Engine engine(periods, model, 1e-9, context);
-      zipdlbm::State state = zipdlbm::Starts(engine, {5, 2}, 0).from_node_labels(labels, {5, 2});
+      Random random(8);
+      zipdlbm::State state = zipdlbm::Starts(engine, {5, 2}, 0).make(0, {5, 2}, random);
       engine.improve(state, 4);
       Record record;
       record.add(state);
@@ -226,6 +223,24 @@ TEST_CASE("sweeps of a count model are the same on the baseline and the AVX2 ker
     };
     check_kernels(sweep, 1e-6);
   }
+}
+
+TEST_CASE("a pooled search is the same on any threads, and on either kernels") {
+  const CountTable table(rough_counts({400, 300}, 2));
+  const auto search = [&](const RunContext& context) {
+    pooled::PooledMatrix matrix =
+        pooled::pool_periods(table.compress(EmptyNodes::kSeparate, context), context);
+    REQUIRE(cut_profiles(matrix.cells.side[kRows]).size() > 2);
+    pooled::temper(matrix, context);
+    Random random(9);
+    pooled::Partition found = pooled::search(matrix, {{3, 2}, {3, 2}, 2, {}}, random, context);
+    Record record;
+    record.add(pooled::refine_rows(matrix, found, false, context));
+    record.add(found.bound());
+    return record;
+  };
+  check_threads(search);
+  check_kernels(search, 1e-6);
 }
 
 // Takes every period through a window of two, and scores each against the forecast before it.

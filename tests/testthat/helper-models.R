@@ -30,7 +30,7 @@ fit_any_model <- function(model, x, clusters = NULL, ..., threads = 2, quiet = T
   withr::local_options(latentblocks.threads = threads)
   fit <- function() {
     if (model != "dzipirm") {
-      return(match.fun(model)(x, clusters, ...))
+      return(match.fun(model)(x, clusters = clusters, ...))
     }
     arguments <- list(network = "bipartite", iterations = 60, chains = 2, clusters = clusters)
     do.call(model, c(list(x), utils::modifyList(arguments, list(...))))

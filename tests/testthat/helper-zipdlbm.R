@@ -10,6 +10,11 @@ fit_switches <- function(x, k, ...) {
   do.call(zipdlbm, c(list(x, ...), all_switches[k, ]))
 }
 
+# `labels` are those of the rows and of the columns.
+fit_from_labels <- function(x, k, labels) {
+  fit_switches(x, k, dynamics = "free", start = stats::setNames(labels, c("rows", "cols")))
+}
+
 # Counts with effects, persistence and overdispersion, some NA cells, and an empty row and column.
 rough_counts <- function(shape = c(24, 18, 4)) {
   x <- as.array(simulate_zipdlbm(

@@ -85,3 +85,14 @@ for (case in c(stored_cases(c("zipdlbm", "dzipirm", "lbm-mnar")), streams)) {
     expect_identical(updated[["model"]][switches], case$fit[["model"]][switches])
   })
 }
+
+for (case in Filter(function(case) has_tree(case$fit), stored_cases(c("zipdlbm", "dzipirm", "lbm-mnar")))) {
+  test_that(paste(case$label, "the fit can be coarsened"), {
+    fewer <- pmax(1, dim(coef(case$fit)) - 1)
+    coarse <- coarsen(case$fit, fewer)
+    expect_equal(dim(coef(coarse)), fewer)
+    expect_sound_fit(coarse)
+    expect_output(print(summary(coarse)), "Strongest blocks")
+    expect_equal(nrow(tidy(case$fit, "clusters")), sum(dim(coef(case$fit))))
+  })
+}

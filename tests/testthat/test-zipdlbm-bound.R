@@ -54,7 +54,7 @@ test_that("the bound lies below the enumerated likelihood, and close to it", {
   for (k in which(!all_switches$degree_corrected)) {
     x <- array(rpois(24, mean) * rbinom(24, 1, 0.8), c(4, 3, 2))
     x[2, 2, 1] <- NA
-    fit <- do.call(zipdlbm_from_labels, c(list(as_counts(x), rows, cols), all_switches[k, ]))
+    fit <- fit_from_labels(x, k, list(rows, cols))
     gap <- enumerated_likelihood(fit, x) - fit$elbo
     expect_gt(gap, -1e-9)
     expect_lt(gap, 2)
@@ -85,7 +85,7 @@ test_that("the bound never falls, from random labels and under every switch", {
   x <- as_counts(rough_counts(c(40, 30, 5)))
   for (k in seq_len(nrow(all_switches))) {
     labels <- list(matrix(sample(3, 200, TRUE), 40), matrix(sample(3, 150, TRUE), 30))
-    bound <- do.call(zipdlbm_from_labels, c(list(x), labels, all_switches[k, ]))$trace$elbo
+    bound <- fit_from_labels(x, k, labels)$trace$elbo
     expect_gt(length(bound), 10)
     # New effects are interpolated from other knots, which moves the grid's error.
     slack <- if (all_switches$degree_corrected[k]) 1e-5 else 1e-12

@@ -39,8 +39,8 @@ test_that("rows and columns are treated alike", {
   flipped <- as_counts(aperm(as.array(truth$data), c(2, 1, 3)))
   labels <- truth[c("row_clusters", "col_clusters")]
   for (k in seq_len(nrow(all_switches))) {
-    fit <- do.call(zipdlbm_from_labels, c(list(truth$data), unname(labels), all_switches[k, ]))
-    twin <- do.call(zipdlbm_from_labels, c(list(flipped), unname(rev(labels)), all_switches[k, ]))
+    fit <- fit_from_labels(truth$data, k, labels)
+    twin <- fit_from_labels(flipped, k, rev(labels))
     expect_equal(twin$elbo, fit$elbo, tolerance = 1e-5)
     expect_equal(twin$intensity, t(fit$intensity), tolerance = 1e-2)
   }

@@ -37,7 +37,7 @@
 zipdlbm_control <- function(..., criterion = NULL, searches = NULL, starts = 6, swaps = NULL,
                             start_period = NULL, max_iterations = 500, tolerance = NULL,
                             hidden = c(32, 32), threads = getOption("latentblocks.threads", 2),
-                            verbose = interactive()) {
+                            verbose = rlang::is_interactive()) {
   check_dots_empty(...)
   if (!is.null(start_period) && (!is.atomic(start_period) || length(start_period) != 1)) {
     abort_argument("start_period", "one period or NULL", start_period)
@@ -89,6 +89,6 @@ settle_effort <- function(control, x, model, request, start = NULL, automatic = 
 pooled_starts <- function(control, x) {
   size <- as.numeric(dim(x))
   work <- min(length(x$count), size[1] * size[2]) + 16 * sum(size[1:2])
-  effort <- if (size[3] == 1) min(0.5, 6e4 / work) else min(2, 8e5 / work)
+  effort <- if (size[3] == 1) min(1 / 3, 6e4 / work) else min(2, 8e5 / work)
   max(1L, as.integer(round(control$starts * max(effort, 1 / 6))))
 }

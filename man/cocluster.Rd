@@ -105,14 +105,17 @@ by a typical period's variance over its mean, so that noise does not pass for cl
 clusters, from k-means on singular directions, and is merged down. Results are crossed by
 starting again from the groups on which they agree. A cluster has to pay for its parameters
 and, unless all the clusters stand far clear of noise, to add 1\% of what the blocks explain.
-\item With one period, if the columns of a cluster differ by more than noise, the rows are labelled
-a last time from each column's own counts, with the row itself left out. These labels are
-final, and \code{print()} then says that they come from tempered counts.
+\item With one period, the rows may be labelled a last time from each column's own counts, with the
+row itself left out. That is done if the columns of a cluster differ by more than noise, or if
+tempering took away two thirds of the total. These labels are final, and \code{print()} then says
+that they come from tempered counts.
 \item Otherwise the model itself takes over, on the counts as they are. Labels may now change from
 period to period, and further splits find clusters that exist only for a while. If the sum
 over the periods showed no structure, the starts of \code{\link[=zipdlbm]{zipdlbm()}} are tried too, which is slow
 on large data. On small data they are also tried if many counts leave the clusters of the sum.
 A period in which a row or column has no count says nothing of its cluster.
+A count that is thousands of times too large can take a cluster for itself here, so correct
+such errors first.
 }
 
 Either way, \code{\link[=coef]{coef()}}, \code{\link[=predict]{predict()}}, \code{\link[=simulate]{simulate()}} and \code{\link[=logLik]{logLik()}} speak of your own counts: the

@@ -16,7 +16,7 @@ dzipirm_control(
   split_merge = 4,
   estimate = c("auto", "binder", "coarse"),
   threads = getOption("latentblocks.threads", 2),
-  verbose = interactive()
+  verbose = rlang::is_interactive()
 )
 }
 \arguments{

@@ -96,7 +96,8 @@ Rcpp::List cpp_pooled_search(const Rcpp::List& run, const std::vector<int>& task
       Found& result = found[k];
       result.partition = pooled::search(matrix, steps, random, own);
       result.score = pooled::priced_bound(matrix, result.partition);
-      result.refined = refine && (pooled::is_dominated(matrix) || pooled::columns_differ(matrix, result.partition, own));
+      result.refined = refine && (pooled::is_dominated(matrix) ||
+                                  pooled::columns_differ(matrix, result.partition, own));
       if (result.refined) {
         result.likelihood = pooled::refine_rows(matrix, result.partition, false, own);
       }

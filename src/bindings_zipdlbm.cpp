@@ -114,7 +114,8 @@ Rcpp::List cpp_zipdlbm_search(const Rcpp::List& run, const std::vector<int>& tas
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_zipdlbm_smooth(const Rcpp::List& run, const Rcpp::List& problem,
                               const Rcpp::List& start, const std::vector<double>& time,
-                              const std::vector<int>& hidden, int max_sweeps, const Rcpp::LogicalVector& held) {
+                              const std::vector<int>& hidden, int max_sweeps,
+                              const Rcpp::LogicalVector& held) {
   const Problem input(problem);
   const lb::Random random = lb::Random(lb::seed_from_r(run)).child(0);
   zip::State state = lb::state_from_r(start);
@@ -174,8 +175,8 @@ Rcpp::List cpp_zipdlbm_finish(const Rcpp::List& run, const std::vector<int>& tas
   return results;
 }
 
-// The problem's counts have new nodes on `side`, from 0, and `start` is as classify_new_nodes() takes
-// it, with a profile for each node. Gives the posteriors of that side, as state_to_r() does.
+// The problem's counts have new nodes on `side`, from 0, and `start` is as classify_new_nodes()
+// takes it, with a profile for each node. Gives the posteriors of that side, as state_to_r() does.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_zipdlbm_classify(const Rcpp::List& run, const Rcpp::List& problem,
                                 const Rcpp::List& start, int side) {

@@ -40,13 +40,12 @@ BySide<zipdlbm::SideEstimates> sides_from_r(const Rcpp::List& sides) {
 }
 
 zipdlbm::Estimates estimates_from_r(const Rcpp::List& estimates) {
-  zipdlbm::Estimates result{
-      sides_from_r(estimates),
-      matrix_from_r(estimates["intensity"]),
-      vector_from_r(estimates["sparsity"]),
-      law_from_r(estimates["law"]),
-      cells_from_r(estimates["unobserved"]),
-      vector_from_r(estimates["unlocated"])};
+  zipdlbm::Estimates result{sides_from_r(estimates),
+                            matrix_from_r(estimates["intensity"]),
+                            vector_from_r(estimates["sparsity"]),
+                            law_from_r(estimates["law"]),
+                            cells_from_r(estimates["unobserved"]),
+                            vector_from_r(estimates["unlocated"])};
   result.check();
   return result;
 }

@@ -1,4 +1,4 @@
-# Fits zipdlbm() to a file or to a simulated event log. tools/run calls this, and explains the
+# Runs cocluster() on a file or on a simulated event log. tools/run calls this, and explains the
 # arguments.
 
 library(latentblocks)
@@ -25,7 +25,8 @@ parse_arguments <- function(words) {
 
 # Names of columns stay text. Other values may be numbers or flags.
 reader_arguments <- function(options) {
-  text <- names(options) %in% c("file", "row", "col", "time", "count", "sep", "decimal_mark")
+  columns <- c("row", "col", "time", "count", "value")
+  text <- names(options) %in% c("file", columns, "sep", "decimal_mark")
   options[!text] <- lapply(options[!text], utils::type.convert, as.is = TRUE)
   options
 }
@@ -67,14 +68,15 @@ main <- function(options) {
   if (length(options) == 0) options <- simulate_log()
   if (is.null(options[["file"]])) stop("Name the file to read. See `tools/run --help`.")
 
-  counts <- do.call("read_counts", reader_arguments(options))
-  fit <- zipdlbm(counts, clusters, control = zipdlbm_control(verbose = isatty(stderr())))
+  arguments <- reader_arguments(options)
+  names(arguments)[names(arguments) == "file"] <- "x"
+  fit <- do.call("cocluster", c(arguments, list(clusters = clusters)))
   print(summary(fit))
   ggplot2::ggsave(picture, plot(fit), width = 9, height = 6, dpi = 120, bg = "white")
   cat("\nThe plot is in ", picture, "\n", sep = "")
 }
 
-options(warn = 1)
+options(warn = 1, rlang_interactive = isatty(stderr()))
 tryCatch(main(parse_arguments(commandArgs(TRUE))), error = function(error) {
   message("Error: ", conditionMessage(error))
   quit(status = 1)

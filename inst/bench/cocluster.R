@@ -238,30 +238,49 @@ bench_case("new-rows", paste(
   record(sprintf("Worst (`%s`)", names(which.min(gaps))), round(min(gaps), 3), at_least = -0.05)
 })
 
-bench_case("large", paste(
-  "100,000 x 20,000 x 24 with 20 million non-zeros, from `\"uneven\"` with 10 x 10 clusters whose",
-  "intensities are drawn once, log-uniformly over a range of 20 to 1. The tenth has a tenth of the",
-  "rows, of the columns and of the non-zeros. Nothing is given. One run each."
-), {
-  fit_part <- function(part) {
-    set.seed(1)
-    size <- c(1e5, 2e4) * part
-    intensity <- matrix(exp(runif(100, 0, log(20))), 10) / 5
-    means <- sample(intensity, 1e5, TRUE) * stats::rlnorm(1e5, -1, sqrt(2))
-    density <- 2e7 * part / (prod(size) * 24) / mean(1 - exp(-means))
-    truth <- simulate_zipdlbm("uneven", size[1], size[2], 24, intensity, sparsity = 1 - density)
-    run <- measure(function(x) {
-      fit <- cocluster(x)
-      list(rows = row_clusters(fit), cols = col_clusters(fit))
-    }, truth$data)
-    c(run, cari = cari(run$value$rows, run$value$cols, truth$row_clusters, truth$col_clusters))
-  }
-  whole <- fit_part(1)
-  tenth <- fit_part(0.1)
+# The `measure()` of a fit, with its `cari`. A `part` of the whole has that part of the rows, of the
+# columns and of the non-zeros. `inflated` thins the cells out by excess zeros, and not by low means.
+fit_large <- function(part, inflated) {
+  set.seed(1)
+  size <- c(1e5, 2e4) * part
+  density <- 2e7 * part / (prod(size) * 24)
+  intensity <- matrix(exp(runif(100, 0, log(20))), 10) / 5
+  means <- sample(intensity, 1e5, TRUE) * stats::rlnorm(1e5, -1, sqrt(2))
+  filled <- function(scale) mean(1 - exp(-scale * means))
+  scale <- if (inflated) 1 else stats::uniroot(\(s) filled(s) - density, 0:1, tol = 1e-9)$root
+  truth <- simulate_zipdlbm(
+    "uneven", size[1], size[2], 24, scale * intensity,
+    sparsity = if (inflated) 1 - density / filled(1) else 0
+  )
+  run <- measure(function(x) {
+    fit <- cocluster(x)
+    list(rows = row_clusters(fit), cols = col_clusters(fit))
+  }, truth$data)
+  c(run, cari = cari(run$value$rows, run$value$cols, truth$row_clusters, truth$col_clusters))
+}
+
+record_large <- function(inflated) {
+  whole <- fit_large(1, inflated)
+  tenth <- fit_large(0.1, inflated)
   record("Clusters", paste(sapply(whole$value, max), collapse = " x "))
   record("Pooled CARI", whole$cari, digits = 2)
   record("Time", whole$seconds, "s", at_most = 90)
   record("Memory", whole$megabytes / 1000, "GB", 2, at_most = 3)
   record("Time over the tenth's", whole$seconds / tenth$seconds, digits = 3, at_most = 12)
   record("Memory over the tenth's", whole$megabytes / tenth$megabytes, digits = 2, at_most = 12)
-})
+}
+
+bench_case("large", paste(
+  "100,000 x 20,000 x 24 with 20 million non-zeros, from `\"uneven\"` with Poisson counts and 10 x",
+  "10 clusters, whose intensities are drawn once, log-uniformly over a range of 20 to 1. The tenth",
+  "has a tenth of the rows, of the columns and of the non-zeros. Nothing is given. One run each."
+), record_large(inflated = FALSE))
+
+bench_case("large-inflated", paste(
+  "The same with means near 1, and so many excess zeros that 20 million non-zeros are left."
+), record_large(inflated = TRUE))
+
+bench_case("sweep", paste(
+  "As `sweep` in the `zipdlbm` suite, with degree correction, persistence and the negative binomial",
+  "law. Such a sweep also updates the effects and smooths each node's labels over time."
+), record_sweep(degree_corrected = TRUE, persistent = TRUE, family = "negbin"))

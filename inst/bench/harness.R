@@ -137,3 +137,26 @@ pooled_ari <- function(a, b) {
 pooled_cari <- function(fit, truth) {
   cari(row_clusters(fit), col_clusters(fit), truth$row_clusters, truth$col_clusters)
 }
+
+# The speed of a sweep on London, beside two bare sparse products. `...` are switches of zipdlbm().
+record_sweep <- function(...) {
+  london <- london_counts()
+  set.seed(1)
+  start <- lapply(c(rows = 1, cols = 2), function(side) matrix(sample(10, 791 * 16, TRUE), 791))
+  sweeps <- function(n) {
+    control <- zipdlbm_control(max_iterations = n, tolerance = 0, threads = 1)
+    time <- seconds(fit <- suppressWarnings(
+      zipdlbm(london, dynamics = "free", control = control, start = start, ...)
+    ))
+    c(nrow(tidy(fit, "trace")), time)
+  }
+  extra <- sweeps(110) - sweeps(10)
+  periods <- apply(as.array(london), 3, Matrix::Matrix, sparse = TRUE, simplify = FALSE)
+  dense <- matrix(runif(7910), 791)
+  floor <- seconds(for (k in 1:100) {
+    for (period in periods) list(period %*% dense, Matrix::crossprod(period, dense))
+  })
+  millions <- sum(vapply(periods, Matrix::nnzero, 0)) / 1e6
+  record("The sweep", millions * extra[1] / extra[2], "million non-zeros a second")
+  record("The two bare products", millions * 100 / floor, "million non-zeros a second")
+}

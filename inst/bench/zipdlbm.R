@@ -138,24 +138,4 @@ bench_case("sweep", paste(
   "the difference between 110 and 10 of them. The floor is Matrix's product of each period's",
   "sparse matrix, and of its transpose, with a dense one of 10 columns; a sweep needs each twice,",
   "for the counts and for where they are."
-), {
-  london <- london_counts()
-  set.seed(1)
-  start <- lapply(c(rows = 1, cols = 2), function(side) matrix(sample(10, 791 * 16, TRUE), 791))
-  sweeps <- function(n) {
-    control <- zipdlbm_control(max_iterations = n, tolerance = 0, threads = 1)
-    time <- seconds(
-      fit <- suppressWarnings(zipdlbm(london, dynamics = "free", control = control, start = start))
-    )
-    c(nrow(tidy(fit, "trace")), time)
-  }
-  extra <- sweeps(110) - sweeps(10)
-  periods <- apply(as.array(london), 3, Matrix::Matrix, sparse = TRUE, simplify = FALSE)
-  dense <- matrix(runif(7910), 791)
-  floor <- seconds(for (k in 1:100) {
-    for (period in periods) list(period %*% dense, Matrix::crossprod(period, dense))
-  })
-  millions <- sum(vapply(periods, Matrix::nnzero, 0)) / 1e6
-  record("The sweep", millions * extra[1] / extra[2], "million non-zeros a second")
-  record("The two bare products", millions * 100 / floor, "million non-zeros a second")
-})
+), record_sweep())

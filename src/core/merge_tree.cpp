@@ -1,10 +1,10 @@
 #include "core/merge_tree.h"
 
 #include <algorithm>
-#include <set>
-#include <utility>
 #include <limits>
 #include <numeric>
+#include <set>
+#include <utility>
 
 namespace latentblocks {
 

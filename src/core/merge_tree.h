@@ -48,7 +48,8 @@ struct TreeMerge {
 std::vector<TreeMerge> merge_tree(BlockTable blocks);
 
 // The best of the `proposals` that gain at least `least` and share no cluster, up to `most`.
-std::vector<TreeMerge> disjoint_merges(std::vector<MergeProposal> proposals, double least, int most);
+std::vector<TreeMerge> disjoint_merges(std::vector<MergeProposal> proposals, double least,
+                                       int most);
 
 // Each cluster's number after the `merges`, of which there may be any number. Numbers keep their
 // order, and close up.

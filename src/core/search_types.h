@@ -27,7 +27,7 @@ struct Score {
 struct SearchOptions {
   Clusters fewest{1, 1};  // A side is fixed when its fewest and its most are equal.
   Clusters most{10, 10};
-  int most_at_start = 100;  // On a searched side. Splits may go beyond it.
+  int most_at_start = 100;   // On a searched side. Splits may go beyond it.
   bool by_bic = false;       // Choose by BIC, since ICL merges clusters that overlap.
   int starts = 6;            // Each gets a short run.
   int first_start = 0;       // The number of the first, so that several searches start differently.
@@ -38,7 +38,9 @@ struct SearchOptions {
   double patience = 4;  // Drop a candidate that needs more checks than this, at its pace, to win.
 
   // What compares models of different sizes.
-  double penalised(const Score& score) const { return (by_bic ? score.bic : score.icl) - score.price; }
+  double penalised(const Score& score) const {
+    return (by_bic ? score.bic : score.icl) - score.price;
+  }
   // What the search raises: the bound itself if both sides are fixed.
   double criterion(const Score& score) const {
     return fewest == most ? score.elbo : penalised(score);

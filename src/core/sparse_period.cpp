@@ -102,7 +102,8 @@ std::vector<int> cut_profiles(const PeriodSide& nodes) {
   const std::ptrdiff_t runs = work(n) / kCellsPerRun + 1;
   std::vector<int> cuts{0};
   for (int profile = 0; profile < n && static_cast<std::ptrdiff_t>(cuts.size()) < runs; ++profile) {
-    if (work(profile) * runs >= work(n) * static_cast<std::ptrdiff_t>(cuts.size())) cuts.push_back(profile);
+    if (work(profile) * runs >= work(n) * static_cast<std::ptrdiff_t>(cuts.size()))
+      cuts.push_back(profile);
   }
   cuts.push_back(n);
   return cuts;

@@ -40,7 +40,9 @@ struct PeriodSide {
     return profile < n_listed_nodes() ? 1 : n_nodes - n_listed_nodes();
   }
   std::vector<int> profile_of_node() const;
-  bool is_absent(int profile) const { return positive.start[profile] == positive.start[profile + 1]; }
+  bool is_absent(int profile) const {
+    return positive.start[profile] == positive.start[profile + 1];
+  }
   // The sum of a profile's counts.
   double total(int profile) const;
 };

@@ -122,7 +122,8 @@ double estimate_blocks(const BinaryMatrix& data, Missingness missingness, Side s
 
 namespace {
 
-void relabel_plain_side(const BinaryMatrix& data, Missingness missingness, Side side, State& state) {
+void relabel_plain_side(const BinaryMatrix& data, Missingness missingness, Side side,
+                        State& state) {
   constexpr double kCutoff = 23;  // A probability of 1e-10.
   if (state.parameters.probability.size() == 0) estimate_blocks(data, missingness, side, state);
   RowMatrix& posterior = state.posterior[side];

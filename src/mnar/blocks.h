@@ -36,6 +36,7 @@ double estimate_blocks(const BinaryMatrix& data, Missingness missingness, Side s
 
 // For a model without effects: updates the memberships of `side` unless they are `held`, the blocks
 // and the bound.
-void update_plain_side(const BinaryMatrix& data, Missingness missingness, Side side, bool held, State& state);
+void update_plain_side(const BinaryMatrix& data, Missingness missingness, Side side, bool held,
+                       State& state);
 
 }  // namespace latentblocks::mnar

@@ -13,7 +13,7 @@ namespace latentblocks::mnar {
 struct Task {
   Missingness missingness;
   SearchOptions options;
-  int number;  // Names its random stream.
+  int number;                 // Names its random stream.
   BySide<RowMatrix> given{};  // The posteriors from which a side starts. Empty to leave it open.
   BySide<bool> held{false, false};  // Whether they stay as they are.
 };

@@ -9,7 +9,11 @@ namespace latentblocks::mnar {
 
 VariationalEm::VariationalEm(const BinaryMatrix& data, Missingness missingness, double tolerance,
                              const RunContext& context, BySide<bool> held)
-    : data_(data), missingness_(missingness), tolerance_(tolerance), context_(context), held_(held) {}
+    : data_(data),
+      missingness_(missingness),
+      tolerance_(tolerance),
+      context_(context),
+      held_(held) {}
 
 State VariationalEm::start_from(BySide<RowMatrix> posterior) const {
   constexpr int kSettlingSweeps = 3;

@@ -108,7 +108,6 @@ bool columns_differ(const PooledMatrix& matrix, const Partition& partition,
     }
     noise += variance * (1 - parts.row(j).squaredNorm()) / total;
   }
-  if (getenv("DBG")) fprintf(stderr, "differ %.2f\n", squares / noise);
   return squares > kMostDispersion * noise;
 }
 

@@ -192,7 +192,6 @@ void temper(PooledMatrix& matrix, const RunContext& context) {
   if (matrix.n_periods == 1) {
     shorten_long_rows(matrix, context);
   } else {
-    if (getenv("DBG")) fprintf(stderr, "phi %.2f\n", matrix.dispersion);
     const auto deflate = [&](int, int, double count) { return count / matrix.dispersion; };
     change_counts(matrix, &PeriodSide::positive, deflate, context);
   }

@@ -15,7 +15,7 @@ struct PooledMatrix {
   BySide<Vector> effect;
   int n_periods = 1;
   double plain_total = 0;  // Of the counts before any tempering.
-  double dispersion = 1;  // The variance over the mean in a typical one of several periods.
+  double dispersion = 1;   // The variance over the mean in a typical one of several periods.
 
   int n_nodes(Side side) const { return cells.side[side].n_nodes; }
   const CompressedCells& counts(Side side) const { return cells.side[side].positive; }

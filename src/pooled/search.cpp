@@ -186,9 +186,8 @@ class PooledSearch {
         improve(matrix_, partition, kSweepsBetweenMerges, context_);
       }
     };
-    merge_while([&](Side side) {
-      return merge_cheap_pairs(partition, side, penalty(partition, side));
-    });
+    merge_while(
+        [&](Side side) { return merge_cheap_pairs(partition, side, penalty(partition, side)); });
     const BySide<bool> clear{stands_clear(partition, kRows), stands_clear(partition, kCols)};
     // A fixed side goes first, while the other still has the fine clusters to tell its own apart.
     merge_while([&](Side side) { return !is_open(side) && merge_excess(partition, side); });

@@ -11,8 +11,8 @@ constexpr Index kFrozenKept = 12;
 
 // A cluster that was born later has zeros before.
 Matrix all_counts(const Series& series) {
-  Matrix counts = zero_padded(series.frozen, series.frozen.rows() + series.open.rows(),
-                                       series.open.cols());
+  Matrix counts =
+      zero_padded(series.frozen, series.frozen.rows() + series.open.rows(), series.open.cols());
   counts.bottomRows(series.open.rows()) = series.open;
   return counts;
 }

@@ -195,4 +195,10 @@ double BlockLikelihood::improve(BlockParameters& parameters, bool fit_sparsity, 
   return best;
 }
 
+double BlockLikelihood::improve_roughly(BlockParameters& parameters, bool fit_sparsity) const {
+  Matrix weight;
+  parameters = step(parameters, fit_sparsity, weight);
+  return value(parameters);
+}
+
 }  // namespace latentblocks::zipdlbm

@@ -31,6 +31,8 @@ class BlockLikelihood {
 
   // The M-step, which never lowers the value. Returns the value that it reaches.
   double improve(BlockParameters& parameters, bool fit_sparsity, int cycles) const;
+  // The same with one plain step, at a third of the cost of a cycle.
+  double improve_roughly(BlockParameters& parameters, bool fit_sparsity) const;
 
   // From the sums alone, without the past.
   BlockEvidence evidence(const BlockParameters& parameters) const;

@@ -20,6 +20,9 @@ constexpr double kWorkForThreads = 1e5;
 // Added to the size of the bound, so that a small table does not chase gains that mean nothing.
 constexpr double kLeastSize = 1e4;
 
+// A fit with a wider tolerance stops before it would notice a thorough M-step.
+constexpr double kRoughTolerance = 1e-4;
+
 // A bound that falls by no larger a part than this has not moved.
 constexpr double kRounding = 1e-13;
 
@@ -127,7 +130,8 @@ void Engine::prepare(State& state, const Hold& hold) const {
   resume(state, hold.posteriors);
   for (const Side side : kSides) {
     // With persistence, the sizes do not say how many labels were drawn.
-    if (!hold.shares[side] && !model_.persistent) fit_shares(state.side[side], model_.prior_draws());
+    if (!hold.shares[side] && !model_.persistent)
+      fit_shares(state.side[side], model_.prior_draws());
   }
   count_blocks(state);
   likelihood(state).improve(state.parameters, model_.zero_inflated && !hold.sparsity, 3);
@@ -172,8 +176,11 @@ void Engine::update_side(State& state, Side side, bool held, bool with_effects) 
 
 // Returns the bound.
 double Engine::update_parameters(State& state, const Hold& hold) const {
-  double bound =
-      likelihood(state).improve(state.parameters, model_.zero_inflated && !hold.sparsity, 1);
+  const BlockLikelihood blocks = likelihood(state);
+  const bool fit_sparsity = model_.zero_inflated && !hold.sparsity;
+  double bound = tolerance_ > kRoughTolerance
+                     ? blocks.improve_roughly(state.parameters, fit_sparsity)
+                     : blocks.improve(state.parameters, fit_sparsity, 1);
   for (const Side side : kSides) {
     SideState& own = state.side[side];
     if (model_.persistent) {

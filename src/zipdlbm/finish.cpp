@@ -11,9 +11,6 @@
 #include "pooled/search.h"
 #include "zipdlbm/searchable.h"
 #include "zipdlbm/switches.h"
-#include <chrono>
-static double now(){return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();}
-#define DBG(x) if (getenv("DBG")) fprintf(stderr, "%s %.2f sweeps %ld\n", x, now() - t0, (long)context.steps());
 
 namespace latentblocks::zipdlbm {
 namespace {
@@ -56,7 +53,7 @@ double information(const Engine& engine, const State& state) {
 // slower a full search would be, the more must have left, and on the largest data any start serves.
 bool has_missed(const Engine& engine, const State& state, const BySide<SideEstimates>& start) {
   const double work = sweep_work(engine.periods());
-  const double least_kept = work < 1e6 ? 0.7 : work < 5e6 ? 0.1 : -1;
+  const double least_kept = work < 1e6 ? 0.5 : work < 5e6 ? 0.1 : -1;
   if (state.n_periods() == 1) return false;
   return std::any_of(kSides.begin(), kSides.end(), [&](Side side) {
     double kept = 0;
@@ -69,7 +66,6 @@ bool has_missed(const Engine& engine, const State& state, const BySide<SideEstim
         kept += nodes.total(profile) * before[state.side[side].label(t, profile)];
       }
     }
-    if (getenv("DBG")) fprintf(stderr, "kept %.2f\n", kept / all);
     const double by_chance = all / static_cast<double>(start[side].n_clusters());
     return state.side[side].clusters() == 1 || kept - by_chance < least_kept * (all - by_chance);
   });
@@ -102,7 +98,6 @@ struct SecondStage : Searchable {
     }
     if (spent >= allowance.promising) return {};
     std::vector<Split> splits = Searchable::propose_splits(state, side, random);
-    if (getenv("DBG") && !splits.empty()) fprintf(stderr, "split %d gain %.0f price %.0f pen %.0f\n", side, splits[0].gain, price, penalty(state, side));
     const double least = price + penalty(state, side);
     while (spent >= allowance.any && !splits.empty() && splits.back().gain < least) {
       splits.pop_back();
@@ -175,7 +170,8 @@ SearchResult<State> search_on(const Engine& engine, State start, const FinishPla
   stage.unpriced = settled.clusters();
   stage.spent = 0;
   if (missed) {
-    if (settled.n_periods() > 1) search.offer(stage.starts.from_plain_model(plain_options(plan), random));
+    if (settled.n_periods() > 1)
+      search.offer(stage.starts.from_plain_model(plain_options(plan), random));
     search.offer_short_runs();
   } else if (engine.model().effects->absorbs_volume()) {
     stage.allowance = allowance_for(engine.periods(), settled.clusters());
@@ -205,7 +201,6 @@ bool same_switches(const Model& a, const Model& b) {
 
 Finished finish(Periods periods, const Model& model, const BySide<SideEstimates>& start,
                 const FinishPlan& plan, Random& random, const RunContext& context) {
-  double t0 = now();
   // With all labels held only the effects move, and they start close to their best.
   constexpr double kHeldTolerance = 1e-3;
   const bool all_held = plan.held[kRows] && plan.held[kCols];
@@ -216,13 +211,9 @@ Finished finish(Periods periods, const Model& model, const BySide<SideEstimates>
   };
   use(model);
   State state = Starts(*engine, {1, 1}, 0).from_posteriors(start, plan.held);
-  if (getenv("DBG")) fprintf(stderr, "%d x %d ", state.clusters()[0], state.clusters()[1]);
-  DBG("start")
   if (plan.automatic) use(choose_switches(*engine, state));
-  DBG("chosen")
-  const auto is_missed = [&](const State& settled) { DBG("settled") return has_missed(*engine, settled, start); };
+  const auto is_missed = [&](const State& settled) { return has_missed(*engine, settled, start); };
   SearchResult<State> result = search_on(*engine, std::move(state), plan, is_missed, random);
-  DBG("searched")
 
   if (plan.automatic && !all_held) {
     State& found = result.state;
@@ -239,7 +230,6 @@ Finished finish(Periods periods, const Model& model, const BySide<SideEstimates>
       result = search_on(
           *engine, std::move(found), last, [](const State&) { return false; }, random);
     }
-    DBG("rechosen")
   }
   result.state = sort_clusters(*engine, result.state, plan.renumbered);
   return {engine->model(), std::move(result)};

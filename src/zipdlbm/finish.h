@@ -13,11 +13,11 @@ namespace latentblocks::zipdlbm {
 struct FinishPlan {
   SearchOptions options;
   double tolerance = 1e-6;
-  int first_period = -1;                 // See Starts.
-  BySide<bool> held{false, false};       // Sides whose posteriors stay as they are given.
-  BySide<bool> renumbered{true, true};   // By sort_clusters().
-  bool pooled_start = false;             // It may have missed what only the periods show.
-  bool automatic = false;                // Choose the switches, and add no minor cluster.
+  int first_period = -1;                // See Starts.
+  BySide<bool> held{false, false};      // Sides whose posteriors stay as they are given.
+  BySide<bool> renumbered{true, true};  // By sort_clusters().
+  bool pooled_start = false;            // It may have missed what only the periods show.
+  bool automatic = false;               // Choose the switches, and add no minor cluster.
 };
 
 struct Finished {

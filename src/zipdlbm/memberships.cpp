@@ -98,8 +98,7 @@ void fit_shares(SideState& state, double prior_draws) {
 }
 
 // A label that stays may have been kept or drawn again, so this is a small EM of its own.
-void fit_persistence(SideState& state, const SidePast& past, bool with_shares,
- double prior_draws) {
+void fit_persistence(SideState& state, const SidePast& past, bool with_shares, double prior_draws) {
   const MembershipTotals& totals = state.totals;
   const double transitions = (totals.sizes - totals.entries).sum() + past.transitions;
   for (int iteration = 0; iteration < 30; ++iteration) {

@@ -38,7 +38,8 @@ void train_networks(const Engine& engine, State& state, const std::vector<double
 }  // namespace
 
 Smoothed smooth_with_odes(const Engine& engine, State& state, const std::vector<double>& time,
-                          const OdeOptions& options, int max_sweeps, BySide<bool> held, const Random& random) {
+                          const OdeOptions& options, int max_sweeps, BySide<bool> held,
+                          const Random& random) {
   const Hold hold{{true, true}, true, held};
   Smoothed result;
   engine.resume(state, held);

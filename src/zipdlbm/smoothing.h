@@ -25,6 +25,7 @@ struct Smoothed {
 // Trains the networks on a converged state, in turn with sweeps that hold their outputs fixed.
 // `time` has the position of each period. The posteriors of a `held` side stay as they are.
 Smoothed smooth_with_odes(const Engine& engine, State& state, const std::vector<double>& time,
-                          const OdeOptions& options, int max_sweeps, BySide<bool> held, const Random& random);
+                          const OdeOptions& options, int max_sweeps, BySide<bool> held,
+                          const Random& random);
 
 }  // namespace latentblocks::zipdlbm

@@ -58,7 +58,6 @@ Model choose_switches(const Engine& engine, State& state) {
     const double value = likelihood.improve(trial, zero_inflated, kCycles) -
                          cost(law.n_parameters(), cells) -
                          cost(zero_inflated ? state.n_periods() : 0, cells / state.n_periods());
-    if (getenv("DBG")) fprintf(stderr, " law %d zi %d value %.0f sp %.4f least %.0f\n", law.n_parameters(), zero_inflated, value, trial.sparsity.mean(), least_gain);
     if (value > best) {
       best = value;
       model.law = law;

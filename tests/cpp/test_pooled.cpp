@@ -95,7 +95,8 @@ TEST_CASE("over several periods the counts are divided by their dispersion") {
   for (const double batch : {1.0, 4.0}) {
     std::vector<Matrix> counts;
     for (int t = 0; t < 3; ++t) {
-      counts.push_back(tabulate(200, 200, [&](int, int) { return batch * random.binomial(1000, 5e-5); }));
+      counts.push_back(
+          tabulate(200, 200, [&](int, int) { return batch * random.binomial(1000, 5e-5); }));
     }
     PooledMatrix matrix = pool(counts);
     CHECK(matrix.dispersion == close_to(batch, 0.1));
@@ -139,8 +140,9 @@ TEST_CASE("a pooled sweep is the variational E-step, and its blocks are the post
 }
 
 TEST_CASE("a cross keeps the largest groups on which two partitions agree") {
-  const Memberships child = intersect(from_labels({0, 0, 0, 1, 1}, 2), from_labels({0, 1, 1, 1, 1}, 2),
-                                      vector_of({1, 2, 2, 3, 3}), 2);
+  const Memberships child =
+      intersect(from_labels({0, 0, 0, 1, 1}, 2), from_labels({0, 1, 1, 1, 1}, 2),
+                vector_of({1, 2, 2, 3, 3}), 2);
   CHECK(largest_difference(dense(child), matrix_of({{0, 0}, {0, 1}, {0, 1}, {1, 0}, {1, 0}})) == 0);
 }
 

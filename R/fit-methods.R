@@ -1,9 +1,9 @@
 #' Read any fit
 #'
-#' The fits of [cocluster()], [zipdlbm()], [stream_zipdlbm()], [dzipirm()] and [lbm_mnar()] all have the class
-#' `latentblocks_fit`, and answer the same questions. `summary()` tells the story of a fit, and the
-#' other methods give its numbers. Each model has a page about its own tables and columns:
-#' [zipdlbm-methods], [stream_zipdlbm-methods], [dzipirm-methods] and [lbm_mnar-methods].
+#' The fits of [cocluster()], [zipdlbm()], [stream_zipdlbm()], [dzipirm()] and [lbm_mnar()] all have
+#' the class `latentblocks_fit`, and answer the same questions. `summary()` tells the story of a
+#' fit, and the other methods give its numbers. Each model has a page about its own tables and
+#' columns: [zipdlbm-methods], [stream_zipdlbm-methods], [dzipirm-methods] and [lbm_mnar-methods].
 #'
 #' @section The likelihood, AIC and BIC:
 #' The exact likelihood of a block model cannot be computed, so `logLik()` gives what stands in for
@@ -144,8 +144,8 @@ glance.latentblocks_fit <- function(x, ...) {
 #'
 #' @param fit A fit from [cocluster()] or one of the models.
 #' @param newdata `NULL`, or the new rows or columns: a data frame laid out as the fitted one was, a
-#'   named vector for just one, or anything that [as_counts()] or [as_binary()] takes without further
-#'   arguments.
+#'   named vector for just one, or anything that [as_counts()] or [as_binary()] takes without
+#'   further arguments.
 #' @param ... Not used.
 #' @return For the count models, an integer matrix with the clusters of the rows (or of the columns)
 #'   down and the periods across. For [lbm_mnar()], a named integer vector. A number means the

@@ -3,9 +3,9 @@
 # `title` and `facts` are lines of text. `rows` and `cols` come from summarise_clusters() (`cols` is
 # NULL for a one-mode network), `blocks` from summarise_blocks(), and `movers` is a named list from
 # summarise_movers(). `sections` is a named list of text or data frames, printed under its names.
-# `doubts` is a list from new_doubt(). `nouns` head the two tables of clusters. `groups` has those of
-# coarse_groups() for each side. A stream adds
-# `alerts`, which are sections that come first, and `changes`.
+# `doubts` is a list from new_doubt(). `nouns` head the two tables of clusters. `groups` has those
+# of coarse_groups() for each side. A stream adds `alerts`, which are sections that come first, and
+# `changes`.
 new_summary <- function(title, facts, rows, cols, blocks, movers = list(), sections = list(),
                         doubts = list(), nouns = c("Row", "Column"), ...) {
   structure(

@@ -134,7 +134,10 @@ cluster_tree <- function(table) {
 # The group of each cluster, when there are at most `groups`.
 cut_tree <- function(table, groups) {
   n <- nrow(table$count)
-  if (is.na(groups) || groups >= n) seq_len(n) else unname(stats::cutree(cluster_tree(table), groups))
+  if (is.na(groups) || groups >= n) {
+    return(seq_len(n))
+  }
+  unname(stats::cutree(cluster_tree(table), groups))
 }
 
 most_clusters_to_read <- 8

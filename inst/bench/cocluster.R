@@ -115,7 +115,8 @@ bench_case("graph-tool", paste(
     c(own, rival = best, rival_time = rival$seconds)
   })
   total <- rowSums(figures)
-  record("Mean NMI above graph-tool's", (total[["nmi"]] - total[["rival"]]) / 3, "", 2, at_least = 0)
+  lead <- (total[["nmi"]] - total[["rival"]]) / 3
+  record("Mean NMI above graph-tool's", lead, "", 2, at_least = 0)
   record("Time in all, and graph-tool's", round(total[c("time", "rival_time")], 1), "s")
   record("Times as fast", total[["rival_time"]] / total[["time"]], at_least = 30)
 })
@@ -197,8 +198,8 @@ bench_case("scenarios", paste(
 })
 
 bench_case("noise", paste(
-  "Counts with log-normal margins and no blocks, 3 data sets of each kind. A fit is right if it has",
-  "one cluster on each side and its summary says that there is no structure."
+  "Counts with log-normal margins and no blocks, 3 data sets of each kind. A fit is right if it",
+  "has one cluster on each side and its summary says that there is no structure."
 ), {
   kinds <- list(
     "Poisson, 500 x 300" = list(500, 300, 1, matrix(1)),
@@ -239,7 +240,8 @@ bench_case("new-rows", paste(
 })
 
 # The `measure()` of a fit, with its `cari`. A `part` of the whole has that part of the rows, of the
-# columns and of the non-zeros. `inflated` thins the cells out by excess zeros, and not by low means.
+# columns and of the non-zeros. `inflated` thins the cells out by excess zeros, and not by low
+# means.
 fit_large <- function(part, inflated) {
   set.seed(1)
   size <- c(1e5, 2e4) * part
@@ -281,6 +283,6 @@ bench_case("large-inflated", paste(
 ), record_large(inflated = TRUE))
 
 bench_case("sweep", paste(
-  "As `sweep` in the `zipdlbm` suite, with degree correction, persistence and the negative binomial",
-  "law. Such a sweep also updates the effects and smooths each node's labels over time."
+  "As `sweep` in the `zipdlbm` suite, with degree correction, persistence and the negative",
+  "binomial law. Such a sweep also updates the effects and smooths each node's labels over time."
 ), record_sweep(degree_corrected = TRUE, persistent = TRUE, family = "negbin"))

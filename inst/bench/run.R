@@ -63,8 +63,8 @@ write_page <- function() {
     "unless stated. Memory is the peak resident size above a bare `library(latentblocks)`.",
     "With `LATENTBLOCKS_INSTALL_PEERS=true` the run also installs the packages that it compares",
     "with, in a library of their own that `LATENTBLOCKS_PEERS` may name. `cocluster()` is also",
-    "compared with Debian's `python3-graph-tool`, if that is installed, and with the first release,",
-    "which the run builds into the library that `LATENTBLOCKS_RELEASE` may name.", "",
+    "compared with Debian's `python3-graph-tool`, if that is installed, and with the first",
+    "release, which the run builds into the library that `LATENTBLOCKS_RELEASE` may name.", "",
     paste0("Hardware: ", unique(unlist(lapply(figures, `[[`, "hardware"))), "."), "",
     utils::head(unlist(sections), -1)
   ), "docs/benchmarks.md")

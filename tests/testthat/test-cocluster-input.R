@@ -66,7 +66,8 @@ test_that("the scale of weights changes no cluster, and the means are of the wei
   expect_gt(ari(row_clusters(fits[[1]]), data$topic), 0.95)
   expect_identical(row_clusters(fits[[2]]), row_clusters(fits[[1]]))
   expect_identical(row_clusters(fits[[3]]), row_clusters(fits[[1]]))
-  expect_equal(sum(predict(fits[[2]], every_cell(weights)[1:2])), 1e-4 * sum(weights), tolerance = 0.02)
+  expected <- predict(fits[[2]], every_cell(weights)[1:2])
+  expect_equal(sum(expected), 1e-4 * sum(weights), tolerance = 0.02)
   expect_match(printed(fits[[1]]), "the data are weights")
 })
 

@@ -69,7 +69,7 @@ test_that("the second stage finds a cluster that exists only for a while", {
   rates <- rbind(c(3, 0.3, 0.3), c(0.3, 3, 0.3), c(0.3, 0.3, 3))
   labels <- matrix(rep_len(1:2, 120), 120, 12)
   labels[1:30, 6] <- 3
-  x <- array(stats::rpois(120 * 60 * 12, 0), c(120, 60, 12))
+  x <- array(0, c(120, 60, 12))
   for (t in 1:12) x[, , t] <- stats::rpois(120 * 60, rates[labels[, t], rep_len(1:3, 60)])
   fit <- cocluster(x)
   expect_equal(ari(row_clusters(fit), labels), 1)

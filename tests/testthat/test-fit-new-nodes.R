@@ -23,7 +23,10 @@ test_each_model("unknown columns are dropped, and a row with nothing gets NA", {
   fit <- fit_any_model(model, part_of(x, cols = 1:30), c(3, 2))
   new <- part_of(x, 1:3)
   new[slice.index(new, 1) == 2 & slice.index(new, 2) <= 30] <- if (model == "lbm_mnar") NA else 0
-  expect_message(rows <- row_clusters(fit, new), "Dropped 3 columns", class = "latentblocks_message")
+  expect_message(
+    rows <- row_clusters(fit, new), "Dropped 3 columns",
+    class = "latentblocks_message"
+  )
   expect_equal(unname(is.na(as.matrix(rows)[, 1])), c(FALSE, TRUE, FALSE))
   expect_input_error(row_clusters(fit, part_of(x, cols = 31:33)), "no column that the fit knows")
   expect_input_error(row_clusters(fit, unname(x)), "33 columns with no names")

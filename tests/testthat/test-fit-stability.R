@@ -47,6 +47,7 @@ test_that("a cluster is described by its characteristic members, not its busiest
   means <- rbind(c(first, second), c(second, first))[rep(1:2, 30), ]
   x <- matrix(stats::rpois(2400, means), 60)
   colnames(x) <- paste0(ifelse(sharp, "sharp", "busy"), 1:40)
-  clusters <- tidy(cocluster(x, start = list(rows = rep(1:2, 30), cols = rep(1:2, each = 20))), "clusters")
+  start <- list(rows = rep(1:2, 30), cols = rep(1:2, each = 20))
+  clusters <- tidy(cocluster(x, start = start), "clusters")
   expect_match(clusters$typical[clusters$side == "cols"], "^sharp")
 })

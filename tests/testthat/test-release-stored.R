@@ -86,7 +86,8 @@ for (case in c(stored_cases(c("zipdlbm", "dzipirm", "lbm-mnar")), streams)) {
   })
 }
 
-for (case in Filter(function(case) has_tree(case$fit), stored_cases(c("zipdlbm", "dzipirm", "lbm-mnar")))) {
+batch_cases <- stored_cases(c("zipdlbm", "dzipirm", "lbm-mnar"))
+for (case in Filter(function(case) has_tree(case$fit), batch_cases)) {
   test_that(paste(case$label, "the fit can be coarsened"), {
     fewer <- pmax(1, dim(coef(case$fit)) - 1)
     coarse <- coarsen(case$fit, fewer)

@@ -71,7 +71,7 @@ weigh_zeros_and_ones <- function(x) {
 
 # The fault that the data have as counts, unless they look like votes whose codes were not given.
 abort_as_neither <- function(count_error, vote_error) {
-  if (grepl("no = -1", gsub("\\s+", " ", conditionMessage(vote_error)))) {
+  if (!is.null(vote_error) && grepl("no\\s+=\\s+-1", conditionMessage(vote_error))) {
     abort_input(c(
       "{.arg x} has negative values, so it cannot be counts.",
       i = "If it is votes, say what each value means: {.code yes = 1, no = -1, missing = 0}."

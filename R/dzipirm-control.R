@@ -38,7 +38,7 @@ dzipirm_control <- function(..., alpha = NULL, kappa = NULL, gamma = NULL, inten
                             zero_prior = NULL, warmup = NULL, draws = NULL, split_merge = 4,
                             estimate = c("auto", "binder", "coarse"),
                             threads = getOption("latentblocks.threads", 2),
-                            verbose = rlang::is_interactive()) {
+                            verbose = interactive()) {
   check_dots_empty(...)
   new_control(
     "dzipirm_control",

@@ -19,7 +19,7 @@
 #' @export
 lbm_mnar_control <- function(..., searches = 2, starts = 6, swaps = 12, max_iterations = 500,
                              tolerance = 1e-6, threads = getOption("latentblocks.threads", 2),
-                             verbose = rlang::is_interactive()) {
+                             verbose = interactive()) {
   check_dots_empty(...)
   new_control(
     "lbm_mnar_control",

@@ -137,7 +137,7 @@ stream_control <- function(..., criterion = NULL, signal_count = 3, signal_score
                            lstm_units = 8, lstm_steps = 3, starts = 6, max_iterations = 200,
                            tolerance = NULL,
                            threads = getOption("latentblocks.threads", 2),
-                           verbose = rlang::is_interactive()) {
+                           verbose = interactive()) {
   check_dots_empty(...)
   new_control(
     "stream_control",

@@ -37,7 +37,7 @@
 zipdlbm_control <- function(..., criterion = NULL, searches = NULL, starts = 6, swaps = NULL,
                             start_period = NULL, max_iterations = 500, tolerance = NULL,
                             hidden = c(32, 32), threads = getOption("latentblocks.threads", 2),
-                            verbose = rlang::is_interactive()) {
+                            verbose = interactive()) {
   check_dots_empty(...)
   if (!is.null(start_period) && (!is.atomic(start_period) || length(start_period) != 1)) {
     abort_argument("start_period", "one period or NULL", start_period)

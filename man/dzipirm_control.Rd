@@ -16,7 +16,7 @@ dzipirm_control(
   split_merge = 4,
   estimate = c("auto", "binder", "coarse"),
   threads = getOption("latentblocks.threads", 2),
-  verbose = rlang::is_interactive()
+  verbose = interactive()
 )
 }
 \arguments{

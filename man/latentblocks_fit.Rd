@@ -47,10 +47,10 @@ model's own columns, and then \code{logLik}, \code{df}, \code{nobs}, \code{AIC},
 }
 }
 \description{
-The fits of \code{\link[=cocluster]{cocluster()}}, \code{\link[=zipdlbm]{zipdlbm()}}, \code{\link[=stream_zipdlbm]{stream_zipdlbm()}}, \code{\link[=dzipirm]{dzipirm()}} and \code{\link[=lbm_mnar]{lbm_mnar()}} all have the class
-\code{latentblocks_fit}, and answer the same questions. \code{summary()} tells the story of a fit, and the
-other methods give its numbers. Each model has a page about its own tables and columns:
-\link{zipdlbm-methods}, \link{stream_zipdlbm-methods}, \link{dzipirm-methods} and \link{lbm_mnar-methods}.
+The fits of \code{\link[=cocluster]{cocluster()}}, \code{\link[=zipdlbm]{zipdlbm()}}, \code{\link[=stream_zipdlbm]{stream_zipdlbm()}}, \code{\link[=dzipirm]{dzipirm()}} and \code{\link[=lbm_mnar]{lbm_mnar()}} all have
+the class \code{latentblocks_fit}, and answer the same questions. \code{summary()} tells the story of a
+fit, and the other methods give its numbers. Each model has a page about its own tables and
+columns: \link{zipdlbm-methods}, \link{stream_zipdlbm-methods}, \link{dzipirm-methods} and \link{lbm_mnar-methods}.
 }
 \section{The likelihood, AIC and BIC}{
 

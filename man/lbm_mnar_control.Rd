@@ -12,7 +12,7 @@ lbm_mnar_control(
   max_iterations = 500,
   tolerance = 1e-06,
   threads = getOption("latentblocks.threads", 2),
-  verbose = rlang::is_interactive()
+  verbose = interactive()
 )
 }
 \arguments{

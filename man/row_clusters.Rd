@@ -21,8 +21,8 @@ col_clusters(fit, ...)
 \item{...}{Not used.}
 
 \item{newdata}{\code{NULL}, or the new rows or columns: a data frame laid out as the fitted one was, a
-named vector for just one, or anything that \code{\link[=as_counts]{as_counts()}} or \code{\link[=as_binary]{as_binary()}} takes without further
-arguments.}
+named vector for just one, or anything that \code{\link[=as_counts]{as_counts()}} or \code{\link[=as_binary]{as_binary()}} takes without
+further arguments.}
 }
 \value{
 For the count models, an integer matrix with the clusters of the rows (or of the columns)

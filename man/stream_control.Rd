@@ -18,7 +18,7 @@ stream_control(
   max_iterations = 200,
   tolerance = NULL,
   threads = getOption("latentblocks.threads", 2),
-  verbose = rlang::is_interactive()
+  verbose = interactive()
 )
 }
 \arguments{

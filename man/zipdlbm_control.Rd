@@ -15,7 +15,7 @@ zipdlbm_control(
   tolerance = NULL,
   hidden = c(32, 32),
   threads = getOption("latentblocks.threads", 2),
-  verbose = rlang::is_interactive()
+  verbose = interactive()
 )
 }
 \arguments{

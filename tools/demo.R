@@ -76,7 +76,7 @@ main <- function(options) {
   cat("\nThe plot is in ", picture, "\n", sep = "")
 }
 
-options(warn = 1, rlang_interactive = isatty(stderr()))
+options(warn = 1)
 tryCatch(main(parse_arguments(commandArgs(TRUE))), error = function(error) {
   message("Error: ", conditionMessage(error))
   quit(status = 1)

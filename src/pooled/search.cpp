@@ -170,7 +170,7 @@ class PooledSearch {
   // Whether the side has come to clusters far further apart than noise, straight from clusters that
   // were no more than noise. Those are all real, however many they are.
   bool stands_clear(const Partition& partition, Side side) const {
-    constexpr double kClear = 10;
+    constexpr double kClear = 3;
     const int n = partition.clusters()[side];
     return n > 1 && n < fine_[side] &&
            -rank_merges(partition, side).front().gain > kClear * penalty(partition, side);

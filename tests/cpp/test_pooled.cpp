@@ -147,17 +147,18 @@ TEST_CASE("a cross keeps the largest groups on which two partitions agree") {
 }
 
 TEST_CASE("a row's own rare columns do not hold it in the wrong cluster") {
-  // Two topics have 10 common columns each. Row 0 also has 30 columns to itself.
-  const PooledMatrix matrix = pool({tabulate(40, 50, [](int i, int j) {
-    if (j >= 20) return i == 0 ? 20.0 : 0.0;
-    return i % 2 == j % 2 ? 3.0 : 0.0;
+  // Two topics have 10 common columns each. Row 0 has just one of those, and 30 to itself.
+  const PooledMatrix matrix = pool({tabulate(400, 50, [](int i, int j) {
+    if (i == 0) return j == 0 || j >= 20 ? 3.0 : 0.0;
+    return j < 20 && i % 2 == j % 2 ? 3.0 : 0.0;
   })});
-  Labels rows(40);
-  for (int i = 0; i < 40; ++i) rows[i] = i % 2;
+  Labels rows(400);
+  for (int i = 0; i < 400; ++i) rows[i] = i % 2;
   Labels wrong = rows;
   wrong[0] = 1;
   Partition partition{{from_labels(wrong, 2), from_labels(Labels(50, 0), 1)}, {}};
   count_blocks(matrix, partition, RunContext());
+  REQUIRE(classify_rows(matrix, partition, matrix, RunContext())(0, 1) > 0.99);
   refine_rows(matrix, partition, true, RunContext());
   CHECK(partition.side[kRows].labels() == rows);
 }

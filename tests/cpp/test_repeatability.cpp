@@ -226,7 +226,7 @@ TEST_CASE("sweeps of a count model are the same on the baseline and the AVX2 ker
 }
 
 TEST_CASE("a pooled search is the same on any threads, and on either kernels") {
-  const CountTable table(rough_counts({400, 300}, 2));
+  const CountTable table(rough_counts({600, 500}, 2));
   const auto search = [&](const RunContext& context) {
     pooled::PooledMatrix matrix =
         pooled::pool_periods(table.compress(EmptyNodes::kSeparate, context), context);

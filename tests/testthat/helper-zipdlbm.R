@@ -11,14 +11,14 @@ fit_switches <- function(x, k, ...) {
 }
 
 # `labels` are those of the rows and of the columns.
-fit_from_labels <- function(x, k, labels) {
-  fit_switches(x, k, dynamics = "free", start = stats::setNames(labels, c("rows", "cols")))
+fit_from_labels <- function(x, k, labels, ...) {
+  fit_switches(x, k, ..., dynamics = "free", start = stats::setNames(labels, c("rows", "cols")))
 }
 
 # Counts with effects, persistence and overdispersion, some NA cells, and an empty row and column.
-rough_counts <- function(shape = c(24, 18, 4)) {
+rough_counts <- function(shape = c(24, 18, 4), ...) {
   x <- as.array(simulate_zipdlbm(
-    "smooth", shape[1], shape[2], shape[3],
+    "smooth", shape[1], shape[2], shape[3], ...,
     sparsity = 0.35, dispersion = 3, persistence = 0.6, effect_sd = 0.4
   )$data)
   x[sample(length(x), length(x) / 20)] <- NA
@@ -118,10 +118,13 @@ dense_bound <- function(fit, x) {
   expected <- vapply(seq_len(dim(x)[3]), function(t) {
     sum(dense_posterior(fit$rows, t) * scores$rows[, , t])
   }, 0)
-  sum(expected) -
-    dense_label_cost(fit$rows, scores$rows) - dense_label_cost(fit$cols, scores$cols) -
-    dense_effect_cost(fit$rows, apply(x, c(1, 3), sum, na.rm = TRUE)) -
-    dense_effect_cost(fit$cols, apply(x, c(2, 3), sum, na.rm = TRUE))
+  costs <- Map(function(side, scores, margin) {
+    totals <- apply(x, c(margin, 3), sum, na.rm = TRUE)
+    # With degree correction, a period without a count says nothing of a node's cluster.
+    heard <- totals > 0 | !fit$model$degree_corrected
+    dense_label_cost(side, sweep(scores, c(1, 3), heard, `*`)) + dense_effect_cost(side, totals)
+  }, fit[c("rows", "cols")], scores, 1:2)
+  sum(expected) - costs$rows - costs$cols
 }
 
 # The likelihood of a fit without effects, summed over every labelling of the columns. Given those,

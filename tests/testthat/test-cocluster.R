@@ -8,8 +8,8 @@ score <- function(fit, truth) {
 
 test_that("counts get degree correction, and the switches that drew them", {
   cases <- list(
-    list(persistence = 0.9), list(persistence = 0), list(persistence = 0.9, dispersion = 0.7),
-    list(persistence = 0.9, sparsity = 0.5)
+    list(persistence = 0.9), list(persistence = 0.9, dispersion = 0.7),
+    list(persistence = 0.9, sparsity = 0.5), list(persistence = 0, effect_sd = 0)
   )
   for (case in cases) {
     set.seed(1)
@@ -98,7 +98,10 @@ test_that("words that mark a topic more sharply than their cluster sharpen the r
   data <- topic_data(300, 400, topics = 4, lift = 1, words = 50, word_sd = 1)
   fit <- cocluster(data$x, clusters = c(4, 2))
   expect_match(printed(fit), "labels come from tempered counts")
-  blocks_alone <- zipdlbm(data$x, c(4, 2), degree_corrected = TRUE, family = "negbin")
+  blocks_alone <- fit_any_model(
+    "zipdlbm", data$x, c(4, 2),
+    degree_corrected = TRUE, family = "negbin"
+  )
   expect_gt(ari(row_clusters(fit), data$topic), ari(row_clusters(blocks_alone), data$topic) + 0.1)
   expect_no_match(printed(cocluster(topic_data()$x)), "tempered")
 })

@@ -8,7 +8,8 @@ test_that("stability is the ARI of the rows, and each cluster's best Jaccard ove
 })
 
 test_each_model("clusters in plain view are firm", {
-  fit <- fit_planted(model)$fit
+  # These blocks are symmetric, so only persistence ties the periods' numbers together.
+  fit <- do.call(fit_planted, c(list(model), if (model == "zipdlbm") list(persistent = TRUE)))$fit
   clusters <- tidy(fit, "clusters")
   expect_named(clusters, c("side", "cluster", "size", "stability", "typical"))
   expect_equal(clusters$size, c(12, 12, 12, 15, 15))

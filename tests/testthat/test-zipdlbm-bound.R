@@ -1,8 +1,11 @@
 tight <- zipdlbm_control(tolerance = 1e-10, max_iterations = 5000, searches = 1, swaps = 0)
 
+# Clusters that differ in more than volume, so that degree correction keeps them.
+patterned <- rbind(c(12, 0.5), c(0.5, 12), c(6, 6))
+
 test_that("the bound equals a dense transcription, under every switch", {
   set.seed(1)
-  x <- rough_counts()
+  x <- rough_counts(intensity = patterned)
   for (k in seq_len(nrow(all_switches))) {
     for (zero_inflated in c(TRUE, FALSE)) {
       fit <- fit_switches(x, k, c(3, 2),
@@ -82,10 +85,10 @@ test_that("with degree correction the bound lies below the likelihood by Monte C
 
 test_that("the bound never falls, from random labels and under every switch", {
   set.seed(6)
-  x <- as_counts(rough_counts(c(40, 30, 5)))
+  x <- as_counts(rough_counts(c(40, 30, 5), intensity = patterned))
   for (k in seq_len(nrow(all_switches))) {
-    labels <- list(matrix(sample(3, 200, TRUE), 40), matrix(sample(3, 150, TRUE), 30))
-    bound <- fit_from_labels(x, k, labels)$trace$elbo
+    labels <- list(matrix(sample(3, 200, TRUE), 40), matrix(sample(2, 150, TRUE), 30))
+    bound <- fit_from_labels(x, k, labels, control = tight)$trace$elbo
     expect_gt(length(bound), 10)
     # New effects are interpolated from other knots, which moves the grid's error.
     slack <- if (all_switches$degree_corrected[k]) 1e-5 else 1e-12

@@ -54,9 +54,10 @@ test_that("blocks carry the names that lead their clusters", {
   dimnames(counts) <- list(c("ant", "bee", "cat", "dog"), 1:3)
   set.seed(5)
   fit <- zipdlbm(counts, c(2, 2))
-  captions <- cluster_captions("rows", fit, count_estimates(fit))
+  clusters <- describe_clusters(fit)
+  captions <- cluster_captions("rows", clusters$rows, count_estimates(fit))
   expect_identical(captions[row_clusters(fit)["bee", 1]], "bee (1)")
-  expect_identical(cluster_captions("cols", fit, count_estimates(fit)), 1:2)
+  expect_identical(cluster_captions("cols", clusters$cols, count_estimates(fit)), 1:2)
   expect_draws(plot(fit, "blocks"))
 })
 

@@ -72,7 +72,8 @@ test_that("a task gives the same result alone as among others", {
   options <- search_options(check_clusters(NULL, c(5, 5), dim(x)), dim(x), lbm_mnar_control())
   run <- function(tasks) {
     context <- list(threads = 2, seed = 1L, progress = NULL)
-    mnar_tasks(context, tasks, x, plan, options, 1e-6, list(rows = NULL, cols = NULL))
+    start <- list(rows = NULL, cols = NULL, held = c(FALSE, FALSE))
+    mnar_tasks(context, tasks, x, plan, options, 1e-6, start)
   }
   expect_identical(lapply(seq_len(nrow(plan)), function(k) run(k)[[1]]), run(seq_len(nrow(plan))))
 })

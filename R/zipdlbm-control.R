@@ -72,13 +72,7 @@ settle_effort <- function(control, x, model, request, start = NULL, automatic = 
     1e-6
   }
   # A second search runs beside the first, and measures the stability.
-  searches <- if (!automatic) {
-    1 + (work <= 4e6)
-  } else if (length(x$periods) == 1 && work <= 2e6) {
-    4
-  } else {
-    1 + (work <= 6e7)
-  }
+  searches <- 1 + (work <= if (automatic) 6e7 else 4e6)
   control$searches <- if (length(start) == 2) 1L else control$searches %||% as.integer(searches)
   control$swaps <- control$swaps %||% as.integer(max(4, min(20, round(1.1e7 / work))))
   control

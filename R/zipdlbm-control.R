@@ -12,7 +12,7 @@
 #' @param searches A whole number, or `NULL`: independent searches, of which the best is kept. They
 #'   run side by side on the threads, or on the workers of a [future::plan()], and the others give
 #'   the [stability][latentblocks-stability] of the best. The default is 2, or 1 if the data are
-#'   large. For a single matrix of moderate size, [cocluster()] runs 4.
+#'   large.
 #' @param starts A whole number: the starts that each search tries. They take turns at being ordered
 #'   by volume, spectral, ordered by mean count, a cascade from one period, and random. With degree
 #'   correction it scales the starts on the periods added up, which are fewer on larger data.

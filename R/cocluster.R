@@ -31,9 +31,9 @@
 #'    rows do not decide everything. In one period, a count \eqn{x} for which the rest of its row
 #'    and column suggest \eqn{m} becomes \eqn{(1 + m) \log_2(1 + x / (1 + m))}. A row above the
 #'    median total is then scaled by the square root of the median over its own total. A sum over
-#'    \eqn{T} periods is damped only beyond \eqn{T (1 + m)}, and its rows keep their lengths. It is
-#'    divided by a typical period's variance over its mean, so that noise does not pass for
-#'    clusters.
+#'    periods is damped only beyond \eqn{R (1 + m)}, where \eqn{R} is the mean number of periods in
+#'    which a pair with any count has one, and its rows keep their lengths. It is divided by a
+#'    typical period's variance over its mean, so that noise does not pass for clusters.
 #' 2. A degree-corrected Poisson block model is fitted to that one matrix. Each start has too many
 #'    clusters, from k-means on singular directions, and is merged down. Results are crossed by
 #'    starting again from the groups on which they agree. A cluster has to pay for its parameters

@@ -90,10 +90,25 @@ void fit_effects(PooledMatrix& matrix, const RunContext& context) {
   }
 }
 
+// A count of a pair whose mean over all the periods is `mean`. A rare count of 1 stays 1.
+class Damper {
+ public:
+  explicit Damper(double recurrence)
+      : recurrence_(recurrence), unit_(recurrence * std::log1p(1 / recurrence)) {}
+
+  double operator()(double count, double mean) const {
+    const double scale = recurrence_ * (1 + mean);
+    return scale * std::log1p(count / scale) / unit_;
+  }
+
+ private:
+  double recurrence_;
+  double unit_;
+};
+
 void damp_bursts(PooledMatrix& matrix, const RunContext& context) {
   const double all = matrix.total[kCols].sum();
-  const double periods = matrix.n_periods;
-  const double unit = periods * std::log1p(1 / periods);
+  const Damper damper(matrix.recurrence);
   const auto damp = [&](int row, int col, double count) {
     const double in_row = matrix.total[kRows][row];
     const double in_col = matrix.total[kCols][col];
@@ -101,9 +116,7 @@ void damp_bursts(PooledMatrix& matrix, const RunContext& context) {
     const double elsewhere = 1 - (in_row + in_col - count) / all;
     const double left_out =
         elsewhere > 1e-12 ? (1 - count / in_row) * (1 - count / in_col) / elsewhere : 1;
-    const double mean = matrix.effect[kRows][row] * matrix.effect[kCols][col] * left_out;
-    const double scale = periods * (1 + mean);
-    return scale * std::log1p(count / scale) / unit;
+    return damper(count, matrix.effect[kRows][row] * matrix.effect[kCols][col] * left_out);
   };
   change_counts(matrix, &PeriodSide::positive, damp, context);
 }
@@ -118,9 +131,10 @@ double median_of_positive(const Vector& values) {
   return *middle;
 }
 
-// The variance over the mean of the counts about their margins, with the most weight on rare cells.
-// It needs no zeros, since x (x - 1 - m) has mean 0 under Poisson's law. 0 if there are no counts.
-double period_dispersion(const SparsePeriod& period) {
+// The variance over the mean of the damped counts about their margins, with the most weight on rare
+// cells. It needs no zeros, since x (x - 1 - m) has mean 0 under Poisson's law. 0 without counts.
+double period_dispersion(const SparsePeriod& period, const PooledMatrix& matrix) {
+  const Damper damper(matrix.recurrence);
   const Vector in_row = line_sums(period.side[kRows].positive);
   const Vector in_col = line_sums(period.side[kCols].positive);
   const double all = in_row.sum();
@@ -130,8 +144,9 @@ double period_dispersion(const SparsePeriod& period) {
   for (Index i = 0; i < in_row.size(); ++i) {
     for (int c = cells.start[i]; c < cells.start[i + 1]; ++c) {
       const double mean = in_row[i] * in_col[cells.neighbour[c]] / all;
-      const double weight = cells.count[c] / (1 + mean);
-      excess += weight * (cells.count[c] - 1 - mean);
+      const double count = damper(cells.count[c], matrix.n_periods * mean);
+      const double weight = count / (1 + mean);
+      excess += weight * (count - 1 - mean);
       weights += weight;
     }
   }
@@ -160,17 +175,12 @@ PooledMatrix pool_periods(Periods periods, const RunContext& context) {
   // An unobserved cell hides the part of its pair that its period has of all the positive cells.
   Vector part(periods.size());
   for (int t = 0; t < periods.size(); ++t) part[t] = periods[t].n_positive() + 1;
+  const double positive = part.sum() - periods.size();
   part /= part.sum();
   const auto hidden = [&](int t, const CompressedCells&, int) { return part[t]; };
 
   PooledMatrix matrix;
   matrix.n_periods = periods.size();
-  if (periods.size() > 1) {
-    Vector dispersions(periods.size());
-    context.parallel_for(periods.size(),
-                         [&](int t) { dispersions[t] = period_dispersion(periods[t]); });
-    matrix.dispersion = median_of_positive(dispersions);
-  }
   context.parallel_for(2, [&](int index) {
     const Side side = kSides[index];
     PeriodSide& nodes = matrix.cells.side[side];
@@ -183,6 +193,13 @@ PooledMatrix pool_periods(Periods periods, const RunContext& context) {
     matrix.effect[side] = Vector::Ones(nodes.n_nodes);
   });
   fit_effects(matrix, context);
+  matrix.recurrence = std::max(1.0, positive / std::max<double>(1, matrix.cells.n_positive()));
+  if (periods.size() > 1) {
+    Vector dispersions(periods.size());
+    context.parallel_for(periods.size(),
+                         [&](int t) { dispersions[t] = period_dispersion(periods[t], matrix); });
+    matrix.dispersion = median_of_positive(dispersions);
+  }
   matrix.plain_total = matrix.total[kRows].sum();
   return matrix;
 }

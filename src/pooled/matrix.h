@@ -14,8 +14,9 @@ struct PooledMatrix {
   BySide<Vector> total;
   BySide<Vector> effect;
   int n_periods = 1;
+  double recurrence = 1;  // The mean number of periods with a count, over the pairs that have one.
   double plain_total = 0;  // Of the counts before any tempering.
-  double dispersion = 1;   // The variance over the mean in a typical one of several periods.
+  double dispersion = 1;   // Of the damped counts in a typical one of several periods.
 
   int n_nodes(Side side) const { return cells.side[side].n_nodes; }
   const CompressedCells& counts(Side side) const { return cells.side[side].positive; }
@@ -31,9 +32,9 @@ PooledMatrix pool_periods(Periods periods, const RunContext& context);
 // * In one period, a count x with mean m without blocks becomes (1 + m) log2(1 + x / (1 + m)). That
 //   is log2(1 + x) for a rare cell, and leaves Poisson noise with nearly its own mean. A row whose
 //   total is then above the median is scaled by sqrt(median / total).
-// * Over T periods the labels will be fitted to the counts as they are, so only counts far beyond
-//   T (1 + m) are damped, and rows keep their lengths. All are then divided by the dispersion, or
-//   noise would pass for clusters.
+// * Over several periods the labels will be fitted to the counts as they are, so only counts beyond
+//   recurrence (1 + m) are damped, and rows keep their lengths. All are then divided by the
+//   dispersion, their variance over their mean, or noise would pass for clusters.
 void temper(PooledMatrix& matrix, const RunContext& context);
 
 // Whether tempering took away most of the counts, so that a few of them would decide a fit to the

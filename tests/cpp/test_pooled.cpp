@@ -90,7 +90,7 @@ TEST_CASE("tempering one period damps bursts, and then shortens the long rows") 
   CHECK(expected(4, 4) < 100);
 }
 
-TEST_CASE("over several periods the counts are divided by their dispersion") {
+TEST_CASE("over several periods the counts are damped, and divided by their dispersion") {
   Random random(3);
   for (const double batch : {1.0, 4.0}) {
     std::vector<Matrix> counts;
@@ -99,7 +99,11 @@ TEST_CASE("over several periods the counts are divided by their dispersion") {
           tabulate(200, 200, [&](int, int) { return batch * random.binomial(1000, 5e-5); }));
     }
     PooledMatrix matrix = pool(counts);
-    CHECK(matrix.dispersion == close_to(batch, 0.1));
+    const double periods = 0.15 / (1 - std::pow(0.95, 3));
+    CHECK(matrix.recurrence == close_to(periods, 0.02));
+    const double scale = periods * (1 + 0.15 * batch);
+    const double damped = scale * std::log1p(batch / scale) / (periods * std::log1p(1 / periods));
+    CHECK(matrix.dispersion == close_to(damped, 0.1));
     const double before = matrix.total[kRows].sum();
     temper(matrix, RunContext());
     CHECK(matrix.total[kRows].sum() < 1.1 * before / batch);

@@ -255,6 +255,7 @@ fit_large <- function(part, inflated) {
     sparsity = if (inflated) 1 - density / filled(1) else 0
   )
   run <- measure(function(x) {
+    set.seed(1)
     fit <- cocluster(x)
     list(rows = row_clusters(fit), cols = col_clusters(fit))
   }, truth$data)

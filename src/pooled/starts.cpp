@@ -28,8 +28,10 @@ Memberships cluster_points(const RowMatrix& points, const Vector& weight, int cl
   return from_labels(sampled_kmeans_labels(points, sample, clusters, random, context), clusters);
 }
 
-RowMatrix tf_idf_directions(const PooledMatrix& matrix, int rank, Random& random,
-                            const RunContext& context) {
+}  // namespace
+
+RowMatrix embed_rows(const PooledMatrix& matrix, int rank, Random& random,
+                     const RunContext& context) {
   const std::vector<int>& starts = matrix.counts(kCols).start;
   Vector rarity(matrix.n_nodes(kCols));
   for (Index j = 0; j < rarity.size(); ++j) {
@@ -51,23 +53,6 @@ RowMatrix tf_idf_directions(const PooledMatrix& matrix, int rank, Random& random
     block.array().colwise() *= scale.array();
   };
   return iterate_subspace(gram_product, matrix.n_nodes(kRows), rank, random);
-}
-
-}  // namespace
-
-RowMatrix embed_rows(const PooledMatrix& matrix, int rank, Random& random,
-                     const RunContext& context) {
-  constexpr double kSeldom = 1.1;
-  if (matrix.n_periods == 1 || matrix.recurrence > kSeldom) {
-    return tf_idf_directions(matrix, rank, random, context);
-  }
-  // Where pairs seldom recur, adding up the periods has averaged no noise away, but has blurred the
-  // clusters. The largest cells would then take the directions.
-  PooledMatrix logs = matrix;
-  for (PeriodSide& side : logs.cells.side) {
-    for (double& count : side.positive.count) count = std::log1p(count * matrix.dispersion);
-  }
-  return tf_idf_directions(logs, rank, random, context);
 }
 
 Memberships cluster_embedding(const PooledMatrix& matrix, const RowMatrix& embedding, int rank,

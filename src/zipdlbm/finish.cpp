@@ -91,11 +91,12 @@ struct SecondStage : Searchable {
     return score;
   }
 
-  std::vector<Split> propose_splits(const State& state, Side side, Random& random) const {
+  std::vector<Split> propose_splits(const State& state, Side side, Random& random) {
     if (plan.held[side]) return {};
     if (state.clusters()[side] < plan.options.fewest[side]) {
       return Searchable::propose_splits(state, side, random);
     }
+    renew_allowance(state);
     if (spent >= allowance.promising) return {};
     std::vector<Split> splits = Searchable::propose_splits(state, side, random);
     const double least = price + penalty(state, side);
@@ -115,6 +116,15 @@ struct SecondStage : Searchable {
     return merges;
   }
 
+  // While the blocks explain more and more, the start was far from its goal after all.
+  void renew_allowance(const State& state) {
+    constexpr double kGrowth = 1.05;
+    const double now = information(engine, state);
+    if (now <= kGrowth * explained) return;
+    explained = now;
+    spent = std::min(spent, allowance.any);
+  }
+
   // About what one cluster's parameters cost.
   double penalty(const State& state, Side side) const {
     const Score score = engine.score(state);
@@ -124,6 +134,7 @@ struct SecondStage : Searchable {
   const FinishPlan& plan;
   Allowance allowance;
   int spent = 0;
+  double explained = 0;     // The information when the allowance was last renewed.
   double price = 0;         // Of each cluster ...
   Clusters unpriced{0, 0};  // ... beyond these.
 };
@@ -166,7 +177,8 @@ SearchResult<State> search_on(const Engine& engine, State start, const FinishPla
   const bool missed = plan.pooled_start && is_missed(search.best());
   while (plan.automatic && merge_spare_clusters(stage, search)) continue;
   const State& settled = search.best();
-  if (plan.automatic) stage.price = pooled::kLeastWorth * information(engine, settled);
+  stage.explained = information(engine, settled);
+  if (plan.automatic) stage.price = pooled::kLeastWorth * stage.explained;
   stage.unpriced = settled.clusters();
   stage.spent = 0;
   if (missed) {

@@ -142,12 +142,13 @@ pooled_cari <- function(fit, truth) {
 record_sweep <- function(...) {
   london <- london_counts()
   set.seed(1)
-  start <- lapply(c(rows = 1, cols = 2), function(side) matrix(sample(10, 791 * 16, TRUE), 791))
+  start <- list(rows = sample(10, 791, TRUE), cols = sample(10, 791, TRUE))
   sweeps <- function(n) {
     control <- zipdlbm_control(max_iterations = n, tolerance = 0, threads = 1)
     time <- seconds(fit <- suppressWarnings(
       zipdlbm(london, dynamics = "free", control = control, start = start, ...)
     ))
+    stopifnot(nrow(fit$search) == 1)
     c(nrow(tidy(fit, "trace")), time)
   }
   extra <- sweeps(110) - sweeps(10)

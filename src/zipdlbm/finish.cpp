@@ -118,7 +118,7 @@ struct SecondStage : Searchable {
 
   // While the blocks explain more and more, the start was far from its goal after all.
   void renew_allowance(const State& state) {
-    constexpr double kGrowth = 1.05;
+    constexpr double kGrowth = 1.15;
     const double now = information(engine, state);
     if (now <= kGrowth * explained) return;
     explained = now;

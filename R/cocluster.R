@@ -48,9 +48,8 @@
 #'    on large data. On small data they are also tried if many counts leave the clusters of the sum.
 #'    A period in which a row or column has no count says nothing of its cluster.
 #'    A count that is thousands of times too large can take a cluster for itself here, so correct
-#'    such errors first. If both rows and columns draw new clusters in almost every period, and
-#'    their volumes do not give the clusters away, one group can get other numbers in other periods.
-#'    The stability is then low.
+#'    such errors first. If both rows and columns draw new clusters in almost every period, one
+#'    group can get other numbers in other periods, and the fit then has too many clusters.
 #'
 #' Either way, [coef()], [predict()], [simulate()] and [logLik()] speak of your own counts: the
 #' intensities, the effects and the law are fitted to them, given the labels.

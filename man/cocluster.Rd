@@ -99,9 +99,9 @@ is 0.05 or more.
 rows do not decide everything. In one period, a count \eqn{x} for which the rest of its row
 and column suggest \eqn{m} becomes \eqn{(1 + m) \log_2(1 + x / (1 + m))}. A row above the
 median total is then scaled by the square root of the median over its own total. A sum over
-\eqn{T} periods is damped only beyond \eqn{T (1 + m)}, and its rows keep their lengths. It is
-divided by a typical period's variance over its mean, so that noise does not pass for
-clusters.
+periods is damped only beyond \eqn{R (1 + m)}, where \eqn{R} is the mean number of periods in
+which a pair with any count has one, and its rows keep their lengths. It is divided by a
+typical period's variance over its mean, so that noise does not pass for clusters.
 \item A degree-corrected Poisson block model is fitted to that one matrix. Each start has too many
 clusters, from k-means on singular directions, and is merged down. Results are crossed by
 starting again from the groups on which they agree. A cluster has to pay for its parameters
@@ -116,9 +116,8 @@ over the periods showed no structure, the starts of \code{\link[=zipdlbm]{zipdlb
 on large data. On small data they are also tried if many counts leave the clusters of the sum.
 A period in which a row or column has no count says nothing of its cluster.
 A count that is thousands of times too large can take a cluster for itself here, so correct
-such errors first. If both rows and columns draw new clusters in almost every period, and
-their volumes do not give the clusters away, one group can get other numbers in other periods.
-The stability is then low.
+such errors first. If both rows and columns draw new clusters in almost every period, one
+group can get other numbers in other periods, and the fit then has too many clusters.
 }
 
 Either way, \code{\link[=coef]{coef()}}, \code{\link[=predict]{predict()}}, \code{\link[=simulate]{simulate()}} and \code{\link[=logLik]{logLik()}} speak of your own counts: the

@@ -31,7 +31,7 @@ makes real clusters overlap, and in \code{\link[=cocluster]{cocluster()}}.}
 \item{searches}{A whole number, or \code{NULL}: independent searches, of which the best is kept. They
 run side by side on the threads, or on the workers of a \code{\link[future:plan]{future::plan()}}, and the others give
 the \link[=latentblocks-stability]{stability} of the best. The default is 2, or 1 if the data are
-large. For a single matrix of moderate size, \code{\link[=cocluster]{cocluster()}} runs 4.}
+large.}
 
 \item{starts}{A whole number: the starts that each search tries. They take turns at being ordered
 by volume, spectral, ordered by mean count, a cascade from one period, and random. With degree

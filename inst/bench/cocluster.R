@@ -267,10 +267,7 @@ record_large <- function(inflated) {
   tenth <- fit_large(0.1, inflated)
   record("Clusters", paste(sapply(whole$value, max), collapse = " x "))
   record("Pooled CARI", whole$cari, digits = 2)
-  record("Time", whole$seconds, "s", at_most = 90)
-  record("Memory", whole$megabytes / 1000, "GB", 2, at_most = 3)
-  record("Time over the tenth's", whole$seconds / tenth$seconds, digits = 3, at_most = 12)
-  record("Memory over the tenth's", whole$megabytes / tenth$megabytes, digits = 2, at_most = 12)
+  record_scaling(whole, tenth, seconds = 90)
 }
 
 bench_case("large", paste(

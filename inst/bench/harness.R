@@ -77,6 +77,14 @@ measure <- function(fun, ...) {
   }, list(file))
 }
 
+# The cost of a large fit and of a tenth of it, each from measure(), with a target in `seconds`.
+record_scaling <- function(whole, tenth, seconds) {
+  record("Time", whole$seconds, "s", at_most = seconds)
+  record("Memory", whole$megabytes / 1000, "GB", 2, at_most = 3)
+  record("Time over the tenth's", whole$seconds / tenth$seconds, digits = 3, at_most = 12)
+  record("Memory over the tenth's", whole$megabytes / tenth$megabytes, digits = 2, at_most = 12)
+}
+
 # The real count data that several suites use.
 london_counts <- function() {
   read_counts(data_file("london-bikes", "trips.csv.gz"), "from", "to", "hour", "trips")

@@ -127,10 +127,7 @@ bench_case("large", paste(
   }
   whole <- fit_part(1)
   tenth <- fit_part(0.1)
-  record("Time", whole$seconds, "s", at_most = 120)
-  record("Memory", whole$megabytes / 1000, "GB", 2, at_most = 3)
-  record("Time over the tenth's", whole$seconds / tenth$seconds, digits = 3, at_most = 12)
-  record("Memory over the tenth's", whole$megabytes / tenth$megabytes, digits = 2, at_most = 12)
+  record_scaling(whole, tenth, seconds = 120)
 })
 
 bench_case("sweep", paste(

@@ -14,7 +14,7 @@ struct PooledMatrix {
   BySide<Vector> total;
   BySide<Vector> effect;
   int n_periods = 1;
-  double recurrence = 1;  // The mean number of periods with a count, over the pairs that have one.
+  double recurrence = 1;   // The mean number of periods with a count, over the pairs that have one.
   double plain_total = 0;  // Of the counts before any tempering.
   double dispersion = 1;   // Of the damped counts in a typical one of several periods.
 

@@ -37,7 +37,9 @@ plot_tree <- function(fit, side) {
       subtitle = sprintf("The %d %s clusters, and their typical members", n, side_noun(side))
     ) +
     theme_without_grid() +
-    ggplot2::theme(legend.position = "bottom")
+    ggplot2::theme(
+      legend.position = "bottom", legend.box = "vertical", legend.margin = ggplot2::margin()
+    )
 }
 
 firmness <- function(stability) {

@@ -15,11 +15,6 @@ topic_data <- function(n_rows = 150, n_cols = 240, topics = 3, lift = 4, words =
   list(x = matrix(stats::rpois(length(means), means), n_rows, dimnames = labels), topic = topic)
 }
 
-# Four row and four column clusters. Clusters 1 and 2 are alike, and so are 3 and 4.
-nested_level <- function(high = 0.9) {
-  high * (0.05 + 0.45 * kronecker(diag(2), matrix(1, 2, 2)) + 0.5 * diag(4))
-}
-
 # What an object prints, on one line.
 printed <- function(x) {
   gsub("\\s+", " ", paste(utils::capture.output(print(x)), collapse = " "))

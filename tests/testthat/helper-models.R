@@ -192,3 +192,14 @@ fit_lopsided <- function(model, x, ...) {
   window <- if (model == "stream_zipdlbm") list(window = 2)
   do.call(fit_any_model, c(list(model, x, c(2, 2), dynamics = "free", ...), window))
 }
+
+# Four row and four column clusters. Clusters 1 and 2 are alike, and so are 3 and 4.
+nested_level <- function() {
+  0.9 * (0.05 + 0.45 * kronecker(diag(2), matrix(1, 2, 2)) + 0.5 * diag(4))
+}
+
+fit_nested <- function(model) {
+  set.seed(1)
+  x <- planted_data(model, 64, if (model == "lbm_mnar") 240 else 64, 2, nested_level())
+  fit_any_model(model, x, c(4, 4))
+}

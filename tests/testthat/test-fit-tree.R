@@ -1,11 +1,5 @@
 models_with_tree <- c("cocluster", "zipdlbm", "dzipirm", "lbm_mnar")
 
-fit_nested <- function(model) {
-  set.seed(1)
-  x <- planted_data(model, 64, if (model == "lbm_mnar") 240 else 64, 2, nested_level())
-  fit_any_model(model, x, c(4, 4))
-}
-
 test_each_model("the tree joins the clusters that are alike, and coarsen() cuts it", {
   fit <- fit_nested(model)
   halves <- rep_len(c(1, 1, 2, 2), length(row_clusters(fit)))

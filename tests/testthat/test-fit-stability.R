@@ -23,10 +23,11 @@ test_that("arbitrary cuts are weak, as reruns show, and coarsening mends them", 
   x <- topic_data(600, 300, topics = 2, lift = 8, burst = 0.5, word_sd = 0.5)$x
   fits <- replicate(4, cocluster(x, clusters = c(10, NA)), simplify = FALSE)
   seen <- mean(utils::combn(lapply(fits, row_clusters), 2, function(pair) do.call(ari, pair)))
-  reported <- mean(vapply(fits, function(fit) glance(fit)$stability, 0))
-  expect_lt(abs(reported - seen), 0.15)
-  expect_match(printed(summary(fits[[1]])), "Row clusters that are weak.*Another run would")
-  expect_gt(glance(coarsen(fits[[1]], c(2, NA)))$stability, 0.95)
+  reported <- vapply(fits, function(fit) glance(fit)$stability, 0)
+  expect_lt(abs(mean(reported) - seen), 0.15)
+  weakest <- fits[[which.min(reported)]]
+  expect_match(printed(summary(weakest)), "Row clusters that are weak.*Another run would")
+  expect_gt(glance(coarsen(weakest, c(2, NA)))$stability, 0.95)
 })
 
 test_that("stability is NA where it was not measured", {

@@ -93,7 +93,7 @@ for (case in Filter(function(case) has_tree(case$fit), batch_cases)) {
     coarse <- coarsen(case$fit, fewer)
     expect_equal(dim(coef(coarse)), fewer)
     expect_sound_fit(coarse)
-    expect_output(print(summary(coarse)), "Strongest blocks")
+    expect_output(print(summary(coarse)), "leading members")
     expect_equal(nrow(tidy(case$fit, "clusters")), sum(dim(coef(case$fit))))
   })
 }

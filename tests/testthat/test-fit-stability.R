@@ -21,7 +21,7 @@ test_each_model("clusters in plain view are firm", {
 test_that("arbitrary cuts are weak, as reruns show, and coarsening mends them", {
   set.seed(1)
   x <- topic_data(600, 300, topics = 2, lift = 8, burst = 0.5, word_sd = 0.5)$x
-  fits <- replicate(4, cocluster(x, clusters = c(10, NA)), simplify = FALSE)
+  fits <- replicate(4, fit_any_model("cocluster", x, c(10, NA)), simplify = FALSE)
   seen <- mean(utils::combn(lapply(fits, row_clusters), 2, function(pair) do.call(ari, pair)))
   reported <- vapply(fits, function(fit) glance(fit)$stability, 0)
   expect_lt(abs(mean(reported) - seen), 0.15)

@@ -160,7 +160,8 @@ bench_case("grid", paste(
   "The relative gap between the bound of a degree-corrected fit at 4 x 4, which interpolates on a",
   "grid, and the dense transcription in the tests, which visits every cell."
 ), {
-  source("tests/testthat/helper-zipdlbm.R", local = TRUE)
+  oracle <- new.env(parent = asNamespace("latentblocks"))
+  source("tests/testthat/helper-zipdlbm.R", local = oracle)
   set.seed(1)
   sets <- list(
     "`uneven`, 3 periods" = simulate_zipdlbm("uneven", n_periods = 3)$data,
@@ -170,7 +171,7 @@ bench_case("grid", paste(
   for (name in names(sets)) {
     gaps <- vapply(c("poisson", "negbin"), function(family) {
       fit <- zipdlbm(sets[[name]], c(4, 4), degree_corrected = TRUE, family = family)
-      abs(fit$elbo / dense_bound(fit, as.array(sets[[name]])) - 1)
+      abs(fit$elbo / oracle$dense_bound(fit, as.array(sets[[name]])) - 1)
     }, 0)
     record(paste0(name, ": Poisson, negative binomial"), 1e6 * gaps, "parts in a million", 2)
   }

@@ -102,11 +102,8 @@ cocluster <- function(x, row = NULL, col = NULL, time = NULL, count = NULL, peri
     fit <- cocluster_counts(input$data, clusters, max_clusters, dynamics, control, start)
     choice <- describe_count_choice(fit, input$reason)
   } else {
-    fit <- lbm_mnar(
-      input$data, clusters, max_clusters %||% eval(formals(lbm_mnar)$max_clusters),
-      control = control %||% lbm_mnar_control(), start = start
-    )
-    choice <- paste("lbm_mnar(), since", input$reason %||% "the data are yes, no and missing")
+    fit <- cocluster_votes(input$data, clusters, max_clusters, control, start, input$reason)
+    choice <- fit$choice
   }
   replace(fit, "choice", choice)
 }

@@ -14,6 +14,29 @@ with_cells <- function(x, cells, nodes = NULL) {
   )
 }
 
+transpose_cells <- function(cells) {
+  replace(cells, c("row", "col"), cells[c("col", "row")])
+}
+
+# For square counts. Their cells are in order of period, column and row, so a stable sort by period
+# and row finds each one's mirror image. Sums of weights may differ in their last bits.
+is_symmetric <- function(x) {
+  mirror <- order(x$period, x$row, method = "radix")
+  if (!identical(x$row[mirror], x$col) || !identical(x$col[mirror], x$row)) {
+    return(FALSE)
+  }
+  opposite <- x$count[mirror]
+  identical(opposite, x$count) || (has_weights(x) && isTRUE(all.equal(opposite, x$count, 1e-12)))
+}
+
+# Square counts made symmetric: both cells of a pair get their sum, and the diagonal stays. They are
+# then no list of edges, whose directions would be added again.
+add_directions <- function(x) {
+  x$source$form <- "array"
+  mirror <- transpose_cells(cells_of(x, which(x$row != x$col)))
+  with_cells(x, Map(c, unclass(x)[names(mirror)], mirror))
+}
+
 bind_cells <- function(parts) {
   gather <- function(field) unlist(lapply(parts, `[[`, field), use.names = FALSE)
   list(

@@ -134,7 +134,7 @@ any_cells <- function(x, weights) {
     list_cells(x, weights)
   } else {
     abort_argument(
-      "x", "a data frame, matrix, array or list of matrices", x,
+      "x", "a graph, or a data frame, matrix, array or list of matrices", x,
       if (rlang::is_string(x)) "To read a file, use {.fn read_counts}."
     )
   }

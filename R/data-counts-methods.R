@@ -44,6 +44,7 @@ print.latentblocks_counts <- function(x, ...) {
   writeLines(c(
     format_shape("Counts: ", size, c("row", "column", period_noun(x))),
     wrap_phrases(amounts, indent = 2),
+    if (!is.null(x$source$network)) paste("Network:", x$source$network),
     wrap_phrases(preview_labels(x$row_names), "Rows:    "),
     wrap_phrases(preview_labels(x$col_names), "Columns: "),
     wrap_phrases(preview_labels(x$periods), "Periods: ")

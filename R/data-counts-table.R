@@ -27,12 +27,12 @@ count_layout <- function(table, source) {
 }
 
 # A table that is counted already would otherwise become all ones, without a word.
-mention_unused_count <- function(table, source) {
+mention_unused_count <- function(table, source, line = "line") {
   others <- setdiff(names(table$columns), c(source$row, source$col, source$time))
   name <- others[header_key(others) %in% c("count", "counts", "n", "freq", "frequency")]
   if (length(name) > 0) {
     inform_latentblocks(c(
-      "Counted each line as one event, and did not use the column {.field {name[1]}}.",
+      "Counted each {line} as one event, and did not use the {table$column_noun} {.field {name[1]}}.",
       i = "If it holds the counts, set {.code count = \"{name[1]}\"}."
     ), "layout")
   }

@@ -16,8 +16,28 @@
 #' * **A matrix** (one period), dense or from the Matrix or slam packages.
 #' * **A 3-D array or table**, dense or from slam.
 #' * **A list of matrices**, one for each period, matched by their dimnames if they have them.
+#' * **A graph** from the igraph, tidygraph or network package; see below.
 #'
 #' Labels in a long data frame are sorted, and a factor keeps its levels, used or not.
+#'
+#' @section Graphs:
+#' The rows and the columns are the graph's nodes, isolated ones included, in the graph's order and
+#' under exactly its names. Nodes with no names are called `"1"`, `"2"` and so on. A name that is
+#' repeated or missing is an error, and so is a graph with no edges.
+#'
+#' `time` and `count` name edge attributes. By default the count is the attribute `weight`, and
+#' without one each edge counts 1. Parallel edges add up, and a self-loop is counted once, on the
+#' diagonal. An edge whose count is `NA`, or that a network object marks as missing, makes its cell
+#' unobserved.
+#'
+#' An undirected graph gives symmetric counts. A two-mode graph gives its first mode as the rows and
+#' its second as the columns, whichever way the edges point. It is an igraph whose edges all lead
+#' between the two values of a logical node attribute `type` (`FALSE` for the rows), or a network
+#' object with `bipartite` set.
+#'
+#' The counts remember whether they are a directed, an undirected or a bipartite network. A part of
+#' a one-mode network is still a network if it has the same nodes, in the same order, on both sides.
+#' For that reason, a node that `min_row_total` or `min_col_total` drops leaves both sides.
 #'
 #' @section Periods:
 #' Dates are binned by `period`, and periods with no events are kept. They are labelled
@@ -73,14 +93,25 @@
 #' as.data.frame(counts)
 #'
 #' as_counts(HairEyeColor)
+#'
+#' @examplesIf rlang::is_installed(c("igraph", "tidygraph", "dplyr"))
+#' # Cluster a graph, and join the clusters onto its nodes by name.
+#' karate <- tidygraph::as_tbl_graph(igraph::make_graph("Zachary"))
+#' as_counts(karate)
+#' set.seed(1)
+#' fit <- dzipirm(karate, "undirected")
+#' karate |>
+#'   dplyr::mutate(name = as.character(dplyr::row_number())) |>
+#'   dplyr::left_join(tidy(fit, "rows"), by = "name")
 #' @export
 as_counts <- function(x, row = NULL, col = NULL, time = NULL, count = NULL, period = NULL, ...,
                       min_row_total = 0, min_col_total = 0, merge_labels = TRUE,
                       date_order = NULL, tz = NULL, unusable = c("error", "drop"),
                       weights = FALSE) {
   check_dots_empty(...)
+  if (is_graph(x)) refuse_column_arguments(x, quoted_arguments(c("row", "col")))
   columns <- column_arguments(c("row", "col", "time", "count"), several = "count")
-  if (!is_table(x)) refuse_column_arguments(x, columns)
+  if (!is_table(x) && !is_graph(x)) refuse_column_arguments(x, columns)
   min_row_total <- check_number(min_row_total, min = 0)
   min_col_total <- check_number(min_col_total, min = 0)
   source <- c(columns, list(
@@ -168,7 +199,23 @@ new_counts <- function(row, col, period, count, row_names, col_names,
     row_names = row_names, col_names = col_names, periods = periods, time = as.numeric(time),
     source = utils::modifyList(blank_source, source, keep.null = TRUE)
   )
-  structure(c(cells, fields), class = "latentblocks_counts")
+  x <- structure(c(cells, fields), class = "latentblocks_counts")
+  if (is_network_of_kind(x, source[["network"]])) x else mark_network(x, NULL)
+}
+
+# `kind` is "directed", "undirected" or "bipartite", or NULL for counts that are no network.
+mark_network <- function(x, kind) {
+  x$source$network <- kind
+  x
+}
+
+is_one_mode <- function(kind) {
+  isTRUE(kind %in% c("directed", "undirected"))
+}
+
+is_network_of_kind <- function(x, kind) {
+  !is_one_mode(kind) ||
+    (identical(x$row_names, x$col_names) && (kind == "directed" || is_symmetric(x)))
 }
 
 # Every field is always present, so that `source$time` cannot partly match `time_kind`.
@@ -179,6 +226,10 @@ blank_source <- list(
 
 # `known` has the `row_names` and `col_names` of earlier data, whose spellings are then kept.
 convert_counts <- function(x, source, known = NULL) {
+  source$network <- if (is_counts(x)) x$source$network
+  if (is_graph(x)) {
+    return(graph_counts(x, source, later = !is.null(known)))
+  }
   if (!is_table(x)) {
     return(array_counts(x, source))
   }
@@ -197,7 +248,10 @@ drop_rare <- function(x, min_row_total, min_col_total) {
   }
   rows <- totals(x$row, nrow(x))
   cols <- totals(x$col, ncol(x))
-  kept <- x[rows >= min_row_total, cols >= min_col_total, ]
+  keep_rows <- rows >= min_row_total
+  keep_cols <- cols >= min_col_total
+  if (is_one_mode(x$source$network)) keep_rows <- keep_cols <- keep_rows & keep_cols
+  kept <- x[keep_rows, keep_cols, ]
   if (!any(kept$count > 0, na.rm = TRUE)) {
     abort_input(c(
       "{.arg min_row_total} and {.arg min_col_total} leave no counts.",

@@ -2,12 +2,13 @@
 
 # `lines` are the line numbers in a file. `decimal_mark` is the one that the user gave, if any, and
 # `usual_mark` the one that the rest of the file suggests. `blank` is the count of an empty cell.
+# Messages call a line a `noun` and a column a `column_noun`, and `name_lines` words line numbers.
 new_table <- function(columns, lines = NULL, noun = "row", decimal_mark = NULL, usual_mark = ".",
-                      blank = NA_real_) {
+                      blank = NA_real_, column_noun = "column", name_lines = NULL) {
   structure(
     list(
       columns = columns, lines = lines, noun = noun, decimal_mark = decimal_mark,
-      usual_mark = usual_mark, blank = blank
+      usual_mark = usual_mark, blank = blank, column_noun = column_noun, name_lines = name_lines
     ),
     class = "latentblocks_table"
   )
@@ -31,7 +32,7 @@ as_table <- function(x, row_names = FALSE) {
 }
 
 n_lines <- function(table) {
-  if (length(table$columns) == 0) 0L else NROW(table$columns[[1]])
+  if (length(table$columns) == 0) length(table$lines) else NROW(table$columns[[1]])
 }
 
 # By position, since `[[` cannot find a column whose name is empty.
@@ -47,8 +48,9 @@ keep_lines <- function(table, keep) {
 
 # "line 4", or "rows 2, 5 and 9", for positions in the table.
 describe_lines <- function(table, positions, most = 8) {
-  numbers <- format_label(if (is.null(table$lines)) positions else table$lines[positions])
-  n <- length(numbers)
+  n <- length(positions)
+  first <- utils::head(positions, most)
+  numbers <- (table$name_lines %||% format_label)(table$lines[first] %||% first)
   if (n == 1) {
     return(paste(table$noun, numbers))
   }
@@ -102,10 +104,13 @@ header_key <- function(names) {
 
 # A line of a message, with any braces in the names escaped.
 describe_columns <- function(table) {
+  if (length(table$columns) == 0) {
+    return(paste0("There are no ", table$column_noun, "s."))
+  }
   names <- shorten(utils::head(names(table$columns), 20))
   more <- length(table$columns) - length(names)
   listed <- toString(c(encodeString(names, quote = "\""), if (more > 0) paste("and", more, "more")))
-  paste0("The columns are ", gsub("([{}])", "\\1\\1", listed), ".")
+  paste0("The ", table$column_noun, "s are ", gsub("([{}])", "\\1\\1", listed), ".")
 }
 
 has_columns <- function(table, names) {
@@ -129,7 +134,7 @@ find_columns <- function(table, wanted, arg) {
     if (length(found) != 1) {
       amount <- if (length(found) == 0) "no" else "more than one" # nolint: object_usage_linter.
       abort_input(c(
-        "{.arg {arg}} is {.val {name}}, but the data have {amount} column of that name.",
+        "{.arg {arg}} is {.val {name}}, but the data have {amount} {table$column_noun} of that name.",
         i = describe_columns(table)
       ))
     }
@@ -148,9 +153,9 @@ check_plain_column <- function(column, name) {
   }
 }
 
-# The caller's arguments `names`, which name columns. Only `several` may name more than one.
-column_arguments <- function(names, several, envir = parent.frame()) {
-  arguments <- sapply(names, simplify = FALSE, function(arg) {
+# The values of the caller's arguments `names`, with advice for a column's name that lacks quotes.
+quoted_arguments <- function(names, envir = parent.frame()) {
+  sapply(names, simplify = FALSE, function(arg) {
     written <- do.call(substitute, list(as.name(arg), envir))
     withCallingHandlers(get(arg, envir), simpleError = function(error) {
       if (is.name(written)) {
@@ -161,6 +166,11 @@ column_arguments <- function(names, several, envir = parent.frame()) {
       }
     })
   })
+}
+
+# The caller's arguments `names`, which name columns. Only `several` may name more than one.
+column_arguments <- function(names, several, envir = parent.frame()) {
+  arguments <- quoted_arguments(names, envir)
   for (arg in names(arguments)) {
     x <- arguments[[arg]]
     valid <- is.character(x) && !anyNA(x) && (length(x) == 1 || (arg == several && length(x) > 1))
@@ -182,8 +192,9 @@ column_arguments <- function(names, several, envir = parent.frame()) {
 refuse_column_arguments <- function(x, arguments) {
   given <- names(drop_null(arguments))
   if (length(given) > 0) {
+    kind <- if (is_graph(x)) "graph" else class(x)[1] # nolint: object_usage_linter.
     abort_input(c(
-      "{.arg {given}} can only name columns of a data frame, and {.arg x} is a {class(x)[1]}.",
+      "{.arg {given}} can only name columns of a data frame, and {.arg x} is a {kind}.",
       i = "Leave {.arg {given}} out."
     ))
   }

@@ -2,13 +2,17 @@
 
 # A counts object. One-mode networks are square, and undirected ones symmetric.
 as_network <- function(x, kind) {
-  if (kind == "bipartite") {
+  if (identical(x$source$network, kind)) {
     return(x)
   }
-  nodes <- unite_names(x)
-  cells <- replace(cells_of(x), c("row", "col"), list(nodes$of_row[x$row], nodes$of_col[x$col]))
-  x <- with_cells(x, cells, nodes$names)
-  if (kind == "undirected") symmetrise(x) else x
+  if (kind != "bipartite" && !identical(x$row_names, x$col_names)) {
+    nodes <- unite_names(x)
+    cells <- list(
+      row = nodes$of_row[x$row], col = nodes$of_col[x$col], period = x$period, count = x$count
+    )
+    x <- with_cells(x, cells, nodes$names)
+  }
+  mark_network(if (kind == "undirected") symmetrise(x) else x, kind)
 }
 
 is_edge_list <- function(x) {
@@ -53,28 +57,26 @@ check_one_mode <- function(x, shared) {
   }
 }
 
-transpose_cells <- function(cells) {
-  replace(cells, c("row", "col"), cells[c("col", "row")])
-}
-
 # A symmetric array stays as it is. In anything else the two directions of a pair add up.
 symmetrise <- function(x) {
-  if (!is_edge_list(x)) x <- fill_from_mirror(x)
-  mirror <- transpose_cells(cells_of(x, x$row != x$col))
-  symmetric <- identical(cells_of(with_cells(x, mirror)), cells_of(x, x$row != x$col))
-  if (is_edge_list(x) && symmetric && length(mirror$row) > 0) {
-    inform_latentblocks(c(
-      "Every pair is listed in both directions with the same count, and the two were added.",
-      i = "If these are the same events twice, keep one direction of each pair."
-    ), "symmetrised")
-  } else if (!is_edge_list(x) && !symmetric) {
-    inform_latentblocks(
-      "{.arg x} is not symmetric, so the two directions of each pair were added.", "symmetrised"
-    )
+  if (is_edge_list(x)) {
+    if (is_symmetric(x) && any(x$row != x$col)) {
+      inform_latentblocks(c(
+        "Every pair is listed in both directions with the same count, and the two were added.",
+        i = "If these are the same events twice, keep one direction of each pair."
+      ), "symmetrised")
+    }
+    return(add_directions(x))
   }
-  if (is_edge_list(x) || !symmetric) x <- with_cells(x, Map(c, cells_of(x), mirror))
+  x <- fill_from_mirror(x)
   x$source$form <- "array"
-  x
+  if (is_symmetric(x)) {
+    return(x)
+  }
+  inform_latentblocks(
+    "{.arg x} is not symmetric, so the two directions of each pair were added.", "symmetrised"
+  )
+  add_directions(x)
 }
 
 # A pair that is NA on one side of the diagonal only takes its value from the other.

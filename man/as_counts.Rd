@@ -78,9 +78,31 @@ of totals is left out with a message, if it is headed as such and really holds t
 \item \strong{A matrix} (one period), dense or from the Matrix or slam packages.
 \item \strong{A 3-D array or table}, dense or from slam.
 \item \strong{A list of matrices}, one for each period, matched by their dimnames if they have them.
+\item \strong{A graph} from the igraph, tidygraph or network package; see below.
 }
 
 Labels in a long data frame are sorted, and a factor keeps its levels, used or not.
+}
+
+\section{Graphs}{
+
+The rows and the columns are the graph's nodes, isolated ones included, in the graph's order and
+under exactly its names. Nodes with no names are called \code{"1"}, \code{"2"} and so on. A name that is
+repeated or missing is an error, and so is a graph with no edges.
+
+\code{time} and \code{count} name edge attributes. By default the count is the attribute \code{weight}, and
+without one each edge counts 1. Parallel edges add up, and a self-loop is counted once, on the
+diagonal. An edge whose count is \code{NA}, or that a network object marks as missing, makes its cell
+unobserved.
+
+An undirected graph gives symmetric counts. A two-mode graph gives its first mode as the rows and
+its second as the columns, whichever way the edges point. It is an igraph whose edges all lead
+between the two values of a logical node attribute \code{type} (\code{FALSE} for the rows), or a network
+object with \code{bipartite} set.
+
+The counts remember whether they are a directed, an undirected or a bipartite network. A part of
+a one-mode network is still a network if it has the same nodes, in the same order, on both sides.
+For that reason, a node that \code{min_row_total} or \code{min_col_total} drops leaves both sides.
 }
 
 \section{Periods}{
@@ -117,6 +139,17 @@ counts
 as.data.frame(counts)
 
 as_counts(HairEyeColor)
+
+\dontshow{if (rlang::is_installed(c("igraph", "tidygraph", "dplyr"))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+# Cluster a graph, and join the clusters onto its nodes by name.
+karate <- tidygraph::as_tbl_graph(igraph::make_graph("Zachary"))
+as_counts(karate)
+set.seed(1)
+fit <- dzipirm(karate, "undirected")
+karate |>
+  dplyr::mutate(name = as.character(dplyr::row_number())) |>
+  dplyr::left_join(tidy(fit, "rows"), by = "name")
+\dontshow{\}) # examplesIf}
 }
 \seealso{
 \code{\link[=read_counts]{read_counts()}} for files, and \code{\link[=as_binary]{as_binary()}} for votes and other yes/no data.

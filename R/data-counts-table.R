@@ -32,7 +32,8 @@ mention_unused_count <- function(table, source, line = "line") {
   name <- others[header_key(others) %in% c("count", "counts", "n", "freq", "frequency")]
   if (length(name) > 0) {
     inform_latentblocks(c(
-      "Counted each {line} as one event, and did not use the {table$column_noun} {.field {name[1]}}.",
+      "Counted each {line} as one event, and did not use the {table$column_noun}
+       {.field {name[1]}}.",
       i = "If it holds the counts, set {.code count = \"{name[1]}\"}."
     ), "layout")
   }

@@ -41,15 +41,15 @@ describe_statnet <- function(x) {
   edges <- x$mel[lengths(x$mel) > 0] # a deleted edge leaves a NULL
   field <- function(name) lapply(edges, `[[`, name)
   values <- field("atl")
-  names <- unique(unlist(lapply(values, names), use.names = FALSE))
-  attributes <- sapply(names, function(name) as_column(lapply(values, `[[`, name)), simplify = FALSE)
+  keys <- unique(unlist(lapply(values, names), use.names = FALSE))
+  attributes <- sapply(keys, function(key) as_column(lapply(values, `[[`, key)), simplify = FALSE)
   from <- unlist(field("outl"))
   to <- unlist(field("inl"))
   is_col <- if (network::is.bipartite(x)) {
     seq_len(n_nodes) > network::get.network.attribute(x, "bipartite")
   }
   new_graph(
-    network::network.vertex.names(x), n_nodes, from, to, attributes[names != "na"],
+    network::network.vertex.names(x), n_nodes, from, to, attributes[keys != "na"],
     network::is.directed(x), if (all(is_col[from] != is_col[to])) is_col,
     which(as.logical(attributes[["na"]]))
   )
@@ -69,7 +69,7 @@ as_column <- function(values) {
 
 node_names <- function(names, n_nodes) {
   if (is.null(names)) {
-    return(format_label(as.numeric(seq_len(n_nodes))))
+    return(as.character(seq_len(n_nodes)))
   }
   names <- format_label(names)
   blank <- which(is_blank(names))

@@ -76,9 +76,14 @@ plot_dlbm_blocks <- function(fit, estimates) {
     )
 }
 
-# Each cluster's number, after its leading member if the names are more than numbers.
+# Whether names are more than numbers, which could be taken for those of clusters.
+has_own_names <- function(names) {
+  !all(grepl("^[0-9]+$", names))
+}
+
+# Each cluster's number, after its leading member if the nodes have names.
 cluster_captions <- function(side, clusters, estimates) {
-  if (all(grepl("^[0-9]+$", side_names(estimates$labels, side)))) {
+  if (!has_own_names(side_names(estimates$labels, side))) {
     return(clusters$cluster)
   }
   leader <- vapply(clusters$leading, function(names) shorten(c(names, "")[1], 22), "")

@@ -59,10 +59,10 @@ NULL
 #' ```
 #' plot(x, type = "membership", periods = NULL, side = "rows")
 #' ```
-#' * `periods` is a vector of period labels, for `"matrix"` (by default four, evenly spread) and
-#'   `"similarity"` (by default up to 20).
+#' * `periods` is a vector of period labels, for `"matrix"` (by default four, evenly spread),
+#'   `"similarity"` (by default up to 20) and `"moves"` (by default all).
 #' * `side` is a string, `"rows"` or `"cols"`: which nodes of a bipartite network to show in
-#'   `"membership"`, `"sizes"`, `"similarity"` and `"tree"`.
+#'   `"membership"`, `"sizes"`, `"similarity"`, `"moves"` and `"tree"`.
 #' @section Types:
 #' * `"membership"`: each node's cluster in each period, paler where it is less certain.
 #' * `"blocks"`: each block's intensity \eqn{\lambda}. Blocks without a count are grey.
@@ -74,6 +74,16 @@ NULL
 #' * `"sparsity"`: the probability of an excess zero over time.
 #' * `"trace"`: each chain's log-likelihood, number of clusters and hyperparameters, after the
 #'   warm-up.
+#' * `"graph"`: the clusters as a small graph. A disc's area shows the cluster's mean number of
+#'   members, and its leading member is named if there is room and the names are more than numbers.
+#'   A line's width shows the total count between two clusters, with an arrow for each direction in
+#'   a directed network. Each cluster keeps its strongest line, and faint lines are left out. A
+#'   bipartite network has its row clusters on the left and its column clusters on the right. At
+#'   most the 40 largest clusters are drawn, and the layout is the same every time.
+#' * `"moves"`: the clusters over time of up to 30 nodes that changed cluster. First come the
+#'   lasting moves, as in [summary()][summary.dzipirm], each with a bar where it happened. Then come
+#'   the nodes that were longest and most surely away from their usual cluster. A period in which a
+#'   node has no count is blank, and is never a move. If there are no moves, the plot says why.
 #' * `"tree"`: the [tree][coarsen] of the clusters.
 #'
 #' `"membership"` and `"similarity"` show at most 300 nodes, spread evenly over the clusters.
@@ -84,6 +94,8 @@ NULL
 #' fit <- dzipirm(simulate_dzipirm()$data)
 #' plot(fit)
 #' plot(fit, "similarity", periods = 5)
+#' plot(fit, "graph")
+#' plot(fit, "moves")
 #' @name plot.dzipirm
 NULL
 

@@ -17,14 +17,41 @@ model_plots.dzipirm <- function(fit, options) {
       plot_series(tidy(fit, "sparsity"), "sparsity", x$periods, y = y) +
         ggplot2::expand_limits(y = 0:1)
     },
-    trace = function() plot_chains(fit$trace)
+    trace = function() plot_chains(fit$trace),
+    graph = function() plot_dzipirm_graph(fit),
+    moves = function(side, periods) {
+      plot_dzipirm_moves(fit, side, choose_periods(periods, x, length(x$periods)))
+    }
   )
+}
+
+plot_dzipirm_graph <- function(fit) {
+  clusters <- lapply(unname(dzipirm_sides(fit)), function(side) {
+    table <- summarise_clusters(memberships(fit, side)$cluster, dzipirm_totals(fit, side), top = 1)
+    named <- has_own_names(side_names(fit$data, side))
+    leader <- if (named) vapply(table$leading, `[`, "", 1) else ""
+    data.frame(side = side, table[c("cluster", "size")], leader = leader)
+  })
+  count <- count_block_tables(fit$data, list(fit_labels(fit)))[[1]]$rows$count
+  plot_cluster_graph(do.call(rbind, clusters), count, fit$model$network)
+}
+
+plot_dzipirm_moves <- function(fit, side, periods) {
+  if (isFALSE(fit$model$dynamic)) {
+    return(plot_note("With dynamic = FALSE the periods share no cluster, so there are no moves."))
+  }
+  shown <- function(values) values[, periods, drop = FALSE]
+  members <- memberships(fit, side)
+  plot_moves(shown(members$cluster), shown(members$probability), shown(dzipirm_totals(fit, side)))
+}
+
+commonest_clusters <- function(cluster) {
+  apply(cluster, 1, function(path) which.max(tabulate(path)))
 }
 
 # The nodes to show, sorted by their commonest cluster and then by their path.
 shown_nodes <- function(cluster, most = 300) {
-  commonest <- apply(cluster, 1, function(path) which.max(tabulate(path)))
-  sorted <- do.call(order, c(list(commonest), unname(as.data.frame(cluster))))
+  sorted <- do.call(order, c(list(commonest_clusters(cluster)), unname(as.data.frame(cluster))))
   sorted[unique(round(seq(1, length(sorted), length.out = min(most, length(sorted)))))]
 }
 

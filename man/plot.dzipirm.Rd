@@ -15,10 +15,10 @@ Plot a dZIPIRM fit
 \if{html}{\out{<div class="sourceCode">}}\preformatted{plot(x, type = "membership", periods = NULL, side = "rows")
 }\if{html}{\out{</div>}}
 \itemize{
-\item \code{periods} is a vector of period labels, for \code{"matrix"} (by default four, evenly spread) and
-\code{"similarity"} (by default up to 20).
+\item \code{periods} is a vector of period labels, for \code{"matrix"} (by default four, evenly spread),
+\code{"similarity"} (by default up to 20) and \code{"moves"} (by default all).
 \item \code{side} is a string, \code{"rows"} or \code{"cols"}: which nodes of a bipartite network to show in
-\code{"membership"}, \code{"sizes"}, \code{"similarity"} and \code{"tree"}.
+\code{"membership"}, \code{"sizes"}, \code{"similarity"}, \code{"moves"} and \code{"tree"}.
 }
 }
 
@@ -35,6 +35,16 @@ share a period are grey.
 \item \code{"sparsity"}: the probability of an excess zero over time.
 \item \code{"trace"}: each chain's log-likelihood, number of clusters and hyperparameters, after the
 warm-up.
+\item \code{"graph"}: the clusters as a small graph. A disc's area shows the cluster's mean number of
+members, and its leading member is named if there is room and the names are more than numbers.
+A line's width shows the total count between two clusters, with an arrow for each direction in
+a directed network. Each cluster keeps its strongest line, and faint lines are left out. A
+bipartite network has its row clusters on the left and its column clusters on the right. At
+most the 40 largest clusters are drawn, and the layout is the same every time.
+\item \code{"moves"}: the clusters over time of up to 30 nodes that changed cluster. First come the
+lasting moves, as in \link[=summary.dzipirm]{summary()}, each with a bar where it happened. Then come
+the nodes that were longest and most surely away from their usual cluster. A period in which a
+node has no count is blank, and is never a move. If there are no moves, the plot says why.
 \item \code{"tree"}: the \link[=coarsen]{tree} of the clusters.
 }
 
@@ -46,4 +56,6 @@ set.seed(1)
 fit <- dzipirm(simulate_dzipirm()$data)
 plot(fit)
 plot(fit, "similarity", periods = 5)
+plot(fit, "graph")
+plot(fit, "moves")
 }

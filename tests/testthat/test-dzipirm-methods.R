@@ -131,7 +131,10 @@ test_that("every plot draws, for every shape of fit", {
     fit, quick_dzipirm(two_sided, "bipartite", dynamic = FALSE),
     quick_dzipirm(matrix(c(0, 3, 3, 0), 2), "undirected", iterations = 2)
   )
-  types <- c("membership", "blocks", "means", "sizes", "similarity", "matrix", "sparsity", "trace")
+  types <- c(
+    "membership", "blocks", "means", "sizes", "similarity", "matrix", "sparsity", "trace", "graph",
+    "moves"
+  )
   for (each in fits) {
     for (type in types) expect_silent(ggplot2::ggplot_build(plot(each, type, side = "cols")))
   }

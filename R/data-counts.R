@@ -28,7 +28,7 @@
 #' `time` and `count` name edge attributes. By default the count is the attribute `weight`, and
 #' without one each edge counts 1. Parallel edges add up, and a self-loop is counted once, on the
 #' diagonal. An edge whose count is `NA`, or that a network object marks as missing, makes its cell
-#' unobserved.
+#' unobserved. igraph may store dates as plain numbers, so give `period` to have them read as dates.
 #'
 #' An undirected graph gives symmetric counts. A two-mode graph gives its first mode as the rows and
 #' its second as the columns, whichever way the edges point. It is an igraph whose edges all lead

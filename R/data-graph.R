@@ -113,6 +113,9 @@ graph_counts <- function(x, source, later) {
   check_line_count(2 * length(graph$from))
   table <- edge_table(graph)
   source <- graph_layout(table, source)
+  if (!is.null(source$time) && is.character(source$period)) {
+    table$columns[[source$time]] <- restore_dates(table_column(table, source$time), source$time)
+  }
   convert_table(table, source$unusable, function(table) edges_to_counts(graph, table, source))
 }
 
@@ -125,6 +128,20 @@ graph_layout <- function(table, source) {
   )
   if (is.null(source$count)) mention_unused_count(table, source, "edge")
   source
+}
+
+# igraph may strip a Date of its class. Its days since 1970 would then pass for a spreadsheet's,
+# which count from 1899. Smaller numbers are years, and larger ones are left to a spreadsheet.
+restore_dates <- function(time, name) {
+  middle <- if (is.numeric(time) && !is.object(time)) stats::median(time, na.rm = TRUE)
+  if (!isTRUE(middle >= 2500 & middle < 30000)) {
+    return(time)
+  }
+  inform_latentblocks(
+    "Read {.field {name}} as days since 1970: {format_label(time[1])} is {format(.Date(time[1]))}.",
+    "dates"
+  )
+  .Date(time)
 }
 
 edges_to_counts <- function(graph, table, source) {

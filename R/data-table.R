@@ -134,7 +134,8 @@ find_columns <- function(table, wanted, arg) {
     if (length(found) != 1) {
       amount <- if (length(found) == 0) "no" else "more than one" # nolint: object_usage_linter.
       abort_input(c(
-        "{.arg {arg}} is {.val {name}}, but the data have {amount} {table$column_noun} of that name.",
+        "{.arg {arg}} is {.val {name}}, but the data have {amount} {table$column_noun} of that
+         name.",
         i = describe_columns(table)
       ))
     }

@@ -93,7 +93,7 @@ repeated or missing is an error, and so is a graph with no edges.
 \code{time} and \code{count} name edge attributes. By default the count is the attribute \code{weight}, and
 without one each edge counts 1. Parallel edges add up, and a self-loop is counted once, on the
 diagonal. An edge whose count is \code{NA}, or that a network object marks as missing, makes its cell
-unobserved.
+unobserved. igraph may store dates as plain numbers, so give \code{period} to have them read as dates.
 
 An undirected graph gives symmetric counts. A two-mode graph gives its first mode as the rows and
 its second as the columns, whichever way the edges point. It is an igraph whose edges all lead

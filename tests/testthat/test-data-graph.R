@@ -115,6 +115,15 @@ test_that("a network object's missing, deleted, dated and hyper edges are unders
   expect_input_error(as_counts(network::network.initialize(3, hyper = TRUE)), "hypergraph")
 })
 
+test_that("dates that have lost their class are days since 1970", {
+  graph <- igraph_of(transform(edges, day = as.numeric(as.Date(day))))
+  expect_message(x <- as_counts(graph, time = "day", period = "month"), "19727 is 2024-01-05")
+  expect_identical(x$periods, c("2024-01", "2024-02", "2024-03"))
+  expect_identical(as_counts(graph, time = "day")$periods[1], "19727")
+  years <- igraph_of(transform(edges, day = 2020))
+  expect_identical(as_counts(years, time = "day", period = "year")$periods, "2020")
+})
+
 test_that("a tbl_graph's names may be numbers or a factor", {
   named <- function(name) rownames(as_counts(tidygraph::tbl_graph(data.frame(name), edges[1:2])))
   expect_identical(named(c(1e5, 3, 2)), c("100000", "3", "2"))

@@ -1,4 +1,4 @@
-# Whether the data of cocluster() are counts or votes. ?cocluster states the rules.
+# Whether the data of cocluster() are counts, votes or a network. ?cocluster states the rules.
 
 # list(data, reason), where `reason` completes "since ..." if the data could have been either.
 # `arguments` are for the reader.
@@ -21,7 +21,7 @@ declared_type <- function(x, given) {
   of_votes <- c("value", "yes", "no", "missing")
   if (inherits(x, c("latentblocks_binary", "rollcall")) || any(of_votes %in% given)) {
     "votes"
-  } else if (is_counts(x) || any(c("time", "count", "period") %in% given)) {
+  } else if (is_counts(x) || is_graph(x) || any(c("time", "count", "period") %in% given)) {
     "counts"
   } else {
     "unknown"
@@ -78,4 +78,33 @@ abort_as_neither <- function(count_error, vote_error) {
     ))
   }
   stop(count_error)
+}
+
+# NULL, TRUE, FALSE or a kind of network.
+check_network_kind <- function(network, type) {
+  if (is.null(network) || isFALSE(network)) {
+    return(network)
+  }
+  if (type == "votes") {
+    abort_input(c(
+      "{.arg network} is for counts, but {.arg type} is {.val votes}.",
+      i = "Leave one of them out."
+    ))
+  }
+  if (isTRUE(network)) TRUE else check_choice(network, c("directed", "undirected", "bipartite"))
+}
+
+# Counts as the `network` that check_network_kind() gave. TRUE leaves the direction to the data.
+declare_network <- function(x, network) {
+  if (isFALSE(network)) {
+    return(mark_network(x, NULL))
+  }
+  if (is.character(network)) {
+    return(as_network(x, network))
+  }
+  if (is.null(network) || is_one_mode(x$source$network)) {
+    return(x)
+  }
+  x <- as_network(x, "directed")
+  if (is_symmetric(x)) mark_network(x, "undirected") else x
 }

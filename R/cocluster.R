@@ -91,21 +91,24 @@
 #' @export
 cocluster <- function(x, row = NULL, col = NULL, time = NULL, count = NULL, period = NULL, ...,
                       clusters = NULL, start = NULL, type = c("auto", "counts", "votes"),
-                      max_clusters = NULL, dynamics = c("free", "ode"), control = NULL) {
+                      max_clusters = NULL, dynamics = c("free", "ode"), control = NULL,
+                      network = NULL) {
   columns <- column_arguments(c("row", "col", "time", "count"), several = "count")
   type <- check_choice(type, c("auto", "counts", "votes"))
   dynamics <- check_choice(dynamics, c("free", "ode"))
   arguments <- c(drop_null(c(columns, list(period = period))), list(...))
-  input <- read_any(x, arguments, type)
-  if (is_counts(input$data)) {
-    max_clusters <- max_clusters %||% rep(most_clusters_allowed, 2)
-    fit <- cocluster_counts(input$data, clusters, max_clusters, dynamics, control, start)
-    choice <- describe_count_choice(fit, input$reason)
-  } else {
-    fit <- cocluster_votes(input$data, clusters, max_clusters, control, start, input$reason)
-    choice <- fit$choice
+  network <- check_network_kind(network, type)
+  input <- read_any(x, arguments, if (is.null(network) || isFALSE(network)) type else "counts")
+  if (!is_counts(input$data)) {
+    return(cocluster_votes(input$data, clusters, max_clusters, control, start, input$reason))
   }
-  replace(fit, "choice", choice)
+  x <- declare_network(input$data, network %||% if (type == "counts") FALSE)
+  if (is_one_mode(x$source$network)) {
+    return(cocluster_network(x, clusters, max_clusters, control, start))
+  }
+  max_clusters <- max_clusters %||% rep(most_clusters_allowed, 2)
+  fit <- cocluster_counts(x, clusters, max_clusters, dynamics, control, start)
+  replace(fit, "choice", describe_count_choice(fit, input$reason))
 }
 
 cocluster_counts <- function(x, clusters, max_clusters, dynamics, control, start) {
@@ -133,6 +136,6 @@ describe_count_choice <- function(fit, reason) {
 
 # The call that makes a fit of counts again as cocluster() made it.
 cocluster_call <- function(fit) {
-  arguments <- c(list(x = fit$data), fit$request, fit$model["dynamics"])
+  arguments <- c(list(x = fit$data), fit$request, drop_null(fit$model["dynamics"]))
   list(fun = cocluster, arguments = arguments)
 }

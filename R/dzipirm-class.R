@@ -3,7 +3,8 @@
 # A "part" is a set of periods that were sampled together: all of them, or with `dynamic = FALSE`
 # each alone. A "mode" is a set of nodes with clusters of its own, of which only a bipartite network
 # has two. A draw has `modes` (each with `labels`, nodes x periods), `intensity`, and `activity`,
-# the logit of w.
+# the logit of w. Under degree correction a mode also has the `levels` of its effects. A fit from
+# cocluster() has `search`, which says whether the chains `held` the labels that the search found.
 
 # Each of `parts` has its `periods`, and its `runs`, one for each chain. `networks` has its data.
 new_dzipirm <- function(x, parts, networks, model, priors, schedule, control) {
@@ -15,7 +16,7 @@ new_dzipirm <- function(x, parts, networks, model, priors, schedule, control) {
     list(periods = part$periods, draws = draws)
   })
   estimates <- Map(function(part, network) {
-    estimate_part(part, network, model, estimate, schedule$chains, control)
+    estimate_part(part, network, model, estimate, schedule, control)
   }, parts, networks)
   estimates <- renumber_parts(estimates)
   gather <- function(field) lapply(estimates, `[[`, field)
@@ -26,12 +27,30 @@ new_dzipirm <- function(x, parts, networks, model, priors, schedule, control) {
       matrix(values, ncol = length(x$periods), dimnames = labels)
     })
   })
-  new_fit(list(
+  fit <- new_fit(list(
     data = x, model = model, priors = priors, schedule = schedule, control = control,
     members = members, blocks = do.call(rbind, gather("blocks")),
     sparsity = unlist(gather("sparsity")), agreement = mean(unlist(gather("agreement"))),
     parts = parts, trace = trace, diagnostics = diagnostics, estimate = estimate
   ), "dzipirm")
+  fit$effects <- mean_effects(parts, priors[["effects"]], length(x$periods))
+  with_reruns(fit, lapply(estimates[[1]]$reruns, function(modes) {
+    lapply(both_sides, function(side) {
+      matrix(modes[[mode_of(side, modes)]], ncol = length(x$periods))
+    })
+  }))
+}
+
+is_degree_corrected <- function(fit) {
+  isTRUE(fit$model[["degree_corrected"]])
+}
+
+has_held_labels <- function(fit) {
+  isTRUE(fit[["search"]]$held)
+}
+
+on_both_sides <- function(labels) {
+  list(rows = labels, cols = labels)
 }
 
 # Gives each part's clusters the numbers that follow those of the part before.

@@ -64,8 +64,9 @@ check_intensity_prior <- function(prior) {
 }
 
 # The priors as the sampler takes them. A parameter that is learnt starts from its `value`.
-# Transitions have nothing to learn from unless periods are `linked`.
-dzipirm_priors <- function(control, zero_rate, counts, linked) {
+# Transitions have nothing to learn from unless periods are `linked`. `effects` is NULL, or what
+# effect_prior() gave.
+dzipirm_priors <- function(control, zero_rate, counts, linked, effects = NULL) {
   parameter <- function(fixed, start, prior_mean, learnable = TRUE) {
     list(value = fixed %||% start, learnt = learnable && is.null(fixed), prior_mean = prior_mean)
   }
@@ -76,7 +77,9 @@ dzipirm_priors <- function(control, zero_rate, counts, linked) {
     alpha = parameter(control$alpha, 1, 5, learnable = linked),
     kappa = parameter(control$kappa, 10, 50, learnable = linked),
     gamma = parameter(control$gamma, 1, 1),
-    activity = parameter(control$zero_prior, c(1, 1) + by_block, 20, learnable = by_block)
+    activity = parameter(control$zero_prior, c(1, 1) + by_block, 20, learnable = by_block),
+    effect_shape = parameter(NULL, 2, 10, learnable = !is.null(effects)),
+    effects = effects[c("n", "lowest", "step")]
   )
 }
 

@@ -23,7 +23,8 @@ chain_trace <- function(run, priors) {
   }
   do.call(cbind, c(
     run["log_likelihood"], unlist(modes, recursive = FALSE),
-    if (priors$activity$learnt) run[c("c", "d")]
+    if (priors$activity$learnt) run[c("c", "d")],
+    if (priors$effect_shape$learnt) run["effect_shape"]
   ))
 }
 
@@ -67,7 +68,7 @@ dzipirm_mixing <- function(fit) {
 
 doubt_mixing <- function(fit) {
   mixing <- dzipirm_mixing(fit)
-  if (mixing$converged) {
+  if (mixing$converged || has_held_labels(fit)) {
     return(NULL)
   }
   if (is.na(mixing$rhat)) {

@@ -1,12 +1,31 @@
 # Estimates from the draws of one part, which do not depend on how the draws are labelled.
 
-estimate_part <- function(part, network, model, estimate, chains, control) {
-  clusters <- lapply(drawn_labels(part), consensus_labels, estimate, control)
-  if (!is.null(model$clusters)) {
-    most <- replace(model$clusters, is.na(model$clusters), .Machine$integer.max)
-    clusters <- lapply(run_quietly(cpp_dzipirm_merge, network, clusters, most), number_by_size)
+# What describe_part() gives, with the `agreement` of the chains. Linked periods also get `reruns`:
+# the clusters that each chain would report by itself.
+estimate_part <- function(part, network, model, estimate, schedule, control) {
+  labels <- drawn_labels(part)
+  if (!schedule$move_paths) {
+    return(c(describe_part(part, lapply(labels, `[[`, 1), model), agreement = NA_real_))
   }
-  describe_part(part, clusters, model, chains, control)
+  consensus <- function(draws, estimate) {
+    lapply(labels, function(own) consensus_labels(own[draws], estimate, control))
+  }
+  merge <- function(clusters) {
+    if (is.null(model$clusters)) {
+      return(clusters)
+    }
+    most <- replace(model$clusters, is.na(model$clusters), .Machine$integer.max)
+    lapply(run_quietly(cpp_dzipirm_merge, network, clusters, most), number_by_size)
+  }
+  draws <- seq_along(part$draws)
+  chains <- if (schedule$chains > 1) split(draws, ceiling(draws / schedule$kept))
+  own <- lapply(chains, consensus, "binder")
+  c(describe_part(part, merge(consensus(draws, estimate)), model), list(
+    agreement = chain_agreement(own),
+    reruns = if (model$dynamic) {
+      lapply(if (estimate == "binder") own else lapply(chains, consensus, estimate), merge)
+    }
+  ))
 }
 
 # For each mode, the labels of each draw.
@@ -17,16 +36,15 @@ drawn_labels <- function(part) {
 }
 
 # The estimates that go with the reported `clusters` of each mode.
-describe_part <- function(part, clusters, model, chains, control) {
-  modes <- Map(estimate_members, clusters, drawn_labels(part), list(chains), list(control))
+describe_part <- function(part, clusters, model) {
+  modes <- Map(estimate_members, clusters, drawn_labels(part))
   sparsity <- vapply(
     part$draws, period_sparsity, numeric(length(part$periods)), model, length(part$periods)
   )
   list(
     modes = lapply(modes, `[`, c("cluster", "probability")),
     blocks = estimate_blocks(part$draws, modes[[1]]$shares, modes[[length(modes)]]$shares, model),
-    sparsity = rowMeans(matrix(sparsity, length(part$periods))),
-    agreement = vapply(modes, `[[`, 0, "agreement")
+    sparsity = rowMeans(matrix(sparsity, length(part$periods)))
   )
 }
 
@@ -58,8 +76,8 @@ number_by_size <- function(labels) {
   match(labels, order(-tabulate(labels)))
 }
 
-# `labels` has a vector for each draw, chain after chain.
-estimate_members <- function(cluster, labels, chains, control) {
+# `labels` has a vector for each draw.
+estimate_members <- function(cluster, labels) {
   n <- max(cluster)
   agreeing <- numeric(length(cluster))
   shares <- vector("list", length(labels))
@@ -69,10 +87,7 @@ estimate_members <- function(cluster, labels, chains, control) {
     agreeing <- agreeing + (aligned$owner[drawn] == cluster)
     shares[[d]] <- aligned$shares
   }
-  list(
-    cluster = cluster, probability = agreeing / length(labels), shares = shares,
-    agreement = chain_agreement(labels, chains, control)
-  )
+  list(cluster = cluster, probability = agreeing / length(labels), shares = shares)
 }
 
 # `overlap` counts the node-periods of each reported cluster (rows) in each of a draw's (columns). A
@@ -87,13 +102,9 @@ align_draw <- function(overlap) {
 }
 
 # The mean adjusted Rand index between the estimates that successive chains give by themselves.
-chain_agreement <- function(labels, chains, control) {
-  if (chains == 1) {
-    return(NA_real_)
-  }
-  by_chain <- split(labels, rep(seq_len(chains), each = length(labels) / chains))
-  own <- lapply(by_chain, consensus_labels, "binder", control)
-  mean(mapply(ari, own, c(own[-1], own[1])))
+# `own` has those of each chain, for each mode.
+chain_agreement <- function(own) {
+  if (length(own) == 0) NA_real_ else mean(unlist(Map(mapply, list(ari), own, c(own[-1], own[1]))))
 }
 
 # `rows` and `cols` have the `shares` of each draw. Where a reported block spans several of a
@@ -108,7 +119,7 @@ estimate_blocks <- function(draws, rows, cols, model) {
     active <- if (by_block) pmax(stats::plogis(draw$activity), 1e-100) else 1
     active <- array(active, dim(draw$intensity))
     activity[, d] <- average(active)
-    intensity[, d] <- average(active * draw$intensity) / activity[, d]
+    intensity[, d] <- average(active * draw$intensity) / activity[, d] * count_unit(model)
   }
   limits <- apply(intensity, 1, stats::quantile, c(0.025, 0.975), names = FALSE)
   as_blocks <- function(values) {

@@ -2,7 +2,7 @@
 
 #' @export
 memberships.dzipirm <- function(fit, side) {
-  fit$members[[mode_of(side, fit$members)]]
+  c(fit$members[[mode_of(side, fit$members)]], drop_null(list(effect = fit[["effects"]][[side]])))
 }
 
 #' @export
@@ -13,8 +13,9 @@ block_parameters.dzipirm <- function(fit) {
 #' @export
 model_likelihood.dzipirm <- function(fit) {
   n_blocks <- nrow(distinct_blocks(fit))
+  log_likelihood <- trace_matrix(fit$trace, "log_likelihood")
   list(
-    value = mean(trace_matrix(fit$trace, "log_likelihood")),
+    value = if (has_weights(fit$data)) NA_real_ else mean(log_likelihood),
     df = cpp_dzipirm_parameters(fit$model$zero_rate, n_blocks, length(fit$data$periods)),
     nobs = count_network_cells(fit$data, fit$model)
   )
@@ -59,8 +60,8 @@ fitting_call.dzipirm <- function(fit) {
   inflated <- model$zero_rate != "none"
   list(fun = dzipirm, arguments = c(
     list(x = fit$data, zero_inflated = inflated, clusters = model$clusters),
-    list(control = portable_control(fit$control)),
+    list(control = portable_control(fit$control), degree_corrected = is_degree_corrected(fit)),
     model[c("network", "dynamic", if (inflated) "zero_rate")],
-    fit$schedule[c("iterations", "chains")]
+    if (!has_held_labels(fit)) fit$schedule[c("iterations", "chains")]
   ))
 }

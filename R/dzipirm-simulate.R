@@ -51,7 +51,8 @@ simulate_dzipirm <- function(n_nodes = 16, n_clusters = 4, n_periods = 5, moveme
   labels <- lapply(seq_len(modes), function(m) {
     draw_movers(n_nodes[m], dim(intensity)[m], n_periods, movement)
   })
-  cells <- draw_network_cells(labels, intensity, rep(sparsity, n_periods), model)
+  sides <- list(rows = list(cluster = labels[[1]]), cols = list(cluster = labels[[modes]]))
+  cells <- draw_network_cells(sides, intensity, rep(sparsity, n_periods), model)
   list(
     data = new_counts(
       cells$row, cells$col, cells$period, cells$count, rownames(labels[[1]]),
@@ -98,13 +99,9 @@ draw_movers <- function(n_nodes, n_clusters, n_periods, movement) {
   labels
 }
 
-# The non-zero cells. `labels` has a matrix for each mode, and `sparsity` is as draw_block_counts()
-# takes it.
-draw_network_cells <- function(labels, intensity, sparsity, model) {
-  cells <- draw_block_counts(
-    list(cluster = labels[[1]]), list(cluster = labels[[length(labels)]]), intensity, sparsity,
-    poisson_law
-  )
+# The non-zero cells. Each of the `sides`, and `sparsity`, is as draw_block_counts() takes it.
+draw_network_cells <- function(sides, intensity, sparsity, model) {
+  cells <- draw_block_counts(sides$rows, sides$cols, intensity, sparsity, poisson_law)
   if (model$network == "bipartite") {
     return(cells_of(cells))
   }

@@ -15,12 +15,20 @@ dzipirm_title <- function(fit) {
 #' @export
 model_notes.dzipirm <- function(fit) {
   doubts <- list(doubt_mixing(fit), doubt_fewer_clusters(fit))
+  request <- fit[["request"]]
+  if (!is.null(request) && is.null(request$clusters)) {
+    request <- list(clusters = NA, max_clusters = request$max_clusters)
+    doubts <- c(doubts, doubts_about_clusters(request, dzipirm_shape(fit)[1], noun = "node"))
+  }
   list(title = dzipirm_title(fit), facts = dzipirm_facts(fit), doubts = doubts)
 }
 
 doubt_fewer_clusters <- function(fit) {
   asked <- fit$model$clusters * length(fit$parts)
   if (any(dzipirm_shape(fit)[seq_along(asked)] < asked, na.rm = TRUE)) {
+    if (has_held_labels(fit)) {
+      return(new_doubt("Fewer clusters have members than were asked for.", "Lower `clusters`."))
+    }
     new_doubt(
       "The draws support fewer clusters than were asked for.",
       paste0(
@@ -33,7 +41,27 @@ doubt_fewer_clusters <- function(fit) {
 
 dzipirm_facts <- function(fit) {
   c(
-    describe_network(fit), describe_dzipirm(fit), describe_chains(fit),
+    describe_network(fit), describe_dzipirm(fit),
+    if (has_held_labels(fit)) describe_network_search(fit$search) else describe_sampling(fit)
+  )
+}
+
+describe_network_search <- function(search) {
+  sprintf(
+    "Clusters: %s, from the fast search%s. It stood in for the chains, since %s",
+    switch(search$pattern,
+      nested = "communities within communities",
+      roles = "roles, not just communities",
+      "communities"
+    ),
+    if (search$tempered) " on tempered counts" else "", search$reason
+  )
+}
+
+describe_sampling <- function(fit) {
+  c(
+    describe_chains(fit),
+    if (!is.null(fit[["search"]])) "Clusters: from the chains, which the fast search started",
     if (fit$estimate == "coarse") "Estimate: coarse, with only the divisions that most draws make",
     if (!is.null(fit$model$clusters)) "Clusters: merged until there are no more than were asked for"
   )
@@ -54,11 +82,13 @@ describe_network <- function(fit) {
 }
 
 describe_dzipirm <- function(fit) {
+  corrected <- if (is_degree_corrected(fit)) "degree-corrected " else ""
   if (fit$model$zero_rate == "none") {
-    return("Model: Poisson")
+    return(sprintf("Model: %sPoisson", corrected))
   }
   sprintf(
-    "Model: zero-inflated Poisson, with a zero rate for each %s; sparsity %s", fit$model$zero_rate,
+    "Model: %szero-inflated Poisson, with a zero rate for each %s; sparsity %s", corrected,
+    fit$model$zero_rate,
     paste(unique(format_percent(range(fit$sparsity))), collapse = " to ")
   )
 }
@@ -106,7 +136,9 @@ summary_parts.dzipirm <- function(fit) {
     rows = rows, cols = if (length(tables) == 2) cols,
     blocks = summarise_blocks(blocks, score, rows, cols),
     movers = stats::setNames(lapply(tables, `[[`, "movers"), paste0(names(sides), "s")),
-    sections = list(`Number of clusters` = describe_cluster_counts(fit), Chains = fit$diagnostics),
+    sections = if (!has_held_labels(fit)) {
+      list(`Number of clusters` = describe_cluster_counts(fit), Chains = fit$diagnostics)
+    },
     nouns = rep_len(names(sides), 2)
   )
 }

@@ -1,46 +1,75 @@
 # How a dzipirm() fit answers the questions about its tree and new nodes.
 
-# In a one-mode network, two clusters must be alike in what they send and in what they receive.
+# A one-mode network is read as the search reads it, and on tempered counts unless the search had no
+# need of them.
+is_read_tempered <- function(fit) {
+  fit[["search"]]$tempered %||% TRUE
+}
+
 #' @export
 block_tables.dzipirm <- function(fit, labellings, ...) {
-  lapply(count_block_tables(fit$data, labellings), function(tables) {
-    if (fit$model$network == "bipartite") {
-      return(tables)
-    }
-    both <- Map(if (fit$model$network == "directed") cbind else `+`, tables$rows, tables$cols)
-    list(rows = both, cols = both)
-  })
+  if (fit$model$network == "bipartite") {
+    return(count_block_tables(fit$data, labellings, is_degree_corrected(fit)))
+  }
+  network_block_tables(network_of(fit), labellings, is_read_tempered(fit))
+}
+
+# The fit's data, marked with their kind even if the first release stored them.
+network_of <- function(fit) {
+  mark_network(fit$data, fit$model$network)
 }
 
 #' @export
 refit_merged.dzipirm <- function(fit, targets, held) {
   modes <- seq_along(fit$members)
+  control <- check_control(portable_control(fit$control), "dzipirm_control")
   clusters <- lapply(modes, function(m) {
     merged <- targets[[m]][as.vector(fit$members[[m]]$cluster)]
     if (held[m]) merged else number_by_size(merged)
   })
-  control <- check_control(portable_control(fit$control), "dzipirm_control")
-  part <- describe_part(fit$parts[[1]], clusters, fit$model, fit$schedule$chains, control)
+  fit$model$clusters <- vapply(clusters, max, 0L)
+  if (fit$model$network != "bipartite" && has_ties(fit$data)) {
+    x <- network_of(fit)
+    paths <- refine_paths(x, matrix(clusters[[1]], nrow(x)), is_read_tempered(fit))
+    if (has_held_labels(fit)) {
+      coarse <- fit_given_paths(x, fit$model, paths, fit$search$reason, control, seed = 0L)
+      return(with_request(coarse, fit))
+    }
+    clusters <- list(as.vector(paths$cluster))
+  }
+  part <- describe_part(fit$parts[[1]], clusters, fit$model)
   for (m in modes) {
     fit$members[[m]]$cluster[] <- part$modes[[m]]$cluster
     fit$members[[m]]$probability[] <- part$modes[[m]]$probability
   }
   fit$blocks <- part$blocks
-  fit$model$clusters <- vapply(clusters, max, 0L)
-  fit
+  with_request(fit, fit)
+}
+
+# `coarse` with what update() should ask of cocluster(), if that made the `fit`.
+with_request <- function(coarse, fit) {
+  if (!is.null(fit[["request"]])) {
+    coarse$request <- replace(fit$request, "clusters", coarse$model["clusters"])
+  }
+  coarse
 }
 
 # By a Poisson law with each block's mean, in each period on its own.
 #' @export
 classify_nodes.dzipirm <- function(fit, new, side, periods) {
-  sides <- lapply(fit_labels(fit), function(labels) {
+  sides <- lapply(both_sides, function(side) {
+    labels <- fit_labels(fit)[[side]]
     sizes <- period_sizes(labels, ncol(labels))
-    c(label_posteriors(labels), list(prior = proportions(sizes + 1, 1), persistence = 0))
+    effect <- fit[["effects"]][[side]]
+    c(label_posteriors(labels), list(
+      prior = proportions(sizes + 1, 1), persistence = 0, effect = effect,
+      level = if (!is.null(effect)) rowMeans(effect)
+    ))
   })
   estimates <- c(sides, list(
-    model = count_model(FALSE, FALSE, FALSE, "poisson"), law = poisson_law,
-    intensity = pmax(dzipirm_block_matrix(fit, "mean"), 1e-10),
+    model = count_model(FALSE, is_degree_corrected(fit), FALSE, "poisson"), law = poisson_law,
+    intensity = pmax(dzipirm_block_matrix(fit, "mean") / count_unit(fit$model), 1e-10),
     sparsity = numeric(length(fit$data$periods))
   ))
-  classify_counts(estimates, new, side, periods)
+  classify_counts(estimates, in_whole_units(new, weight_unit(fit$data)), side, periods)
 }

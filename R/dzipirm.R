@@ -88,40 +88,68 @@
 #' @export
 dzipirm <- function(x, network = c("directed", "undirected", "bipartite"), zero_inflated = TRUE,
                     dynamic = TRUE, zero_rate = c("block", "period", "cell"), iterations = 1000,
-                    chains = 4, control = dzipirm_control(), clusters = NULL) {
+                    chains = 4, control = dzipirm_control(), clusters = NULL,
+                    degree_corrected = FALSE) {
+  declared <- !missing(network)
   network <- check_choice(network, c("directed", "undirected", "bipartite"))
   zero_rate <- check_choice(zero_rate, c("block", "period", "cell"))
   if (!check_flag(zero_inflated)) zero_rate <- "none"
   dynamic <- check_flag(dynamic)
+  degree_corrected <- check_flag(degree_corrected)
   iterations <- check_whole(iterations)
   chains <- check_whole(chains, max = 1000)
   control <- check_control(control, "dzipirm_control")
   x <- as_counts(x)
   check_has_counts(x)
   check_whole_counts(x)
-  x <- as_network(x, network)
-  model <- list(
-    network = network, zero_rate = zero_rate, dynamic = dynamic, loops = has_loops(x, network),
-    clusters = check_network_clusters(clusters, network, dim(x))
-  )
+  x <- as_network(x, if (declared) network else x$source$network %||% network)
+  clusters <- check_network_clusters(clusters, x$source$network, dim(x))
+  model <- dzipirm_model(x, zero_rate, dynamic, degree_corrected, clusters)
   schedule <- dzipirm_schedule(control, iterations, chains, count_node_periods(x, model))
-  check_dzipirm_size(x, model, schedule, control)
-  networks <- sampler_networks(x, model)
-  priors <- dzipirm_priors(control, zero_rate, x$count, linked = dynamic && length(x$periods) > 1)
+  fit <- sample_dzipirm(x, model, schedule, control)
+  warn_of_doubt(doubt_fewer_clusters(fit), "fewer_clusters")
+  warn_of_doubt(doubt_mixing(fit), "convergence")
+  fit
+}
 
-  n_tasks <- chains * length(networks)
+# `x` has been through as_network(). The sampler takes weights in whole units, each of which stands
+# for `unit`.
+dzipirm_model <- function(x, zero_rate, dynamic, degree_corrected, clusters) {
+  network <- x$source$network
+  total <- function(x) sum(x$count, na.rm = TRUE)
+  list(
+    network = network, zero_rate = zero_rate, dynamic = dynamic, loops = has_loops(x, network),
+    clusters = clusters, degree_corrected = degree_corrected,
+    unit = if (has_weights(x)) total(x) / total(in_whole_units(x))
+  )
+}
+
+count_unit <- function(model) {
+  model[["unit"]] %||% 1
+}
+
+# Runs the chains, and gives the fit. `start` is NULL, or the labels of a one-mode network.
+sample_dzipirm <- function(x, model, schedule, control, start = NULL, seed = draw_seed()) {
+  check_dzipirm_size(x, model, schedule, control)
+  counts <- in_whole_units(x)
+  linked <- model$dynamic && length(x$periods) > 1
+  effects <- if (model$degree_corrected) effect_prior(counts)
+  priors <- dzipirm_priors(control, model$zero_rate, counts$count, linked, effects)
+  networks <- lapply(sampler_networks(counts, model), function(network) {
+    c(network, list(effects = effects_in_periods(effects, network$periods)))
+  })
+  n_tasks <- schedule$chains * length(networks)
   runs <- run_tasks(
-    n_tasks, cpp_dzipirm_chains, networks, priors, schedule, NULL,
-    control = control, label = "Sampling", total = as.numeric(n_tasks) * iterations
+    n_tasks, cpp_dzipirm_chains, networks, priors, schedule,
+    if (!is.null(start)) list(labels = list(start)),
+    control = control, label = "Sampling", total = as.numeric(n_tasks) * schedule$iterations,
+    seed = seed
   )
   parts <- Map(
     function(network, runs) list(periods = network$periods, runs = runs),
     networks, unname(split(runs, rep_len(seq_along(networks), n_tasks)))
   )
-  fit <- new_dzipirm(x, parts, networks, model, priors, schedule, control)
-  warn_of_doubt(doubt_fewer_clusters(fit), "fewer_clusters")
-  warn_of_doubt(doubt_mixing(fit), "convergence")
-  fit
+  new_dzipirm(x, parts, networks, model, priors, schedule, control)
 }
 
 # NULL, or a number for each mode, with NA where there is none.
@@ -161,9 +189,12 @@ check_dzipirm_size <- function(x, model, schedule, control) {
   # Each running chain has its own copy of the network, and three states. A kept draw is held by
   # both C++ and R, and its blocks are counted as if there were 30 clusters.
   parts <- if (model$dynamic) 1 else periods
+  sums <- if (model$degree_corrected) 2 * n_effect_levels - 1 else 1
+  layers <- if (model$zero_rate == "period") periods else parts
   running <- min(schedule$chains * parts, control$threads) *
-    (24 * length(x$count) + 50 * labels + 6000 * periods) / parts
-  kept <- as.numeric(schedule$kept) * schedule$chains * (8 * labels + 3e4 * parts)
+    (24 * length(x$count) + 50 * labels + 6000 * sums * periods + 1e5 * (sums - 1) * layers) / parts
+  kept <- as.numeric(schedule$kept) * schedule$chains *
+    (8 * labels * (1 + 2 * model$degree_corrected) + 3e4 * parts)
   check_memory(
     60 * length(x$count) + running + kept + 300 * steps * parts,
     paste(cure, "Fewer `chains`, or fewer `draws` in dzipirm_control(), also need less.")

@@ -28,7 +28,7 @@ as_new_nodes <- function(newdata, labels, side) {
     has_columns(as_table(newdata), c(source$row, source$col))
   withCallingHandlers(
     if (has_periods(labels)) {
-      if (!as_fitted) source[c("row", "col", "time", "count")] <- list(NULL)
+      if (!as_fitted && !is_graph(newdata)) source[c("row", "col", "time", "count")] <- list(NULL)
       source$time_kind <- NULL
       if (is_counts(newdata)) newdata else convert_counts(newdata, source, labels)
     } else if (inherits(newdata, "latentblocks_binary")) {

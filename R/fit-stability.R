@@ -68,9 +68,10 @@ cluster_stability <- function(fit, side, clusters) {
   (fit[["stability"]][[side]] %||% NA_real_)[clusters]
 }
 
-describe_stability <- function(fit) {
+# `nouns` has a word for each side that is to be described.
+describe_stability <- function(fit, nouns) {
   stability <- fit[["stability"]]
-  unlist(lapply(intersect(both_sides, names(stability)), function(side) {
+  unlist(lapply(intersect(names(nouns), names(stability)), function(side) {
     values <- stability[[side]]
     kinds <- list(firm = which(values >= firm_from), weak = which(values < weak_below))
     kinds <- vapply(Filter(length, kinds), function(own) {
@@ -78,7 +79,7 @@ describe_stability <- function(fit) {
     }, "")
     if (length(kinds) == 0) kinds <- c(`firm or weak` = "none")
     if (length(values) > 1) {
-      noun <- c(rows = "Row", cols = "Column")[[side]]
+      noun <- nouns[[side]]
       paste(sprintf("%s clusters that are %s: %s.", noun, names(kinds), kinds), collapse = " ")
     }
   }))

@@ -37,7 +37,8 @@ with_shared_parts <- function(parts, fit) {
   for (side in intersect(sides, names(fit[["stability"]]))) {
     parts[[side]]$stability <- cluster_stability(fit, side, parts[[side]]$cluster)
   }
-  parts$sections <- c(list(Stability = describe_stability(fit)), parts$sections)
+  nouns <- stats::setNames(parts$nouns %||% c("Row", "Column"), both_sides)[sides]
+  parts$sections <- c(list(Stability = describe_stability(fit, nouns)), parts$sections)
   if (has_tree(fit) && max(dim(block_parameters(fit))) > most_clusters_to_read) {
     tables <- block_tables(fit, list(fit_labels(fit)))[[1]]
     parts$groups <- Map(coarse_groups, tables[sides], parts[sides])
@@ -64,11 +65,11 @@ doubt_convergence <- function(converged) {
 }
 
 # `request` is what check_clusters() gave, `found` the two numbers of clusters in use, and `shape`
-# the numbers of rows and columns, beyond which no search can go.
-doubts_about_clusters <- function(request, found, shape = c(Inf, Inf)) {
-  noun <- c("row", "column")
+# the numbers of rows and columns, beyond which no search can go. A one-mode network has one of
+# each, and its own `noun`.
+doubts_about_clusters <- function(request, found, shape = c(Inf, Inf), noun = c("row", "column")) {
   limit <- request$max_clusters
-  at_limit <- is.na(request$clusters) & found >= limit & limit < shape[1:2]
+  at_limit <- is.na(request$clusters) & found >= limit & limit < shape[seq_along(noun)]
   fewer <- which(found < request$clusters)
   c(
     if (all(found == 1 & is.na(request$clusters) & limit > 1)) {

@@ -28,7 +28,7 @@
 update.latentblocks_fit <- function(object, ...) {
   fit <- open_fit(object)
   given <- rlang::names2(rlang::enexprs(...))
-  automatic <- inherits(fit, "zipdlbm") && !is.null(fit[["choice"]])
+  automatic <- inherits(fit, c("zipdlbm", "dzipirm")) && !is.null(fit[["choice"]])
   automatic <- automatic && all(given %in% names(formals(cocluster)))
   call <- if (automatic) cocluster_call(fit) else fitting_call(fit)
   known <- names(formals(call$fun))

@@ -17,7 +17,8 @@ cocluster(
   type = c("auto", "counts", "votes"),
   max_clusters = NULL,
   dynamics = c("free", "ode"),
-  control = NULL
+  control = NULL,
+  network = NULL
 )
 }
 \arguments{

@@ -13,7 +13,8 @@ dzipirm(
   iterations = 1000,
   chains = 4,
   control = dzipirm_control(),
-  clusters = NULL
+  clusters = NULL,
+  degree_corrected = FALSE
 )
 }
 \arguments{

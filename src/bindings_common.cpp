@@ -69,6 +69,21 @@ Labels labels_from_r(const Rcpp::IntegerVector& labels, int clusters) {
   return result;
 }
 
+std::vector<Labels> label_columns_from_r(const Rcpp::IntegerMatrix& labels, int clusters) {
+  const Labels all = labels_from_r(labels, clusters);
+  std::vector<Labels> columns;
+  for (auto first = all.begin(); first != all.end(); first += labels.nrow()) {
+    columns.emplace_back(first, first + labels.nrow());
+  }
+  return columns;
+}
+
+Rcpp::IntegerVector labels_to_r(const Labels& labels) {
+  Rcpp::IntegerVector result(labels.begin(), labels.end());
+  for (int& label : result) label = label < 0 ? NA_INTEGER : label + 1;
+  return result;
+}
+
 SearchOptions search_options_from_r(const Rcpp::List& options) {
   const auto fewest = Rcpp::as<std::vector<int>>(options["fewest"]);
   const auto most = Rcpp::as<std::vector<int>>(options["most"]);

@@ -33,6 +33,10 @@ std::vector<BySide<int>> shapes_from_r(const Rcpp::List& counts);
 BySide<bool> flags_from_r(const Rcpp::LogicalVector& flags);
 // From R's numbers, which run from 1. NA becomes -1. Throws unless the rest are up to `clusters`.
 Labels labels_from_r(const Rcpp::IntegerVector& labels, int clusters);
+// The same for each column of a matrix, nodes x periods.
+std::vector<Labels> label_columns_from_r(const Rcpp::IntegerMatrix& labels, int clusters);
+// To R's numbers, in which a negative label becomes NA.
+Rcpp::IntegerVector labels_to_r(const Labels& labels);
 
 // From R's search_options().
 SearchOptions search_options_from_r(const Rcpp::List& options);

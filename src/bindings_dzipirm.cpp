@@ -1,6 +1,7 @@
 #include "bindings_common.h"
 
 #include <algorithm>
+#include <climits>
 #include <optional>
 #include <stdexcept>
 #include <string>
@@ -25,21 +26,59 @@ struct NetworkView {
   CellList cells;
   std::vector<BySide<int>> shapes;
   std::vector<double> loops;
+  EffectLevels levels;
+  BySide<Labels> expected_levels;
 
   Network build(const RunContext& context) const {
-    return {kind, compress_periods(cells, shapes, EmptyNodes::kSeparate, context), loops};
+    return {kind, compress_periods(cells, shapes, EmptyNodes::kSeparate, context), loops, levels,
+            expected_levels};
   }
 };
 
+// From NULL, or a list with `n`, `lowest` and `step`.
+EffectLevels levels_from_r(const Rcpp::RObject& effects) {
+  if (effects.isNULL()) return {};
+  const Rcpp::List list(effects);
+  const EffectLevels levels{as<int>(list["n"]), as<double>(list["lowest"]),
+                            as<double>(list["step"])};
+  if (levels.n < 2 || levels.n > EffectLevels::kMost) {
+    throw std::invalid_argument("the effects have too few or too many levels");
+  }
+  return levels;
+}
+
+Rcpp::RObject optional_field(const Rcpp::List& list, const char* name) {
+  return list.containsElementNamed(name) ? Rcpp::RObject(list[name]) : Rcpp::RObject();
+}
+
+Labels known_labels(const Rcpp::IntegerVector& labels, int most = INT_MAX) {
+  Labels result = labels_from_r(labels, most);
+  if (std::count(result.begin(), result.end(), -1) > 0)
+    throw std::invalid_argument("a label is NA");
+  return result;
+}
+
 NetworkView network_from_r(const Rcpp::List& network) {
   const auto kind = as<std::string>(network["kind"]);
+  const Rcpp::RObject effects = optional_field(network, "effects");
   NetworkView view{kind == "directed"     ? NetworkKind::kDirected
                    : kind == "undirected" ? NetworkKind::kUndirected
                                           : NetworkKind::kBipartite,
-                   cells_from_r(network), shapes_from_r(network),
-                   as<std::vector<double>>(network["loops"])};
+                   cells_from_r(network),
+                   shapes_from_r(network),
+                   as<std::vector<double>>(network["loops"]),
+                   levels_from_r(effects),
+                   {}};
   if (view.shapes.empty() || view.shapes[0][kRows] == 0 || view.shapes[0][kCols] == 0) {
     throw std::invalid_argument("the network has no nodes or no periods");
+  }
+  for (const Side side : kSides) {
+    if (effects.isNULL()) break;
+    const Rcpp::List expected = Rcpp::List(effects)["expected"];
+    view.expected_levels[side] = known_labels(expected.at(side), view.levels.n);
+    if (view.expected_levels[side].size() != view.shapes.size() * view.shapes[0][side]) {
+      throw std::invalid_argument("the effects do not match the network");
+    }
   }
   return view;
 }
@@ -63,7 +102,8 @@ Priors priors_from_r(const Rcpp::List& priors) {
           hyperprior_from_r(priors["alpha"]),
           hyperprior_from_r(priors["kappa"]),
           hyperprior_from_r(priors["gamma"]),
-          hyperprior_from_r(priors["activity"])};
+          hyperprior_from_r(priors["activity"]),
+          hyperprior_from_r(priors["effect_shape"])};
 }
 
 StartingValues starting_values_from_r(const Rcpp::List& priors) {
@@ -73,7 +113,8 @@ StartingValues starting_values_from_r(const Rcpp::List& priors) {
   return {value("alpha", 0),
           value("kappa", 0),
           value("gamma", 0),
-          {value("activity", 0), value("activity", 1)}};
+          {value("activity", 0), value("activity", 1)},
+          value("effect_shape", 0)};
 }
 
 Schedule schedule_from_r(const Rcpp::List& schedule) {
@@ -81,25 +122,10 @@ Schedule schedule_from_r(const Rcpp::List& schedule) {
           as<int>(schedule["split_merge"]), as<bool>(schedule["move_paths"])};
 }
 
-Labels labels_from_r(const Rcpp::IntegerVector& labels) {
-  Labels result(labels.begin(), labels.end());
-  for (int& label : result) {
-    if (label < 1) throw std::invalid_argument("a label is not positive");
-    --label;
-  }
-  return result;
-}
-
 std::vector<Labels> partitions_from_r(const Rcpp::List& labels) {
   std::vector<Labels> partitions;
-  for (R_xlen_t i = 0; i < labels.size(); ++i) partitions.push_back(labels_from_r(labels[i]));
+  for (R_xlen_t i = 0; i < labels.size(); ++i) partitions.push_back(known_labels(labels[i]));
   return partitions;
-}
-
-Rcpp::IntegerVector labels_to_r(const Labels& labels) {
-  Rcpp::IntegerVector result(labels.begin(), labels.end());
-  for (int& label : result) ++label;
-  return result;
 }
 
 Draw draw_from_r(const Rcpp::List& draw) {
@@ -108,12 +134,18 @@ Draw draw_from_r(const Rcpp::List& draw) {
               matrix_from_r(draw["intensity"]),
               matrix_from_r(draw["activity"]),
               {prior.at(0), prior.at(1)}};
+  if (draw.containsElementNamed("effect_shape")) result.effect_shape = draw["effect_shape"];
   const Rcpp::List modes = draw["modes"];
   for (R_xlen_t m = 0; m < modes.size(); ++m) {
     const Rcpp::List mode = modes[m];
-    result.modes.push_back({labels_from_r(mode["labels"]), as<std::vector<double>>(mode["weights"]),
-                            as<double>(mode["alpha"]), as<double>(mode["kappa"]),
-                            as<double>(mode["gamma"])});
+    result.modes.push_back({known_labels(mode["labels"]),
+                            as<std::vector<double>>(mode["weights"]),
+                            as<double>(mode["alpha"]),
+                            as<double>(mode["kappa"]),
+                            as<double>(mode["gamma"]),
+                            {}});
+    if (mode.containsElementNamed("levels"))
+      result.modes.back().levels = partitions_from_r(mode["levels"]);
   }
   return result;
 }
@@ -129,12 +161,13 @@ Rcpp::List draw_to_r(const Draw& draw) {
   const Rcpp::List modes = list_of(draw.modes, [](const ModeDraw& mode) {
     return Rcpp::List::create(_["labels"] = labels_to_r(mode.labels), _["weights"] = mode.weights,
                               _["alpha"] = mode.concentration, _["kappa"] = mode.stickiness,
-                              _["gamma"] = mode.novelty);
+                              _["gamma"] = mode.novelty,
+                              _["levels"] = list_of(mode.levels, labels_to_r));
   });
   const std::vector<double> prior{draw.activity_prior.yes, draw.activity_prior.no};
   return Rcpp::List::create(_["modes"] = modes, _["intensity"] = matrix_to_r(draw.intensity),
-                            _["activity"] = matrix_to_r(draw.activity),
-                            _["activity_prior"] = prior);
+                            _["activity"] = matrix_to_r(draw.activity), _["activity_prior"] = prior,
+                            _["effect_shape"] = draw.effect_shape);
 }
 
 Rcpp::List chain_to_r(const Chain& chain) {
@@ -144,14 +177,15 @@ Rcpp::List chain_to_r(const Chain& chain) {
   });
   return Rcpp::List::create(_["log_likelihood"] = chain.log_likelihood, _["jumps"] = chain.jumps,
                             _["c"] = chain.activity_yes, _["d"] = chain.activity_no,
-                            _["modes"] = modes, _["draws"] = list_of(chain.draws, draw_to_r));
+                            _["effect_shape"] = chain.effect_shape, _["modes"] = modes,
+                            _["draws"] = list_of(chain.draws, draw_to_r));
 }
 
 }  // namespace
 }  // namespace latentblocks::dzipirm
 
-// Task k is a chain on network k, with `networks` recycled. `start` is a draw to start from, or
-// NULL.
+// Task k is a chain on network k, with `networks` recycled. `start` is NULL, a draw to start from,
+// or a list with only the `labels` of each mode.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_dzipirm_chains(const Rcpp::List& run, const std::vector<int>& tasks,
                               const Rcpp::List& networks, const Rcpp::List& priors,
@@ -164,7 +198,15 @@ Rcpp::List cpp_dzipirm_chains(const Rcpp::List& run, const std::vector<int>& tas
   const StartingValues values = starting_values_from_r(priors);
   const Schedule plan = schedule_from_r(schedule);
   std::optional<Draw> given;
-  if (!start.isNULL()) given = draw_from_r(Rcpp::List(start));
+  std::vector<Labels> labels;
+  if (!start.isNULL()) {
+    const Rcpp::List list(start);
+    if (list.containsElementNamed("labels")) {
+      labels = partitions_from_r(list["labels"]);
+    } else {
+      given = draw_from_r(list);
+    }
+  }
   const Random root(seed_from_r(run));
 
   std::vector<Chain> chains(tasks.size());
@@ -172,8 +214,12 @@ Rcpp::List cpp_dzipirm_chains(const Rcpp::List& run, const std::vector<int>& tas
     context.run_tasks(static_cast<int>(tasks.size()), [&](int i, const RunContext& own) {
       Random random = root.child(tasks[i]);
       const Network network = views[(tasks[i] - 1) % views.size()].build(own);
-      State state = given ? to_state(*given, network, model)
-                          : starting_state(network, model, values, random, own);
+      const auto begin = [&] {
+        return starting_state(network, model, values,
+                              labels.empty() ? spectral_labels(network, random, own) : labels,
+                              random, own);
+      };
+      State state = given ? to_state(*given, network, model) : begin();
       chains[i] = run_chain(network, model, plan, std::move(state), random, own);
     });
   });
@@ -210,16 +256,18 @@ Rcpp::List cpp_dzipirm_merge(const Rcpp::List& run, const Rcpp::List& network,
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_dzipirm_predict(const Rcpp::List& run, const Rcpp::List& draws,
-                               const std::string& zero_rate, const std::vector<int>& shape,
-                               bool diagonal, const Rcpp::List& cells) {
+                               const std::string& zero_rate, const Rcpp::RObject& effects,
+                               const std::vector<int>& shape, bool diagonal,
+                               const Rcpp::List& cells) {
   using namespace latentblocks;
   using namespace latentblocks::dzipirm;
   std::vector<Draw> kept;
   for (R_xlen_t i = 0; i < draws.size(); ++i) kept.push_back(draw_from_r(draws[i]));
+  const EffectLevels levels = levels_from_r(effects);
   const CellList wanted = cells_from_r(cells);
   std::vector<CellPrediction> predictions;
   run_job(run, [&](const RunContext& context) {
-    predictions = predict_cells(kept, zero_rate_from_r(zero_rate),
+    predictions = predict_cells(kept, zero_rate_from_r(zero_rate), levels,
                                 {shape.at(kRows), shape.at(kCols)}, diagonal, wanted, context);
   });
   return predictions_to_r(predictions);

@@ -5,20 +5,6 @@
 
 using namespace latentblocks;
 
-namespace {
-
-// From nodes x periods.
-Labelling labelling_from_r(const Rcpp::IntegerMatrix& labels, int clusters) {
-  const Labels all = labels_from_r(labels, clusters);
-  Labelling result{{}, clusters};
-  for (auto first = all.begin(); first != all.end(); first += labels.nrow()) {
-    result.labels.emplace_back(first, first + labels.nrow());
-  }
-  return result;
-}
-
-}  // namespace
-
 // Each of `labellings` has the labels of the `rows` and `cols`, and their numbers of `clusters`.
 // Gives for each the `count` and `exposure` of its blocks, and if asked the `typicality` of the
 // nodes of each side. `tempered` is for one period.
@@ -32,8 +18,10 @@ Rcpp::List cpp_block_tables(const Rcpp::List& run, const Rcpp::List& counts,
   std::vector<BySide<Labelling>> given;
   for (const Rcpp::List own : labellings) {
     const auto clusters = Rcpp::as<std::vector<int>>(own["clusters"]);
-    given.push_back({labelling_from_r(own["rows"], clusters.at(kRows)),
-                     labelling_from_r(own["cols"], clusters.at(kCols))});
+    const auto labelling = [&](const char* name, Side side) -> Labelling {
+      return {label_columns_from_r(own[name], clusters.at(side)), clusters.at(side)};
+    };
+    given.push_back({labelling("rows", kRows), labelling("cols", kCols)});
   }
   std::vector<BlockTable> blocks(given.size());
   std::vector<BySide<Matrix>> typicality(given.size());

@@ -70,11 +70,9 @@ LabelledCounts::LabelledCounts(Periods periods, BySide<Labelling> labelling, boo
 
 Matrix LabelledCounts::typicality(Side side) const {
   const BlockTable table = blocks(side).transposed();
-  const auto rates = [](const Matrix& count, const Matrix& exposure) -> Eigen::ArrayXXd {
-    return (count.array() + 0.5) / (exposure.array() + 0.5);
-  };
-  const Eigen::ArrayXXd own = rates(table.count, table.exposure);
-  const Eigen::ArrayXd common = rates(table.count.rowwise().sum(), table.exposure.rowwise().sum());
+  const Eigen::ArrayXXd own = table.shrunk_rates();
+  const Eigen::ArrayXd common =
+      BlockTable{table.count.rowwise().sum(), table.exposure.rowwise().sum()}.shrunk_rates();
   const Matrix log_ratio = (own.colwise() / common).log();
   const Matrix excess = own.colwise() - common;
   Matrix evidence(periods_.n_nodes(side), periods_.size());

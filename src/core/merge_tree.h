@@ -28,6 +28,8 @@ struct BlockTable {
   Matrix exposure;
 
   BlockTable transposed() const { return {count.transpose(), exposure.transpose()}; }
+  // Each block is given half a count at a rate of 1, so that no rate is 0.
+  Matrix shrunk_rates() const { return (count.array() + 0.5) / (exposure.array() + 0.5); }
   // At the best rates, less the terms that no merge changes.
   double log_likelihood() const;
   // How much of that is lost if clusters a and b share their rates.

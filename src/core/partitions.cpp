@@ -56,6 +56,24 @@ void recentre(const RowMatrix& points, const Labels& labels, RowMatrix& centres)
 
 }  // namespace
 
+std::vector<int> largest(const Vector& values, int n) {
+  std::vector<int> order(values.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return values[a] > values[b]; });
+  order.resize(std::min<Index>(n, (values.array() > 0).count()));
+  return order;
+}
+
+int close_gaps(Labels& labels) {
+  Labels number(std::max(0, *std::max_element(labels.begin(), labels.end()) + 1), 0);
+  for (const int label : labels) {
+    if (label >= 0) number[label] = 1;
+  }
+  std::partial_sum(number.begin(), number.end(), number.begin());
+  for (int& label : labels) label = label < 0 ? label : number[label] - 1;
+  return number.empty() ? 0 : number.back();
+}
+
 Labels random_labels(int n, int clusters, Random& random) {
   Labels labels(n);
   for (int i = 0; i < n; ++i) labels[i] = i % clusters;

@@ -11,6 +11,13 @@ namespace latentblocks {
 
 using Labels = std::vector<int>;
 
+// The positions of the `n` largest positive values, largest first.
+std::vector<int> largest(const Vector& values, int n);
+
+// Renumbers the labels in use from 0, in their order, and returns how many there are. A negative
+// label stays.
+int close_gaps(Labels& labels);
+
 // Clusters of equal size, at random.
 Labels random_labels(int n, int clusters, Random& random);
 

@@ -10,48 +10,69 @@ BlockProposal::BlockProposal(const Priors& priors, const State& state, const Tot
     : state_(state),
       totals_(totals),
       block_(block),
-      tally_(totals.pooled(block)),
       own_activity_(priors.zero_rate == ZeroRate::kBlock),
-      prior_{priors.intensity_shape, priors.intensity_rate},
-      intensity_{prior_.shape + tally_.count, prior_.rate + tally_.cells()} {
-  if (priors.zero_rate == ZeroRate::kNone || tally_.zeros == 0) return;
-  if (!own_activity_) {
-    double active = 0;
-    for (int layer = 0; layer < state.blocks.n_layers(); ++layer) {
-      active +=
-          totals.in_layer(block, layer).cells() * state.blocks.shared_activity()[layer].value();
-    }
-    shared_activity_ = std::min(active / tally_.cells(), 1 - 1e-12);
+      prior_{priors.intensity_shape, priors.intensity_rate} {
+  const Blocks& blocks = state.blocks;
+  zeros_ = scale_ = BySum::Zero(blocks.levels().n_sums());
+  double active = 0;
+  totals.for_tallies(block, [&](int layer, int sum, const Tally& tally) {
+    tally_ = {tally_.count + tally.count, tally_.positives + tally.positives,
+              tally_.zeros + tally.zeros};
+    zeros_[sum] += tally.zeros;
+    positive_exposure_ += tally.positives * blocks.scale(sum);
+    if (!own_activity_) active += tally.cells() * blocks.shared_activity()[layer].value();
+  });
+  int kept = 0;
+  for (int sum = 0; sum < zeros_.size(); ++sum) {
+    zeros_[kept] = zeros_[sum];
+    scale_[kept] = blocks.scale(sum);
+    if (zeros_[kept] > 0) ++kept;
   }
+  zeros_.conservativeResize(kept);
+  scale_.conservativeResize(kept);
+  intensity_ = {prior_.shape + tally_.count,
+                prior_.rate + positive_exposure_ + (zeros_ * scale_).sum()};
+  if (priors.zero_rate == ZeroRate::kNone || tally_.zeros == 0) return;
+  if (!own_activity_) shared_activity_ = std::min(active / tally_.cells(), 1 - 1e-12);
   match_intensity();
 }
 
-// The density of logit w is w^yes (1 - w)^no (1 - seen w)^zeros, whose mode solves a quadratic.
-BetaLaw BlockProposal::activity_given(double intensity) const {
+BlockProposal::BySum BlockProposal::seen_at(double intensity) const {
+  return scale_.unaryExpr([&](double scale) { return -std::expm1(-intensity * scale); });
+}
+
+// The density of logit w is w^yes (1 - w)^no times (1 - seen w) for each zero. If all zeros have
+// one `seen`, its mode solves a quadratic. Otherwise they are given the one that has the same slope
+// at the last mode.
+BetaLaw BlockProposal::activity_given(const BySum& seen) const {
   const BetaLaw& prior = state_.activity_prior;
   const double yes = prior.yes + tally_.positives;
   if (tally_.zeros == 0) return {yes, prior.no};
-  const double seen = -std::expm1(-intensity);
   const double total = yes + prior.no + tally_.zeros;
-  const double linear = yes + prior.no + seen * (yes + tally_.zeros);
-  const double root = std::sqrt(std::max(0.0, linear * linear - 4 * seen * total * yes));
-  const double mode = std::min(2 * yes / (linear + root), 1 - 1e-12);
-  const double zero = 1 - seen * mode;
-  const double size =
-      std::max(total - tally_.zeros * (1 - seen) / (zero * zero), (prior.yes + prior.no) / 2);
+  double mode = 0;
+  for (int round = 0; round < (seen.size() > 1 ? 4 : 1); ++round) {
+    const double slope = (zeros_ * seen / (1 - seen * mode)).sum();
+    const double one = slope / (tally_.zeros + slope * mode);
+    const double linear = yes + prior.no + one * (yes + tally_.zeros);
+    const double root = std::sqrt(std::max(0.0, linear * linear - 4 * one * total * yes));
+    mode = std::min(2 * yes / (linear + root), 1 - 1e-12);
+  }
+  const double size = std::max(total - (zeros_ * (1 - seen) / (1 - seen * mode).square()).sum(),
+                               (prior.yes + prior.no) / 2);
   return {size * mode, size * (1 - mode)};
 }
 
 BlockProposal::Profile BlockProposal::profile(double intensity) const {
-  const BetaLaw law = own_activity_ ? activity_given(intensity) : BetaLaw{};
+  const BySum seen = seen_at(intensity);
+  const BetaLaw law = own_activity_ ? activity_given(seen) : BetaLaw{};
   const double activity = own_activity_ ? law.yes / (law.yes + law.no) : shared_activity_;
-  const double silent = activity * std::exp(-intensity);
-  const double active_share = silent / (1 - activity + silent);  // Of the zeros.
+  const BySum mean = intensity * scale_;
+  const BySum active_share = activity * (1 - seen) / (1 - activity * seen);  // Of the zeros.
   const double expected =
-      intensity * (prior_.rate + tally_.positives + tally_.zeros * active_share);
-  const double coupling = intensity * tally_.zeros * active_share * (1 - active_share);
-  double curvature = expected - intensity * coupling;
-  if (own_activity_) curvature -= coupling * coupling / (law.no * activity);
+      intensity * (prior_.rate + positive_exposure_) + (mean * zeros_ * active_share).sum();
+  const BySum coupling = mean * zeros_ * active_share * (1 - active_share);
+  double curvature = expected - (mean * coupling).sum();
+  if (own_activity_) curvature -= coupling.sum() * coupling.sum() / (law.no * activity);
   return {prior_.shape + tally_.count - expected, curvature};
 }
 
@@ -60,8 +81,8 @@ void BlockProposal::match_intensity() {
   constexpr int kSteps = 20;
   const double shape = prior_.shape + tally_.count;
   const double flattest = std::min(prior_.shape, 0.5);
-  double low = std::log(shape / (prior_.rate + tally_.cells()));
-  double high = std::log(shape / (prior_.rate + tally_.positives));
+  double low = std::log(shape / intensity_.rate);
+  double high = std::log(shape / (prior_.rate + positive_exposure_));
   double x = high;
   double curvature = shape;
   for (int step = 0; step < kSteps; ++step) {

@@ -28,14 +28,23 @@ class BlockProposal {
     double slope;
     double curvature;
   };
+  // A value for each sum of levels at which the block has zeros.
+  using BySum = Eigen::Array<double, Eigen::Dynamic, 1, 0, 2 * EffectLevels::kMost>;
+
   Profile profile(double intensity) const;
-  BetaLaw activity_given(double intensity) const;
+  // The chance that a Poisson cell is not a zero.
+  BySum seen_at(double intensity) const;
+  BetaLaw activity_given(const BySum& seen) const;
+  BetaLaw activity_given(double intensity) const { return activity_given(seen_at(intensity)); }
   void match_intensity();
 
   const State& state_;
   const Totals& totals_;
   int block_;
   Tally tally_;
+  BySum zeros_;
+  BySum scale_;
+  double positive_exposure_ = 0;  // The sum of the scales of the positive cells.
   bool own_activity_;
   double shared_activity_ = 1;  // The mean over the block's cells.
   GammaLaw prior_;

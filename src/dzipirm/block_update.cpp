@@ -30,16 +30,17 @@ double draw_active_zeros(double zeros, double intensity, const Chance& activity,
 Block gibbs_step(const Priors& priors, const State& state, const Totals& totals, int number,
                  Block block, std::vector<BetaLaw>& layers, Random& random) {
   GammaLaw intensity{priors.intensity_shape, priors.intensity_rate};
-  for (int layer = 0; layer < state.blocks.n_layers(); ++layer) {
-    const Tally& tally = totals.in_layer(number, layer);
+  const double current = std::exp(block.log_intensity);
+  totals.for_tallies(number, [&](int layer, int sum, const Tally& tally) {
+    const double scale = state.blocks.scale(sum);
     const double active =
-        tally.positives + draw_active_zeros(tally.zeros, std::exp(block.log_intensity),
+        tally.positives + draw_active_zeros(tally.zeros, current * scale,
                                             state.blocks.activity(block, layer), random);
     intensity.shape += tally.count;
-    intensity.rate += active;
+    intensity.rate += active * scale;
     layers[layer].yes += active;
     layers[layer].no += tally.cells() - active;
-  }
+  });
   if (priors.zero_rate == ZeroRate::kBlock) {
     block.activity = std::exchange(layers.front(), state.activity_prior).draw(random);
   }
@@ -84,7 +85,7 @@ void update_blocks(const Network& network, const Priors& priors, const Totals& t
   Chance sum{0, 0};
   int n_informed = 0;
   for (int number = 0; number < totals.n_blocks(); ++number) {
-    if (totals.pooled(number).cells() == 0) continue;
+    if (totals.cells(number) == 0) continue;
     Block block = state.blocks[totals.index(number)];
     if (by_block) block = leap(BlockProposal(priors, state, totals, number), block, random);
     drawn[number] = gibbs_step(priors, state, totals, number, block, layers, random);
@@ -101,10 +102,11 @@ void update_blocks(const Network& network, const Priors& priors, const Totals& t
     std::vector<Chance> shared;
     shared.reserve(layers.size());
     for (const BetaLaw& law : layers) shared.push_back(law.draw(random));
-    state.blocks = Blocks(state.clusters(), network.undirected(), std::move(shared));
+    state.blocks =
+        Blocks(state.clusters(), network.undirected(), std::move(shared), network.levels);
   }
   for (int number = 0; number < totals.n_blocks(); ++number) {
-    const bool informed = totals.pooled(number).cells() > 0;
+    const bool informed = totals.cells(number) > 0;
     state.blocks.set(totals.index(number),
                      informed ? drawn[number] : draw_prior_block(priors, state, random));
   }

@@ -7,8 +7,10 @@
 
 namespace latentblocks::dzipirm {
 
-Blocks::Blocks(Clusters clusters, bool symmetric, std::vector<Chance> shared)
-    : symmetric_(symmetric), shared_(std::move(shared)) {
+Blocks::Blocks(Clusters clusters, bool symmetric, std::vector<Chance> shared, EffectLevels levels)
+    : symmetric_(symmetric), shared_(std::move(shared)), levels_(levels) {
+  for (int sum = 0; sum < levels.n_sums(); ++sum)
+    scales_.push_back(std::exp(levels.log_scale(sum)));
   grow(clusters);
 }
 
@@ -21,9 +23,10 @@ void Blocks::grow(Clusters clusters) {
   for (std::vector<Block>& row : blocks_) row.resize(capacity_[kCols]);
   for (const Side side : kSides) {
     if (symmetric_ && side == kCols) break;
-    const auto zeros = Matrix::Zero(capacity_[side] + Pack::kSize, capacity_[other(side)]);
+    const int rows = capacity_[side] + Pack::kSize;
+    const auto zeros = Matrix::Zero(rows, column(capacity_[other(side)], 0));
     LikelihoodTables& tables = tables_[side];
-    tables.per_count.conservativeResizeLike(zeros);
+    tables.per_count.conservativeResizeLike(Matrix::Zero(rows, capacity_[other(side)]));
     tables.per_positive.conservativeResizeLike(zeros);
     tables.per_zero.resize(n_layers());
     for (Matrix& table : tables.per_zero) table.conservativeResizeLike(zeros);
@@ -38,16 +41,20 @@ void Blocks::set(BlockIndex index, const Block& block) {
   LikelihoodTables& cols = tables_[symmetric_ ? kRows : kCols];
   const double intensity = std::exp(block.log_intensity);
   rows.per_count(k, l) = cols.per_count(l, k) = block.log_intensity;
-  rows.per_positive(k, l) = cols.per_positive(l, k) = block.activity.log_yes - intensity;
-  for (int layer = 0; layer < n_layers(); ++layer) {
-    rows.per_zero[layer](k, l) = cols.per_zero[layer](l, k) =
-        log_zero(intensity, activity(block, layer));
+  for (int sum = 0; sum < levels_.n_sums(); ++sum) {
+    const double mean = intensity * scales_[sum];
+    rows.per_positive(k, column(l, sum)) = cols.per_positive(l, column(k, sum)) =
+        block.activity.log_yes - mean;
+    for (int layer = 0; layer < n_layers(); ++layer) {
+      rows.per_zero[layer](k, column(l, sum)) = cols.per_zero[layer](l, column(k, sum)) =
+          log_zero(mean, activity(block, layer));
+    }
   }
 }
 
 Blocks Blocks::subset(const BySide<std::vector<int>>& kept) const {
   const Clusters n{static_cast<int>(kept[kRows].size()), static_cast<int>(kept[kCols].size())};
-  Blocks result(n, symmetric_, shared_);
+  Blocks result(n, symmetric_, shared_, levels_);
   for (int k = 0; k < n[kRows]; ++k) {
     for (int l = symmetric_ ? k : 0; l < n[kCols]; ++l) {
       result.set({k, l}, (*this)[{kept[kRows][k], kept[kCols][l]}]);

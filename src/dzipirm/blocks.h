@@ -7,6 +7,7 @@
 #include "core/linear_algebra.h"
 #include "core/side.h"
 #include "dzipirm/densities.h"
+#include "dzipirm/effect_levels.h"
 
 namespace latentblocks::dzipirm {
 
@@ -24,8 +25,9 @@ inline double log_zero(double intensity, const Chance& activity) {
 }
 
 // One side's view: a row for each of its own clusters and a column for each of the other side's. A
-// positive count x adds x per_count + per_positive, up to terms that no cluster changes. Spare
-// rows let a whole Pack be read from any cluster on.
+// positive count x adds x per_count + per_positive, up to terms that no cluster changes. The last
+// two tables have a column for each sum of levels too; see Blocks::column(). Spare rows let a whole
+// Pack be read from any cluster on.
 struct LikelihoodTables {
   Matrix per_count;
   Matrix per_positive;
@@ -39,8 +41,12 @@ class Blocks {
   Blocks() = default;
   // `shared` has the activity of each layer, or is empty if each block has its own. A symmetric
   // set of blocks has only the tables of kRows.
-  Blocks(Clusters clusters, bool symmetric, std::vector<Chance> shared);
+  Blocks(Clusters clusters, bool symmetric, std::vector<Chance> shared, EffectLevels levels);
 
+  const EffectLevels& levels() const { return levels_; }
+  // The product of two effects whose levels have this sum.
+  double scale(int sum) const { return scales_[sum]; }
+  int column(int cluster, int sum) const { return cluster * levels_.n_sums() + sum; }
   const std::vector<Chance>& shared_activity() const { return shared_; }
   int n_layers() const { return shared_.empty() ? 1 : static_cast<int>(shared_.size()); }
   int layer_of(int period) const { return shared_.size() > 1 ? period : 0; }
@@ -61,6 +67,8 @@ class Blocks {
   bool symmetric_ = false;
   Clusters capacity_{0, 0};
   std::vector<Chance> shared_;
+  EffectLevels levels_;
+  std::vector<double> scales_;
   std::vector<std::vector<Block>> blocks_;
   BySide<LikelihoodTables> tables_;
 };

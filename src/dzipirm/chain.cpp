@@ -5,6 +5,7 @@
 
 #include "dzipirm/beam.h"
 #include "dzipirm/block_update.h"
+#include "dzipirm/effect_update.h"
 #include "dzipirm/membership_update.h"
 #include "dzipirm/split_merge.h"
 #include "laws/poisson.h"
@@ -33,6 +34,7 @@ double log_likelihood(const Totals& totals, const Blocks& blocks) {
 void record_hyperparameters(const State& state, Chain& chain) {
   chain.activity_yes.push_back(state.activity_prior.yes);
   chain.activity_no.push_back(state.activity_prior.no);
+  chain.effect_shape.push_back(state.effect_shape);
   chain.modes.resize(state.modes.size());
   for (std::size_t m = 0; m < state.modes.size(); ++m) {
     chain.modes[m].clusters.push_back(state.modes[m].n_clusters());
@@ -67,6 +69,7 @@ Chain run_chain(const Network& network, const Priors& priors, const Schedule& sc
       }
       update_membership_prior(state.modes[m], priors, random);
     }
+    update_effects(network, priors, state, random, context);
     const Totals totals(network, state);
     update_blocks(network, priors, totals, state, random);
 

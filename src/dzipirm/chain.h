@@ -14,7 +14,7 @@ struct Schedule {
   int warmup = 0;       // Of the iterations.
   int kept = 1;         // Whole states, spread evenly after the warm-up and ending with the last.
   int split_merge = 0;  // Proposals for each mode in an iteration.
-  bool move_paths = true;  // Turned off only to test split-merge moves on their own.
+  bool move_paths = true;  // Without this and split_merge, the labels are held.
 };
 
 struct ModeTrace {
@@ -30,6 +30,7 @@ struct Chain {
   std::vector<double> jumps;  // Splits and merges taken.
   std::vector<double> activity_yes;
   std::vector<double> activity_no;
+  std::vector<double> effect_shape;
   std::vector<ModeTrace> modes;
   std::vector<Draw> draws;
 };

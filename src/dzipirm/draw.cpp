@@ -25,11 +25,26 @@ std::vector<Chance> prior_shared_activity(const Network& network, const Priors& 
   return std::vector<Chance>(layers, Chance::of(prior.yes / (prior.yes + prior.no)));
 }
 
+std::vector<Labels> expected_levels(const Network& network, Side mode) {
+  std::vector<Labels> levels;
+  for (const Side side : kSides) {
+    if (!network.reads(mode, side)) continue;
+    levels.push_back(network.expected_levels[side]);
+    levels.back().resize(static_cast<std::size_t>(network.n_nodes(side)) * network.n_periods());
+  }
+  return levels;
+}
+
 Draw to_draw(const State& state) {
   Draw draw;
   for (const Memberships& members : state.modes) {
-    draw.modes.push_back({members.labels(), members.weights, members.concentration,
-                          members.stickiness, members.novelty});
+    draw.modes.push_back({members.labels(),
+                          members.weights,
+                          members.concentration,
+                          members.stickiness,
+                          members.novelty,
+                          {}});
+    if (state.blocks.levels().n > 1) draw.modes.back().levels = members.levels();
   }
   const Clusters n = state.clusters();
   draw.intensity.resize(n[kRows], n[kCols]);
@@ -48,6 +63,7 @@ Draw to_draw(const State& state) {
     }
   }
   draw.activity_prior = state.activity_prior;
+  draw.effect_shape = state.effect_shape;
   return draw;
 }
 
@@ -55,10 +71,15 @@ State to_state(const Draw& draw, const Network& network, const Priors& priors) {
   require(static_cast<int>(draw.modes.size()) == network.n_modes());
   State state;
   state.activity_prior = draw.activity_prior;
+  state.effect_shape = draw.effect_shape;
   for (const ModeDraw& mode : draw.modes) {
     const int nodes = network.n_nodes(kSides[state.modes.size()]);
     require(mode.labels.size() == static_cast<std::size_t>(nodes) * network.n_periods());
-    Memberships& members = state.modes.emplace_back(nodes, mode.labels, mode.weights);
+    const std::vector<Labels> expected = expected_levels(network, kSides[state.modes.size()]);
+    require(mode.levels.empty() || mode.levels.size() == expected.size());
+    Memberships& members =
+        state.modes.emplace_back(nodes, mode.labels, mode.weights,
+                                 mode.levels.empty() ? expected : mode.levels, network.levels.n);
     members.concentration = mode.concentration;
     members.stickiness = mode.stickiness;
     members.novelty = mode.novelty;
@@ -72,7 +93,7 @@ State to_state(const Draw& draw, const Network& network, const Priors& priors) {
   }
   const bool by_block = shared.empty();
   require(!by_block || (draw.activity.rows() == n[kRows] && draw.activity.cols() == n[kCols]));
-  state.blocks = Blocks(n, network.undirected(), std::move(shared));
+  state.blocks = Blocks(n, network.undirected(), std::move(shared), network.levels);
   for (int k = 0; k < n[kRows]; ++k) {
     for (int l = 0; l < n[kCols]; ++l) {
       state.blocks.set({k, l}, {std::log(draw.intensity(k, l)),

@@ -35,12 +35,25 @@ void keep_only(std::vector<T>& values, const std::vector<int>& kept) {
 
 }  // namespace
 
-Memberships::Memberships(int n_nodes, Labels labels, std::vector<double> weights)
-    : weights(std::move(weights)), n_nodes_(n_nodes), labels_(std::move(labels)) {
+Memberships::Memberships(int n_nodes, Labels labels, std::vector<double> weights,
+                         std::vector<Labels> levels, int n_levels)
+    : weights(std::move(weights)),
+      n_nodes_(n_nodes),
+      n_levels_(n_levels),
+      labels_(std::move(labels)),
+      levels_(std::move(levels)) {
+  const auto is_level = [&](int level) { return level >= 0 && level < n_levels; };
+  for (const Labels& set : levels_) {
+    if (set.size() != labels_.size() || !std::all_of(set.begin(), set.end(), is_level)) {
+      throw std::invalid_argument("the effects do not match the labels");
+    }
+  }
   for (const int label : labels_) {
     if (label < 0 || label >= n_clusters()) throw std::invalid_argument("a label has no cluster");
   }
   sizes_.assign(labels_.size() / n_nodes, std::vector<int>(n_clusters()));
+  const std::vector<int> no_groups(static_cast<std::size_t>(n_clusters()) * n_levels);
+  group_sizes_.assign(levels_.size(), std::vector<std::vector<int>>(sizes_.size(), no_groups));
   flows_.assign(sizes_.size(), std::vector<std::vector<Flow>>(n_clusters()));
   for (int node = 0; node < n_nodes; ++node) count_path(node, {0, n_periods()}, 1);
 }
@@ -58,7 +71,10 @@ ClusterSet Memberships::occupied() const {
 }
 
 void Memberships::count_path(int node, Span span, int change) {
-  for (int t = span.first; t < span.end; ++t) sizes_[t][label(t, node)] += change;
+  for (int t = span.first; t < span.end; ++t) {
+    sizes_[t][label(t, node)] += change;
+    for (std::size_t set = 0; set < levels_.size(); ++set) group_size(set, t, node) += change;
+  }
   for (int t = std::max(1, span.first); t < std::min(span.end + 1, n_periods()); ++t) {
     change_flow(flows_[t][label(t, node)], label(t - 1, node), change);
   }
@@ -75,7 +91,16 @@ void Memberships::relabel(int period, int node, int cluster) {
   count_path(node, {period, period + 1}, 1);
 }
 
+void Memberships::set_level(Side side, int period, int node, int level) {
+  --group_size(set_of(side), period, node);
+  levels_[set_of(side)][position(period, node)] = level;
+  ++group_size(set_of(side), period, node);
+}
+
 int Memberships::add_cluster(double weight) {
+  for (auto& set : group_sizes_) {
+    for (auto& sizes : set) sizes.resize(sizes.size() + n_levels_);
+  }
   weights.push_back(weight);
   for (auto& sizes : sizes_) sizes.push_back(0);
   for (auto& flows : flows_) flows.emplace_back();
@@ -92,6 +117,13 @@ std::vector<int> Memberships::drop_empty_clusters() {
   keep_only(weights, kept);
   for (int& label : labels_) label = renumbered[label];
   for (auto& sizes : sizes_) keep_only(sizes, kept);
+  std::vector<int> kept_groups;
+  for (const int k : kept) {
+    for (int level = 0; level < n_levels_; ++level) kept_groups.push_back(k * n_levels_ + level);
+  }
+  for (auto& set : group_sizes_) {
+    for (auto& sizes : set) keep_only(sizes, kept_groups);
+  }
   for (auto& period : flows_) {
     keep_only(period, kept);
     for (auto& flows : period) {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "core/partitions.h"
+#include "core/side.h"
 
 namespace latentblocks::dzipirm {
 
@@ -29,8 +30,10 @@ struct Flow {
 class Memberships {
  public:
   Memberships() = default;
-  // `labels` is nodes x periods. Each must have a weight.
-  Memberships(int n_nodes, Labels labels, std::vector<double> weights);
+  // `labels` is nodes x periods, and each must have a weight. `levels` has those of the effects, in
+  // the same shape and below `n_levels`: one set, or two if the nodes both send and receive.
+  Memberships(int n_nodes, Labels labels, std::vector<double> weights, std::vector<Labels> levels,
+              int n_levels);
 
   int n_nodes() const { return n_nodes_; }
   int n_periods() const { return static_cast<int>(sizes_.size()); }
@@ -39,6 +42,14 @@ class Memberships {
   const int* labels(int period) const { return &labels_[position(period, 0)]; }
   int label(int period, int node) const { return labels_[position(period, node)]; }
   const std::vector<int>& sizes(int period) const { return sizes_[period]; }
+  const std::vector<Labels>& levels() const { return levels_; }
+  const int* levels(Side side, int period) const {
+    return &levels_[set_of(side)][position(period, 0)];
+  }
+  // A "group" is the nodes of one cluster and one level, and is numbered cluster x levels + level.
+  const std::vector<int>& group_sizes(Side side, int period) const {
+    return group_sizes_[set_of(side)][period];
+  }
   // The node-periods in a cluster.
   int total_size(int cluster) const;
   ClusterSet occupied() const;
@@ -50,6 +61,7 @@ class Memberships {
   // `path` is indexed by period.
   void restore(int node, Span span, const int* path);
   void relabel(int period, int node, int cluster);
+  void set_level(Side side, int period, int node, int level);
 
   // Returns the new, empty cluster's number.
   int add_cluster(double weight);
@@ -75,10 +87,18 @@ class Memberships {
   std::size_t position(int period, int node) const {
     return static_cast<std::size_t>(period) * n_nodes_ + node;
   }
+  std::size_t set_of(Side side) const { return side == kRows ? 0 : levels_.size() - 1; }
+  int& group_size(std::size_t set, int period, int node) {
+    const std::size_t at = position(period, node);
+    return group_sizes_[set][period][labels_[at] * n_levels_ + levels_[set][at]];
+  }
   void count_path(int node, Span span, int change);
 
   int n_nodes_ = 0;
+  int n_levels_ = 1;
   Labels labels_;
+  std::vector<Labels> levels_;
+  std::vector<std::vector<std::vector<int>>> group_sizes_;
   std::vector<std::vector<int>> sizes_;
   std::vector<std::vector<std::vector<Flow>>> flows_;
 };

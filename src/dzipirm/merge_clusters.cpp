@@ -73,18 +73,27 @@ class BlockTable {
       return labels[network_.mode_of(side)]
                    [static_cast<std::size_t>(t) * network_.n_nodes(side) + node];
     };
+    // With degree correction, a node weighs as much as its counts.
+    const BySide<PeriodSide>& nodes = network_.periods[t].side;
+    const std::vector<double>& counts = nodes[kRows].positive.count;
+    const double root = std::sqrt(std::accumulate(counts.begin(), counts.end(), 1e-300));
+    const auto effect = [&](Side side, int node) {
+      return network_.levels.n > 1 ? nodes[side].total(node) / root : 1;
+    };
     std::vector<double> sizes(alive_[kCols].size(), 0);
-    for (int j = 0; j < network_.n_nodes(kCols); ++j) ++sizes[label(kCols, j)];
-    const PeriodSide& rows = network_.periods[t].side[kRows];
+    for (int j = 0; j < network_.n_nodes(kCols); ++j) sizes[label(kCols, j)] += effect(kCols, j);
+    const PeriodSide& rows = nodes[kRows];
     for (int i = 0; i < rows.n_nodes; ++i) {
       std::vector<BlockSum>& blocks = sums_[label(kRows, i)];
-      for (std::size_t l = 0; l < sizes.size(); ++l) blocks[l].cells += sizes[l];
-      if (network_.one_mode()) --blocks[label(kRows, i)].cells;
+      const double own = effect(kRows, i);
+      for (std::size_t l = 0; l < sizes.size(); ++l) blocks[l].cells += own * sizes[l];
+      if (network_.one_mode()) blocks[label(kRows, i)].cells -= own * effect(kCols, i);
       for (int c = rows.positive.start[i]; c < rows.positive.start[i + 1]; ++c) {
         blocks[label(kCols, rows.positive.neighbour[c])].count += rows.positive.count[c];
       }
       for (int c = rows.unobserved.start[i]; c < rows.unobserved.start[i + 1]; ++c) {
-        --blocks[label(kCols, rows.unobserved.neighbour[c])].cells;
+        const int j = rows.unobserved.neighbour[c];
+        blocks[label(kCols, j)].cells -= own * effect(kCols, j);
       }
     }
   }

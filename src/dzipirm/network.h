@@ -6,6 +6,7 @@
 
 #include "core/side.h"
 #include "core/sparse_period.h"
+#include "dzipirm/effect_levels.h"
 
 namespace latentblocks::dzipirm {
 
@@ -18,6 +19,9 @@ struct Network {
   std::vector<SparsePeriod> periods;
   // The diagonal, nodes x periods, with NaN where unobserved. Empty if it is not modelled.
   std::vector<double> loops;
+  EffectLevels levels;
+  // The mean of each effect's prior, nodes x periods. Empty if there is one level.
+  BySide<std::vector<int>> expected_levels;
 
   bool one_mode() const { return kind != NetworkKind::kBipartite; }
   bool undirected() const { return kind == NetworkKind::kUndirected; }
@@ -27,6 +31,9 @@ struct Network {
   Side mode_of(Side side) const { return one_mode() ? kRows : side; }
   // Whether the nodes of `mode` find cells of theirs on `side`, each cell on one side only.
   bool reads(Side mode, Side side) const { return kind == NetworkKind::kDirected || side == mode; }
+  int expected_level(Side side, int period, int node) const {
+    return expected_levels[side][static_cast<std::size_t>(period) * n_nodes(side) + node];
+  }
   double loop(int period, int node) const {
     return loops[static_cast<std::size_t>(period) * n_nodes(kRows) + node];
   }

@@ -37,35 +37,39 @@ void NodeLikelihood::forget() {
 }
 
 const std::vector<double>& NodeLikelihood::all_zeros(const State& state, Side side, int period,
-                                                     int first, int n) {
-  const std::vector<int>& sizes = state.on(other(side)).sizes(period);
-  AllZeros& zeros = all_zeros_[side][period];
+                                                     int level, int first, int n) {
+  const std::vector<int>& sizes = state.on(other(side)).group_sizes(other(side), period);
+  const int n_levels = network_.levels.n;
+  AllZeros& zeros = all_zeros_[side][period * n_levels + level];
   if (zeros.sizes.empty()) {
     zeros.sizes.resize(sizes.size());
     zeros.log_likelihood.assign(padded(n), 0);
   }
   const Matrix& per_zero = state.blocks.tables(side).per_zero[state.blocks.layer_of(period)];
-  const auto n_other_clusters = static_cast<int>(sizes.size());
+  const auto n_groups = static_cast<int>(sizes.size());
   Term* end = terms_.data();
-  for (int l = 0; l < n_other_clusters; ++l) {
-    if (sizes[l] == zeros.sizes[l]) continue;
-    *end++ = {static_cast<double>(sizes[l] - zeros.sizes[l]), &per_zero(first, l)};
-    zeros.sizes[l] = sizes[l];
+  for (int g = 0; g < n_groups; ++g) {
+    if (sizes[g] == zeros.sizes[g]) continue;
+    const int column = state.blocks.column(g / n_levels, g % n_levels + level);
+    *end++ = {static_cast<double>(sizes[g] - zeros.sizes[g]), &per_zero(first, column)};
+    zeros.sizes[g] = sizes[g];
   }
   if (end != terms_.data()) add_terms(terms_.data(), end, n, zeros.log_likelihood.data());
   return zeros.log_likelihood;
 }
 
-// Leaves by_block_ cleared.
+// Leaves by_group_ cleared.
 const Term* NodeLikelihood::list_corrections(const State& state, Side side, int period, int node,
                                              int first) {
   const int* labels = state.on(other(side)).labels(period);
+  const int* levels = state.on(other(side)).levels(other(side), period);
+  const int n_levels = network_.levels.n;
   const PeriodSide& nodes = network_.periods[period].side[side];
-  // Each cluster is written, and then kept or not, because a branch here is unpredictable.
+  // Each group is written, and then kept or not, because a branch here is unpredictable.
   int n_met = 0;
   const auto meet = [&](int neighbour) -> Neighbours& {
-    Neighbours& cells = by_block_[labels[neighbour]];
-    met_[n_met] = labels[neighbour];
+    Neighbours& cells = by_group_[labels[neighbour] * n_levels + levels[neighbour]];
+    met_[n_met] = neighbour;
     n_met += static_cast<int>(cells.listed++ == 0);
     return cells;
   };
@@ -81,12 +85,14 @@ const Term* NodeLikelihood::list_corrections(const State& state, Side side, int 
   const LikelihoodTables& tables = state.blocks.tables(side);
   const Matrix& per_zero = tables.per_zero[state.blocks.layer_of(period)];
   Term* end = terms_.data();
+  const int own_level = state.on(side).levels(side, period)[node];
   for (int i = 0; i < n_met; ++i) {
-    const int l = met_[i];
-    const Neighbours cells = std::exchange(by_block_[l], {});
-    *end++ = {-static_cast<double>(cells.listed), &per_zero(first, l)};
+    const int l = labels[met_[i]];
+    const int column = state.blocks.column(l, own_level + levels[met_[i]]);
+    const Neighbours cells = std::exchange(by_group_[l * n_levels + levels[met_[i]]], {});
+    *end++ = {-static_cast<double>(cells.listed), &per_zero(first, column)};
     *end++ = {cells.count, &tables.per_count(first, l)};
-    *end++ = {static_cast<double>(cells.positives), &tables.per_positive(first, l)};
+    *end++ = {static_cast<double>(cells.positives), &tables.per_positive(first, column)};
   }
   return end;
 }
@@ -95,11 +101,12 @@ double* NodeLikelihood::evaluate(const State& state, int period, int node, int f
   result_.clear();
   for (const Side side : kSides) {
     if (!network_.reads(mode_, side)) continue;
-    const std::size_t n_other_clusters = state.on(other(side)).n_clusters();
-    by_block_.resize(n_other_clusters);
-    met_.resize(n_other_clusters + 1);
-    terms_.resize(3 * n_other_clusters);
-    const std::vector<double>& zeros = all_zeros(state, side, period, first, n);
+    const std::size_t n_groups = state.on(other(side)).group_sizes(other(side), period).size();
+    by_group_.resize(n_groups);
+    met_.resize(n_groups + 1);
+    terms_.resize(3 * n_groups);
+    const int level = state.on(side).levels(side, period)[node];
+    const std::vector<double>& zeros = all_zeros(state, side, period, level, first, n);
     if (result_.empty()) {
       result_ = zeros;
     } else {
@@ -110,9 +117,15 @@ double* NodeLikelihood::evaluate(const State& state, int period, int node, int f
   if (network_.loops.empty()) return result_.data();
   const double loop = network_.loop(period, node);
   const LikelihoodTables& tables = state.blocks.tables(kRows);
+  const Matrix& per_zero = tables.per_zero[state.blocks.layer_of(period)];
+  const Memberships& members = state.on(kRows);
+  const int sum = members.levels(kRows, period)[node] + members.levels(kCols, period)[node];
   for (int k = first; k < first + n; ++k) {
-    if (loop == 0) result_[k - first] += tables.per_zero[state.blocks.layer_of(period)](k, k);
-    if (loop > 0) result_[k - first] += loop * tables.per_count(k, k) + tables.per_positive(k, k);
+    const int column = state.blocks.column(k, sum);
+    if (loop == 0) result_[k - first] += per_zero(k, column);
+    if (loop > 0) {
+      result_[k - first] += loop * tables.per_count(k, k) + tables.per_positive(k, column);
+    }
   }
   return result_.data();
 }

@@ -1,7 +1,7 @@
 // The likelihood of one node's cells in one period, for each cluster that it might be in.
 //
-// It is the likelihood of having only zeros, which all nodes share and which is kept up to date as
-// they move, plus a correction for each cluster with which the node has a count or an NA.
+// It is the likelihood of having only zeros, which all nodes of a level share and which is kept up
+// to date as they move, plus a correction for each group with which the node has a count or an NA.
 #pragma once
 
 #include <vector>
@@ -19,7 +19,8 @@ struct Term {
 class NodeLikelihood {
  public:
   NodeLikelihood(const Network& network, Side mode) : network_(network), mode_(mode) {
-    for (const Side side : kSides) all_zeros_[side].resize(network.n_periods());
+    const int size = network.n_periods() * network.levels.n;
+    for (const Side side : kSides) all_zeros_[side].resize(size);
   }
 
   // The log likelihood in the clusters first, ..., first + n - 1, up to a constant. The values last
@@ -29,26 +30,27 @@ class NodeLikelihood {
   void forget();
 
  private:
-  // The node's cells with the members of one cluster.
+  // The node's cells with the members of one group.
   struct Neighbours {
     double count = 0;
     int positives = 0;
     int listed = 0;  // Positive or unobserved.
   };
-  // For one side and period, with the other side's cluster sizes that it was last computed for.
+  // For one side, period and level, with the other side's group sizes that it was computed for.
   struct AllZeros {
     std::vector<int> sizes;
     std::vector<double> log_likelihood;
   };
-  const std::vector<double>& all_zeros(const State& state, Side side, int period, int first, int n);
+  const std::vector<double>& all_zeros(const State& state, Side side, int period, int level,
+                                       int first, int n);
   // Fills terms_, and returns their end.
   const Term* list_corrections(const State& state, Side side, int period, int node, int first);
 
   const Network& network_;
   Side mode_;
-  std::vector<Neighbours> by_block_;
+  std::vector<Neighbours> by_group_;
   BySide<std::vector<AllZeros>> all_zeros_;
-  std::vector<int> met_;
+  std::vector<int> met_;  // One neighbour from each group.
   std::vector<Term> terms_;
   std::vector<double> result_;
 };

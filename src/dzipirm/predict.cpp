@@ -14,21 +14,37 @@ Index within(Index position, Index size) {
   return position;
 }
 
+// The value, which is below `limit`, that one node of cell c has in its period.
+Index value_of(const Labels& values, Index limit, Side side, BySide<int> shape,
+               const CellList& cells, std::size_t c) {
+  const Index at = cells.node[side][c] - 1 + Index{shape[side]} * (cells.period[c] - 1);
+  return within(values[within(at, static_cast<Index>(values.size()))], limit);
+}
+
 // The position of a cell's block in the draw's intensity.
 Index block_of(const Draw& draw, BySide<int> shape, const CellList& cells, std::size_t c) {
-  const auto label = [&](Side side, const Labels& labels, Index n_clusters) {
-    const Index at = cells.node[side][c] - 1 + Index{shape[side]} * (cells.period[c] - 1);
-    return within(labels[within(at, static_cast<Index>(labels.size()))], n_clusters);
-  };
   const Index n_rows = draw.intensity.rows();
-  return label(kRows, draw.modes.front().labels, n_rows) +
-         n_rows * label(kCols, draw.modes.back().labels, draw.intensity.cols());
+  return value_of(draw.modes.front().labels, n_rows, kRows, shape, cells, c) +
+         n_rows * value_of(draw.modes.back().labels, draw.intensity.cols(), kCols, shape, cells, c);
+}
+
+// The product of the effects of a cell's nodes.
+double scale_of(const Draw& draw, const EffectLevels& levels, BySide<int> shape,
+                const CellList& cells, std::size_t c) {
+  if (levels.n == 1) return 1;
+  const std::vector<Labels>& rows = draw.modes.front().levels;
+  const std::vector<Labels>& cols = draw.modes.back().levels;
+  require_intact(!rows.empty() && !cols.empty(), "a draw has no effects");
+  const Index sum = value_of(rows.front(), levels.n, kRows, shape, cells, c) +
+                    value_of(cols.back(), levels.n, kCols, shape, cells, c);
+  return std::exp(levels.log_scale(static_cast<int>(sum)));
 }
 
 }  // namespace
 
 std::vector<CellPrediction> predict_cells(const std::vector<Draw>& draws, ZeroRate zero_rate,
-                                          BySide<int> shape, bool diagonal, const CellList& cells,
+                                          const EffectLevels& levels, BySide<int> shape,
+                                          bool diagonal, const CellList& cells,
                                           const RunContext& context) {
   require_intact(!draws.empty(), "it has no draws");
   const Poisson law;
@@ -43,7 +59,8 @@ std::vector<CellPrediction> predict_cells(const std::vector<Draw>& draws, ZeroRa
       context.check();
       const Index block = block_of(draw, shape, cells, c);
       const bool modelled = diagonal || cells.node[kRows][c] != cells.node[kCols][c];
-      const double rate = modelled ? draw.intensity(block) : 0;
+      const double rate =
+          modelled ? draw.intensity(block) * scale_of(draw, levels, shape, cells, c) : 0;
       const Index layer = zero_rate == ZeroRate::kBlock    ? block
                           : zero_rate == ZeroRate::kPeriod ? cells.period[c] - 1
                                                            : 0;

@@ -13,7 +13,8 @@ namespace latentblocks::dzipirm {
 // the draws. Without `diagonal`, a node's cell with itself is predicted to be zero. Throws
 // DamagedFit if a draw does not cover a cell.
 std::vector<CellPrediction> predict_cells(const std::vector<Draw>& draws, ZeroRate zero_rate,
-                                          BySide<int> shape, bool diagonal, const CellList& cells,
+                                          const EffectLevels& levels, BySide<int> shape,
+                                          bool diagonal, const CellList& cells,
                                           const RunContext& context);
 
 }  // namespace latentblocks::dzipirm

@@ -27,6 +27,7 @@ struct Priors {
   Hyperprior stickiness;       // Of kappa.
   Hyperprior novelty;          // Of gamma.
   Hyperprior activity_size;    // Of c + d - 2. If it is learnt, so is c's uniform share of it.
+  Hyperprior effect_shape;
 };
 
 }  // namespace latentblocks::dzipirm

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <stdexcept>
 #include <utility>
 #include <vector>
 
@@ -9,6 +10,7 @@
 #include "core/spectral.h"
 #include "dzipirm/block_proposal.h"
 #include "dzipirm/draw.h"
+#include "dzipirm/effect_update.h"
 
 namespace latentblocks::dzipirm {
 namespace {
@@ -44,21 +46,28 @@ RowMatrix node_points(const Network& network, const Embedding& embedding, Side m
   return both;
 }
 
-Memberships constant_paths(const Labels& labels, int clusters, int periods) {
-  const auto nodes = static_cast<int>(labels.size());
-  std::vector<double> weights(clusters);
-  for (const int label : labels) weights[label] += 1.0 / (nodes + 1);
-  Labels paths;
-  for (int t = 0; t < periods; ++t) paths.insert(paths.end(), labels.begin(), labels.end());
-  Memberships members(nodes, std::move(paths), std::move(weights));
-  members.drop_empty_clusters();
-  return members;
+Memberships from_labels(const Network& network, Side mode, Labels labels) {
+  const int nodes = network.n_nodes(mode);
+  if (labels.size() != static_cast<std::size_t>(nodes) * network.n_periods()) {
+    throw std::invalid_argument("the labels do not match the network");
+  }
+  std::vector<double> weights(close_gaps(labels));
+  for (const int label : labels) weights[label] += 1.0 / (nodes + 1) / network.n_periods();
+  return {nodes, std::move(labels), std::move(weights), expected_levels(network, mode),
+          network.levels.n};
+}
+
+void fit_blocks(const Network& network, const Priors& priors, State& state) {
+  const Totals totals(network, state);
+  for (int block = 0; block < totals.n_blocks(); ++block) {
+    state.blocks.set(totals.index(block), BlockProposal(priors, state, totals, block).mode());
+  }
 }
 
 }  // namespace
 
-State starting_state(const Network& network, const Priors& priors, const StartingValues& values,
-                     Random& random, const RunContext& context) {
+std::vector<Labels> spectral_labels(const Network& network, Random& random,
+                                    const RunContext& context) {
   const BySide<int> shape{network.n_nodes(kRows), network.n_nodes(kCols)};
   const Clusters clusters{draw_cluster_count(shape[kRows], random),
                           draw_cluster_count(shape[kCols], random)};
@@ -66,23 +75,38 @@ State starting_state(const Network& network, const Priors& priors, const Startin
   normalise_degrees(entries, shape);
   const Embedding embedding = spectral_embedding(entries, shape, clusters[kRows], random, context);
 
-  State state;
-  state.activity_prior = values.activity_prior;
+  std::vector<Labels> paths(network.n_modes());
   for (int m = 0; m < network.n_modes(); ++m) {
     RowMatrix points = node_points(network, embedding, kSides[m]);
     if (random.uniform() < 0.5) points = unit_directions(points, static_cast<int>(points.cols()));
     const Labels labels = kmeans_labels(points, clusters[m], random, context);
+    for (int t = 0; t < network.n_periods(); ++t) {
+      paths[m].insert(paths[m].end(), labels.begin(), labels.end());
+    }
+  }
+  return paths;
+}
+
+State starting_state(const Network& network, const Priors& priors, const StartingValues& values,
+                     std::vector<Labels> labels, Random& random, const RunContext& context) {
+  State state;
+  state.activity_prior = values.activity_prior;
+  state.effect_shape = values.effect_shape;
+  for (int m = 0; m < network.n_modes(); ++m) {
     Memberships& members =
-        state.modes.emplace_back(constant_paths(labels, clusters[m], network.n_periods()));
+        state.modes.emplace_back(from_labels(network, kSides[m], std::move(labels.at(m))));
     members.concentration = values.concentration;
     members.stickiness = values.stickiness;
     members.novelty = values.novelty;
   }
-  state.blocks = Blocks(state.clusters(), network.undirected(),
-                        prior_shared_activity(network, priors, values.activity_prior));
-  const Totals totals(network, state);
-  for (int block = 0; block < totals.n_blocks(); ++block) {
-    state.blocks.set(totals.index(block), BlockProposal(priors, state, totals, block).mode());
+  state.blocks =
+      Blocks(state.clusters(), network.undirected(),
+             prior_shared_activity(network, priors, values.activity_prior), network.levels);
+  fit_blocks(network, priors, state);
+  // Otherwise the first paths would sort the nodes by how far they are from their expected levels.
+  for (int round = 0; round < 2 && network.levels.n > 1; ++round) {
+    update_effects(network, priors, state, random, context);
+    fit_blocks(network, priors, state);
   }
   return state;
 }

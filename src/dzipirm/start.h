@@ -14,11 +14,16 @@ struct StartingValues {
   double stickiness = 1;
   double novelty = 1;
   BetaLaw activity_prior;
+  double effect_shape = 1;
 };
 
-// Clusters a spectral embedding of the periods added up. The number of clusters, the rank and the
-// scaling are drawn at random.
+// For each mode, nodes x periods: the clusters of a spectral embedding of the periods added up. The
+// number of clusters, the rank and the scaling are drawn at random.
+std::vector<Labels> spectral_labels(const Network& network, Random& random,
+                                    const RunContext& context);
+
+// The state with these `labels` for each mode, and with blocks and effects that suit them.
 State starting_state(const Network& network, const Priors& priors, const StartingValues& values,
-                     Random& random, const RunContext& context);
+                     std::vector<Labels> labels, Random& random, const RunContext& context);
 
 }  // namespace latentblocks::dzipirm

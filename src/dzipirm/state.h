@@ -13,6 +13,7 @@ struct State {
   std::vector<Memberships> modes;
   Blocks blocks;
   BetaLaw activity_prior;  // c and d
+  double effect_shape = 1;
 
   // The memberships of the nodes on one side of the matrix.
   const Memberships& on(Side side) const { return side == kRows ? modes.front() : modes.back(); }
@@ -27,9 +28,10 @@ struct State {
 
   void drop_empty_clusters() {
     BySide<std::vector<int>> kept;
+    const Clusters before = clusters();
     kept[kRows] = modes.front().drop_empty_clusters();
     kept[kCols] = modes.size() == 1 ? kept[kRows] : modes.back().drop_empty_clusters();
-    blocks = blocks.subset(kept);
+    if (clusters() != before) blocks = blocks.subset(kept);
   }
 };
 

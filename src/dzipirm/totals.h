@@ -17,7 +17,8 @@ struct Tally {
   double cells() const { return positives + zeros; }
 };
 
-// The tallies of some blocks, layer by layer. An undirected network lists one of each mirror pair.
+// The tallies of some blocks, by layer and by sum of levels. An undirected network lists one of
+// each mirror pair.
 class Totals {
  public:
   // The blocks between `clusters` of one mode and all occupied clusters.
@@ -28,15 +29,24 @@ class Totals {
 
   int n_blocks() const { return static_cast<int>(blocks_.size()); }
   BlockIndex index(int block) const { return blocks_[block]; }
-  const Tally& in_layer(int block, int layer) const { return tallies_[position(block, layer)]; }
-  Tally pooled(int block) const;
+  // Calls visit(layer, sum, tally) for each of a block's tallies that has a cell.
+  template <class Visit>
+  void for_tallies(int block, const Visit& visit) const {
+    for (int layer = 0; layer < n_layers_; ++layer) {
+      for (int sum = 0; sum < n_sums_; ++sum) {
+        const Tally& tally = tallies_[position(block, layer, sum)];
+        if (tally.cells() > 0) visit(layer, sum, tally);
+      }
+    }
+  }
+  double cells(int block) const;
 
   // Without the factorials of the counts.
   double log_likelihood(int block, const Block& parameters, const Blocks& blocks) const;
 
  private:
-  std::size_t position(int block, int layer) const {
-    return static_cast<std::size_t>(block) * n_layers_ + layer;
+  std::size_t position(int block, int layer, int sum) const {
+    return (static_cast<std::size_t>(block) * n_layers_ + layer) * n_sums_ + sum;
   }
   void list_blocks(const Network& network, const State& state, Side mode,
                    const ClusterSet& clusters);
@@ -45,6 +55,7 @@ class Totals {
   void add_loops(const Network& network, const State& state, const ClusterSet& clusters);
 
   int n_layers_;
+  int n_sums_;
   std::vector<BlockIndex> blocks_;
   Eigen::MatrixXi number_;  // Each listed block's place in blocks_.
   std::vector<Tally> tallies_;

@@ -2,22 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "core/kernels.h"
 #include "core/spectral.h"
 
 namespace latentblocks::pooled {
 namespace {
-
-// The positions of the `n` largest positive values, largest first.
-std::vector<int> largest(const Vector& values, int n) {
-  std::vector<int> order(values.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return values[a] > values[b]; });
-  order.resize(std::min<Index>(n, (values.array() > 0).count()));
-  return order;
-}
 
 // k-means finds its centres on a sample, drawn in proportion to `weight`.
 Memberships cluster_points(const RowMatrix& points, const Vector& weight, int clusters,

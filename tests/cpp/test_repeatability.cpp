@@ -288,7 +288,7 @@ TEST_CASE("a stream gives the same steps and signals on any number of threads") 
 }
 
 dzipirm::Network rough_network(dzipirm::NetworkKind kind) {
-  dzipirm::Network network{kind, {}, {}};
+  dzipirm::Network network{kind, {}, {}, {}, {}};
   std::vector<Matrix> periods = rough_counts({30, network.one_mode() ? 30 : 20}, 3);
   for (Matrix& counts : periods) {
     for (int i = 0; network.one_mode() && i < counts.rows(); ++i) {
@@ -303,10 +303,12 @@ dzipirm::Network rough_network(dzipirm::NetworkKind kind) {
 // The traces and the kept labels of several chains, and the consensus of each.
 Job chains(dzipirm::NetworkKind kind, dzipirm::ZeroRate zero_rate, int n_chains) {
   return [=, network = rough_network(kind)](const RunContext& context) {
-    const dzipirm::Priors priors{zero_rate, 1, 0.3, {true, 5}, {true, 50}, {true, 1}, {true, 20}};
+    const dzipirm::Priors priors{zero_rate,  1,         0.3,        {true, 5},
+                                 {true, 50}, {true, 1}, {true, 20}, {}};
     return run_tasks(n_chains, context, [&](Record& record, Random& random, const auto& share) {
+      const std::vector<Labels> first = spectral_labels(network, random, share);
       const dzipirm::State start =
-          starting_state(network, priors, {1, 10, 1, {2, 2}}, random, share);
+          starting_state(network, priors, {1, 10, 1, {2, 2}}, first, random, share);
       const dzipirm::Chain chain = run_chain(network, priors, {10, 2, 8, 2}, start, random, share);
       record.add(chain.log_likelihood);
       record.add(chain.activity_yes);

@@ -17,7 +17,7 @@ modelled_cells <- function(shape, kind, loops) {
 }
 
 # The sampler's input, from `counts` at `cells`.
-tiny_network <- function(cells, counts, shape, kind, loops) {
+tiny_network <- function(cells, counts, shape, kind, loops, effects = NULL) {
   x <- array(0, shape)
   x[cells] <- counts
   if (kind == "undirected") x[cells[, c(2, 1, 3)]] <- counts
@@ -28,7 +28,42 @@ tiny_network <- function(cells, counts, shape, kind, loops) {
     row_names = as.character(seq_len(shape[1])), col_names = as.character(seq_len(shape[2])),
     periods = as.character(seq_len(shape[3]))
   )
-  sampler_network(structure(counts, class = "latentblocks_counts"), kind, loops)
+  network <- sampler_network(structure(counts, class = "latentblocks_counts"), kind, loops)
+  c(network, list(effects = effects))
+}
+
+# A prior of the effects with `n` levels, or NULL. Nodes differ in the level that is expected.
+tiny_effects <- function(n, shape, kind) {
+  if (!is.null(n)) {
+    rows <- rep_len(c(1L, n, 2L), shape[1] * shape[3])
+    cols <- if (kind == "undirected") rows else rep_len(c(n, 1L), shape[2] * shape[3])
+    list(n = n, lowest = -0.6, step = 0.7, expected = list(rows = rows, cols = cols))
+  }
+}
+
+# The sets of levels that a state has: those of the rows, and of the columns if they differ.
+expected_sets <- function(effects, kind) {
+  unname(effects$expected[if (kind == "undirected") 1 else 1:2])
+}
+
+# Levels x expected levels: a gamma density of the log of the effect, kept to the levels.
+level_prior <- function(effects, shape) {
+  value <- exp(effects$lowest + (seq_len(effects$n) - 1) * effects$step)
+  proportions(outer(value, value, function(x, mean) x * stats::dgamma(x, shape, shape / mean)), 2)
+}
+
+# The product of the effects of each of `cells`, from the `sets` of levels.
+cell_scales <- function(sets, effects, cells, shape) {
+  if (is.null(effects)) {
+    return(rep(1, nrow(cells)))
+  }
+  rows <- matrix(sets[[1]], shape[1])[cells[, c(1, 3)]]
+  cols <- matrix(sets[[length(sets)]], shape[2])[cells[, c(2, 3)]]
+  exp(2 * effects$lowest + (rows + cols - 2) * effects$step)
+}
+
+drawn_sets <- function(draw) {
+  unlist(lapply(draw$modes, `[[`, "levels"), recursive = FALSE)
 }
 
 # One chain's draws, all of them unless fewer are `kept`.
@@ -78,12 +113,17 @@ partition_prior <- function(labels, alpha, kappa, gamma) {
   sum(joint * gamma(gamma) / gamma(gamma + seq_along(joint) - 1))
 }
 
-# The probability of one block's counts, up to their factorials, summed over how many of its zeros
-# are Poisson.
-block_evidence <- function(counts, zero_rate, intensity_prior, zero_prior) {
+# The probability of one block's counts, up to their factorials, summed over which of its zeros are
+# Poisson. Each count has the `scale` of its effects.
+block_evidence <- function(counts, scale, zero_rate, intensity_prior, zero_prior) {
+  scale <- scale[!is.na(counts)]
   counts <- counts[!is.na(counts)]
-  zeros <- sum(counts == 0)
-  off <- 0:zeros
+  off <- 0
+  exposure <- sum(scale)
+  for (own in scale[counts == 0]) {
+    off <- c(off, off + 1)
+    exposure <- c(exposure, exposure - own)
+  }
   on <- length(counts) - off
   w <- zero_prior[1] / sum(zero_prior)
   chance <- switch(zero_rate,
@@ -94,7 +134,7 @@ block_evidence <- function(counts, zero_rate, intensity_prior, zero_prior) {
   a <- intensity_prior[1]
   b <- intensity_prior[2]
   shape <- a + sum(counts)
-  sum(choose(zeros, off) * chance * b^a / gamma(a) * gamma(shape) / (b + on)^shape)
+  prod(scale^counts) * sum(chance * b^a / gamma(a) * gamma(shape) / (b + exposure)^shape)
 }
 
 # For each partition of a mode: whether each two node-periods are together, and its size.
@@ -106,8 +146,9 @@ partition_features <- function(partitions) {
   )
 }
 
-# The posterior means of partition_features(), for each mode in turn. `fixed` has the priors.
-enumerated_features <- function(cells, counts, shape, kind, zero_rate, fixed) {
+# The posterior means of partition_features(), for each mode in turn, and then of the levels of the
+# `effects`, whose shape is 2. `fixed` has the other priors.
+enumerated_features <- function(cells, counts, shape, kind, zero_rate, fixed, effects = NULL) {
   modes <- seq_len(1 + (kind == "bipartite"))
   partitions <- lapply(modes, function(m) all_partitions(shape[m] * shape[3]))
   priors <- lapply(modes, function(m) {
@@ -116,18 +157,30 @@ enumerated_features <- function(cells, counts, shape, kind, zero_rate, fixed) {
     })
   })
   for (prior in priors) testthat::expect_equal(sum(prior), 1)
+  expected <- expected_sets(effects, kind)
+  levels <- as.matrix(expand.grid(rep(list(seq_len(effects$n %||% 1)), sum(lengths(expected)))))
+  choices <- if (is.null(effects)) list(NULL) else asplit(levels, 1)
   states <- as.matrix(expand.grid(lapply(priors, seq_along)))
-  posterior <- apply(states, 1, function(state) {
-    labels <- lapply(modes, function(m) matrix(partitions[[m]][state[m], ], shape[m]))
-    k <- labels[[1]][cells[, c(1, 3)]]
-    l <- labels[[length(modes)]][cells[, c(2, 3)]]
-    block <- if (kind == "undirected") paste(pmin(k, l), pmax(k, l)) else paste(k, l)
-    evidence <- tapply(
-      counts, block, block_evidence, zero_rate, fixed$intensity_prior, fixed$zero_prior
-    )
-    prod(evidence, mapply(`[`, priors, state))
+  posterior <- vapply(choices, FUN.VALUE = numeric(nrow(states)), function(level) {
+    sets <- if (!is.null(effects)) split(level, rep(seq_along(expected), lengths(expected)))
+    scale <- cell_scales(sets, effects, cells, shape)
+    prior <- if (!is.null(effects)) level_prior(effects, 2)[cbind(level, unlist(expected))]
+    apply(states, 1, function(state) {
+      labels <- lapply(modes, function(m) matrix(partitions[[m]][state[m], ], shape[m]))
+      k <- labels[[1]][cells[, c(1, 3)]]
+      l <- labels[[length(modes)]][cells[, c(2, 3)]]
+      block <- if (kind == "undirected") paste(pmin(k, l), pmax(k, l)) else paste(k, l)
+      evidence <- vapply(split(seq_along(block), block), FUN.VALUE = 0, function(own) {
+        block_evidence(counts[own], scale[own], zero_rate, fixed$intensity_prior, fixed$zero_prior)
+      })
+      prod(evidence, mapply(`[`, priors, state), prior)
+    })
   })
-  unlist(lapply(modes, function(m) {
-    colSums(partition_features(partitions[[m]])[states[, m], ] * posterior) / sum(posterior)
-  }))
+  posterior <- proportions(posterior)
+  c(
+    unlist(lapply(modes, function(m) {
+      colSums(partition_features(partitions[[m]])[states[, m], ] * rowSums(posterior))
+    })),
+    if (!is.null(effects)) colSums(levels * colSums(posterior))
+  )
 }

@@ -15,8 +15,8 @@ test_that("relabelling the draws changes no estimate", {
   })
   for (estimate in c("binder", "coarse")) {
     expect_equal(
-      estimate_part(switched, NULL, fit$model, estimate, 2, fit$control),
-      estimate_part(part, NULL, fit$model, estimate, 2, fit$control),
+      estimate_part(switched, NULL, fit$model, estimate, fit$schedule, fit$control),
+      estimate_part(part, NULL, fit$model, estimate, fit$schedule, fit$control),
       tolerance = 0.01
     )
   }

@@ -9,16 +9,28 @@ enumerated_cases <- list(
   list(kind = "directed", shape = c(2, 2, 3), loops = FALSE, zero_rate = "none"),
   list(kind = "undirected", shape = c(3, 3, 2), loops = FALSE, zero_rate = "block"),
   list(kind = "undirected", shape = c(2, 2, 3), loops = TRUE, zero_rate = "cell"),
-  list(kind = "bipartite", shape = c(2, 2, 2), loops = FALSE, zero_rate = "block")
+  list(kind = "bipartite", shape = c(2, 2, 2), loops = FALSE, zero_rate = "block"),
+  list(kind = "directed", shape = c(2, 2, 2), loops = TRUE, zero_rate = "block", levels = 2L),
+  list(kind = "directed", shape = c(3, 3, 1), loops = FALSE, zero_rate = "none", levels = 2L),
+  list(kind = "undirected", shape = c(4, 4, 1), loops = FALSE, zero_rate = "block", levels = 3L),
+  list(kind = "undirected", shape = c(2, 2, 2), loops = TRUE, zero_rate = "cell", levels = 3L),
+  list(kind = "bipartite", shape = c(3, 3, 1), loops = FALSE, zero_rate = "block", levels = 2L)
 )
 
+case_name <- function(case) {
+  paste(c(case$kind, case$zero_rate, if (!is.null(case$levels)) "with effects"), collapse = " ")
+}
+
 for (case in enumerated_cases) {
-  test_that(paste("draws follow the enumerated posterior:", case$kind, case$zero_rate), {
+  test_that(paste("draws follow the enumerated posterior:", case_name(case)), {
     set.seed(1)
     cells <- modelled_cells(case$shape, case$kind, case$loops)
     counts <- rep_len(c(6, 0, 1, NA, 0, 4, 1, 0, 7, 2, 0), nrow(cells))
-    exact <- enumerated_features(cells, counts, case$shape, case$kind, case$zero_rate, fixed)
-    network <- tiny_network(cells, counts, case$shape, case$kind, case$loops)
+    effects <- tiny_effects(case$levels, case$shape, case$kind)
+    exact <- enumerated_features(
+      cells, counts, case$shape, case$kind, case$zero_rate, fixed, effects
+    )
+    network <- tiny_network(cells, counts, case$shape, case$kind, case$loops, effects)
     priors <- dzipirm_priors(fixed, case$zero_rate, counts, linked = TRUE)
     moves <- list(paths = list(0, TRUE), `split-merge` = list(4, FALSE), both = list(1, TRUE))
     for (name in names(moves)) {
@@ -27,6 +39,7 @@ for (case in enumerated_cases) {
       features <- do.call(cbind, lapply(seq_along(draws[[1]]$modes), function(m) {
         partition_features(do.call(rbind, lapply(draws, function(draw) draw$modes[[m]]$labels)))
       }))
+      features <- cbind(features, do.call(rbind, lapply(lapply(draws, drawn_sets), unlist)))
       batches <- rowsum(1 * features, rep(1:50, each = 100)) / 100
       error <- pmax(apply(batches, 2, stats::sd) / sqrt(50), 0.001)
       expect_lt(max(error), 0.02, label = name)
@@ -35,7 +48,7 @@ for (case in enumerated_cases) {
   })
 }
 
-geweke_means <- c(alpha = 2, kappa = 3, gamma = 1, activity = 6)
+geweke_means <- c(alpha = 2, kappa = 3, gamma = 1, activity = 6, effect_shape = 3)
 
 # The prior's paths, by stick breaking and a Polya urn for each row of each transition matrix.
 draw_prior_mode <- function(n_nodes, n_periods, means) {
@@ -56,7 +69,7 @@ draw_prior_mode <- function(n_nodes, n_periods, means) {
   c(mode, list(labels = match(labels, used), weights = weights[used]))
 }
 
-draw_prior_state <- function(shape, kind, zero_rate) {
+draw_prior_state <- function(shape, kind, zero_rate, effects) {
   modes <- lapply(seq_len(1 + (kind == "bipartite")), function(m) {
     draw_prior_mode(shape[m], shape[3], geweke_means[1:3])
   })
@@ -70,20 +83,27 @@ draw_prior_state <- function(shape, kind, zero_rate) {
   prior <- fixed$zero_prior
   if (zero_rate == "block") prior <- 1 + c(share, 1 - share) * stats::rexp(1, 1 / geweke_means[4])
   w <- stats::rbeta(if (zero_rate == "block") prod(n) else shape[3], prior[1], prior[2])
+  effect_shape <- if (is.null(effects)) 2 else stats::rexp(1, 1 / geweke_means[["effect_shape"]])
+  modes[[1]]$levels <- lapply(expected_sets(effects, kind), function(expected) {
+    chances <- level_prior(effects, effect_shape)
+    vapply(expected, function(mean) sample.int(effects$n, 1, prob = chances[, mean]), 0L)
+  })
   list(
+    effect_shape = effect_shape,
     modes = modes, intensity = blocks(stats::rgamma(prod(n), 1.5, 0.6)), activity_prior = prior,
     activity = stats::qlogis(if (zero_rate == "block") blocks(w) else matrix(w))
   )
 }
 
 # The intensity and the probability of being Poisson of each of `cells`.
-cell_laws <- function(state, cells, shape, zero_rate) {
+cell_laws <- function(state, cells, shape, zero_rate, effects) {
   block <- cbind(
     matrix(state$modes[[1]]$labels, shape[1])[cells[, c(1, 3)]],
     matrix(state$modes[[length(state$modes)]]$labels, shape[2])[cells[, c(2, 3)]]
   )
   logit <- if (zero_rate == "block") state$activity[block] else state$activity[cells[, 3]]
-  list(intensity = state$intensity[block], w = stats::plogis(logit))
+  scale <- cell_scales(drawn_sets(state), effects, cells, shape)
+  list(intensity = state$intensity[block] * scale, w = stats::plogis(logit))
 }
 
 draw_cell_counts <- function(laws) {
@@ -102,44 +122,48 @@ geweke_features <- function(state, laws, counts, shape) {
   c(
     unlist(by_mode), log1p(state$activity_prior), log(laws$intensity[1]), mean(laws$intensity),
     laws$w[1], mean(laws$w^2), mean(counts == 0, na.rm = TRUE),
-    mean(abs(counts - laws$w * laws$intensity), na.rm = TRUE)
+    mean(abs(counts - laws$w * laws$intensity), na.rm = TRUE), log1p(state$effect_shape),
+    unlist(lapply(drawn_sets(state), function(levels) c(levels[1:2], mean(levels^2))))
   )
 }
 
 geweke_cases <- list(
   list(kind = "directed", shape = c(3, 3, 3), loops = TRUE, zero_rate = "block"),
   list(kind = "undirected", shape = c(4, 4, 2), loops = FALSE, zero_rate = "period"),
-  list(kind = "bipartite", shape = c(3, 2, 2), loops = FALSE, zero_rate = "block")
+  list(kind = "bipartite", shape = c(3, 2, 2), loops = FALSE, zero_rate = "block"),
+  list(kind = "directed", shape = c(3, 3, 2), loops = FALSE, zero_rate = "period", levels = 3L),
+  list(kind = "undirected", shape = c(3, 3, 2), loops = TRUE, zero_rate = "block", levels = 4L)
 )
 
 for (case in geweke_cases) {
-  test_that(paste("sampling and redrawing the data in turn keeps the prior:", case$kind), {
+  test_that(paste("sampling and redrawing the data in turn keeps the prior:", case_name(case)), {
     set.seed(2)
     steps <- 2000
     cells <- modelled_cells(case$shape, case$kind, case$loops)
+    effects <- tiny_effects(case$levels, case$shape, case$kind)
     priors <- dzipirm_priors(
       dzipirm_control(
         intensity_prior = fixed$intensity_prior,
         zero_prior = if (case$zero_rate != "block") fixed$zero_prior
       ),
       case$zero_rate, 1,
-      linked = TRUE
+      linked = TRUE, effects = effects
     )
     for (name in names(geweke_means)) priors[[name]]$prior_mean <- geweke_means[[name]]
     observe <- function(state) {
-      laws <- cell_laws(state, cells, case$shape, case$zero_rate)
+      laws <- cell_laws(state, cells, case$shape, case$zero_rate, effects)
       counts <- draw_cell_counts(laws)
       list(counts = counts, features = geweke_features(state, laws, counts, case$shape))
     }
     forward <- t(replicate(steps, {
-      observe(draw_prior_state(case$shape, case$kind, case$zero_rate))$features
+      observe(draw_prior_state(case$shape, case$kind, case$zero_rate, effects))$features
     }))
     for (split_merge in c(0, 2)) {
       chained <- forward
       state <- NULL
       seen <- list(counts = rep(1, nrow(cells)))
       for (step in seq_len(steps)) {
-        network <- tiny_network(cells, seen$counts, case$shape, case$kind, case$loops)
+        network <- tiny_network(cells, seen$counts, case$shape, case$kind, case$loops, effects)
         state <- sample_network(network, priors, 3, split_merge, TRUE, state, kept = 1)[[1]]
         seen <- observe(state)
         chained[step, ] <- seen$features

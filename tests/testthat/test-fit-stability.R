@@ -32,8 +32,8 @@ test_that("arbitrary cuts are weak, as reruns show, and coarsening mends them", 
 
 test_that("stability is NA where it was not measured", {
   fits <- list(
-    fit_planted("zipdlbm", control = zipdlbm_control(searches = 1)), fit_planted("dzipirm"),
-    fit_planted("stream_zipdlbm")
+    fit_planted("zipdlbm", control = zipdlbm_control(searches = 1)),
+    fit_planted("dzipirm", chains = 1), fit_planted("stream_zipdlbm")
   )
   for (fit in lapply(fits, `[[`, "fit")) {
     expect_identical(glance(fit)$stability, NA_real_)

@@ -1,0 +1,132 @@
+// The search for the clusters of a one-mode network. A `network` is R's sampler_network().
+#include "bindings_common.h"
+
+#include <stdexcept>
+#include <string>
+#include <utility>
+
+#include "network/paths.h"
+
+namespace latentblocks::network {
+namespace {
+
+struct NetworkView {
+  CellList cells;
+  std::vector<BySide<int>> shapes;
+  bool undirected;
+
+  explicit NetworkView(const Rcpp::List& network)
+      : cells(cells_from_r(network)),
+        shapes(shapes_from_r(network)),
+        undirected(Rcpp::as<std::string>(network["kind"]) == "undirected") {
+    if (shapes.empty() || shapes[0][kRows] == 0 || shapes[0][kRows] != shapes[0][kCols]) {
+      throw std::invalid_argument("the network is empty or not square");
+    }
+  }
+
+  std::vector<SparsePeriod> periods(const RunContext& context) const {
+    return compress_periods(cells, shapes, EmptyNodes::kSeparate, context);
+  }
+
+  // From nodes x `n_periods`.
+  std::vector<Labels> labels(const Rcpp::IntegerMatrix& matrix, std::size_t n_periods) const {
+    std::vector<Labels> columns = label_columns_from_r(matrix, matrix.nrow() * matrix.ncol());
+    if (matrix.nrow() != shapes[0][kRows] || columns.size() != n_periods ||
+        std::count(matrix.begin(), matrix.end(), NA_INTEGER) > 0) {
+      throw std::invalid_argument("the labels do not match the network");
+    }
+    return columns;
+  }
+};
+
+Counts counts_from_r(bool tempered) { return tempered ? Counts::kTempered : Counts::kPlain; }
+
+Rcpp::List paths_to_r(const Grouping& grouping, const Paths& paths) {
+  using Rcpp::_;
+  Labels all;
+  for (const Labels& labels : paths.labels) all.insert(all.end(), labels.begin(), labels.end());
+  return Rcpp::List::create(_["cluster"] = labels_to_r(all),
+                            _["probability"] = matrix_to_r(paths.probability),
+                            _["tempered"] = grouping.counts == Counts::kTempered,
+                            _["pattern"] = grouping.nested                       ? "nested"
+                                           : grouping.pattern == Pattern::kRoles ? "roles"
+                                                                                 : "communities",
+                            _["merit"] = grouping.merit);
+}
+
+}  // namespace
+}  // namespace latentblocks::network
+
+// Each task is an independent search. `plan` has `fewest`, `most` and `starts`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_network_search(const Rcpp::List& run, const std::vector<int>& tasks,
+                              const Rcpp::List& network, const Rcpp::List& plan) {
+  using namespace latentblocks;
+  using namespace latentblocks::network;
+  const NetworkView view(network);
+  const SearchPlan options{plan["fewest"], plan["most"], plan["starts"]};
+  const Random root(seed_from_r(run));
+  std::vector<Grouping> groupings(tasks.size());
+  std::vector<Paths> paths(tasks.size());
+  run_job(run, [&](const RunContext& context) {
+    const std::vector<SparsePeriod> periods = view.periods(context);
+    context.run_tasks(static_cast<int>(tasks.size()), [&](int i, const RunContext& own) {
+      Random random = root.child(tasks[i]);
+      groupings[i] = search(periods, view.undirected, options, random, own);
+      paths[i] = follow_nodes(periods, view.undirected, groupings[i],
+                              std::vector<Labels>(periods.size(), groupings[i].labels), own);
+    });
+  });
+  Rcpp::List results(tasks.size());
+  for (R_xlen_t i = 0; i < results.size(); ++i) results[i] = paths_to_r(groupings[i], paths[i]);
+  return results;
+}
+
+// Improves `labels`, nodes x periods. `commonest` is a column with each node's commonest label.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_network_refine(const Rcpp::List& run, const Rcpp::List& network,
+                              const Rcpp::IntegerMatrix& labels,
+                              const Rcpp::IntegerMatrix& commonest, bool tempered) {
+  using namespace latentblocks;
+  using namespace latentblocks::network;
+  const NetworkView view(network);
+  std::vector<Labels> start = view.labels(labels, view.shapes.size());
+  const Labels pooled = view.labels(commonest, 1).front();
+  Grouping grouping;
+  Paths paths;
+  run_job(run, [&](const RunContext& context) {
+    const std::vector<SparsePeriod> periods = view.periods(context);
+    grouping = refine(periods, view.undirected, counts_from_r(tempered), pooled, context);
+    if (periods.size() == 1) start = {grouping.labels};
+    paths = follow_nodes(periods, view.undirected, grouping, std::move(start), context);
+  });
+  return paths_to_r(grouping, paths);
+}
+
+// For each of `labellings`, nodes x periods, the `count` and the `exposure` of its blocks.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_network_blocks(const Rcpp::List& run, const Rcpp::List& network,
+                              const Rcpp::List& labellings, bool tempered) {
+  using namespace latentblocks;
+  using namespace latentblocks::network;
+  using Rcpp::_;
+  const NetworkView view(network);
+  std::vector<std::vector<Labels>> given;
+  for (const Rcpp::IntegerMatrix labels : labellings) {
+    given.push_back(view.labels(labels, view.shapes.size()));
+  }
+  std::vector<BlockTable> blocks;
+  run_job(run, [&](const RunContext& context) {
+    const std::vector<Graph> graphs =
+        period_graphs(view.periods(context), view.undirected, counts_from_r(tempered), context);
+    for (const std::vector<Labels>& labels : given) {
+      blocks.push_back(path_blocks(graphs, labels, context));
+    }
+  });
+  Rcpp::List results(blocks.size());
+  for (R_xlen_t k = 0; k < results.size(); ++k) {
+    results[k] = Rcpp::List::create(_["count"] = matrix_to_r(blocks[k].count),
+                                    _["exposure"] = matrix_to_r(blocks[k].exposure));
+  }
+  return results;
+}

@@ -1,0 +1,192 @@
+#include "network/paths.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace latentblocks::network {
+namespace {
+
+int count_clusters(const std::vector<Labels>& paths) {
+  int most = 0;
+  for (const Labels& labels : paths) {
+    most = std::max(most, *std::max_element(labels.begin(), labels.end()));
+  }
+  return most + 1;
+}
+
+// The chain of one node's clusters.
+class Chain {
+ public:
+  Chain(Vector shares, double persistence, int n_periods)
+      : shares_(std::move(shares)),
+        persistence_(persistence),
+        forward_(shares_.size(), n_periods) {}
+
+  // Turns log likelihoods, clusters x periods, into posteriors, and returns the expected number of
+  // fresh draws after the first period.
+  double smooth(Matrix& values) {
+    const Index last = values.cols() - 1;
+    for (Index t = 0; t <= last; ++t) {
+      values.col(t) = (values.col(t).array() - values.col(t).maxCoeff()).exp();
+      forward_.col(t) = values.col(t).cwiseProduct(predicted(t));
+      forward_.col(t) /= forward_.col(t).sum();
+    }
+    double draws = 0;
+    values.col(last) = forward_.col(last);
+    for (Index t = last; t > 0; --t) {
+      const Vector ratio = values.col(t).cwiseQuotient(predicted(t));
+      const double fresh = (1 - persistence_) * ratio.dot(shares_);
+      values.col(t - 1) = forward_.col(t - 1).array() * (persistence_ * ratio.array() + fresh);
+      draws += fresh;
+    }
+    return draws;
+  }
+
+ private:
+  Vector predicted(Index t) const {
+    if (t == 0) return shares_;
+    return persistence_ * forward_.col(t - 1) + (1 - persistence_) * shares_;
+  }
+
+  Vector shares_;
+  double persistence_;
+  Matrix forward_;
+};
+
+class Follower {
+ public:
+  Follower(std::vector<Graph> graphs, Pattern pattern, std::vector<Labels> start)
+      : graphs_(std::move(graphs)),
+        pattern_(pattern),
+        paths_{std::move(start), Matrix(n_nodes(), n_periods()), 0.9} {}
+
+  // Returns how many labels changed.
+  int sweep(const RunContext& context) {
+    const Model model = fit_model(context);
+    Chain chain(model.shares, paths_.persistence, n_periods());
+    TieSums ties(n_clusters_);
+    Matrix posterior(n_clusters_, n_periods());
+    double draws = 1;
+    double steps = 2;
+    int changed = 0;
+    for (int node = 0; node < n_nodes(); ++node) {
+      context.check();
+      posterior.setZero();
+      bool seen = false;
+      for (int t = 0; t < n_periods(); ++t) {
+        if (graphs_[t].is_isolated(node)) continue;
+        ties.gather(graphs_[t], node, paths_.labels[t].data());
+        model.scores[t].add(node, ties, posterior.col(t));
+        seen = true;
+      }
+      posterior /= model.misfit;
+      const double own_draws = chain.smooth(posterior);
+      draws += seen ? own_draws : 0;
+      steps += seen ? n_periods() - 1 : 0;
+      changed += relabel(node, posterior);
+    }
+    paths_.persistence = 1 - draws / steps;
+    return changed;
+  }
+
+  const Paths& paths() const { return paths_; }
+
+ private:
+  struct Model {
+    std::vector<NodeScores> scores;  // For each period.
+    Vector shares;
+    double misfit = 0;
+  };
+
+  int n_nodes() const { return graphs_.front().n_nodes(); }
+  int n_periods() const { return static_cast<int>(graphs_.size()); }
+
+  Model fit_model(const RunContext& context) {
+    n_clusters_ = count_clusters(paths_.labels);
+    const BlockTable blocks = path_blocks(graphs_, paths_.labels, context);
+    const Matrix rates = pattern_rates(blocks, pattern_);
+    Model model;
+    members_ = Vector::Zero(blocks.count.rows());
+    for (int t = 0; t < n_periods(); ++t) {
+      context.check();
+      const Partition period(graphs_[t], pattern_, paths_.labels[t], n_clusters_);
+      members_ += period.sizes();
+      model.misfit += graphs_[t].total * period.misfit();
+      model.scores.emplace_back(period, rates);
+    }
+    model.misfit = std::max(1.0, model.misfit / (blocks.count.sum() + 1e-300));
+    model.shares = (members_.array() + 0.5) / (members_.sum() + 0.5 * n_clusters_);
+    return model;
+  }
+
+  // Whether a node is all that is left of a cluster, in the periods in which it has a tie.
+  bool is_last_member(int node) const {
+    const int cluster = paths_.labels.front()[node];
+    double own = 0;
+    for (int t = 0; t < n_periods(); ++t) {
+      if (!graphs_[t].is_isolated(node) && paths_.labels[t][node] == cluster) ++own;
+    }
+    return own > 0 && own >= members_[cluster];
+  }
+
+  int relabel(int node, const Matrix& posterior) {
+    const bool stays = n_periods() == 1 || is_last_member(node);
+    int changed = 0;
+    for (int t = 0; t < n_periods(); ++t) {
+      int& label = paths_.labels[t][node];
+      const int before = label;
+      if (!stays || label < 0) posterior.col(t).maxCoeff(&label);
+      paths_.probability(node, t) = std::min(1.0, posterior(label, t));
+      if (label == before || graphs_[t].is_isolated(node)) continue;
+      --members_[before];
+      ++members_[label];
+      ++changed;
+    }
+    return changed;
+  }
+
+  std::vector<Graph> graphs_;
+  Pattern pattern_;
+  Paths paths_;
+  int n_clusters_ = 1;
+  Vector members_;  // Each cluster's node-periods that have a tie.
+};
+
+}  // namespace
+
+BlockTable path_blocks(const std::vector<Graph>& graphs, const std::vector<Labels>& labels,
+                       const RunContext& context) {
+  const int n = count_clusters(labels);
+  BlockTable blocks{Matrix::Zero(n, n), Matrix::Zero(n, n)};
+  for (std::size_t t = 0; t < graphs.size(); ++t) {
+    context.check();
+    const BlockTable own = Partition(graphs[t], Pattern::kRoles, labels[t], n).blocks();
+    blocks.count += own.count;
+    blocks.exposure += own.exposure;
+  }
+  return blocks;
+}
+
+Paths follow_nodes(Periods periods, bool undirected, const Grouping& grouping,
+                   std::vector<Labels> start, const RunContext& context) {
+  constexpr int kMostSweeps = 12;
+  std::vector<Graph> graphs = period_graphs(periods, undirected, grouping.counts, context);
+  for (int t = 0; t < periods.size(); ++t) {
+    // A cell too slight to tie a node to the pooled graph may still do so in its own period.
+    for (int node = 0; node < graphs[t].n_nodes(); ++node) {
+      if (!graphs[t].is_isolated(node)) start[t][node] = std::max(0, start[t][node]);
+    }
+  }
+  Follower follower(std::move(graphs), grouping.pattern, std::move(start));
+  for (int sweep = 0; sweep < kMostSweeps; ++sweep) {
+    const double before = follower.paths().persistence;
+    const int changed = follower.sweep(context);
+    context.tick();
+    const double drift = std::abs(follower.paths().persistence - before);
+    if (periods.size() == 1 || (changed == 0 && drift < 0.01 * (1 - before))) break;
+  }
+  return follower.paths();
+}
+
+}  // namespace latentblocks::network

@@ -1,0 +1,31 @@
+// Each node's cluster in each period, from labels that were found on the periods added up.
+#pragma once
+
+#include <vector>
+
+#include "network/search.h"
+
+namespace latentblocks::network {
+
+struct Paths {
+  std::vector<Labels> labels;  // For each period.
+  Matrix probability;          // Of each label, nodes x periods.
+  double persistence = 1;      // The probability that a node is not drawn afresh.
+};
+
+// The blocks of labels for each period, added up over the periods.
+BlockTable path_blocks(const std::vector<Graph>& graphs, const std::vector<Labels>& labels,
+                       const RunContext& context);
+
+// A node keeps its cluster with a probability that is learnt, and otherwise draws one afresh. Each
+// takes its likeliest clusters given the others', under rates that all periods share. The evidence
+// of the counts is divided by their misfit, or a day's chance meetings would pass for a move. A
+// period without a count says nothing, so an isolated node is in the largest cluster.
+//
+// `start` has labels for each period, with -1 where there is none, and `grouping` says how to read
+// the counts. With one period the labels stay, and only gain their probabilities. Either way a
+// cluster's last member stays in it.
+Paths follow_nodes(Periods periods, bool undirected, const Grouping& grouping,
+                   std::vector<Labels> start, const RunContext& context);
+
+}  // namespace latentblocks::network

@@ -57,45 +57,25 @@ void change_counts(Graph& graph, const Change& change) {
   graph.add_up();
 }
 
-// The tempered count of a pair.
-class Temper {
- public:
-  explicit Temper(const Graph& pooled) : unit_(std::max(1.0, median_count(pooled))) {}
-  double operator()(double count) const { return std::log2(1 + count / unit_); }
-
- private:
-  double unit_;
-};
-
-void share_out_tempered(const Graph& pooled, std::vector<Graph>& periods) {
-  const Temper temper(pooled);
-  const auto factor = [&](float count) {
-    return count > 0 ? static_cast<float>(temper(count) / count) : 0;
-  };
-  std::vector<Tie> factors(pooled.n_nodes());
-  for (int node = 0; node < pooled.n_nodes(); ++node) {
-    for (const Tie& tie : pooled.ties(node)) {
-      factors[tie.neighbour] = {node, factor(tie.sent), factor(tie.received)};
-    }
-    for (Graph& graph : periods) {
-      for (int c = graph.start[node]; c < graph.start[node + 1]; ++c) {
-        Tie& tie = graph.all_ties[c];
-        if (factors[tie.neighbour].neighbour != node) continue;
-        tie.sent *= factors[tie.neighbour].sent;
-        tie.received *= factors[tie.neighbour].received;
-      }
-    }
-  }
-  for (Graph& graph : periods) graph.add_up();
-}
-
-// Until now an undirected pair has its whole count in both directions.
-void scale_to_poisson(Graph& graph, bool undirected, Counts counts) {
+// Until this is called, an undirected pair has its whole count in both directions.
+void put_on_scale(std::vector<Graph>& graphs, bool undirected, Counts counts) {
   constexpr double kLeastDispersion = 0.01;
+  double squares = 0;
+  double total = 1e-300;
+  for (Graph& graph : graphs) {
+    if (counts == Counts::kTempered) {
+      const double unit = std::max(1.0, median_count(graph));
+      change_counts(graph, [&](double count) { return std::log2(1 + count / unit); });
+    }
+    squares += graph.total * dispersion(graph);
+    total += graph.total;
+  }
   const double most = counts == Counts::kTempered ? HUGE_VAL : 1;
-  const double noise = std::clamp(dispersion(graph), kLeastDispersion, most) * (undirected ? 2 : 1);
-  change_counts(graph, [&](double count) { return count / noise; });
-  graph.undirected = undirected;
+  const double noise = std::clamp(squares / total, kLeastDispersion, most) * (undirected ? 2 : 1);
+  for (Graph& graph : graphs) {
+    change_counts(graph, [&](double count) { return count / noise; });
+    graph.undirected = undirected;
+  }
 }
 
 }  // namespace
@@ -135,10 +115,10 @@ double dispersion(const Graph& graph) {
 }
 
 Graph pool_graph(Periods periods, bool undirected, Counts counts, const RunContext& context) {
-  Graph graph = add_periods(periods, context);
-  if (counts == Counts::kTempered) change_counts(graph, Temper(graph));
-  scale_to_poisson(graph, undirected, counts);
-  return graph;
+  std::vector<Graph> graphs;
+  graphs.push_back(add_periods(periods, context));
+  put_on_scale(graphs, undirected, counts);
+  return std::move(graphs.front());
 }
 
 std::vector<Graph> period_graphs(Periods periods, bool undirected, Counts counts,
@@ -146,8 +126,7 @@ std::vector<Graph> period_graphs(Periods periods, bool undirected, Counts counts
   std::vector<Graph> graphs;
   graphs.reserve(periods.size());
   for (int t = 0; t < periods.size(); ++t) graphs.push_back(add_periods(periods.only(t), context));
-  if (counts == Counts::kTempered) share_out_tempered(add_periods(periods, context), graphs);
-  for (Graph& graph : graphs) scale_to_poisson(graph, undirected, counts);
+  put_on_scale(graphs, undirected, counts);
   return graphs;
 }
 

@@ -36,6 +36,7 @@ struct Graph {
   Ties ties(int node) const {
     return {all_ties.data() + start[node], all_ties.data() + start[node + 1]};
   }
+  double degree(int node) const { return sent[node] + received[node]; }
   bool is_isolated(int node) const { return start[node] == start[node + 1]; }
   // Sets `sent`, `received` and `total` from the ties.
   void add_up();
@@ -93,8 +94,7 @@ enum class Counts { kPlain, kTempered };
 // its mean without blocks.
 Graph pool_graph(Periods periods, bool undirected, Counts counts, const RunContext& context);
 
-// A graph for each period. A pair's tempered count is shared out among the periods as its plain
-// count was, so that together they say what the pooled graph says.
+// A graph for each period, with one dispersion for them all.
 std::vector<Graph> period_graphs(Periods periods, bool undirected, Counts counts,
                                  const RunContext& context);
 

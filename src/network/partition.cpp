@@ -163,7 +163,7 @@ double Partition::misfit() const {
   for (int node = 0; node < graph_->n_nodes(); ++node) {
     const int k = labels_[node];
     if (k < 0) continue;
-    const double total = graph_->sent[node] + graph_->received[node];
+    const double total = graph_->degree(node);
     ties.gather(*graph_, node, labels_.data());
     squares += total * total * concentration[k];
     for (const TieSums::Sum& sum : ties.sums()) {

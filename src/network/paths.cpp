@@ -15,6 +15,20 @@ int count_clusters(const std::vector<Labels>& paths) {
   return most + 1;
 }
 
+// The cluster in which each node has most of its counts, or -1 if it has none.
+Labels home_clusters(const std::vector<Graph>& graphs, const std::vector<Labels>& paths) {
+  Labels home(graphs.front().n_nodes(), -1);
+  Vector counts(count_clusters(paths));
+  for (int node = 0; node < graphs.front().n_nodes(); ++node) {
+    counts.setZero();
+    for (std::size_t t = 0; t < graphs.size(); ++t) {
+      if (!graphs[t].is_isolated(node)) counts[paths[t][node]] += graphs[t].degree(node);
+    }
+    if (counts.sum() > 0) counts.maxCoeff(&home[node]);
+  }
+  return home;
+}
+
 // The chain of one node's clusters.
 class Chain {
  public:
@@ -59,6 +73,7 @@ class Follower {
   Follower(std::vector<Graph> graphs, Pattern pattern, std::vector<Labels> start)
       : graphs_(std::move(graphs)),
         pattern_(pattern),
+        home_(home_clusters(graphs_, start)),
         paths_{std::move(start), Matrix(n_nodes(), n_periods()), 0.9} {}
 
   // Returns how many labels changed.
@@ -73,14 +88,14 @@ class Follower {
     for (int node = 0; node < n_nodes(); ++node) {
       context.check();
       posterior.setZero();
-      bool seen = false;
       for (int t = 0; t < n_periods(); ++t) {
         if (graphs_[t].is_isolated(node)) continue;
         ties.gather(graphs_[t], node, paths_.labels[t].data());
         model.scores[t].add(node, ties, posterior.col(t));
-        seen = true;
       }
       posterior /= model.misfit;
+      const bool seen = home_[node] >= 0;
+      if (seen && n_periods() > 1) favour_home(node, posterior);
       const double own_draws = chain.smooth(posterior);
       draws += seen ? own_draws : 0;
       steps += seen ? n_periods() - 1 : 0;
@@ -120,25 +135,27 @@ class Follower {
     return model;
   }
 
-  // Whether a node is all that is left of a cluster, in the periods in which it has a tie.
-  bool is_last_member(int node) const {
-    const int cluster = paths_.labels.front()[node];
-    double own = 0;
-    for (int t = 0; t < n_periods(); ++t) {
-      if (!graphs_[t].is_isolated(node) && paths_.labels[t][node] == cluster) ++own;
-    }
-    return own > 0 && own >= members_[cluster];
+  // Lowers the log likelihoods of the other clusters until, over all the periods, the node's home
+  // leads each by a margin. Each period gives way in proportion to the node's counts in it.
+  void favour_home(int node, Matrix& values) const {
+    constexpr double kMargin = 3;
+    const Vector sums = values.rowwise().sum();
+    Vector excess = (sums.array() - sums[home_[node]] + kMargin).max(0);
+    excess[home_[node]] = 0;
+    const Vector degree =
+        Vector::NullaryExpr(n_periods(), [&](Index t) { return graphs_[t].degree(node); });
+    values -= excess.lazyProduct(degree.transpose() / degree.sum());
   }
 
   int relabel(int node, const Matrix& posterior) {
-    const bool stays = n_periods() == 1 || is_last_member(node);
     int changed = 0;
     for (int t = 0; t < n_periods(); ++t) {
       int& label = paths_.labels[t][node];
       const int before = label;
-      if (!stays || label < 0) posterior.col(t).maxCoeff(&label);
+      const bool tied = !graphs_[t].is_isolated(node);
+      if (!tied || (n_periods() > 1 && members_[label] > 1)) posterior.col(t).maxCoeff(&label);
       paths_.probability(node, t) = std::min(1.0, posterior(label, t));
-      if (label == before || graphs_[t].is_isolated(node)) continue;
+      if (label == before || !tied) continue;
       --members_[before];
       ++members_[label];
       ++changed;
@@ -148,6 +165,7 @@ class Follower {
 
   std::vector<Graph> graphs_;
   Pattern pattern_;
+  Labels home_;
   Paths paths_;
   int n_clusters_ = 1;
   Vector members_;  // Each cluster's node-periods that have a tie.

@@ -22,9 +22,13 @@ BlockTable path_blocks(const std::vector<Graph>& graphs, const std::vector<Label
 // of the counts is divided by their misfit, or a day's chance meetings would pass for a move. A
 // period without a count says nothing, so an isolated node is in the largest cluster.
 //
+// Only differences between the periods move a node from its "home", where `start` puts most of its
+// counts. Taken one by one, the periods have lost who is around when, and have gained the bursts
+// that tempering their sum removes, so they would slowly undo the search.
+//
 // `start` has labels for each period, with -1 where there is none, and `grouping` says how to read
-// the counts. With one period the labels stay, and only gain their probabilities. Either way a
-// cluster's last member stays in it.
+// the counts. With one period the labels stay, and only gain their probabilities. No cluster loses
+// its last member.
 Paths follow_nodes(Periods periods, bool undirected, const Grouping& grouping,
                    std::vector<Labels> start, const RunContext& context);
 

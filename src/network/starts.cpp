@@ -35,7 +35,7 @@ Labels group_neighbours(const Graph& graph, double resolution, Random& random,
       const double pairs = graph.sent[node] * received[group] + graph.received[node] * sent[group];
       return ties.both_ways(group) - resolution * pairs / graph.total;
     };
-    double most = gain(own) + 1e-6 * (graph.sent[node] + graph.received[node]);
+    double most = gain(own) + 1e-6 * graph.degree(node);
     for (const TieSums::Sum& sum : ties.sums()) {
       if (gain(sum.key) <= most) continue;
       most = gain(sum.key);
@@ -114,7 +114,7 @@ RowMatrix embed_nodes(const Graph& graph, int rank, Random& random, const RunCon
 Labels keep_largest(const Graph& graph, Labels labels, int most) {
   Vector totals = Vector::Zero(close_gaps(labels));
   for (int node = 0; node < graph.n_nodes(); ++node) {
-    if (labels[node] >= 0) totals[labels[node]] += graph.sent[node] + graph.received[node];
+    if (labels[node] >= 0) totals[labels[node]] += graph.degree(node);
   }
   const std::vector<int> kept = largest(totals, most - 1);
   Labels number(totals.size(), most - 1);

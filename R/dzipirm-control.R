@@ -78,7 +78,7 @@ dzipirm_priors <- function(control, zero_rate, counts, linked, effects = NULL) {
     kappa = parameter(control$kappa, 10, 50, learnable = linked),
     gamma = parameter(control$gamma, 1, 1),
     activity = parameter(control$zero_prior, c(1, 1) + by_block, 20, learnable = by_block),
-    effect_shape = parameter(NULL, 2, 10, learnable = !is.null(effects)),
+    effect_prior = parameter(NULL, c(shape = 2, power = 0.9), 50, learnable = !is.null(effects)),
     effects = effects[c("n", "lowest", "step")]
   )
 }

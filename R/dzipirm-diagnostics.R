@@ -24,7 +24,7 @@ chain_trace <- function(run, priors) {
   do.call(cbind, c(
     run["log_likelihood"], unlist(modes, recursive = FALSE),
     if (priors$activity$learnt) run[c("c", "d")],
-    if (priors$effect_shape$learnt) run["effect_shape"]
+    if (priors$effect_prior$learnt) run[c("effect_shape", "effect_power")]
   ))
 }
 

@@ -103,7 +103,7 @@ Priors priors_from_r(const Rcpp::List& priors) {
           hyperprior_from_r(priors["kappa"]),
           hyperprior_from_r(priors["gamma"]),
           hyperprior_from_r(priors["activity"]),
-          hyperprior_from_r(priors["effect_shape"])};
+          hyperprior_from_r(priors["effect_prior"])};
 }
 
 StartingValues starting_values_from_r(const Rcpp::List& priors) {
@@ -114,7 +114,7 @@ StartingValues starting_values_from_r(const Rcpp::List& priors) {
           value("kappa", 0),
           value("gamma", 0),
           {value("activity", 0), value("activity", 1)},
-          value("effect_shape", 0)};
+          {value("effect_prior", 0), value("effect_prior", 1)}};
 }
 
 Schedule schedule_from_r(const Rcpp::List& schedule) {
@@ -133,8 +133,12 @@ Draw draw_from_r(const Rcpp::List& draw) {
   Draw result{{},
               matrix_from_r(draw["intensity"]),
               matrix_from_r(draw["activity"]),
-              {prior.at(0), prior.at(1)}};
-  if (draw.containsElementNamed("effect_shape")) result.effect_shape = draw["effect_shape"];
+              {prior.at(0), prior.at(1)},
+              {}};
+  if (draw.containsElementNamed("effect_prior")) {
+    const auto values = as<std::vector<double>>(draw["effect_prior"]);
+    result.effect_prior = {values.at(0), values.at(1)};
+  }
   const Rcpp::List modes = draw["modes"];
   for (R_xlen_t m = 0; m < modes.size(); ++m) {
     const Rcpp::List mode = modes[m];
@@ -165,9 +169,10 @@ Rcpp::List draw_to_r(const Draw& draw) {
                               _["levels"] = list_of(mode.levels, labels_to_r));
   });
   const std::vector<double> prior{draw.activity_prior.yes, draw.activity_prior.no};
-  return Rcpp::List::create(_["modes"] = modes, _["intensity"] = matrix_to_r(draw.intensity),
-                            _["activity"] = matrix_to_r(draw.activity), _["activity_prior"] = prior,
-                            _["effect_shape"] = draw.effect_shape);
+  return Rcpp::List::create(
+      _["modes"] = modes, _["intensity"] = matrix_to_r(draw.intensity),
+      _["activity"] = matrix_to_r(draw.activity), _["activity_prior"] = prior,
+      _["effect_prior"] = std::vector<double>{draw.effect_prior.shape, draw.effect_prior.power});
 }
 
 Rcpp::List chain_to_r(const Chain& chain) {
@@ -177,7 +182,8 @@ Rcpp::List chain_to_r(const Chain& chain) {
   });
   return Rcpp::List::create(_["log_likelihood"] = chain.log_likelihood, _["jumps"] = chain.jumps,
                             _["c"] = chain.activity_yes, _["d"] = chain.activity_no,
-                            _["effect_shape"] = chain.effect_shape, _["modes"] = modes,
+                            _["effect_shape"] = chain.effect_shape,
+                            _["effect_power"] = chain.effect_power, _["modes"] = modes,
                             _["draws"] = list_of(chain.draws, draw_to_r));
 }
 

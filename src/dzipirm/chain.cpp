@@ -34,7 +34,8 @@ double log_likelihood(const Totals& totals, const Blocks& blocks) {
 void record_hyperparameters(const State& state, Chain& chain) {
   chain.activity_yes.push_back(state.activity_prior.yes);
   chain.activity_no.push_back(state.activity_prior.no);
-  chain.effect_shape.push_back(state.effect_shape);
+  chain.effect_shape.push_back(state.effect_prior.shape);
+  chain.effect_power.push_back(state.effect_prior.power);
   chain.modes.resize(state.modes.size());
   for (std::size_t m = 0; m < state.modes.size(); ++m) {
     chain.modes[m].clusters.push_back(state.modes[m].n_clusters());

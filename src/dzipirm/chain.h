@@ -31,6 +31,7 @@ struct Chain {
   std::vector<double> activity_yes;
   std::vector<double> activity_no;
   std::vector<double> effect_shape;
+  std::vector<double> effect_power;
   std::vector<ModeTrace> modes;
   std::vector<Draw> draws;
 };

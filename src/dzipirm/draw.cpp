@@ -63,7 +63,7 @@ Draw to_draw(const State& state) {
     }
   }
   draw.activity_prior = state.activity_prior;
-  draw.effect_shape = state.effect_shape;
+  draw.effect_prior = state.effect_prior;
   return draw;
 }
 
@@ -71,7 +71,7 @@ State to_state(const Draw& draw, const Network& network, const Priors& priors) {
   require(static_cast<int>(draw.modes.size()) == network.n_modes());
   State state;
   state.activity_prior = draw.activity_prior;
-  state.effect_shape = draw.effect_shape;
+  state.effect_prior = draw.effect_prior;
   for (const ModeDraw& mode : draw.modes) {
     const int nodes = network.n_nodes(kSides[state.modes.size()]);
     require(mode.labels.size() == static_cast<std::size_t>(nodes) * network.n_periods());

@@ -23,7 +23,7 @@ struct Draw {
   // The logit of the activity: for each block, or one column with a row for each layer.
   Matrix activity;
   BetaLaw activity_prior;
-  double effect_shape = 1;
+  EffectPrior effect_prior;
 };
 
 Draw to_draw(const State& state);

@@ -20,4 +20,12 @@ struct EffectLevels {
   double log_scale(int sum) const { return 2 * lowest + sum * step; }
 };
 
+// An effect's prior is a gamma law, kept to the levels. Its mean is the effect that the totals lead
+// one to expect, raised to a `power` between 0 and 1. At a power of 0 and a large `shape`, all
+// nodes are alike.
+struct EffectPrior {
+  double shape = 1;
+  double power = 0.9;
+};
+
 }  // namespace latentblocks::dzipirm

@@ -5,12 +5,18 @@
 namespace latentblocks::dzipirm {
 namespace {
 
-// Levels x expected levels: u - exp(u).
-Matrix prior_kernel(const EffectLevels& levels) {
-  return Matrix::NullaryExpr(levels.n, levels.n, [&](Index level, Index expected) {
-    const double u = static_cast<double>(level - expected) * levels.step;
-    return u - std::expm1(u);
-  });
+// Levels x expected levels: the log probabilities.
+Matrix log_prior(const EffectLevels& levels, const EffectPrior& prior) {
+  const auto log_effect = [&](Index level) {
+    return levels.lowest + static_cast<double>(level) * levels.step;
+  };
+  Eigen::ArrayXXd score =
+      Eigen::ArrayXXd::NullaryExpr(levels.n, levels.n, [&](Index level, Index expected) {
+        const double u = log_effect(level) - prior.power * log_effect(expected);
+        return prior.shape * (u - std::expm1(u));
+      });
+  score.rowwise() -= score.colwise().maxCoeff().eval();
+  return score.rowwise() - score.exp().colwise().sum().log().eval();
 }
 
 // The effects of the nodes on one side, in one period after another.
@@ -23,7 +29,7 @@ class LevelSampler {
         members_(state.modes[network.mode_of(side)]),
         n_(network.levels.n),
         n_other_clusters_(state.on(other(side)).n_clusters()),
-        log_prior_(state.effect_shape * prior_kernel(network.levels)),
+        log_prior_(log_prior(network.levels, state.effect_prior)),
         log_effect_(Vector::LinSpaced(n_, 0, (n_ - 1) * network.levels.step)) {}
 
   void sample(int period, Random& random, const RunContext& context) {
@@ -111,8 +117,7 @@ class LevelSampler {
 void update_effects(const Network& network, const Priors& priors, State& state, Random& random,
                     const RunContext& context) {
   if (network.levels.n == 1) return;
-  const Matrix kernel = prior_kernel(network.levels);
-  Matrix drawn = Matrix::Zero(kernel.rows(), kernel.cols());
+  Matrix drawn = Matrix::Zero(network.levels.n, network.levels.n);
   for (const Side side : kSides) {
     if (network.undirected() && side == kCols) break;
     LevelSampler sampler(network, side, state);
@@ -124,12 +129,17 @@ void update_effects(const Network& network, const Priors& priors, State& state, 
     }
   }
   if (!priors.effect_shape.learnt) return;
-  const auto log_likelihood = [&](double shape) {
-    const Eigen::ArrayXXd score = shape * kernel;
-    return ((score.rowwise() - score.exp().colwise().sum().log()) * drawn.array()).sum();
+  EffectPrior& prior = state.effect_prior;
+  const auto log_likelihood = [&](double shape, double power) {
+    return log_prior(network.levels, {shape, power}).cwiseProduct(drawn).sum();
   };
-  state.effect_shape =
-      slice_positive(state.effect_shape, priors.effect_shape.mean, log_likelihood, random);
+  prior.shape = slice_positive(
+      prior.shape, priors.effect_shape.mean,
+      [&](double shape) { return log_likelihood(shape, prior.power); }, random);
+  const auto power_density = [&](double power) {
+    return power > 0 && power < 1 ? log_likelihood(prior.shape, power) : -HUGE_VAL;
+  };
+  prior.power = slice_step(prior.power, power_density, random);
 }
 
 }  // namespace latentblocks::dzipirm

@@ -27,7 +27,7 @@ struct Priors {
   Hyperprior stickiness;       // Of kappa.
   Hyperprior novelty;          // Of gamma.
   Hyperprior activity_size;    // Of c + d - 2. If it is learnt, so is c's uniform share of it.
-  Hyperprior effect_shape;
+  Hyperprior effect_shape;     // If it is learnt, so is the power, which is uniform.
 };
 
 }  // namespace latentblocks::dzipirm

@@ -91,7 +91,7 @@ State starting_state(const Network& network, const Priors& priors, const Startin
                      std::vector<Labels> labels, Random& random, const RunContext& context) {
   State state;
   state.activity_prior = values.activity_prior;
-  state.effect_shape = values.effect_shape;
+  state.effect_prior = values.effect_prior;
   for (int m = 0; m < network.n_modes(); ++m) {
     Memberships& members =
         state.modes.emplace_back(from_labels(network, kSides[m], std::move(labels.at(m))));

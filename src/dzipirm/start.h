@@ -14,7 +14,7 @@ struct StartingValues {
   double stickiness = 1;
   double novelty = 1;
   BetaLaw activity_prior;
-  double effect_shape = 1;
+  EffectPrior effect_prior;
 };
 
 // For each mode, nodes x periods: the clusters of a spectral embedding of the periods added up. The

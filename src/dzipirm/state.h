@@ -13,7 +13,7 @@ struct State {
   std::vector<Memberships> modes;
   Blocks blocks;
   BetaLaw activity_prior;  // c and d
-  double effect_shape = 1;
+  EffectPrior effect_prior;
 
   // The memberships of the nodes on one side of the matrix.
   const Memberships& on(Side side) const { return side == kRows ? modes.front() : modes.back(); }

@@ -308,7 +308,7 @@ Job chains(dzipirm::NetworkKind kind, dzipirm::ZeroRate zero_rate, int n_chains)
     return run_tasks(n_chains, context, [&](Record& record, Random& random, const auto& share) {
       const std::vector<Labels> first = spectral_labels(network, random, share);
       const dzipirm::State start =
-          starting_state(network, priors, {1, 10, 1, {2, 2}}, first, random, share);
+          starting_state(network, priors, {1, 10, 1, {2, 2}, {}}, first, random, share);
       const dzipirm::Chain chain = run_chain(network, priors, {10, 2, 8, 2}, start, random, share);
       record.add(chain.log_likelihood);
       record.add(chain.activity_yes);

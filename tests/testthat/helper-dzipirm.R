@@ -47,9 +47,9 @@ expected_sets <- function(effects, kind) {
 }
 
 # Levels x expected levels: a gamma density of the log of the effect, kept to the levels.
-level_prior <- function(effects, shape) {
+level_prior <- function(effects, shape, power) {
   value <- exp(effects$lowest + (seq_len(effects$n) - 1) * effects$step)
-  proportions(outer(value, value, function(x, mean) x * stats::dgamma(x, shape, shape / mean)), 2)
+  proportions(outer(value, shape / value^power, function(x, rate) x * dgamma(x, shape, rate)), 2)
 }
 
 # The product of the effects of each of `cells`, from the `sets` of levels.
@@ -147,7 +147,7 @@ partition_features <- function(partitions) {
 }
 
 # The posterior means of partition_features(), for each mode in turn, and then of the levels of the
-# `effects`, whose shape is 2. `fixed` has the other priors.
+# `effects`, whose prior has its first values. `fixed` has the other priors.
 enumerated_features <- function(cells, counts, shape, kind, zero_rate, fixed, effects = NULL) {
   modes <- seq_len(1 + (kind == "bipartite"))
   partitions <- lapply(modes, function(m) all_partitions(shape[m] * shape[3]))
@@ -164,7 +164,7 @@ enumerated_features <- function(cells, counts, shape, kind, zero_rate, fixed, ef
   posterior <- vapply(choices, FUN.VALUE = numeric(nrow(states)), function(level) {
     sets <- if (!is.null(effects)) split(level, rep(seq_along(expected), lengths(expected)))
     scale <- cell_scales(sets, effects, cells, shape)
-    prior <- if (!is.null(effects)) level_prior(effects, 2)[cbind(level, unlist(expected))]
+    prior <- if (!is.null(effects)) level_prior(effects, 2, 0.9)[cbind(level, unlist(expected))]
     apply(states, 1, function(state) {
       labels <- lapply(modes, function(m) matrix(partitions[[m]][state[m], ], shape[m]))
       k <- labels[[1]][cells[, c(1, 3)]]

@@ -48,7 +48,7 @@ for (case in enumerated_cases) {
   })
 }
 
-geweke_means <- c(alpha = 2, kappa = 3, gamma = 1, activity = 6, effect_shape = 3)
+geweke_means <- c(alpha = 2, kappa = 3, gamma = 1, activity = 6, effect_prior = 3)
 
 # The prior's paths, by stick breaking and a Polya urn for each row of each transition matrix.
 draw_prior_mode <- function(n_nodes, n_periods, means) {
@@ -83,13 +83,13 @@ draw_prior_state <- function(shape, kind, zero_rate, effects) {
   prior <- fixed$zero_prior
   if (zero_rate == "block") prior <- 1 + c(share, 1 - share) * stats::rexp(1, 1 / geweke_means[4])
   w <- stats::rbeta(if (zero_rate == "block") prod(n) else shape[3], prior[1], prior[2])
-  effect_shape <- if (is.null(effects)) 2 else stats::rexp(1, 1 / geweke_means[["effect_shape"]])
+  spread <- c(stats::rexp(1, 1 / geweke_means[["effect_prior"]]), stats::runif(1))
   modes[[1]]$levels <- lapply(expected_sets(effects, kind), function(expected) {
-    chances <- level_prior(effects, effect_shape)
+    chances <- level_prior(effects, spread[1], spread[2])
     vapply(expected, function(mean) sample.int(effects$n, 1, prob = chances[, mean]), 0L)
   })
   list(
-    effect_shape = effect_shape,
+    effect_prior = if (is.null(effects)) c(2, 0.9) else spread,
     modes = modes, intensity = blocks(stats::rgamma(prod(n), 1.5, 0.6)), activity_prior = prior,
     activity = stats::qlogis(if (zero_rate == "block") blocks(w) else matrix(w))
   )
@@ -122,7 +122,7 @@ geweke_features <- function(state, laws, counts, shape) {
   c(
     unlist(by_mode), log1p(state$activity_prior), log(laws$intensity[1]), mean(laws$intensity),
     laws$w[1], mean(laws$w^2), mean(counts == 0, na.rm = TRUE),
-    mean(abs(counts - laws$w * laws$intensity), na.rm = TRUE), log1p(state$effect_shape),
+    mean(abs(counts - laws$w * laws$intensity), na.rm = TRUE), log1p(state$effect_prior),
     unlist(lapply(drawn_sets(state), function(levels) c(levels[1:2], mean(levels^2))))
   )
 }

@@ -73,8 +73,8 @@ cpp_network_search <- function(run, tasks, network, plan) {
     .Call(`_latentblocks_cpp_network_search`, run, tasks, network, plan)
 }
 
-cpp_network_refine <- function(run, network, labels, commonest, tempered) {
-    .Call(`_latentblocks_cpp_network_refine`, run, network, labels, commonest, tempered)
+cpp_network_refine <- function(run, network, labels, tempered) {
+    .Call(`_latentblocks_cpp_network_refine`, run, network, labels, tempered)
 }
 
 cpp_network_blocks <- function(run, network, labellings, tempered) {

@@ -16,7 +16,7 @@ cocluster_network <- function(x, clusters, max_clusters, control, start) {
   reason <- reason_against_chains(x, start)
   fit <- if (is.null(reason)) fit_by_chains(x, model, searches[[1]], request, control)
   if (is.null(fit)) {
-    fit <- fit_given_paths(x, model, searches[[1]], reason %||% "they did not agree", control)
+    fit <- fit_given_paths(x, model, searches[[1]], reason %||% "they found no clusters that suit", control)
     fit <- with_reruns(fit, lapply(searches[-1], function(paths) on_both_sides(paths$cluster)))
   }
   fit$request <- request
@@ -74,13 +74,16 @@ reason_against_chains <- function(x, start) {
   }
 }
 
-# The fit of chains that start from the `paths`, or NULL if they disagree or break the `request`.
+# The fit of chains that start from the `paths`, or NULL if it is of no use. On counts that
+# vary more than the model allows, each chain cuts the groups into many clusters in its own way.
 fit_by_chains <- function(x, model, paths, request, control) {
   schedule <- dzipirm_schedule(control, 300 + (control$warmup %||% 300), 4, length(paths$cluster))
   fit <- sample_dzipirm(x, model, schedule, control, paths$cluster)
   found <- dzipirm_shape(fit)[1]
   suits <- found >= (request$clusters %||% 1) && found <= request$max_clusters
-  if (suits && fit$estimate == "binder") replace(fit, "search", list(list(held = FALSE)))
+  splintered <- fit$estimate != "binder" &&
+    mean(trace_matrix(fit$trace, "n_clusters")) > most_clusters_to_read
+  if (suits && !splintered) replace(fit, "search", list(list(held = FALSE)))
 }
 
 # Short chains, which only draw the blocks and the effects.

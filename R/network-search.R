@@ -28,8 +28,7 @@ search_network <- function(x, request, control) {
 
 # `labels` is nodes x periods. It draws no random numbers.
 refine_paths <- function(x, labels, tempered) {
-  commonest <- as.matrix(commonest_labels(labels))
-  numbered_paths(run_quietly(cpp_network_refine, search_input(x), labels, commonest, tempered))
+  numbered_paths(run_quietly(cpp_network_refine, search_input(x), labels, tempered))
 }
 
 numbered_paths <- function(paths) {

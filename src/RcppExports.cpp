@@ -240,16 +240,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_network_refine
-Rcpp::List cpp_network_refine(const Rcpp::List& run, const Rcpp::List& network, const Rcpp::IntegerMatrix& labels, const Rcpp::IntegerMatrix& commonest, bool tempered);
-RcppExport SEXP _latentblocks_cpp_network_refine(SEXP runSEXP, SEXP networkSEXP, SEXP labelsSEXP, SEXP commonestSEXP, SEXP temperedSEXP) {
+Rcpp::List cpp_network_refine(const Rcpp::List& run, const Rcpp::List& network, const Rcpp::IntegerMatrix& labels, bool tempered);
+RcppExport SEXP _latentblocks_cpp_network_refine(SEXP runSEXP, SEXP networkSEXP, SEXP labelsSEXP, SEXP temperedSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type network(networkSEXP);
     Rcpp::traits::input_parameter< const Rcpp::IntegerMatrix& >::type labels(labelsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::IntegerMatrix& >::type commonest(commonestSEXP);
     Rcpp::traits::input_parameter< bool >::type tempered(temperedSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_network_refine(run, network, labels, commonest, tempered));
+    rcpp_result_gen = Rcpp::wrap(cpp_network_refine(run, network, labels, tempered));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -564,7 +563,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_latentblocks_cpp_mnar_parameters", (DL_FUNC) &_latentblocks_cpp_mnar_parameters, 2},
     {"_latentblocks_cpp_mnar_gibbs", (DL_FUNC) &_latentblocks_cpp_mnar_gibbs, 4},
     {"_latentblocks_cpp_network_search", (DL_FUNC) &_latentblocks_cpp_network_search, 4},
-    {"_latentblocks_cpp_network_refine", (DL_FUNC) &_latentblocks_cpp_network_refine, 5},
+    {"_latentblocks_cpp_network_refine", (DL_FUNC) &_latentblocks_cpp_network_refine, 4},
     {"_latentblocks_cpp_network_blocks", (DL_FUNC) &_latentblocks_cpp_network_blocks, 4},
     {"_latentblocks_cpp_pooled_search", (DL_FUNC) &_latentblocks_cpp_pooled_search, 4},
     {"_latentblocks_cpp_pooled_refine", (DL_FUNC) &_latentblocks_cpp_pooled_refine, 4},

@@ -1,11 +1,11 @@
 // The search for the clusters of a one-mode network. A `network` is R's sampler_network().
 #include "bindings_common.h"
 
+#include <algorithm>
 #include <stdexcept>
 #include <string>
-#include <utility>
 
-#include "network/paths.h"
+#include "network/path_search.h"
 
 namespace latentblocks::network {
 namespace {
@@ -28,10 +28,10 @@ struct NetworkView {
     return compress_periods(cells, shapes, EmptyNodes::kSeparate, context);
   }
 
-  // From nodes x `n_periods`.
-  std::vector<Labels> labels(const Rcpp::IntegerMatrix& matrix, std::size_t n_periods) const {
+  // From nodes x periods.
+  std::vector<Labels> labels(const Rcpp::IntegerMatrix& matrix) const {
     std::vector<Labels> columns = label_columns_from_r(matrix, matrix.nrow() * matrix.ncol());
-    if (matrix.nrow() != shapes[0][kRows] || columns.size() != n_periods ||
+    if (matrix.nrow() != shapes[0][kRows] || columns.size() != shapes.size() ||
         std::count(matrix.begin(), matrix.end(), NA_INTEGER) > 0) {
       throw std::invalid_argument("the labels do not match the network");
     }
@@ -41,8 +41,9 @@ struct NetworkView {
 
 Counts counts_from_r(bool tempered) { return tempered ? Counts::kTempered : Counts::kPlain; }
 
-Rcpp::List paths_to_r(const Grouping& grouping, const Paths& paths) {
+Rcpp::List found_to_r(const Found& found) {
   using Rcpp::_;
+  const auto& [grouping, paths] = found;
   Labels all;
   for (const Labels& labels : paths.labels) all.insert(all.end(), labels.begin(), labels.end());
   return Rcpp::List::create(_["cluster"] = labels_to_r(all),
@@ -66,41 +67,33 @@ Rcpp::List cpp_network_search(const Rcpp::List& run, const std::vector<int>& tas
   const NetworkView view(network);
   const SearchPlan options{plan["fewest"], plan["most"], plan["starts"]};
   const Random root(seed_from_r(run));
-  std::vector<Grouping> groupings(tasks.size());
-  std::vector<Paths> paths(tasks.size());
+  std::vector<Found> found(tasks.size());
   run_job(run, [&](const RunContext& context) {
     const std::vector<SparsePeriod> periods = view.periods(context);
     context.run_tasks(static_cast<int>(tasks.size()), [&](int i, const RunContext& own) {
       Random random = root.child(tasks[i]);
-      groupings[i] = search(periods, view.undirected, options, random, own);
-      paths[i] = follow_nodes(periods, view.undirected, groupings[i],
-                              std::vector<Labels>(periods.size(), groupings[i].labels), own);
+      found[i] = search_paths(periods, view.undirected, options, random, own);
     });
   });
   Rcpp::List results(tasks.size());
-  for (R_xlen_t i = 0; i < results.size(); ++i) results[i] = paths_to_r(groupings[i], paths[i]);
+  for (R_xlen_t i = 0; i < results.size(); ++i) results[i] = found_to_r(found[i]);
   return results;
 }
 
-// Improves `labels`, nodes x periods. `commonest` is a column with each node's commonest label.
+// Improves `labels`, nodes x periods.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_network_refine(const Rcpp::List& run, const Rcpp::List& network,
-                              const Rcpp::IntegerMatrix& labels,
-                              const Rcpp::IntegerMatrix& commonest, bool tempered) {
+                              const Rcpp::IntegerMatrix& labels, bool tempered) {
   using namespace latentblocks;
   using namespace latentblocks::network;
   const NetworkView view(network);
-  std::vector<Labels> start = view.labels(labels, view.shapes.size());
-  const Labels pooled = view.labels(commonest, 1).front();
-  Grouping grouping;
-  Paths paths;
+  const std::vector<Labels> start = view.labels(labels);
+  Found found;
   run_job(run, [&](const RunContext& context) {
-    const std::vector<SparsePeriod> periods = view.periods(context);
-    grouping = refine(periods, view.undirected, counts_from_r(tempered), pooled, context);
-    if (periods.size() == 1) start = {grouping.labels};
-    paths = follow_nodes(periods, view.undirected, grouping, std::move(start), context);
+    found = refine_paths(view.periods(context), view.undirected, counts_from_r(tempered), start,
+                         context);
   });
-  return paths_to_r(grouping, paths);
+  return found_to_r(found);
 }
 
 // For each of `labellings`, nodes x periods, the `count` and the `exposure` of its blocks.
@@ -113,7 +106,7 @@ Rcpp::List cpp_network_blocks(const Rcpp::List& run, const Rcpp::List& network,
   const NetworkView view(network);
   std::vector<std::vector<Labels>> given;
   for (const Rcpp::IntegerMatrix labels : labellings) {
-    given.push_back(view.labels(labels, view.shapes.size()));
+    given.push_back(view.labels(labels));
   }
   std::vector<BlockTable> blocks;
   run_job(run, [&](const RunContext& context) {

@@ -15,20 +15,6 @@ int count_clusters(const std::vector<Labels>& paths) {
   return most + 1;
 }
 
-// The cluster in which each node has most of its counts, or -1 if it has none.
-Labels home_clusters(const std::vector<Graph>& graphs, const std::vector<Labels>& paths) {
-  Labels home(graphs.front().n_nodes(), -1);
-  Vector counts(count_clusters(paths));
-  for (int node = 0; node < graphs.front().n_nodes(); ++node) {
-    counts.setZero();
-    for (std::size_t t = 0; t < graphs.size(); ++t) {
-      if (!graphs[t].is_isolated(node)) counts[paths[t][node]] += graphs[t].degree(node);
-    }
-    if (counts.sum() > 0) counts.maxCoeff(&home[node]);
-  }
-  return home;
-}
-
 // The chain of one node's clusters.
 class Chain {
  public:
@@ -70,9 +56,10 @@ class Chain {
 
 class Follower {
  public:
-  Follower(std::vector<Graph> graphs, Pattern pattern, std::vector<Labels> start)
-      : graphs_(std::move(graphs)),
+  Follower(const std::vector<Graph>& graphs, Pattern pattern, std::vector<Labels> start, Home home)
+      : graphs_(graphs),
         pattern_(pattern),
+        favours_home_(home == Home::kFavoured && graphs.size() > 1),
         home_(home_clusters(graphs_, start)),
         paths_{std::move(start), Matrix(n_nodes(), n_periods()), 0.9} {}
 
@@ -95,7 +82,7 @@ class Follower {
       }
       posterior /= model.misfit;
       const bool seen = home_[node] >= 0;
-      if (seen && n_periods() > 1) favour_home(node, posterior);
+      if (seen && favours_home_) favour_home(node, posterior);
       const double own_draws = chain.smooth(posterior);
       draws += seen ? own_draws : 0;
       steps += seen ? n_periods() - 1 : 0;
@@ -163,8 +150,9 @@ class Follower {
     return changed;
   }
 
-  std::vector<Graph> graphs_;
+  const std::vector<Graph>& graphs_;
   Pattern pattern_;
+  bool favours_home_;
   Labels home_;
   Paths paths_;
   int n_clusters_ = 1;
@@ -172,6 +160,19 @@ class Follower {
 };
 
 }  // namespace
+
+Labels home_clusters(const std::vector<Graph>& graphs, const std::vector<Labels>& paths) {
+  Labels home(graphs.front().n_nodes(), -1);
+  Vector counts(count_clusters(paths));
+  for (int node = 0; node < graphs.front().n_nodes(); ++node) {
+    counts.setZero();
+    for (std::size_t t = 0; t < graphs.size(); ++t) {
+      if (!graphs[t].is_isolated(node)) counts[paths[t][node]] += graphs[t].degree(node);
+    }
+    if (counts.sum() > 0) counts.maxCoeff(&home[node]);
+  }
+  return home;
+}
 
 BlockTable path_blocks(const std::vector<Graph>& graphs, const std::vector<Labels>& labels,
                        const RunContext& context) {
@@ -186,23 +187,19 @@ BlockTable path_blocks(const std::vector<Graph>& graphs, const std::vector<Label
   return blocks;
 }
 
-Paths follow_nodes(Periods periods, bool undirected, const Grouping& grouping,
-                   std::vector<Labels> start, const RunContext& context) {
+Paths follow_nodes(const std::vector<Graph>& graphs, Pattern pattern, std::vector<Labels> start,
+                   Home home, const RunContext& context) {
   constexpr int kMostSweeps = 12;
-  std::vector<Graph> graphs = period_graphs(periods, undirected, grouping.counts, context);
-  for (int t = 0; t < periods.size(); ++t) {
-    // A cell too slight to tie a node to the pooled graph may still do so in its own period.
-    for (int node = 0; node < graphs[t].n_nodes(); ++node) {
-      if (!graphs[t].is_isolated(node)) start[t][node] = std::max(0, start[t][node]);
-    }
+  for (Labels& labels : start) {
+    for (int& label : labels) label = std::max(0, label);
   }
-  Follower follower(std::move(graphs), grouping.pattern, std::move(start));
+  Follower follower(graphs, pattern, std::move(start), home);
   for (int sweep = 0; sweep < kMostSweeps; ++sweep) {
     const double before = follower.paths().persistence;
     const int changed = follower.sweep(context);
     context.tick();
     const double drift = std::abs(follower.paths().persistence - before);
-    if (periods.size() == 1 || (changed == 0 && drift < 0.01 * (1 - before))) break;
+    if (graphs.size() == 1 || (changed == 0 && drift < 0.01 * (1 - before))) break;
   }
   return follower.paths();
 }

@@ -1,0 +1,103 @@
+#include "network/path_search.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace latentblocks::network {
+namespace {
+
+// As net_score(), under roles, with the labels as a Markov chain.
+double net_path_score(const std::vector<Graph>& graphs, const Paths& paths,
+                      const RunContext& context) {
+  const BlockTable blocks = path_blocks(graphs, paths.labels, context);
+  const auto n = static_cast<double>(blocks.count.rows());
+  const double total = blocks.count.sum();
+  double score = blocks.log_likelihood() - x_log_ratio(total, blocks.exposure.sum()) -
+                 (n * n - 1) / (graphs.front().undirected ? 2 : 1) * std::log1p(total) / 2;
+  Vector shares = Vector::Zero(blocks.count.rows());
+  for (const Labels& labels : paths.labels) {
+    for (const int label : labels) ++shares[label];
+  }
+  shares /= shares.sum();
+  for (std::size_t t = 0; t < graphs.size(); ++t) {
+    const double stay = t == 0 ? 0 : paths.persistence;
+    for (std::size_t node = 0; node < paths.labels[t].size(); ++node) {
+      const int label = paths.labels[t][node];
+      const bool stayed = t > 0 && paths.labels[t - 1][node] == label;
+      score += std::log((stayed ? stay : 0) + (1 - stay) * shares[label]);
+    }
+  }
+  return score;
+}
+
+// The labels after the first merge of the tree.
+std::vector<Labels> merge_closest(const BlockTable& blocks, std::vector<Labels> labels) {
+  const auto n = static_cast<int>(blocks.count.rows());
+  BlockTable both_ways{Matrix(n, 2 * n), Matrix(n, 2 * n)};
+  both_ways.count << blocks.count, blocks.count.transpose();
+  both_ways.exposure << blocks.exposure, blocks.exposure.transpose();
+  const Labels numbers = merged_numbers({merge_tree(both_ways).front()}, n);
+  for (Labels& period : labels) {
+    for (int& label : period) label = numbers[label];
+  }
+  return labels;
+}
+
+struct Scored {
+  Found found;
+  double score;
+};
+
+Scored follow_and_merge(const std::vector<Graph>& graphs, Grouping grouping, Home home, int fewest,
+                        const RunContext& context) {
+  const auto follow = [&](std::vector<Labels> start) {
+    Paths paths = follow_nodes(graphs, grouping.pattern, std::move(start), home, context);
+    const double score = net_path_score(graphs, paths, context);
+    return Scored{{grouping, std::move(paths)}, score};
+  };
+  Scored best = follow(std::vector<Labels>(graphs.size(), grouping.labels));
+  for (;;) {
+    const BlockTable blocks = path_blocks(graphs, best.found.paths.labels, context);
+    if (graphs.size() == 1 || blocks.count.rows() <= fewest) return best;
+    Scored merged = follow(merge_closest(blocks, best.found.paths.labels));
+    if (merged.score < best.score) return best;
+    best = std::move(merged);
+  }
+}
+
+}  // namespace
+
+Found search_paths(Periods periods, bool undirected, const SearchPlan& plan, Random& random,
+                   const RunContext& context) {
+  constexpr double kMuchMore = 4.0 / 3;
+  const Grouping pooled = search(periods, undirected, plan, random, context);
+  const std::vector<Graph> graphs = period_graphs(periods, undirected, pooled.counts, context);
+  Scored best = follow_and_merge(graphs, pooled, Home::kFavoured, plan.fewest, context);
+  if (periods.size() == 1) return std::move(best.found);
+
+  const auto busiest =
+      std::max_element(graphs.begin(), graphs.end(),
+                       [](const Graph& a, const Graph& b) { return a.total < b.total; });
+  const Periods one = periods.only(static_cast<int>(busiest - graphs.begin()));
+  Grouping own = search(one, undirected, plan, random, context);
+  own.counts = pooled.counts;
+  const bool enough = *std::max_element(own.labels.begin(), own.labels.end()) + 1 >= plan.fewest;
+  Scored rival = follow_and_merge(graphs, std::move(own), Home::kIgnored, plan.fewest, context);
+  if (enough && rival.score > kMuchMore * std::max(0.0, best.score)) best = std::move(rival);
+  best.found.grouping.merit = best.score;
+  return std::move(best.found);
+}
+
+Found refine_paths(Periods periods, bool undirected, Counts counts, std::vector<Labels> labels,
+                   const RunContext& context) {
+  const std::vector<Graph> graphs = period_graphs(periods, undirected, counts, context);
+  Labels homes = home_clusters(graphs, labels);
+  for (int& home : homes) home = std::max(0, home);
+  const Grouping grouping = refine(periods, undirected, counts, homes, context);
+  if (periods.size() == 1) labels = {grouping.labels};
+  return {grouping,
+          follow_nodes(graphs, grouping.pattern, std::move(labels), Home::kFavoured, context)};
+}
+
+}  // namespace latentblocks::network

@@ -16,11 +16,15 @@ cocluster_network <- function(x, clusters, max_clusters, control, start) {
   reason <- reason_against_chains(x, start)
   fit <- if (is.null(reason)) fit_by_chains(x, model, searches[[1]], request, control)
   if (is.null(fit)) {
-    fit <- fit_given_paths(x, model, searches[[1]], reason %||% "they found no clusters that suit", control)
+    fit <- fit_given_paths(x, model, searches[[1]], reason %||% "they did not settle on such clusters", control)
     fit <- with_reruns(fit, lapply(searches[-1], function(paths) on_both_sides(paths$cluster)))
   }
   fit$request <- request
-  fit$choice <- "dzipirm() with degree correction, since the data are a network"
+  fit$choice <- if (is_degree_corrected(fit)) {
+    "dzipirm() with degree correction, since the data are a network"
+  } else {
+    "dzipirm(), since the data are a network whose nodes are about equally busy"
+  }
   warn_of_doubt(doubt_fewer_clusters(fit), "fewer_clusters")
   fit
 }
@@ -67,23 +71,36 @@ check_network_request <- function(clusters, max_clusters, x, start) {
 reason_against_chains <- function(x, start) {
   if (!is.null(start)) {
     "`start` was given"
-  } else if (nrow(x) * length(x$periods) > 500 || length(x$count) > 2e4) {
+  } else if (nrow(x) * length(x$periods) > 2000 || length(x$count) > 5e4) {
     "they would be slow"
   } else if (length(x$periods) == 1) {
     "there is one period"
   }
 }
 
-# The fit of chains that start from the `paths`, or NULL if it is of no use. On counts that
-# vary more than the model allows, each chain cuts the groups into many clusters in its own way.
+# The fit of chains that start from the `paths`, or NULL if they are of no use. On counts that vary
+# more than the model allows, each chain splinters the groups in its own way. A short pilot shows
+# that, and whether the nodes differ in how busy they are.
 fit_by_chains <- function(x, model, paths, request, control) {
-  schedule <- dzipirm_schedule(control, 300 + (control$warmup %||% 300), 4, length(paths$cluster))
-  fit <- sample_dzipirm(x, model, schedule, control, paths$cluster)
+  start <- if (max(paths$cluster) > 1) paths$cluster
+  sample <- function(model, control, iterations, chains) {
+    schedule <- dzipirm_schedule(control, iterations, chains, length(paths$cluster))
+    sample_dzipirm(x, model, schedule, control, start)
+  }
+  drawn <- function(fit, variable) mean(trace_matrix(fit$trace, variable))
+  most <- max(most_clusters_to_read, max(paths$cluster) + 3)
+  splinters <- function(fit) drawn(fit, "n_clusters") > most
+  pilot <- sample(model, replace(control, "warmup", NULL), 100, 2)
+  if (splinters(pilot)) {
+    return(NULL)
+  }
+  model$degree_corrected <- drawn(pilot, "effect_power") > 0.5
+  half <- if (length(paths$cluster) > 500) 150 else 400
+  fit <- sample(model, control, half + (control$warmup %||% half), 4)
   found <- dzipirm_shape(fit)[1]
   suits <- found >= (request$clusters %||% 1) && found <= request$max_clusters
-  splintered <- fit$estimate != "binder" &&
-    mean(trace_matrix(fit$trace, "n_clusters")) > most_clusters_to_read
-  if (suits && !splintered) replace(fit, "search", list(list(held = FALSE)))
+  trusted <- fit$estimate == "binder" || is.null(start)
+  if (suits && trusted && !splinters(fit)) replace(fit, "search", list(list(held = FALSE)))
 }
 
 # Short chains, which only draw the blocks and the effects.

@@ -94,7 +94,8 @@ fit_by_chains <- function(x, model, paths, request, control) {
   if (splinters(pilot)) {
     return(NULL)
   }
-  model$degree_corrected <- drawn(pilot, "effect_power") > 0.5
+  # Where the search saw nothing, the effects may be hiding clusters that differ mostly in volume.
+  model$degree_corrected <- drawn(pilot, "effect_power") > if (is.null(start)) 0.75 else 0.5
   half <- if (length(paths$cluster) > 500) 150 else 400
   fit <- sample(model, control, half + (control$warmup %||% half), 4)
   found <- dzipirm_shape(fit)[1]

@@ -1,5 +1,7 @@
 # dzipirm(): the paper's experiment, two real networks, and the cost of a sweep.
 
+source("inst/bench/network-data.R")
+
 paper_control <- dzipirm_control(
   alpha = 1, kappa = 1, gamma = 1, intensity_prior = c(1, 1), zero_prior = c(1, 1)
 )
@@ -21,8 +23,6 @@ fit_network <- function(x, arguments = list(), ...) {
   )
 }
 
-movers_settings <- expand.grid(s = c(0.3, 0.5, 0.7), m = c(0.1, 0.2, 0.3))
-
 published_rand <- list(
   PIRM = c(0.79, 0.77, 0.76, 0.77, 0.76, 0.76, 0.73, 0.73, 0.74),
   dPIRM = c(0.89, 0.94, 0.90, 0.87, 0.94, 0.92, 0.89, 0.89, 0.87),
@@ -34,18 +34,11 @@ published_log_likelihood <- list(
   dZIPIRM = -c(2.01, 2.02, 2.09, 2.00, 2.04, 2.03, 2.11, 2.08, 2.03)
 )
 
-mean_rand_index <- function(found, true) {
-  mean(vapply(seq_len(ncol(true)), function(t) {
-    mean((stats::dist(found[, t]) == 0) == (stats::dist(true[, t]) == 0))
-  }, 0))
-}
-
 # Means over the 50 data sets of setting `k`, which are the same for every model.
 score_movers <- function(k, ...) {
   loadNamespace("posterior") # Once, and not in every fork.
   scores <- parallel::mclapply(1:50, function(replicate) {
-    set.seed(1000 * k + replicate)
-    truth <- simulate_dzipirm(movement = movers_settings$m[k], sparsity = movers_settings$s[k])
+    truth <- movers_data(replicate, k)
     fit <- fit_network(truth$data, ...)
     c(
       rand = mean_rand_index(row_clusters(fit), truth$row_clusters),
@@ -86,27 +79,6 @@ bench_case("movers_default", "The default call on the same 450 data sets.", {
   record("Fits with R-hat at most 1.1", 100 * mean(scores["converged", ]), "%")
 })
 
-# Hourly counts of the `slot`s, in seconds, in which two people had contact.
-school_counts <- function(slot) {
-  contacts <- utils::read.csv(data_file("primary-school", "contacts.csv.gz"))
-  slots <- unique(data.frame(
-    row = pmin(contacts$i, contacts$j), col = pmax(contacts$i, contacts$j),
-    period = contacts$t %/% 3600, slot = contacts$t %/% slot
-  ))
-  as_counts(slots, "row", "col", "period")
-}
-
-median_school_ari <- function(fit, x) {
-  people <- utils::read.csv(data_file("primary-school", "nodes.csv"))
-  pupils <- people[people$group != "T0", ]
-  cells <- as.data.frame(x)
-  stats::median(vapply(split(cells, cells$period), function(hour) {
-    present <- pupils[pupils$id %in% c(as.character(hour$row), as.character(hour$col)), ]
-    found <- row_clusters(fit)[as.character(present$id), as.character(hour$period[1])]
-    pooled_ari(found, present$group)
-  }, 0))
-}
-
 record_school <- function(x, seeds, target) {
   runs <- do.call(rbind, lapply(seeds, function(seed) {
     set.seed(seed)
@@ -135,6 +107,25 @@ bench_case("school", paste(
 
 bench_case("school_raw", "The same from one seed, counting every 20-second contact.", {
   record_school(school_counts(20), 1, 0.7)
+})
+
+bench_case("school_corrected", paste(
+  "`degree_corrected = TRUE` on the ten-minute slots, from two seeds. The last figures are the ARI",
+  "between the two fits: over all hours, and in the median hour."
+), {
+  x <- school_counts(600)
+  time <- seconds(fits <- lapply(1:2, function(seed) {
+    withr::with_seed(seed, fit_network(x, network = "undirected", degree_corrected = TRUE))
+  }))
+  overview <- do.call(rbind, lapply(fits, glance))
+  record("R-hat", overview$rhat, at_most = 1.2)
+  record("Median hourly ARI", vapply(fits, median_school_ari, 0, x))
+  record("Clusters reported", overview$n_row_clusters)
+  record("Time of a fit", time / 2, "s", 2)
+  record("Stability as reported", overview$stability, digits = 2)
+  labels <- lapply(fits, function(fit) asplit(row_clusters(fit), 2))
+  record("ARI between the seeds", pooled_ari(unlist(labels[[1]]), unlist(labels[[2]])), digits = 2)
+  record("The same in the median hour", stats::median(do.call(mapply, c(pooled_ari, labels))), "", 2)
 })
 
 bench_case("school_time", "The default call on the ten-minute slots, in a new process.", {

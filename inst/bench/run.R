@@ -8,7 +8,7 @@
 source("inst/bench/harness.R")
 
 suites <- c(
-  cocluster = "cocluster()", zipdlbm = "zipdlbm()",
+  cocluster = "cocluster()", networks = "cocluster() on networks", zipdlbm = "zipdlbm()",
   switches = "Degree correction, persistence and overdispersion",
   stream = "stream_zipdlbm()", dzipirm = "dzipirm()", mnar = "lbm_mnar()",
   jobs = "Workers and interrupts", peers = "Beside other packages"

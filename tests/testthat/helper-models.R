@@ -83,7 +83,8 @@ degenerate_case <- function(model) {
     lbm_mnar = list(mechanism = pick("auto", "mnar", "mar", "mcar", "categorical")),
     dzipirm = list(
       network = pick("bipartite", "directed", "undirected"), zero_inflated = pick(TRUE, FALSE),
-      dynamic = pick(TRUE, FALSE), zero_rate = pick("block", "period", "cell"), iterations = 20
+      dynamic = pick(TRUE, FALSE), zero_rate = pick("block", "period", "cell"), iterations = 20,
+      degree_corrected = pick(TRUE, FALSE)
     ),
     list(
       zero_inflated = pick(TRUE, FALSE), dynamics = pick("ode", "free"),

@@ -1,4 +1,67 @@
-# What cocluster() does with a one-mode network.
+#' How cocluster() groups the nodes of a network
+#'
+#' Given a graph, or a table with `network` set, [cocluster()] finds one set of clusters for the
+#' nodes and returns a [dzipirm()] fit. `print()` says whether the clusters come from the fast
+#' search or from the chains, and why. `tidy(fit, "rows")` joins onto the graph's nodes by name, and
+#' the plots `"graph"` and `"moves"` show the clusters and who left them.
+#'
+#' @section The fast search:
+#' It fits a degree-corrected Poisson block model to the periods added up, so that clusters show who
+#' goes with whom, and not how busy they are. Loops are left out, and an `NA` cell takes the mean
+#' that its nodes suggest. Two patterns of blocks are tried.
+#' * *Communities* each have a rate inside, and share one rate between them. They start from
+#'   Louvain's groups.
+#' * *Roles* have a rate for every block, and start from the leading directions of the graph. They
+#'   also find groups that keep to others, such as nurses and patients. But they will cut a real
+#'   group in two by any slight leaning, which is why communities are tried at all.
+#'
+#' Each start has too many clusters, and is merged down while single nodes move. If the result
+#' explains the counts up to Poisson's noise, BIC chooses the pattern and the number of clusters.
+#' Most real networks instead hold ever finer structure, and these rules then apply.
+#' * The counts are *tempered*: \eqn{x} becomes \eqn{\log_2(1 + x)}, in units of the median cell if
+#'   most pairs have a count, and all are divided by their variance over their mean.
+#' * A further division has to be nearly as sharp as those before it. To add 4% to the entropy of
+#'   the sizes, it must add 1% to what the blocks explain.
+#' * Roles have to explain a third more than communities.
+#' * Each community is searched as a graph of its own, and is divided if that is sharp enough. So
+#'   two classes of one year are told apart, although they meet each other more than the rest.
+#'
+#' If `clusters` asks for more communities than there are, the extra ones hold a few stray nodes. A
+#' node with no count is put in the largest cluster, with that cluster's share as its `probability`.
+#'
+#' @section Several periods:
+#' Each node is then followed through the periods. It stays in its cluster with a probability that
+#' is learnt, and only differences between its periods can move it. A period in which it has no
+#' count says nothing. Where many nodes move, the sum of the periods blurs the clusters, so the
+#' busiest period is searched too, and clusters that prove alike are merged.
+#'
+#' @section The chains:
+#' With several periods, up to 2,000 nodes x periods and up to 50,000 non-zero cells, the search
+#' starts the chains of [dzipirm()]. They also find clusters that are brief, or that differ only in
+#' their zeros. A short pilot drops degree correction if the nodes are about equally busy. The
+#' chains' clusters are reported unless the chains disagree, splinter the groups, or miss the number
+#' asked for. On real contact data they splinter them.
+#'
+#' In all other cases the clusters are those of the search, and short chains hold them fixed while
+#' they draw the blocks and the effects. The intervals of [tidy()] and the R-hat of [glance()] are
+#' then about those alone. Either way [coef()], [predict()] and [simulate()] speak of your own
+#' counts. Weights are fitted in whole units, as [cocluster()] describes, and scaled back.
+#'
+#' @section Limits:
+#' At most 100 clusters are found. A network that is a continuum, such as trips between the stations
+#' of a city, has no one right division, and its [stability][latentblocks-stability] says so. In a
+#' network too large for the chains, clusters can be missed or doubled if a fifth or more of the
+#' nodes move in each period. [dzipirm()] suits that better.
+#'
+#' @examples
+#' set.seed(1)
+#' truth <- simulate_dzipirm(60, intensity = 0.2 + diag(3), n_periods = 1, network = "undirected")
+#' fit <- cocluster(truth$data, network = "undirected")
+#' fit
+#' head(tidy(fit, "rows"))
+#' plot(fit, "graph")
+#' @name cocluster-networks
+NULL
 
 # `x` has been through as_network().
 cocluster_network <- function(x, clusters, max_clusters, control, start) {
@@ -104,10 +167,11 @@ fit_by_chains <- function(x, model, paths, request, control) {
   if (suits && trusted && !splinters(fit)) replace(fit, "search", list(list(held = FALSE)))
 }
 
-# Short chains, which only draw the blocks and the effects.
-held_schedule <- function(x, model, control) {
+# Short chains, which only draw the blocks and the effects. They are shorter where each step is dear.
+held_schedule <- function(x, model, control, n_clusters = 1) {
   labels <- count_node_periods(x, model)
-  iterations <- round(max(30, min(300, 1e7 / (length(x$count) + 20 * labels))))
+  work <- length(x$count) + 20 * labels + 200 * n_clusters^2
+  iterations <- round(max(30, min(300, 1e7 / work)))
   control$warmup <- NULL
   control$draws <- control$draws %||% max(5, min(100, 1e6 %/% labels))
   schedule <- dzipirm_schedule(control, iterations, 2, labels)
@@ -116,7 +180,8 @@ held_schedule <- function(x, model, control) {
 
 # The fit whose clusters are the `paths`. `reason` is why the chains did not choose them.
 fit_given_paths <- function(x, model, paths, reason, control, seed = draw_seed()) {
-  fit <- sample_dzipirm(x, model, held_schedule(x, model, control), control, paths$cluster, seed)
+  schedule <- held_schedule(x, model, control, max(paths$cluster))
+  fit <- sample_dzipirm(x, model, schedule, control, paths$cluster, seed)
   fit$members[[1]]$probability[] <- paths$probability
   fit$search <- c(list(held = TRUE, reason = reason), paths[c("pattern", "tempered")])
   fit

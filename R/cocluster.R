@@ -1,14 +1,14 @@
 #' Co-cluster data in one call
 #'
-#' Groups the rows and the columns of counts, weights or votes. It reads the data, picks a model and
-#' the numbers of clusters, and measures how far a second run agrees. Start here, unless you want
-#' the model of one of the papers just as it was published.
+#' Groups the rows and the columns of counts, weights or votes, or the nodes of a network. It reads
+#' the data, picks a model and the numbers of clusters, and measures how far a second run agrees.
+#' Start here, unless you want the model of one of the papers just as it was published.
 #'
-#' The result is an ordinary fit of [zipdlbm()] or [lbm_mnar()]. `print()` says which model was
-#' chosen and why, and [summary()] describes the clusters. For fewer and broader clusters, use
-#' [coarsen()].
+#' The result is an ordinary fit of [zipdlbm()], [dzipirm()] or [lbm_mnar()]. `print()` says which
+#' model was chosen and why, and [summary()] describes the clusters. For fewer and broader clusters,
+#' use [coarsen()].
 #'
-#' @section Counts or votes:
+#' @section Counts, votes or a network:
 #' The first of these rules that applies decides, and `type` overrules them all.
 #' 1. The result of [as_binary()], a `rollcall`, and data given with `value`, `yes`, `no` or
 #'    `missing` are votes. The result of [as_counts()], and data given with `time`, `count` or
@@ -18,7 +18,9 @@
 #'    are ones. A sparser one is counts, in which a one marks a presence.
 #' 4. All else is counts, or weights if a value is not a whole number.
 #'
-#' Votes go to [lbm_mnar()] with its defaults. The rest of this page is about counts.
+#' Counts are a network if they come from a graph that is not bipartite, or if `network` says so.
+#' [cocluster-networks] and [cocluster-votes] describe what is done with those. The rest of this
+#' page is about other counts.
 #'
 #' @section The model:
 #' Counts always get degree correction, so that clusters show which rows go with which columns, and
@@ -63,20 +65,27 @@
 #' `NA`.
 #'
 #' @inheritSection zipdlbm A start from your own labels
-#' @param x The data: the path of a file, a data frame, a matrix, an array, or anything else that
-#'   [as_counts()] or [as_binary()] takes.
+#' @param x The data: the path of a file, a data frame, a matrix, an array, a graph, or anything
+#'   else that [as_counts()] or [as_binary()] takes.
 #' @inheritParams as_counts
 #' @param ... Further arguments of the reader: [as_counts()], [as_binary()], or for a file
 #'   [read_counts()] or [read_binary()]. The arguments after it need their full names.
 #' @inheritParams zipdlbm
 #' @param type A string: `"auto"`, `"counts"` (which includes weights) or `"votes"`.
-#' @param max_clusters Two whole numbers, or `NULL`: the most that a search may choose. The default
-#'   is 100 for counts, which is all that a fit can hold, and 20 for votes.
+#' @param clusters `NULL` to search, or two whole numbers, of row and of column clusters. `NA`
+#'   searches that side. One number serves a network.
+#' @param max_clusters Two whole numbers (one for a network), or `NULL`: the most that a search may
+#'   choose. The default is 100, which is all that a fit can hold.
 #' @param dynamics A string: `"free"`, or `"ode"` to smooth the shares of the clusters with neural
-#'   ODEs, which lets [predict()] forecast them. Votes have no periods, and ignore it.
-#' @param control `NULL`, or options from [zipdlbm_control()] for counts or [lbm_mnar_control()] for
-#'   votes.
-#' @return A fit of class `zipdlbm` or `lbm_mnar`. See [latentblocks_fit] for how to read it.
+#'   ODEs, which lets [predict()] forecast them. Votes and networks ignore it.
+#' @param control `NULL`, or options from [zipdlbm_control()] for counts, [dzipirm_control()] for a
+#'   network or [lbm_mnar_control()] for votes.
+#' @param network Whether the rows and the columns are the same nodes. `"directed"` and
+#'   `"undirected"` say that they are, as in [dzipirm()]. `TRUE` is undirected if the counts are
+#'   symmetric, and otherwise directed. `FALSE` and `"bipartite"` give each side its own clusters.
+#'   `NULL` leaves a graph as it is, and takes nothing else for a network.
+#' @return A fit of class `zipdlbm`, `dzipirm` or `lbm_mnar`. See [latentblocks_fit] for how to read
+#'   it.
 #' @seealso [coarsen()], [row_clusters()] for new rows, and [latentblocks-stability].
 #' @examples
 #' set.seed(1)
@@ -134,7 +143,7 @@ describe_count_choice <- function(fit, reason) {
   )
 }
 
-# The call that makes a fit of counts again as cocluster() made it.
+# The call that makes a fit of counts or of a network again as cocluster() made it.
 cocluster_call <- function(fit) {
   arguments <- c(list(x = fit$data), fit$request, drop_null(fit$model["dynamics"]))
   list(fun = cocluster, arguments = arguments)

@@ -99,7 +99,7 @@
 #' karate <- tidygraph::as_tbl_graph(igraph::make_graph("Zachary"))
 #' as_counts(karate)
 #' set.seed(1)
-#' fit <- dzipirm(karate, "undirected")
+#' fit <- cocluster(karate)
 #' karate |>
 #'   dplyr::mutate(name = as.character(dplyr::row_number())) |>
 #'   dplyr::left_join(tidy(fit, "rows"), by = "name")

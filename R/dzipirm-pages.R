@@ -11,7 +11,7 @@
 #' | `what` | Columns |
 #' |---|---|
 #' | `"blocks"` | `row_cluster`, `col_cluster`, `intensity`, `lower`, `upper`, `sparsity`, `mean` |
-#' | `"rows"`, `"cols"` | `name`, `period`, `cluster`, `probability` |
+#' | `"rows"`, `"cols"` | `name`, `period`, `cluster`, `probability`, `effect` |
 #' | `"shares"` | `side` (`"rows"` or `"cols"`), `period`, `cluster`, `share` |
 #' | `"sparsity"` | `period`, `sparsity` |
 #' | `"trace"` | `chain`, `iteration`, `warmup`, and the variables of `as_draws()` |
@@ -21,11 +21,14 @@
 #' `intensity` is the posterior mean of \eqn{\lambda}, and `lower` and `upper` bound its 95%
 #' credible interval. A block has a `sparsity` only under `zero_rate = "block"`. `mean` is the
 #' expected count of a cell, excess zeros included, and blocks are ranked by it: where nearly all
-#' cells are zero the data fix the mean, but hardly the intensity.
+#' cells are zero the data fix the mean, but hardly the intensity. Under degree correction both are for
+#' two nodes of average effect. Only then has a member an `effect`, which is a posterior mean: that
+#' of sending in `"rows"`, and of receiving in `"cols"`.
 #'
 #' A member's `probability` is the share of the draws that put it in a cluster aligned with its
 #' reported one. `"n_clusters"` counts every cluster of a draw, however small and brief, so it is
-#' often above the number reported.
+#' often above the number reported. Where the clusters come from the
+#' [fast search][cocluster-networks], so does `probability`, and all draws have those clusters.
 #'
 #' With `dynamic = FALSE`, the log-likelihood and the number of clusters are sums over the periods,
 #' and the hyperparameters are means.

@@ -2,7 +2,8 @@
 #'
 #' Fits the dynamic zero-inflated Poisson infinite relational model of Goto, Takagishi and Yadohisa
 #' by Markov chain Monte Carlo. Nodes fall into clusters and may move between them. The number of
-#' clusters is learnt, and has no cap.
+#' clusters is learnt, and has no cap. On real networks it is often dozens; for the few groups that
+#' people know, use [cocluster()] or [coarsen()].
 #'
 #' @section The model:
 #' The clusters have overall weights \eqn{\beta \sim Stick(\gamma)}, from which each node draws its
@@ -16,6 +17,20 @@
 #' `zero_inflated = FALSE` is the paper's dPIRM. With `dynamic = FALSE` too it is PIRM, which fits
 #' each period on its own. The periods then share no cluster, so each has cluster numbers of its
 #' own.
+#'
+#' @section Degree correction:
+#' The plain model can tell a busy node from a quiet one only by giving them different clusters.
+#' With `degree_corrected = TRUE`, a cell's Poisson mean is \eqn{u_i(t) v_j(t) \lambda_{kl}}, where
+#' \eqn{u} and \eqn{v} are the nodes' effects in that period: one for sending and one for receiving,
+#' or a single one in an undirected network. \eqn{\lambda} is then the intensity between two nodes
+#' of average effect.
+#'
+#' An effect takes one of 24 levels, evenly spaced in its log over the range of the totals. That
+#' lets the zeros be counted in groups, so the sampler stays exact and sparse, and takes about four
+#' times as long. The prior is a gamma law on those levels. Its mean is what the totals of the node
+#' and the period suggest, raised to a power. That power and the shape are learnt, as
+#' `effect_power` (uniform from 0 to 1) and `effect_shape` (exponential with mean 50). Where nodes
+#' have totals of many thousands in a period, the levels are too coarse to explain them fully.
 #'
 #' @section Kinds of network:
 #' * `"directed"`: the nodes are the union of the row and column names, matched by name.
@@ -48,8 +63,9 @@
 #' levels are chains in different modes, which is usual where the counts vary more than a Poisson
 #' law allows. Each chain then cuts the large groups into small clusters in its own way, and the
 #' reported clusters keep only the divisions that most chains make (see `estimate` in
-#' [dzipirm_control()]). More `chains` steady them, but the credible intervals and the posterior of
-#' the number of clusters remain rough.
+#' [dzipirm_control()]). [summary()] says which of them the chains agree on. More `chains` steady
+#' them, but the credible intervals and the posterior of the number of clusters remain rough. Degree
+#' correction makes the clusters fewer, but does not make such chains agree.
 #'
 #' @section Limits:
 #' 100,000 periods (1,000 with `dynamic = FALSE`), 100 million for nodes x periods, and 10 million
@@ -59,7 +75,8 @@
 #'
 #' @param x Counts: the result of [as_counts()] or [read_counts()], or anything that [as_counts()]
 #'   takes without further arguments.
-#' @param network A string: `"directed"`, `"undirected"` or `"bipartite"`.
+#' @param network A string: `"directed"`, `"undirected"` or `"bipartite"`. A graph is by default
+#'   what it says it is.
 #' @param zero_inflated `TRUE` or `FALSE`: whether there are excess zeros.
 #' @param dynamic `TRUE` to link the periods, or `FALSE` to fit each on its own.
 #' @param zero_rate A string: whether each `"block"`, `"period"` or `"cell"` has its own probability
@@ -74,6 +91,7 @@
 #'   time the two whose union costs the least likelihood in a Poisson block model. If they support
 #'   fewer than were asked for, the fit has those, with a warning. With `dynamic = FALSE` the number
 #'   is for each period.
+#' @param degree_corrected `TRUE` or `FALSE`: whether each node has an effect for how busy it is.
 #' @return A fit of class `dzipirm`: plain data, which [saveRDS()] can store. Read it with
 #'   [summary()][summary.dzipirm], [plot()][plot.dzipirm], [predict()][predict.dzipirm],
 #'   [row_clusters()] and the other methods, and not through its fields.

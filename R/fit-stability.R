@@ -2,6 +2,7 @@
 #'
 #' A fit is the best of several independent searches, so the others show what another run would
 #' find. [glance()], `tidy(fit, "clusters")` and [summary()] report how far they agree with it.
+#' Where the chains of [dzipirm()] chose the clusters, each chain's own estimate stands for one.
 #'
 #' * `glance(fit)$stability` is the adjusted Rand index of the rows' labels, over all periods,
 #'   between the fit and the other searches, on average. It is 1 if they all agree, and about 0 if
@@ -14,9 +15,9 @@
 #' a coarsened fit compares the cuts of each search's own tree. Stability says that the search is
 #' repeatable on these data. It does not say that new data would give the same clusters.
 #'
-#' It is `NA` where it was not measured: after a single search, which is the default on very large
-#' data, and for streams, [dzipirm()] fits and fits stored by the first release. More `searches` in
-#' the control object measure it more exactly.
+#' It is `NA` where it was not measured: after a single chain or search, which is the default on
+#' very large counts, and for streams, periods fitted each on its own and fits stored by the first
+#' release. More `searches` in the control object measure it more exactly.
 #'
 #' @name latentblocks-stability
 NULL

@@ -8,11 +8,13 @@
 #' The tree joins two clusters at a time. Their dissimilarity is the log-likelihood that is lost if
 #' they share their blocks, divided by the square root of the most that two clusters with their
 #' counts could lose. It leaves out how busy they are if the fit is degree corrected, and uses
-#' tempered counts if the labels came from those.
+#' tempered counts if the labels came from those. A network with one set of nodes is always read
+#' with degree correction, and on tempered counts unless the fast search had no need of them.
 #'
 #' `coarsen()` cuts the tree and then fits the model again from there, so a few members may change
-#' sides. It draws no random numbers. A [dzipirm()] fit is only cut, and its blocks are then
-#' averaged over its draws again.
+#' sides. It draws no random numbers. The nodes of a network settle as in the
+#' [fast search][cocluster-networks], and a bipartite [dzipirm()] fit is only cut. If the chains
+#' chose the clusters, their draws stay, and the blocks are averaged over them again.
 #'
 #' @param fit,x A fit from [cocluster()], [zipdlbm()], [lbm_mnar()] or [dzipirm()].
 #' @param clusters Two whole numbers, of row and of column clusters, and no more than the fit has.

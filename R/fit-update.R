@@ -9,8 +9,8 @@
 #' A [dzipirm()] fit holds its data as the network that it made of them. So give `x` too when you
 #' change `network` from `"undirected"`, since the directions have been added up.
 #'
-#' A fit of counts from [cocluster()] is made again by `cocluster()`, unless you set a switch that
-#' only [zipdlbm()] has. A `start` is not carried over.
+#' A fit of counts or of a network from [cocluster()] is made again by `cocluster()`, unless you set
+#' an argument that only the model has. A `start` is not carried over.
 #'
 #' For a stream, `update()` adds new data; see [update.stream_zipdlbm()].
 #'

@@ -1,4 +1,4 @@
-# The fast search for the clusters of a one-mode network. ?`cocluster-networks` describes it.
+# The fast search for the clusters of a one-mode network. ?"cocluster-networks" describes it.
 #
 # "Paths" are its result: each node's `cluster` and `probability` in each period, the `pattern` of
 # the blocks, whether the counts were `tempered`, and the `merit` by which searches compare.

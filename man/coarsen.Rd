@@ -33,11 +33,13 @@ gives the fit with fewer and broader clusters, \code{as.hclust()} gives the tree
 The tree joins two clusters at a time. Their dissimilarity is the log-likelihood that is lost if
 they share their blocks, divided by the square root of the most that two clusters with their
 counts could lose. It leaves out how busy they are if the fit is degree corrected, and uses
-tempered counts if the labels came from those.
+tempered counts if the labels came from those. A network with one set of nodes is always read
+with degree correction, and on tempered counts unless the fast search had no need of them.
 
 \code{coarsen()} cuts the tree and then fits the model again from there, so a few members may change
-sides. It draws no random numbers. A \code{\link[=dzipirm]{dzipirm()}} fit is only cut, and its blocks are then
-averaged over its draws again.
+sides. It draws no random numbers. The nodes of a network settle as in the
+\link[=cocluster-networks]{fast search}, and a bipartite \code{\link[=dzipirm]{dzipirm()}} fit is only cut. If the chains
+chose the clusters, their draws stay, and the blocks are averaged over them again.
 }
 \examples{
 set.seed(1)

@@ -22,8 +22,8 @@ cocluster(
 )
 }
 \arguments{
-\item{x}{The data: the path of a file, a data frame, a matrix, an array, or anything else that
-\code{\link[=as_counts]{as_counts()}} or \code{\link[=as_binary]{as_binary()}} takes.}
+\item{x}{The data: the path of a file, a data frame, a matrix, an array, a graph, or anything
+else that \code{\link[=as_counts]{as_counts()}} or \code{\link[=as_binary]{as_binary()}} takes.}
 
 \item{row, col}{Strings: the columns of a data frame that hold the row and the column labels.}
 
@@ -39,37 +39,43 @@ times are numbers, the width of a period as a number.}
 \item{...}{Further arguments of the reader: \code{\link[=as_counts]{as_counts()}}, \code{\link[=as_binary]{as_binary()}}, or for a file
 \code{\link[=read_counts]{read_counts()}} or \code{\link[=read_binary]{read_binary()}}. The arguments after it need their full names.}
 
-\item{clusters}{Two whole numbers, of row and of column clusters. \code{NA} searches that side, and
-\code{NULL} searches both.}
+\item{clusters}{\code{NULL} to search, or two whole numbers, of row and of column clusters. \code{NA}
+searches that side. One number serves a network.}
 
 \item{start}{\code{NULL}, or labels to start from: a vector for the rows, or a list with \code{rows},
 \code{cols} or both.}
 
 \item{type}{A string: \code{"auto"}, \code{"counts"} (which includes weights) or \code{"votes"}.}
 
-\item{max_clusters}{Two whole numbers, or \code{NULL}: the most that a search may choose. The default
-is 100 for counts, which is all that a fit can hold, and 20 for votes.}
+\item{max_clusters}{Two whole numbers (one for a network), or \code{NULL}: the most that a search may
+choose. The default is 100, which is all that a fit can hold.}
 
 \item{dynamics}{A string: \code{"free"}, or \code{"ode"} to smooth the shares of the clusters with neural
-ODEs, which lets \code{\link[=predict]{predict()}} forecast them. Votes have no periods, and ignore it.}
+ODEs, which lets \code{\link[=predict]{predict()}} forecast them. Votes and networks ignore it.}
 
-\item{control}{\code{NULL}, or options from \code{\link[=zipdlbm_control]{zipdlbm_control()}} for counts or \code{\link[=lbm_mnar_control]{lbm_mnar_control()}} for
-votes.}
+\item{control}{\code{NULL}, or options from \code{\link[=zipdlbm_control]{zipdlbm_control()}} for counts, \code{\link[=dzipirm_control]{dzipirm_control()}} for a
+network or \code{\link[=lbm_mnar_control]{lbm_mnar_control()}} for votes.}
+
+\item{network}{Whether the rows and the columns are the same nodes. \code{"directed"} and
+\code{"undirected"} say that they are, as in \code{\link[=dzipirm]{dzipirm()}}. \code{TRUE} is undirected if the counts are
+symmetric, and otherwise directed. \code{FALSE} and \code{"bipartite"} give each side its own clusters.
+\code{NULL} leaves a graph as it is, and takes nothing else for a network.}
 }
 \value{
-A fit of class \code{zipdlbm} or \code{lbm_mnar}. See \link{latentblocks_fit} for how to read it.
+A fit of class \code{zipdlbm}, \code{dzipirm} or \code{lbm_mnar}. See \link{latentblocks_fit} for how to read
+it.
 }
 \description{
-Groups the rows and the columns of counts, weights or votes. It reads the data, picks a model and
-the numbers of clusters, and measures how far a second run agrees. Start here, unless you want
-the model of one of the papers just as it was published.
+Groups the rows and the columns of counts, weights or votes, or the nodes of a network. It reads
+the data, picks a model and the numbers of clusters, and measures how far a second run agrees.
+Start here, unless you want the model of one of the papers just as it was published.
 }
 \details{
-The result is an ordinary fit of \code{\link[=zipdlbm]{zipdlbm()}} or \code{\link[=lbm_mnar]{lbm_mnar()}}. \code{print()} says which model was
-chosen and why, and \code{\link[=summary]{summary()}} describes the clusters. For fewer and broader clusters, use
-\code{\link[=coarsen]{coarsen()}}.
+The result is an ordinary fit of \code{\link[=zipdlbm]{zipdlbm()}}, \code{\link[=dzipirm]{dzipirm()}} or \code{\link[=lbm_mnar]{lbm_mnar()}}. \code{print()} says which
+model was chosen and why, and \code{\link[=summary]{summary()}} describes the clusters. For fewer and broader clusters,
+use \code{\link[=coarsen]{coarsen()}}.
 }
-\section{Counts or votes}{
+\section{Counts, votes or a network}{
 
 The first of these rules that applies decides, and \code{type} overrules them all.
 \enumerate{
@@ -82,7 +88,9 @@ are ones. A sparser one is counts, in which a one marks a presence.
 \item All else is counts, or weights if a value is not a whole number.
 }
 
-Votes go to \code{\link[=lbm_mnar]{lbm_mnar()}} with its defaults. The rest of this page is about counts.
+Counts are a network if they come from a graph that is not bipartite, or if \code{network} says so.
+\link{cocluster-networks} and \link{cocluster-votes} describe what is done with those. The rest of this
+page is about other counts.
 }
 
 \section{The model}{

@@ -42,7 +42,7 @@ nodes, with the same clusters.
 \tabular{ll}{
    \code{what} \tab Columns \cr
    \code{"blocks"} \tab \code{row_cluster}, \code{col_cluster}, \code{intensity}, \code{lower}, \code{upper}, \code{sparsity}, \code{mean} \cr
-   \code{"rows"}, \code{"cols"} \tab \code{name}, \code{period}, \code{cluster}, \code{probability} \cr
+   \code{"rows"}, \code{"cols"} \tab \code{name}, \code{period}, \code{cluster}, \code{probability}, \code{effect} \cr
    \code{"shares"} \tab \code{side} (\code{"rows"} or \code{"cols"}), \code{period}, \code{cluster}, \code{share} \cr
    \code{"sparsity"} \tab \code{period}, \code{sparsity} \cr
    \code{"trace"} \tab \code{chain}, \code{iteration}, \code{warmup}, and the variables of \code{as_draws()} \cr
@@ -54,11 +54,14 @@ nodes, with the same clusters.
 \code{intensity} is the posterior mean of \eqn{\lambda}, and \code{lower} and \code{upper} bound its 95\%
 credible interval. A block has a \code{sparsity} only under \code{zero_rate = "block"}. \code{mean} is the
 expected count of a cell, excess zeros included, and blocks are ranked by it: where nearly all
-cells are zero the data fix the mean, but hardly the intensity.
+cells are zero the data fix the mean, but hardly the intensity. Under degree correction both are for
+two nodes of average effect. Only then has a member an \code{effect}, which is a posterior mean: that
+of sending in \code{"rows"}, and of receiving in \code{"cols"}.
 
 A member's \code{probability} is the share of the draws that put it in a cluster aligned with its
 reported one. \code{"n_clusters"} counts every cluster of a draw, however small and brief, so it is
-often above the number reported.
+often above the number reported. Where the clusters come from the
+\link[=cocluster-networks]{fast search}, so does \code{probability}, and all draws have those clusters.
 
 With \code{dynamic = FALSE}, the log-likelihood and the number of clusters are sums over the periods,
 and the hyperparameters are means.

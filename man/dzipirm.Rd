@@ -21,7 +21,8 @@ dzipirm(
 \item{x}{Counts: the result of \code{\link[=as_counts]{as_counts()}} or \code{\link[=read_counts]{read_counts()}}, or anything that \code{\link[=as_counts]{as_counts()}}
 takes without further arguments.}
 
-\item{network}{A string: \code{"directed"}, \code{"undirected"} or \code{"bipartite"}.}
+\item{network}{A string: \code{"directed"}, \code{"undirected"} or \code{"bipartite"}. A graph is by default
+what it says it is.}
 
 \item{zero_inflated}{\code{TRUE} or \code{FALSE}: whether there are excess zeros.}
 
@@ -43,6 +44,8 @@ draws are the same, with any number of clusters. Those that they support are the
 time the two whose union costs the least likelihood in a Poisson block model. If they support
 fewer than were asked for, the fit has those, with a warning. With \code{dynamic = FALSE} the number
 is for each period.}
+
+\item{degree_corrected}{\code{TRUE} or \code{FALSE}: whether each node has an effect for how busy it is.}
 }
 \value{
 A fit of class \code{dzipirm}: plain data, which \code{\link[=saveRDS]{saveRDS()}} can store. Read it with
@@ -52,7 +55,8 @@ A fit of class \code{dzipirm}: plain data, which \code{\link[=saveRDS]{saveRDS()
 \description{
 Fits the dynamic zero-inflated Poisson infinite relational model of Goto, Takagishi and Yadohisa
 by Markov chain Monte Carlo. Nodes fall into clusters and may move between them. The number of
-clusters is learnt, and has no cap.
+clusters is learnt, and has no cap. On real networks it is often dozens; for the few groups that
+people know, use \code{\link[=cocluster]{cocluster()}} or \code{\link[=coarsen]{coarsen()}}.
 }
 \section{The model}{
 
@@ -67,6 +71,22 @@ and the methods report \eqn{1 - w} as the sparsity. An \code{NA} cell is left ou
 \code{zero_inflated = FALSE} is the paper's dPIRM. With \code{dynamic = FALSE} too it is PIRM, which fits
 each period on its own. The periods then share no cluster, so each has cluster numbers of its
 own.
+}
+
+\section{Degree correction}{
+
+The plain model can tell a busy node from a quiet one only by giving them different clusters.
+With \code{degree_corrected = TRUE}, a cell's Poisson mean is \eqn{u_i(t) v_j(t) \lambda_{kl}}, where
+\eqn{u} and \eqn{v} are the nodes' effects in that period: one for sending and one for receiving,
+or a single one in an undirected network. \eqn{\lambda} is then the intensity between two nodes
+of average effect.
+
+An effect takes one of 24 levels, evenly spaced in its log over the range of the totals. That
+lets the zeros be counted in groups, so the sampler stays exact and sparse, and takes about four
+times as long. The prior is a gamma law on those levels. Its mean is what the totals of the node
+and the period suggest, raised to a power. That power and the shape are learnt, as
+\code{effect_power} (uniform from 0 to 1) and \code{effect_shape} (exponential with mean 50). Where nodes
+have totals of many thousands in a period, the levels are too coarse to explain them fully.
 }
 
 \section{Kinds of network}{
@@ -109,8 +129,9 @@ A warning says so if R-hat exceeds 1.1 for the log-likelihood or the number of c
 levels are chains in different modes, which is usual where the counts vary more than a Poisson
 law allows. Each chain then cuts the large groups into small clusters in its own way, and the
 reported clusters keep only the divisions that most chains make (see \code{estimate} in
-\code{\link[=dzipirm_control]{dzipirm_control()}}). More \code{chains} steady them, but the credible intervals and the posterior of
-the number of clusters remain rough.
+\code{\link[=dzipirm_control]{dzipirm_control()}}). \code{\link[=summary]{summary()}} says which of them the chains agree on. More \code{chains} steady
+them, but the credible intervals and the posterior of the number of clusters remain rough. Degree
+correction makes the clusters fewer, but does not make such chains agree.
 }
 
 \section{Limits}{

@@ -6,6 +6,7 @@
 \description{
 A fit is the best of several independent searches, so the others show what another run would
 find. \code{\link[=glance]{glance()}}, \code{tidy(fit, "clusters")} and \code{\link[=summary]{summary()}} report how far they agree with it.
+Where the chains of \code{\link[=dzipirm]{dzipirm()}} chose the clusters, each chain's own estimate stands for one.
 }
 \details{
 \itemize{
@@ -21,7 +22,7 @@ Weak clusters are often arbitrary cuts through a real group, so try \code{\link[
 a coarsened fit compares the cuts of each search's own tree. Stability says that the search is
 repeatable on these data. It does not say that new data would give the same clusters.
 
-It is \code{NA} where it was not measured: after a single search, which is the default on very large
-data, and for streams, \code{\link[=dzipirm]{dzipirm()}} fits and fits stored by the first release. More \code{searches} in
-the control object measure it more exactly.
+It is \code{NA} where it was not measured: after a single chain or search, which is the default on
+very large counts, and for streams, periods fitted each on its own and fits stored by the first
+release. More \code{searches} in the control object measure it more exactly.
 }

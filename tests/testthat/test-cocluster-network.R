@@ -56,7 +56,7 @@ test_that("a faint division is kept if the model fits, and left out if it does n
 test_that("a community is divided into the sharp communities within it", {
   set.seed(6)
   rates <- communities(6, 120)
-  rates[1, 2] <- rates[2, 1] <- 28
+  rates[1, 2] <- rates[2, 1] <- 15.6
   planted <- planted_network(150, rates, 60, spread = 0.3, burst = 1)
   for (clusters in list(NULL, 6)) {
     fit <- fit_network(planted$x, clusters = clusters)

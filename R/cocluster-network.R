@@ -51,7 +51,9 @@
 #' At most 100 clusters are found. A network that is a continuum, such as trips between the stations
 #' of a city, has no one right division, and its [stability][latentblocks-stability] says so. In a
 #' network too large for the chains, clusters can be missed or doubled if a fifth or more of the
-#' nodes move in each period. [dzipirm()] suits that better.
+#' nodes move in each period, and [dzipirm()] suits that better. In a period in which the groups
+#' dissolve, such as a lunch hour, the labels show who is with whom, and a cluster's number may
+#' then pass to other members.
 #'
 #' @examples
 #' set.seed(1)
@@ -79,7 +81,8 @@ cocluster_network <- function(x, clusters, max_clusters, control, start) {
   reason <- reason_against_chains(x, start)
   fit <- if (is.null(reason)) fit_by_chains(x, model, searches[[1]], request, control)
   if (is.null(fit)) {
-    fit <- fit_given_paths(x, model, searches[[1]], reason %||% "they did not settle on such clusters", control)
+    reason <- reason %||% "they did not settle on a few clusters"
+    fit <- fit_given_paths(x, model, searches[[1]], reason, control)
     fit <- with_reruns(fit, lapply(searches[-1], function(paths) on_both_sides(paths$cluster)))
   }
   fit$request <- request
@@ -167,7 +170,7 @@ fit_by_chains <- function(x, model, paths, request, control) {
   if (suits && trusted && !splinters(fit)) replace(fit, "search", list(list(held = FALSE)))
 }
 
-# Short chains, which only draw the blocks and the effects. They are shorter where each step is dear.
+# Short chains, which only draw the blocks and the effects. Dearer steps make them shorter.
 held_schedule <- function(x, model, control, n_clusters = 1) {
   labels <- count_node_periods(x, model)
   work <- length(x$count) + 20 * labels + 200 * n_clusters^2
@@ -183,6 +186,6 @@ fit_given_paths <- function(x, model, paths, reason, control, seed = draw_seed()
   schedule <- held_schedule(x, model, control, max(paths$cluster))
   fit <- sample_dzipirm(x, model, schedule, control, paths$cluster, seed)
   fit$members[[1]]$probability[] <- paths$probability
-  fit$search <- c(list(held = TRUE, reason = reason), paths[c("pattern", "tempered")])
+  fit$search <- c(list(held = TRUE, reason = reason), paths[c("pattern", "tempered", "pooled")])
   fit
 }

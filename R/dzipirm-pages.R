@@ -21,9 +21,9 @@
 #' `intensity` is the posterior mean of \eqn{\lambda}, and `lower` and `upper` bound its 95%
 #' credible interval. A block has a `sparsity` only under `zero_rate = "block"`. `mean` is the
 #' expected count of a cell, excess zeros included, and blocks are ranked by it: where nearly all
-#' cells are zero the data fix the mean, but hardly the intensity. Under degree correction both are for
-#' two nodes of average effect. Only then has a member an `effect`, which is a posterior mean: that
-#' of sending in `"rows"`, and of receiving in `"cols"`.
+#' cells are zero the data fix the mean, but hardly the intensity. Under degree correction both are
+#' for two nodes of average effect. Only then has a member an `effect`, a posterior mean: that of
+#' sending in `"rows"`, and of receiving in `"cols"`.
 #'
 #' A member's `probability` is the share of the draws that put it in a cluster aligned with its
 #' reported one. `"n_clusters"` counts every cluster of a draw, however small and brief, so it is

@@ -66,7 +66,9 @@ counts. Weights are fitted in whole units, as \code{\link[=cocluster]{cocluster(
 At most 100 clusters are found. A network that is a continuum, such as trips between the stations
 of a city, has no one right division, and its \link[=latentblocks-stability]{stability} says so. In a
 network too large for the chains, clusters can be missed or doubled if a fifth or more of the
-nodes move in each period. \code{\link[=dzipirm]{dzipirm()}} suits that better.
+nodes move in each period, and \code{\link[=dzipirm]{dzipirm()}} suits that better. In a period in which the groups
+dissolve, such as a lunch hour, the labels show who is with whom, and a cluster's number may
+then pass to other members.
 }
 
 \examples{

@@ -54,9 +54,9 @@ nodes, with the same clusters.
 \code{intensity} is the posterior mean of \eqn{\lambda}, and \code{lower} and \code{upper} bound its 95\%
 credible interval. A block has a \code{sparsity} only under \code{zero_rate = "block"}. \code{mean} is the
 expected count of a cell, excess zeros included, and blocks are ranked by it: where nearly all
-cells are zero the data fix the mean, but hardly the intensity. Under degree correction both are for
-two nodes of average effect. Only then has a member an \code{effect}, which is a posterior mean: that
-of sending in \code{"rows"}, and of receiving in \code{"cols"}.
+cells are zero the data fix the mean, but hardly the intensity. Under degree correction both are
+for two nodes of average effect. Only then has a member an \code{effect}, a posterior mean: that of
+sending in \code{"rows"}, and of receiving in \code{"cols"}.
 
 A member's \code{probability} is the share of the draws that put it in a cluster aligned with its
 reported one. \code{"n_clusters"} counts every cluster of a draw, however small and brief, so it is

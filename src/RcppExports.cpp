@@ -253,15 +253,16 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_network_blocks
-Rcpp::List cpp_network_blocks(const Rcpp::List& run, const Rcpp::List& network, const Rcpp::List& labellings, bool tempered);
-RcppExport SEXP _latentblocks_cpp_network_blocks(SEXP runSEXP, SEXP networkSEXP, SEXP labellingsSEXP, SEXP temperedSEXP) {
+Rcpp::List cpp_network_blocks(const Rcpp::List& run, const Rcpp::List& network, const Rcpp::List& labellings, bool tempered, bool pooled);
+RcppExport SEXP _latentblocks_cpp_network_blocks(SEXP runSEXP, SEXP networkSEXP, SEXP labellingsSEXP, SEXP temperedSEXP, SEXP pooledSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type network(networkSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type labellings(labellingsSEXP);
     Rcpp::traits::input_parameter< bool >::type tempered(temperedSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_network_blocks(run, network, labellings, tempered));
+    Rcpp::traits::input_parameter< bool >::type pooled(pooledSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_network_blocks(run, network, labellings, tempered, pooled));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -564,7 +565,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_latentblocks_cpp_mnar_gibbs", (DL_FUNC) &_latentblocks_cpp_mnar_gibbs, 4},
     {"_latentblocks_cpp_network_search", (DL_FUNC) &_latentblocks_cpp_network_search, 4},
     {"_latentblocks_cpp_network_refine", (DL_FUNC) &_latentblocks_cpp_network_refine, 4},
-    {"_latentblocks_cpp_network_blocks", (DL_FUNC) &_latentblocks_cpp_network_blocks, 4},
+    {"_latentblocks_cpp_network_blocks", (DL_FUNC) &_latentblocks_cpp_network_blocks, 5},
     {"_latentblocks_cpp_pooled_search", (DL_FUNC) &_latentblocks_cpp_pooled_search, 4},
     {"_latentblocks_cpp_pooled_refine", (DL_FUNC) &_latentblocks_cpp_pooled_refine, 4},
     {"_latentblocks_cpp_pooled_classify", (DL_FUNC) &_latentblocks_cpp_pooled_classify, 4},

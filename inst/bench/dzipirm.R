@@ -125,7 +125,8 @@ bench_case("school_corrected", paste(
   record("Stability as reported", overview$stability, digits = 2)
   labels <- lapply(fits, function(fit) asplit(row_clusters(fit), 2))
   record("ARI between the seeds", pooled_ari(unlist(labels[[1]]), unlist(labels[[2]])), digits = 2)
-  record("The same in the median hour", stats::median(do.call(mapply, c(pooled_ari, labels))), "", 2)
+  hourly <- mapply(pooled_ari, labels[[1]], labels[[2]])
+  record("The same in the median hour", stats::median(hourly), digits = 2)
 })
 
 bench_case("school_time", "The default call on the ten-minute slots, in a new process.", {

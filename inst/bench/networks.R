@@ -143,9 +143,9 @@ planted_graph <- function(n, edges, groups) {
 }
 
 bench_case("large", paste(
-  "An undirected igraph of 100,000 nodes and 2 million edges, in planted groups with Pareto degrees",
-  "and 30% of the edges placed at random. Nothing is given. Each runs in a new process, and the",
-  "memory includes the graph."
+  "An undirected igraph of 100,000 nodes and 2 million edges, in planted groups with Pareto",
+  "degrees and 30% of the edges placed at random. Nothing is given. Each runs in a new process,",
+  "and the memory includes the graph."
 ), {
   for (groups in c(10, 60)) {
     set.seed(1)

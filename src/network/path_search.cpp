@@ -44,6 +44,13 @@ std::vector<Labels> merge_closest(const BlockTable& blocks, std::vector<Labels> 
   return labels;
 }
 
+// A node may be tied to the pooled graph by an unobserved cell alone, and so needs a label.
+Labels known_homes(const std::vector<Graph>& graphs, const std::vector<Labels>& labels) {
+  Labels homes = home_clusters(graphs, labels);
+  for (int& home : homes) home = std::max(0, home);
+  return homes;
+}
+
 struct Scored {
   Found found;
   double score;
@@ -54,7 +61,7 @@ Scored follow_and_merge(const std::vector<Graph>& graphs, Grouping grouping, Hom
   const auto follow = [&](std::vector<Labels> start) {
     Paths paths = follow_nodes(graphs, grouping.pattern, std::move(start), home, context);
     const double score = net_path_score(graphs, paths, context);
-    return Scored{{grouping, std::move(paths)}, score};
+    return Scored{{grouping, std::move(paths), home}, score};
   };
   Scored best = follow(std::vector<Labels>(graphs.size(), grouping.labels));
   for (;;) {
@@ -89,12 +96,27 @@ Found search_paths(Periods periods, bool undirected, const SearchPlan& plan, Ran
   return std::move(best.found);
 }
 
+std::vector<BlockTable> tree_blocks(Periods periods, bool undirected, Counts counts, Home home,
+                                    const std::vector<std::vector<Labels>>& labellings,
+                                    const RunContext& context) {
+  const std::vector<Graph> graphs = period_graphs(periods, undirected, counts, context);
+  const bool by_home = home == Home::kFavoured && periods.size() > 1;
+  const Graph pooled = by_home ? pool_graph(periods, undirected, counts, context) : Graph();
+  std::vector<BlockTable> tables;
+  for (const std::vector<Labels>& labels : labellings) {
+    BlockTable& blocks = tables.emplace_back(path_blocks(graphs, labels, context));
+    if (!by_home) continue;
+    const auto n = static_cast<int>(blocks.count.rows());
+    blocks = Partition(pooled, Pattern::kRoles, known_homes(graphs, labels), n).blocks();
+  }
+  return tables;
+}
+
 Found refine_paths(Periods periods, bool undirected, Counts counts, std::vector<Labels> labels,
                    const RunContext& context) {
   const std::vector<Graph> graphs = period_graphs(periods, undirected, counts, context);
-  Labels homes = home_clusters(graphs, labels);
-  for (int& home : homes) home = std::max(0, home);
-  const Grouping grouping = refine(periods, undirected, counts, homes, context);
+  const Grouping grouping =
+      refine(periods, undirected, counts, known_homes(graphs, labels), context);
   if (periods.size() == 1) labels = {grouping.labels};
   return {grouping,
           follow_nodes(graphs, grouping.pattern, std::move(labels), Home::kFavoured, context)};

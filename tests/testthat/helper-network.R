@@ -31,3 +31,8 @@ fit_network <- function(x, ...) {
 recovery <- function(fit, planted) {
   ari(c(row_clusters(fit)), c(planted$labels))
 }
+
+# Two halves, each of two groups that are `contrast` times as close inside as to each other.
+two_levels <- function(contrast) {
+  kronecker(diag(2), 10 * communities(2, contrast)) + 1
+}

@@ -40,11 +40,6 @@ test_that("tempering keeps a few heavy pairs from deciding the clusters", {
   expect_match(printed(fit), "on tempered counts")
 })
 
-# Two halves, each of two groups that are `contrast` times as close inside as to each other.
-two_levels <- function(contrast) {
-  kronecker(diag(2), 10 * communities(2, contrast)) + 1
-}
-
 test_that("a faint division is kept if the model fits, and left out if it does not", {
   set.seed(5)
   fitting <- planted_network(160, two_levels(2), 150, spread = 0.3)
@@ -88,6 +83,21 @@ test_that("nodes are followed as they move, and stay put while they are away", {
   expect_true(all(row_clusters(fit)[stayed, ] == row_clusters(fit)[stayed, 1]))
   probability <- matrix(tidy(fit, "rows")$probability, 300)
   expect_lt(max(probability[stayed, 4]), mean(probability[stayed, 1]))
+})
+
+test_that("the tree joins the clusters whose members visit each other", {
+  set.seed(20)
+  planted <- planted_network(280, communities(4, 30), 30, 0.3, periods = 8)
+  # In two periods, half of each group sits with the one two further on.
+  visiting <- (planted$labels[, 1] + 2 * (1:280 > 140) - 1) %% 4
+  for (t in c(3, 6)) {
+    counts <- upper.tri(diag(280)) * stats::rpois(280^2, 0.4 * outer(visiting, visiting, "=="))
+    planted$x[, , t] <- counts + t(counts)
+  }
+  fit <- fit_network(planted$x, clusters = 4)
+  tree <- as.hclust(fit)
+  expect_equal(ari(stats::cutree(tree, 2)[row_clusters(fit)[, 1]], planted$labels[, 1] %% 2), 1)
+  expect_lt(tree$height[2], tree$height[3] / 2)
 })
 
 test_that("clusters are found although so many nodes move that the sum shows none", {

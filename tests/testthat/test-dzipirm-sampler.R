@@ -1,9 +1,5 @@
 # The sampler against the model: an enumerated posterior, Geweke's test, and the paper's Theorem 1.
 
-fixed <- dzipirm_control(
-  alpha = 1.5, kappa = 0.8, gamma = 1.2, intensity_prior = c(1.5, 0.6), zero_prior = c(2, 1.3)
-)
-
 enumerated_cases <- list(
   list(kind = "directed", shape = c(3, 3, 2), loops = TRUE, zero_rate = "block"),
   list(kind = "directed", shape = c(2, 2, 3), loops = FALSE, zero_rate = "none"),
@@ -28,10 +24,10 @@ for (case in enumerated_cases) {
     counts <- rep_len(c(6, 0, 1, NA, 0, 4, 1, 0, 7, 2, 0), nrow(cells))
     effects <- tiny_effects(case$levels, case$shape, case$kind)
     exact <- enumerated_features(
-      cells, counts, case$shape, case$kind, case$zero_rate, fixed, effects
+      cells, counts, case$shape, case$kind, case$zero_rate, fixed_priors, effects
     )
     network <- tiny_network(cells, counts, case$shape, case$kind, case$loops, effects)
-    priors <- dzipirm_priors(fixed, case$zero_rate, counts, linked = TRUE)
+    priors <- dzipirm_priors(fixed_priors, case$zero_rate, counts, linked = TRUE)
     moves <- list(paths = list(0, TRUE), `split-merge` = list(4, FALSE), both = list(1, TRUE))
     for (name in names(moves)) {
       move <- moves[[name]]
@@ -46,85 +42,6 @@ for (case in enumerated_cases) {
       expect_lt(max(abs(colMeans(features) - exact) / error), 4.5, label = name)
     }
   })
-}
-
-geweke_means <- c(alpha = 2, kappa = 3, gamma = 1, activity = 6, effect_prior = 3)
-
-# The prior's paths, by stick breaking and a Polya urn for each row of each transition matrix.
-draw_prior_mode <- function(n_nodes, n_periods, means) {
-  mode <- as.list(stats::setNames(stats::rexp(3, 1 / means), c("alpha", "kappa", "gamma")))
-  breaks <- stats::rbeta(150, 1, mode$gamma)
-  weights <- breaks * cumprod(c(1, 1 - breaks[-150]))
-  labels <- matrix(sample.int(150, n_nodes, TRUE, weights), n_nodes, n_periods)
-  for (t in seq_len(n_periods)[-1]) {
-    for (i in seq_len(n_nodes)) {
-      from <- labels[i, t - 1]
-      earlier <- which(labels[seq_len(i - 1), t - 1] == from)
-      mass <- mode$alpha * weights + tabulate(labels[earlier, t], 150)
-      mass[from] <- mass[from] + mode$kappa
-      labels[i, t] <- sample.int(150, 1, prob = mass)
-    }
-  }
-  used <- unique(as.vector(labels))
-  c(mode, list(labels = match(labels, used), weights = weights[used]))
-}
-
-draw_prior_state <- function(shape, kind, zero_rate, effects) {
-  modes <- lapply(seq_len(1 + (kind == "bipartite")), function(m) {
-    draw_prior_mode(shape[m], shape[3], geweke_means[1:3])
-  })
-  n <- c(length(modes[[1]]$weights), length(modes[[length(modes)]]$weights))
-  blocks <- function(values) {
-    values <- matrix(values, n[1])
-    if (kind == "undirected") values[lower.tri(values)] <- t(values)[lower.tri(values)]
-    values
-  }
-  share <- stats::runif(1)
-  prior <- fixed$zero_prior
-  if (zero_rate == "block") prior <- 1 + c(share, 1 - share) * stats::rexp(1, 1 / geweke_means[4])
-  w <- stats::rbeta(if (zero_rate == "block") prod(n) else shape[3], prior[1], prior[2])
-  spread <- c(stats::rexp(1, 1 / geweke_means[["effect_prior"]]), stats::runif(1))
-  modes[[1]]$levels <- lapply(expected_sets(effects, kind), function(expected) {
-    chances <- level_prior(effects, spread[1], spread[2])
-    vapply(expected, function(mean) sample.int(effects$n, 1, prob = chances[, mean]), 0L)
-  })
-  list(
-    effect_prior = if (is.null(effects)) c(2, 0.9) else spread,
-    modes = modes, intensity = blocks(stats::rgamma(prod(n), 1.5, 0.6)), activity_prior = prior,
-    activity = stats::qlogis(if (zero_rate == "block") blocks(w) else matrix(w))
-  )
-}
-
-# The intensity and the probability of being Poisson of each of `cells`.
-cell_laws <- function(state, cells, shape, zero_rate, effects) {
-  block <- cbind(
-    matrix(state$modes[[1]]$labels, shape[1])[cells[, c(1, 3)]],
-    matrix(state$modes[[length(state$modes)]]$labels, shape[2])[cells[, c(2, 3)]]
-  )
-  logit <- if (zero_rate == "block") state$activity[block] else state$activity[cells[, 3]]
-  scale <- cell_scales(drawn_sets(state), effects, cells, shape)
-  list(intensity = state$intensity[block] * scale, w = stats::plogis(logit))
-}
-
-draw_cell_counts <- function(laws) {
-  counts <- stats::rpois(length(laws$w), laws$intensity) * (stats::runif(length(laws$w)) < laws$w)
-  replace(counts, 2, NA)
-}
-
-geweke_features <- function(state, laws, counts, shape) {
-  by_mode <- Map(function(mode, n) {
-    z <- mode$labels
-    c(
-      max(z), z[1] == z[2], z[1] == z[n + 1], z[1] == z[length(z)], z[n + 1] == z[n + 2],
-      mode$weights[z[1]], log1p(c(mode$alpha, mode$kappa, mode$gamma))
-    )
-  }, state$modes, shape[seq_along(state$modes)])
-  c(
-    unlist(by_mode), log1p(state$activity_prior), log(laws$intensity[1]), mean(laws$intensity),
-    laws$w[1], mean(laws$w^2), mean(counts == 0, na.rm = TRUE),
-    mean(abs(counts - laws$w * laws$intensity), na.rm = TRUE), log1p(state$effect_prior),
-    unlist(lapply(drawn_sets(state), function(levels) c(levels[1:2], mean(levels^2))))
-  )
 }
 
 geweke_cases <- list(
@@ -143,8 +60,8 @@ for (case in geweke_cases) {
     effects <- tiny_effects(case$levels, case$shape, case$kind)
     priors <- dzipirm_priors(
       dzipirm_control(
-        intensity_prior = fixed$intensity_prior,
-        zero_prior = if (case$zero_rate != "block") fixed$zero_prior
+        intensity_prior = fixed_priors$intensity_prior,
+        zero_prior = if (case$zero_rate != "block") fixed_priors$zero_prior
       ),
       case$zero_rate, 1,
       linked = TRUE, effects = effects
@@ -188,7 +105,7 @@ test_that("the intensities of dPIRM and dZIPIRM are related as Theorem 1 says", 
     intensity = matrix(40), activity = matrix(0), activity_prior = c(1, 1)
   )
   intensity <- function(zero_rate) {
-    priors <- dzipirm_priors(fixed, zero_rate, counts, linked = TRUE)
+    priors <- dzipirm_priors(fixed_priors, zero_rate, counts, linked = TRUE)
     vapply(sample_network(network, priors, 5000, 0, FALSE, start), `[[`, 0, "intensity")
   }
   plain <- intensity("none")

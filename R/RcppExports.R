@@ -69,6 +69,26 @@ cpp_mnar_gibbs <- function(run, binary, truth, draws) {
     .Call(`_latentblocks_cpp_mnar_gibbs`, run, binary, truth, draws)
 }
 
+cpp_mnar_terms_of_office <- function(binary) {
+    .Call(`_latentblocks_cpp_mnar_terms_of_office`, binary)
+}
+
+cpp_mnar_values_icl <- function(fit, with_leanings) {
+    .Call(`_latentblocks_cpp_mnar_values_icl`, fit, with_leanings)
+}
+
+cpp_mnar_ballot_terms <- function(run, fit, with_leanings) {
+    .Call(`_latentblocks_cpp_mnar_ballot_terms`, run, fit, with_leanings)
+}
+
+cpp_mnar_predict <- function(run, fit, ballot_terms, cells, given) {
+    .Call(`_latentblocks_cpp_mnar_predict`, run, fit, ballot_terms, cells, given)
+}
+
+cpp_mnar_dissent <- function(fit) {
+    .Call(`_latentblocks_cpp_mnar_dissent`, fit)
+}
+
 cpp_pooled_search <- function(run, tasks, counts, plan) {
     .Call(`_latentblocks_cpp_pooled_search`, run, tasks, counts, plan)
 }

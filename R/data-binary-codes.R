@@ -1,4 +1,4 @@
-# The codes that mean yes, no and missing.
+# The codes that mean yes, no, missing and unobservable.
 
 # Equal for values that are the same code: 1, "1.0" and TRUE; "Yes" and " yes".
 code_key <- function(values, table = new_table(list())) {
@@ -14,8 +14,8 @@ code_key <- function(values, table = new_table(list())) {
   ifelse(is.na(numbers), key, format_label(numbers))
 }
 
-# The keys for `yes`, `no` and `missing`. The `defaults` are keys too, and give way to any code
-# that the user has given.
+# The keys for `yes`, `no`, `missing` and `unobservable`. The `defaults` are keys too, and give way
+# to any code that the user has given.
 vote_codes <- function(given, defaults = list(yes = c("1", "yes"), no = c("0", "no"))) {
   for (arg in names(given)) {
     if (!is.null(given[[arg]]) && !is.atomic(given[[arg]])) {
@@ -24,7 +24,7 @@ vote_codes <- function(given, defaults = list(yes = c("1", "yes"), no = c("0", "
   }
   if (anyNA(given$yes) || anyNA(given$no)) {
     abort_input(c(
-      "{.arg yes} and {.arg no} cannot hold NA, which is always missing.",
+      "{.arg yes} and {.arg no} cannot hold NA, which is never a vote.",
       i = "Replace NA in the data first."
     ))
   }
@@ -33,7 +33,7 @@ vote_codes <- function(given, defaults = list(yes = c("1", "yes"), no = c("0", "
   if (anyDuplicated(taken)) {
     abort_input(c(
       "The code {.val {taken[anyDuplicated(taken)]}} has more than one meaning.",
-      i = "Give it in only one of {.arg yes}, {.arg no} and {.arg missing}."
+      i = "Give it in only one of {.arg yes}, {.arg no}, {.arg missing} and {.arg unobservable}."
     ))
   }
   for (arg in names(given)) {
@@ -47,16 +47,18 @@ vote_test <- function(codes) {
   function(text) is_number_or_missing(text) | code_key(text) %in% unlist(codes)
 }
 
-# The `value` (1, 0 or NA) of each of `values`, the positions of those that are `unknown`, whether
-# there are `many` different ones, and the `cure` for them.
+# The `state` of each of `values`, the positions of those that are `unknown`, whether there are
+# `many` different ones, and the `cure` for them.
 decode_votes <- function(values, codes, table = new_table(list())) {
   column <- distinct_values(values)
   key <- code_key(column$values, table)
-  value <- ifelse(key %in% codes$yes, 1L, ifelse(key %in% codes$no, 0L, NA_integer_))
-  unknown <- is.na(value) & !key %in% codes$missing
+  state <- rep(NA_integer_, length(key))
+  for (name in names(cell_states)) state[key %in% codes[[name]]] <- cell_states[[name]]
+  unknown <- is.na(state)
+  state[unknown] <- cell_states[[if (anyNA(codes$unobservable)) "unobservable" else "missing"]]
   if (any(unknown)) unknown <- unknown & !is_missing_mark(key)
   if (!any(unknown)) {
-    return(list(value = value[column$index], many = FALSE))
+    return(list(state = state[column$index], many = FALSE))
   }
   found <- unique(trim_spaces(format_label(column$values[!is_missing_mark(key)])))
   cure <- if (setequal(union(key[!is_missing_mark(key)], c("0", "1")), c("-1", "0", "1"))) {
@@ -68,7 +70,7 @@ decode_votes <- function(values, codes, table = new_table(list())) {
     )
   }
   list(
-    value = value[column$index], unknown = which(unknown[column$index]), many = sum(unknown) > 3,
+    state = state[column$index], unknown = which(unknown[column$index]), many = sum(unknown) > 3,
     cure = cure
   )
 }

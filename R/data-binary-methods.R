@@ -8,6 +8,8 @@
 #' @return `x[i, j]` gives binary data again. `as.matrix()` gives an integer matrix of 0, 1 and
 #'   `NA`. `as.data.frame()` gives a line for each observed cell, with the factors `row` and `col`
 #'   and the integer `value`; [as_binary()] turns it back, with all its empty rows and columns.
+#'   Neither tells unobservable cells from missing ones. Both write out every no, and are refused if
+#'   those are too many for the memory.
 #' @examples
 #' votes <- as_binary(rbind(Ann = c(1, 0, NA), Bob = c(NA, 1, 1)))
 #' as.matrix(votes[, 2:3])
@@ -19,10 +21,10 @@ NULL
 #' @method print latentblocks_binary
 #' @export
 print.latentblocks_binary <- function(x, ...) {
-  cells <- prod(dim(x))
-  amounts <- c(sum(x$value), sum(x$value == 0L), cells - length(x$value))
-  shares <- format_percent(amounts / max(1, cells))
-  values <- sprintf("%s %s (%s)", format_number(amounts), c("yes", "no", "missing"), shares)
+  amounts <- count_cells_by_state(x)[c("yes", "no", "missing", "unobservable")]
+  if (amounts[["unobservable"]] == 0) amounts <- amounts[1:3]
+  shares <- format_percent(amounts / max(1, sum(amounts)))
+  values <- sprintf("%s %s (%s)", format_number(amounts), names(amounts), shares)
   writeLines(c(
     format_shape("Binary data: ", dim(x), c("row", "column")),
     wrap_phrases(toString(values), indent = 2),
@@ -48,16 +50,16 @@ dimnames.latentblocks_binary <- function(x) {
 #' @method as.matrix latentblocks_binary
 #' @export
 as.matrix.latentblocks_binary <- function(x, ...) {
-  check_memory(4 * prod(dim(x)), "Take a part with x[i, j], or use as.data.frame().")
-  dense <- array(NA_integer_, dim(x), dimnames(x))
-  dense[cbind(x$row, x$col)] <- x$value
-  dense
+  check_memory(12 * prod(dim(x)), "Take a part with x[i, j], or use as.data.frame().")
+  states <- state_matrix(x)
+  replace(states, states > cell_states[["yes"]], NA)
 }
 
 #' @rdname binary-methods
 #' @export
 as.data.frame.latentblocks_binary <- function(x, row.names = NULL, # nolint: object_name_linter.
                                               optional = FALSE, ...) {
+  x <- with_listed_noes(x)
   data.frame(
     row = index_factor(x$row, x$row_names), col = index_factor(x$col, x$col_names), value = x$value
   )
@@ -71,8 +73,6 @@ as.data.frame.latentblocks_binary <- function(x, row.names = NULL, # nolint: obj
   }
   rows <- select_positions(if (missing(i)) TRUE else i, x$row_names, "row")
   cols <- select_positions(if (missing(j)) TRUE else j, x$col_names, "column")
-  row <- match(x$row, rows)
-  col <- match(x$col, cols)
-  kept <- which(!is.na(row) & !is.na(col))
-  new_binary(row[kept], col[kept], x$value[kept], x$row_names[rows], x$col_names[cols], x$source)
+  row <- match(seq_len(nrow(x)), rows)
+  move_cells(x, row, match(seq_len(ncol(x)), cols), x$row_names[rows], x$col_names[cols])
 }

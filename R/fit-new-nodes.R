@@ -9,7 +9,7 @@ new_node_clusters <- function(fit, newdata, side) {
   new <- align_side(new, labels, other)
   if (!has_periods(labels)) {
     clusters <- stats::setNames(classify_nodes(fit, new, side)[, 1], side_names(new, side))
-    return(replace(clusters, !seq_along(clusters) %in% new[[side_field(side)]], NA))
+    return(replace(clusters, observed_by_node(new, side) == 0, NA))
   }
   periods <- fitted_periods(new, labels)
   clusters <- classify_nodes(fit, new, side, periods)
@@ -34,7 +34,7 @@ as_new_nodes <- function(newdata, labels, side) {
     } else if (inherits(newdata, "latentblocks_binary")) {
       newdata
     } else {
-      columns <- if (as_fitted) source[c("row", "col", "value")]
+      columns <- if (as_fitted) c(source[c("row", "col", "value")], unlisted = source$unlisted)
       codes <- if (is.data.frame(newdata)) source$codes
       rlang::inject(as_binary(newdata, !!!columns, !!!codes))
     },
@@ -77,14 +77,25 @@ align_side <- function(new, labels, side) {
        fit does not know: {.val {utils::head(unknown, 5)}}.", "unknown_labels"
     )
   }
+  if (!has_periods(new)) {
+    return(align_votes(new, side, position, known))
+  }
   field <- side_field(side)
   new[[field]] <- position[new[[field]]]
   new[[paste0(field, "_names")]] <- known
-  kept <- which(!is.na(new[[field]]))
-  if (has_periods(new)) {
-    return(with_cells(new, cells_of(new, kept)))
+  with_cells(new, cells_of(new, which(!is.na(new[[field]]))))
+}
+
+# A node that a matrix lacks is missing, even if its noes are unlisted.
+align_votes <- function(new, side, position, known) {
+  if (new$source$form != "long" && !all(seq_along(known) %in% position)) {
+    new <- with_listed_noes(new)
   }
-  new_binary(new$row[kept], new$col[kept], new$value[kept], new$row_names, new$col_names)
+  if (side == "rows") {
+    move_cells(new, position, seq_len(ncol(new)), known, new$col_names)
+  } else {
+    move_cells(new, seq_len(nrow(new)), position, new$row_names, known)
+  }
 }
 
 # The position of each period of `new` among the fit's.

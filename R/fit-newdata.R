@@ -121,5 +121,5 @@ check_new_values <- function(value, arg, codes, as_fitted) {
     expected <- if (is.null(codes)) "zeros and ones" else "the codes of the fitted data"
     abort_argument(arg, paste("a column of", expected), value)
   }
-  as.numeric(decoded$value)
+  as.numeric(replace(decoded$state, decoded$state > cell_states[["yes"]], NA))
 }

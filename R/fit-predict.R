@@ -16,8 +16,8 @@
 #' @param nsim A whole number: how many data sets to draw.
 #' @param seed `NULL` or a whole number; see [stats::simulate()].
 #' @param ... The model's own arguments, by name or by position. [zipdlbm()] fits and streams take
-#'   `horizon` in `predict()` and `memberships` in `simulate()`. [lbm_mnar()] fits take `given` in
-#'   `predict()`.
+#'   `horizon` in `predict()` and `memberships` in `simulate()`. [lbm_mnar()] fits take `given` and
+#'   `level` in `predict()`.
 #' @return `predict()` gives a number for each row of `newdata`. `simulate()` gives a list of `nsim`
 #'   objects like those of [as_counts()] or [as_binary()].
 #' @examples

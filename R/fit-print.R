@@ -4,7 +4,8 @@
 print.latentblocks_summary <- function(x, ...) {
   print_heading(x$title, x$facts)
   print_sections(x[["alerts"]])
-  for (k in seq_along(x[["groups"]])) {
+  print_section("Row clusters, from sides to parties to factions", format_groups(x[["levels"]]))
+  for (k in setdiff(seq_along(x[["groups"]]), if (!is.null(x[["levels"]])) 1)) {
     print_section(paste(x$nouns[k], "clusters, in broad groups"), format_groups(x$groups[[k]]))
   }
   print_section(paste(x$nouns[1], "clusters"), format_clusters(x$rows))
@@ -50,8 +51,13 @@ format_groups <- function(groups) {
   if (is.null(groups)) {
     return(NULL)
   }
+  names <- if (is.null(groups[["level"]])) {
+    LETTERS[groups$group]
+  } else {
+    paste0(ifelse(groups$level == "side", "", "  "), groups$group)
+  }
   format_table_with_text(
-    data.frame(group = LETTERS[groups$group], size = round(groups$size)),
+    data.frame(group = names, size = round(groups$size)),
     "clusters, and leading members", Map(function(clusters, leading) {
       c(toString(clusters), list_names(leading))
     }, groups$clusters, groups$leading)

@@ -10,7 +10,8 @@
 #' * For counts these are the cells above zero and the `NA` cells. The zeros are left out, so these
 #'   residuals are mostly positive, and there are fewer of them than `nobs()`. Use them to find the
 #'   cells that stand out, and `cells = "all"` or the plot `"check"` to judge the fit as a whole.
-#' * For binary data they are the observed cells.
+#' * For binary data they are the observed cells, every no included. Where those are too many for
+#'   the memory, give `augment()` the cells that you want in `newdata`.
 #' * A stream has forgotten the cells of its frozen periods, so it covers only its window.
 #' * A one-mode network has the same nodes on both sides, and an undirected one lists each pair in
 #'   both directions.
@@ -116,6 +117,12 @@ covered_cells <- function(fit, cells) {
   shape <- dim(data)
   labels <- dimnames(data)
   field <- if (has_periods(data)) "count" else "value"
+  if (!all && !has_periods(data) && has_unlisted_noes(data)) {
+    cure <- "Each \"no\" is an observed cell. Choose some cells with `newdata` in augment()."
+    check_limit(prod(shape), max_lines, "observed cells", cure)
+    check_memory(120 * prod(shape), cure)
+    data <- with_listed_noes(data)
+  }
   if (all) {
     cure <- "Use `cells = \"listed\"`, or choose the cells with `newdata` in augment()."
     check_limit(prod(shape), .Machine$integer.max, "cells", cure)
@@ -124,6 +131,7 @@ covered_cells <- function(fit, cells) {
     parts <- c("row", "col", "period")[seq_along(shape)]
     data[parts] <- lapply(seq_along(shape), function(k) as.vector(slice.index(dense, k)))
     data[[field]] <- as.vector(dense)
+    data$unlisted <- NULL
   }
   period <- rep(1L, length(data$row))
   if (has_periods(data)) period <- match(data$time, data_labels(fit)$time)[data$period]

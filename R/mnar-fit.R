@@ -34,7 +34,7 @@ mnar_side <- function(posterior, effects, names, mechanism) {
 # `results` has an element for each task of the `plan`. `request` has the user's `clusters`,
 # `max_clusters`, `mechanism` and `control`.
 new_mnar_fit <- function(x, results, plan, mechanisms, options, request) {
-  cells <- list(all = prod(dim(x)), observed = length(x$value), ones = sum(x$value))
+  cells <- list(all = observable_cells(x), observed = observed_cells(x), ones = sum(x$value))
   compared <- with_engine_errors(
     cpp_mnar_compare(mechanisms, lapply(results, `[[`, "visits"), plan$missingness, cells, options)
   )

@@ -4,7 +4,10 @@
 memberships.lbm_mnar <- function(fit, side) {
   cluster <- fit[[side]]$cluster
   probability <- fit[[side]]$posterior[cbind(seq_along(cluster), cluster)]
-  list(cluster = cluster, probability = probability, observed = observed_by_node(fit, side))
+  list(
+    cluster = cluster, probability = probability, observed = observed_by_node(fit$data, side),
+    unobservable = as.integer(count_node_cells(fit$data, side)$unobservable)
+  )
 }
 
 #' @export
@@ -15,7 +18,7 @@ block_parameters.lbm_mnar <- function(fit) {
 #' @export
 model_likelihood.lbm_mnar <- function(fit) {
   df <- cpp_mnar_parameters(fit$mechanism, dim(fit$probability))
-  list(value = fit$elbo, df = df, nobs = prod(dim(fit$data)))
+  list(value = fit$elbo, df = df, nobs = observable_cells(fit$data))
 }
 
 #' @export
@@ -30,14 +33,17 @@ model_tables.lbm_mnar <- function(fit) {
     shares = function() tidy_shares(colMeans(fit$rows$posterior), colMeans(fit$cols$posterior)),
     propensities = function() rbind(mnar_propensities(fit, "rows"), mnar_propensities(fit, "cols")),
     trace = function() data.frame(iteration = seq_along(fit$trace), elbo = fit$trace),
-    search = function() fit$search
+    search = function() fit$search,
+    rebels = function() dissent_tables(fit)$rebels, splits = function() dissent_tables(fit)$splits
   )
 }
 
 #' @export
 model_options.lbm_mnar <- function(fit) {
+  levels <- c("block", "ballot")
+  if (!is.null(fit[["ballot_terms"]])) levels <- rev(levels)
   list(
-    predict = list(given = c("data", "missing", "observed")),
+    predict = list(given = c("data", "missing", "observed"), level = levels),
     plot = list(side = c("rows", "cols"), groups = NULL)
   )
 }
@@ -47,27 +53,10 @@ fitting_call.lbm_mnar <- function(fit) {
   list(fun = lbm_mnar, arguments = c(list(x = fit$data), fit$request))
 }
 
-# The number of observed cells in each node of `side`.
-observed_by_node <- function(fit, side) {
-  tabulate(fit$data[[side_field(side)]], length(fit[[side]]$cluster))
-}
-
-# Matrices of the `yes` and `no` cells of each block, for the labels of the `rows` and `cols`.
-block_votes <- function(x, rows, cols) {
-  shape <- c(max(rows), max(cols))
-  block <- rows[x$row] + shape[1] * (cols[x$col] - 1L)
-  tally <- function(value) array(tabulate(block[x$value == value], prod(shape)), shape)
-  list(yes = tally(1L), no = tally(0L))
-}
-
 mnar_blocks <- function(fit) {
-  rows <- unname(fit$rows$cluster)
-  cols <- unname(fit$cols$cluster)
-  votes <- block_votes(fit$data, rows, cols)
-  tidy_blocks(
-    probability = fit$probability, yes = votes$yes, no = votes$no,
-    missing = outer(tabulate(rows), tabulate(cols)) - votes$yes - votes$no
-  )
+  counts <- count_block_cells(fit$data, unname(fit$rows$cluster), unname(fit$cols$cluster))
+  states <- c("yes", "no", "missing", "unobservable")
+  do.call(tidy_blocks, c(list(probability = fit$probability), counts[states]))
 }
 
 mnar_propensities <- function(fit, side) {

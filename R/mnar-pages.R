@@ -3,25 +3,32 @@
 #' Read a fit of `lbm_mnar()`
 #'
 #' `summary()` tells the story of the fit: each cluster's size and its most observed members, the
-#' blocks that differ most from the rest, whether the missingness is informative, and any doubt. The
-#' other methods give its numbers.
+#' blocks that differ most from the rest, whether the missingness is informative, and any doubt. It
+#' starts with the rows' [sides and parties][cocluster-votes], which are its field `levels`, and
+#' names the first `"rebels"` and `"splits"`. The other methods give its numbers.
 #'
 #' @section Tables:
 #' | `what` | Columns |
 #' |---|---|
-#' | `"blocks"` | `row_cluster`, `col_cluster`, `probability`, `yes`, `no`, `missing` |
-#' | `"rows"`, `"cols"` | `name`, `cluster`, `probability`, `observed` |
+#' | `"blocks"` | `row_cluster`, `col_cluster`, `probability`, `yes`, `no`, `missing`, `unobservable` |
+#' | `"rows"`, `"cols"` | `name`, `cluster`, `probability`, `observed`, `unobservable` |
 #' | `"shares"` | `side` (`"rows"` or `"cols"`), `cluster`, `share` |
 #' | `"propensities"` | `side`, `name`, `cluster`, `effect`, `estimate`, `sd`, `lower`, `upper` |
 #' | `"trace"` | `iteration`, `elbo`: the sweeps since the clusters were last split or merged |
 #' | `"search"` | One line for each model visited |
+#' | `"rebels"` | `name`, `cluster`, `votes`, `against`: a line for each row |
+#' | `"splits"` | `name`, `row_cluster`, `yes`, `no`: a line for each column |
 #'
 #' The search table has `mechanism`, `search`, `move`, `n_row_clusters`, `n_col_clusters`, `elbo`,
 #' `icl`, `icl_published` (the paper's form, which is not used to choose) and `chosen`.
 #'
-#' A block's `probability` is that of a 1 among all its cells, observed or not, while `yes`, `no`
-#' and `missing` count its cells. A row or column with few `observed` cells has an uncertain
-#' cluster.
+#' A block's `probability` is that of a 1 among all its cells, observed or not, while the columns
+#' after it count its cells. A row or column with few `observed` cells has an uncertain cluster.
+#'
+#' A vote is `against` its cluster if the other members went the other way by two votes or more.
+#' Rebels are sorted by `against / (votes + 20)`. Each of the splits gives the row cluster with the
+#' largest minority on that column, and they are sorted by that minority. Neither table is made for
+#' large data in which nearly every cell is a no.
 #'
 #' An `effect` is `"presence"` (the paper's A and C) or `"leaning"` (B and D), in log-odds of being
 #' observed. MAR has only the first, and for MCAR and the categorical model the table has no lines.
@@ -49,14 +56,15 @@ NULL
 #'
 #' | `type` | Shows |
 #' |---|---|
-#' | `"matrix"` | The yes, no and missing cells, with rows and columns sorted by cluster |
+#' | `"matrix"` | The cells, sorted by cluster. Unobservable ones are grey |
 #' | `"blocks"` | The probability of a 1 in each block |
 #' | `"propensities"` | Presence against leaning, or under MAR presence alone, for one side |
 #' | `"search"` | ICL over the sizes and mechanisms visited |
 #' | `"trace"` | The bound over the last sweeps |
 #' | `"tree"` | The [tree][coarsen] of one side's clusters |
 #'
-#' In a large matrix a pixel stands for several cells, and mixes their colours.
+#' In a large matrix a pixel stands for several cells, and mixes their colours. On sparse data the
+#' colours are stretched, or show the share of yes where nearly every cell is a no.
 #'
 #' @section Calls:
 #' ```
@@ -78,23 +86,39 @@ NULL
 #' Predict and simulate from a fit of `lbm_mnar()`
 #'
 #' `predict()` gives the probability that a cell is 1. `simulate()` draws whole new data sets, with
-#' their own missing cells, from the fitted clusters and propensities.
+#' their own missing cells, from the fitted blocks and propensities. Unobservable cells stay so.
 #'
 #' Under MNAR, that a cell is missing says something about its value. So by default a missing cell
 #' gets the probability of a 1 given that it is missing, and an observed cell the probability given
 #' that it was observed, without a look at its value. To score a fit on observed cells that you hid
 #' from it yourself, use `given = "observed"`. Under the other mechanisms `given` changes nothing.
+#' An unobservable cell is no evidence either way.
 #'
 #' Predictions average over the uncertain clusters of the row and of the column, and take the
 #' propensities at their posterior means.
 #'
+#' @section By block or by ballot:
+#' With `level = "block"`, all the ballots of a cluster are predicted alike. With `"ballot"`, the
+#' log-odds \eqn{z} of the block become
+#' \eqn{(1 + s_j) z + a_i + b_j + u_i \cdot v_j}{(1 + s_j) z + a_i + b_j + u_i . v_j}. So a ballot
+#' has its own sharpness and level, a member has a level, and up to 10 factors let a ballot cut
+#' through a cluster. These terms are fitted to the observed values by variational Bayes. Their
+#' prior variances are estimated, so they shrink away where the blocks explain all. Data with few
+#' votes for each row and column get fewer factors. Where nearly every cell of large data is a no,
+#' there are no factors, and the other terms are fitted on a sample of the noes.
+#'
+#' The default is `"ballot"` for a fit from [cocluster()][cocluster-votes], and `"block"` for one
+#' from [lbm_mnar()], which has to fit the terms at each call. If `cocluster()` took its labels from
+#' the votes cast, predictions by ballot ignore the leanings too, and so `given`.
+#'
 #' @section Calls:
 #' ```
-#' predict(object, newdata, type = "response", given = "data")
+#' predict(object, newdata, type = "response", given = "data", level)
 #' simulate(object, nsim = 1, seed = NULL)
 #' ```
 #' [predict.latentblocks_fit] describes the arguments that all fits take. `given` is a string:
 #' whether to take each cell as `"missing"`, as `"observed"`, or as it is in the fitted `"data"`.
+#' `level` is a string, `"block"` or `"ballot"`.
 #' @return `predict()` gives a number for each row of `newdata`. `simulate()` gives a list of
 #'   `nsim` objects like those of [as_binary()].
 #' @examples

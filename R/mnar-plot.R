@@ -4,24 +4,49 @@
 model_plots.lbm_mnar <- function(fit, options) {
   list(
     matrix = function() plot_votes(fit),
-    blocks = function() plot_blocks(fit$probability, "Probability\nof a 1", "probability"),
+    blocks = function() plot_vote_blocks(fit$probability),
     propensities = function(side, groups) plot_propensities(fit, side, groups),
     search = function() plot_mechanism_search(fit$search),
     trace = function() plot_trace(tidy(fit, "trace"))
   )
 }
 
-plot_votes <- function(fit) {
-  cells <- list(row = fit$data$row, col = fit$data$col, value = 2 * fit$data$value - 1)
-  panel <- reordered_panel(
+plot_vote_blocks <- function(probability) {
+  scale <- if (max(probability) < 0.1) "count" else "probability"
+  plot_blocks(probability, "Probability\nof a 1", scale)
+}
+
+# `values` has the value to show for each state of a listed cell. Unlisted cells are 0.
+votes_panel <- function(fit, x, values, resolution) {
+  cells <- listed_cells(x)
+  cells$value <- values[cells$value + 1]
+  reordered_panel(
     cells, fit$rows$cluster, fit$cols$cluster,
-    observed_by_node(fit, "rows"), observed_by_node(fit, "cols"),
-    resolution = 400
+    mnar_node_weights(fit, "rows"), mnar_node_weights(fit, "cols"), resolution
   )
-  plot_reordered(list(panel), ggplot2::scale_fill_gradientn(
+}
+
+plot_votes <- function(fit) {
+  x <- fit$data
+  if (has_unlisted_noes(x)) {
+    panel <- votes_panel(fit, x, c(0, 1, NA, NA), 120)
+    return(plot_reordered(list(panel), scale_counts("Share\nof yes", max(fit$probability) / 5)))
+  }
+  sparse <- are_few(observed_cells(x), dim(x))
+  if (!sparse && unlisted_state(x) != cell_states[["missing"]]) {
+    x <- relist_cells(x, cell_states[["missing"]])
+  }
+  panel <- votes_panel(fit, x, c(-1, 1, 0, NA), if (sparse) 120 else 400)
+  # Otherwise so few votes would leave every pixel blank.
+  if (sparse) {
+    panel$pixels$value <- panel$pixels$value / max(abs(panel$pixels$value), 1e-300, na.rm = TRUE)
+  }
+  fill <- ggplot2::scale_fill_gradientn(
     name = NULL, colours = c("#2166AC", "#F7F7F7", "#B2182B"), limits = c(-1, 1),
-    breaks = c(1, 0, -1), labels = c("Yes", "Missing", "No"), guide = "legend"
-  ))
+    breaks = c(1, 0, -1), labels = c("Yes", "Missing", "No"), guide = "legend", na.value = "grey75"
+  )
+  plot_reordered(list(panel), fill) +
+    ggplot2::labs(caption = if (anyNA(panel$pixels$value)) "Grey cells could not be observed.")
 }
 
 plot_mechanism_search <- function(search) {

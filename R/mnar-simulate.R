@@ -78,9 +78,15 @@ check_spread <- function(sd, arg = rlang::caller_arg(sd)) {
   rep_len(check_number(sd, min = 0, max = 100, n = if (length(sd) == 2) 2 else 1, arg = arg), 2)
 }
 
+# The log-odds that cells are observed. `sign` is 1 where their value is 1, and -1 where it is 0.
+observation_log_odds <- function(model, row, col, sign) {
+  both <- function(effect) model$rows$mean[row, effect] + model$cols$mean[col, effect]
+  unname(model$intercept + both("presence") + sign * both("leaning"))
+}
+
 # Draws every cell of `model`, which is shaped like a fit, about a million at a time. Gives the
-# observed `data`, and if asked the `complete` matrix.
-draw_binary <- function(model, names, complete = FALSE) {
+# observed `data`, and if asked the `complete` matrix. `unobservable` is a logical matrix, or NULL.
+draw_binary <- function(model, names, complete = FALSE, unobservable = NULL) {
   shape <- lengths(names)
   chunks <- split(seq_len(shape[2]), ceiling(seq_len(shape[2]) / max(1, 1e6 %/% shape[1])))
   parts <- lapply(unname(chunks), function(cols) {
@@ -93,8 +99,10 @@ draw_binary <- function(model, names, complete = FALSE) {
     } else {
       1 - model$missing_rate[block]
     }
-    seen <- stats::runif(length(row)) < chance
-    list(row = row[seen], col = col[seen], value = value[seen], all = if (complete) value)
+    state <- replace(value, stats::runif(length(row)) >= chance, NA)
+    if (!is.null(unobservable)) state[unobservable[, cols]] <- cell_states[["unobservable"]]
+    listed <- !is.na(state)
+    list(row = row[listed], col = col[listed], value = state[listed], all = if (complete) value)
   })
   joined <- function(field) unlist(lapply(parts, `[[`, field))
   list(

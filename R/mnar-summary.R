@@ -21,18 +21,36 @@ mnar_facts <- function(fit) {
   c(
     sprintf(
       "Data: %s, %s missing", paste(count_of(dim(x), c("row", "column")), collapse = " x "),
-      format_percent(missing_cells(x) / prod(dim(x)))
+      format_percent(missing_cells(x) / observable_cells(x))
     ),
+    describe_unobservable(x),
     if (missing_cells(x) > 0) {
       sprintf(
         "Mechanism: %s (%s), %s", mechanism_names[[fit$mechanism]], meaning[[fit$mechanism]],
-        if (nrow(fit$mechanisms) > 1) "chosen by ICL" else "as asked"
+        if (nrow(fit$mechanisms) > 1) {
+          "chosen by ICL"
+        } else if (fit$request$mechanism == "auto") {
+          "the only one tried"
+        } else {
+          "as asked"
+        }
       )
     },
     sprintf(
       "Bound %s; ICL %s", format_number(round(fit$elbo, 1)), format_number(round(fit$icl, 1))
     )
   )
+}
+
+describe_unobservable <- function(x) {
+  cells <- count_cells_by_state(x)[["unobservable"]]
+  if (cells > 0) {
+    rows <- count_of(sum(count_node_cells(x, "rows")$unobservable > 0), "row")
+    paste0(
+      "Left out as unobservable: ", count_of(cells, "cell"),
+      if (isTRUE(x$source[["out_of_office"]])) paste(", where", rows, "seemed out of office")
+    )
+  }
 }
 
 # The runner-up among the mechanisms, and the `margin` of ICL by which it lost.
@@ -46,7 +64,7 @@ mechanism_rival <- function(fit) {
 
 mnar_doubts <- function(fit) {
   rival <- mechanism_rival(fit)
-  unseen <- c(sum(observed_by_node(fit, "rows") == 0), sum(observed_by_node(fit, "cols") == 0))
+  unseen <- c(sum(observed_by_node(fit$data, "rows") == 0), sum(observed_by_node(fit$data, "cols") == 0))
   c(
     list(doubt_convergence(fit$converged)),
     doubts_about_clusters(fit$request, dim(fit$probability), dim(fit$data)),
@@ -69,8 +87,8 @@ mnar_doubts <- function(fit) {
   )
 }
 
-# MNAR has one way to explain a cluster that misses a whole group of columns, as members do who are
-# out of office: it gives the block the value that those columns hide.
+# MNAR has one way to explain a cluster that misses a whole group of columns, as members do who skip
+# a sitting: it gives the block the value that those columns hide.
 doubt_inferred_blocks <- function(fit) {
   if (fit$mechanism != "mnar" || missing_cells(fit$data) == 0) {
     return(NULL)
@@ -84,7 +102,7 @@ doubt_inferred_blocks <- function(fit) {
       paste0(
         "In ", count_of(sum(inferred), "block"), ", with ", format_percent(share), " of the ",
         "missing cells, the probability rests on what is missing and not on the values seen. A ",
-        "shared absence, such as time out of office, is read as a hidden value too."
+        "shared absence, such as a missed sitting, is read as a hidden value too."
       ),
       paste(
         "Compare `probability` with `yes` and `no` in `tidy(fit)`. If absence has other causes",
@@ -96,12 +114,13 @@ doubt_inferred_blocks <- function(fit) {
 
 #' @export
 summary_parts.lbm_mnar <- function(fit) {
-  rows <- summarise_clusters(fit$rows$cluster, observed_by_node(fit, "rows"))
-  cols <- summarise_clusters(fit$cols$cluster, observed_by_node(fit, "cols"))
+  rows <- summarise_clusters(fit$rows$cluster, mnar_node_weights(fit, "rows"))
+  cols <- summarise_clusters(fit$cols$cluster, mnar_node_weights(fit, "cols"))
   blocks <- mnar_blocks(fit)
-  # A strong block is both well observed and far from the overall share of ones.
-  strength <- (blocks$yes + blocks$no) * (blocks$probability - mean(fit$data$value))^2
-  blocks$probability <- round(blocks$probability, 3)
+  strength <- block_strength(blocks, fit$mechanism)
+  blocks$probability <- round(blocks$probability, 3 + floor(-log10(max(blocks$probability, 1e-9))))
+  blocks$unobservable <- NULL
+  of_votes <- !has_unlisted_noes(fit$data) && count_cells_by_state(fit$data)[["no"]] > 0
   compared <- if (!is.null(mechanism_rival(fit))) {
     data.frame(
       mechanism = unname(mechanism_names[fit$mechanisms$mechanism]),
@@ -111,8 +130,27 @@ summary_parts.lbm_mnar <- function(fit) {
   }
   list(
     rows = rows, cols = cols, blocks = summarise_blocks(blocks, strength, rows, cols),
-    sections = list(Missingness = describe_missingness(fit), `Mechanisms compared` = compared)
+    levels = if (of_votes) row_levels(fit),
+    sections = c(
+      if (of_votes) dissent_sections(fit),
+      list(Missingness = describe_missingness(fit), `Mechanisms compared` = compared)
+    )
   )
+}
+
+# What makes a node lead its cluster: its observed cells, or its yeses where those are rare.
+mnar_node_weights <- function(fit, side) {
+  x <- fit$data
+  if (has_unlisted_noes(x)) count_node_cells(x, side)$yes else observed_by_node(x, side)
+}
+
+# A strong block is both well observed and far from the overall share of ones, or in the categorical
+# model from that of observed cells.
+block_strength <- function(blocks, mechanism) {
+  seen <- blocks$yes + blocks$no
+  strength <- seen * (blocks$probability - sum(blocks$yes) / sum(seen))^2
+  cells <- pmax(1, seen + blocks$missing)
+  strength + (mechanism == "categorical") * cells * (seen / cells - sum(seen) / sum(cells))^2
 }
 
 describe_missingness <- function(fit) {
@@ -120,10 +158,18 @@ describe_missingness <- function(fit) {
     return("No cell is missing.")
   }
   rival <- mechanism_rival(fit)
-  verdict <- if (is.null(rival)) {
+  verdict <- if (is.null(rival) && fit$request$mechanism == "auto") {
+    "On data as sparse or one-sided as these, mechanisms are not compared."
+  } else if (is.null(rival)) {
     paste(
       "The mechanism was given, so this fit does not test whether the missingness is informative.",
       "Use `mechanism = \"auto\"` for that."
+    )
+  } else if (fit$mechanism == "mnar" && identical(fit[["labels_from"]], "votes")) {
+    paste(
+      "The missingness looks informative: leanings help to explain who is absent. But they do not",
+      "explain the votes cast, and shared absence, as from a sitting, would look the same. So the",
+      "clusters and the predictions by ballot rest on the votes cast alone."
     )
   } else if (fit$mechanism == "mnar") {
     "The missingness is informative: whether a cell is observed depends on its value."

@@ -24,10 +24,14 @@
 #'
 #' `"auto"` fits the first three and keeps the best by ICL. `"categorical"` is a baseline.
 #'
+#' Cells that [as_binary()] holds as *unobservable*, such as those of a member not yet elected, are
+#' left out under every mechanism, and [nobs()] does not count them.
+#'
 #' No mechanism has a term for a cluster of rows that misses a cluster of columns for reasons of its
-#' own, such as members who were out of office. MNAR reads such a block as hidden values, and spends
+#' own, such as members who skip a sitting. MNAR reads such a block as hidden values, and spends
 #' clusters on it. `summary()` says when probabilities rest on absence in this way. Then `"mar"` can
 #' give plainer clusters and better predictions, despite its lower ICL.
+#' [cocluster()][cocluster-votes] makes that choice for you.
 #'
 #' @section Computation:
 #' The fit is variational EM with Gaussian posteriors for the propensities, and expectations are
@@ -48,8 +52,9 @@
 #'
 #' @section Limits:
 #' `"mar"`, `"mnar"` and so `"auto"` visit every cell, missing or not, in each sweep, and take up to
-#' a billion cells. `"mcar"` and `"categorical"` visit only the observed cells, and have no such
-#' limit. Memory grows with the observed cells. A side has at most 100 clusters.
+#' a billion cells. `"mcar"` and `"categorical"` visit only the cells that are stored, and have no
+#' such limit. Nor has a matrix with no missing cell. Memory grows with the stored cells. For large
+#' sparse data, [cocluster()][cocluster-votes] is far quicker. A side has at most 100 clusters.
 #'
 #' @param x Binary data: the result of [as_binary()], or anything that it takes without further
 #'   arguments, such as a matrix of 0, 1 and `NA`.
@@ -79,40 +84,78 @@ lbm_mnar <- function(x, clusters = NULL, max_clusters = c(20, 20),
   control <- check_control(control, "lbm_mnar_control")
   x <- as_binary(x)
   start <- check_start(start, x)
+  request <- mnar_request(x, clusters, max_clusters, mechanism, control, start)
+  fit <- search_binary(x, request, control, start_posteriors(start))
+  warn_about_fit(fit)
+  fit
+}
+
+mnar_request <- function(x, clusters, max_clusters, mechanism, control, start) {
   request <- check_request(clusters, max_clusters, x, start)
-  request[c("mechanism", "control")] <- list(mechanism, portable_control(control))
-  start <- lapply(lapply(start, label_posteriors), function(side) {
+  c(request, list(mechanism = mechanism, control = portable_control(control)))
+}
+
+# Nodes x clusters, for each side that `start` labels.
+start_posteriors <- function(start) {
+  lapply(lapply(start, label_posteriors), function(side) {
     t(side$posterior[, side$profile, drop = FALSE])
   })
-  fit_binary(x, request, control, start)
+}
+
+warn_about_fit <- function(fit) {
+  warn_if_fewer_clusters(fit$request$clusters, dim(fit$probability))
+  warn_if_not_converged(fit$converged)
+}
+
+# How a search goes: the most clusters that a start has on a searched side, whether the best start
+# is improved by splits and merges, and whether the rows are at last split into factions.
+mnar_strategy <- function(most_at_start = most_clusters_allowed, climb = TRUE, factions = FALSE) {
+  list(most_at_start = most_at_start, climb = climb, factions = factions)
 }
 
 # `start` may have the posteriors of the `rows` and `cols`. Those of a `held` side stay as they are.
-fit_binary <- function(x, request, control, start, held = c(FALSE, FALSE), seed = draw_seed()) {
+search_binary <- function(x, request, control, start, strategy = mnar_strategy(),
+                          held = c(FALSE, FALSE), seed = draw_seed()) {
   if (length(start) > 0) control$swaps <- 0L
   if (length(start) == 2) control$searches <- control$starts <- 1L
-  options <- search_options(request, dim(x), control)
+  options <- c(search_options(request, dim(x), control), strategy)
   mechanisms <- if (request$mechanism == "auto") c("mcar", "mar", "mnar") else request$mechanism
   plan <- mnar_plan(x, mechanisms, control$searches)
   check_mnar_size(x, plan, options, control)
 
   start <- list(rows = start$rows, cols = start$cols, held = held)
+  cells <- if (visits_every_cell(plan)) with_listed_noes(x) else x
   results <- run_tasks(
-    nrow(plan), mnar_tasks, x, plan, options, control$tolerance, start,
+    nrow(plan), mnar_tasks, cells, plan, options, control$tolerance, start,
     control = control, label = "Searching for clusters", seed = seed
   )
-  fit <- new_mnar_fit(x, results, plan, mechanisms, options, request)
-  warn_if_fewer_clusters(request$clusters, dim(fit$probability))
-  warn_if_not_converged(fit$converged)
-  fit
+  new_mnar_fit(x, results, plan, mechanisms, options, request)
+}
+
+# The blocks and the mechanism, given the `posteriors` of both sides.
+fit_to_labels <- function(x, posteriors, request, control) {
+  request$clusters <- unname(vapply(posteriors, ncol, 0L))
+  search_binary(x, request, control, posteriors, held = c(TRUE, TRUE), seed = 0L)
+}
+
+# The same for the clusters of a fit to the votes cast, whose search and reruns it takes over.
+with_labels_of <- function(by_votes, request, control) {
+  posteriors <- lapply(by_votes[both_sides], function(side) trim_posterior(side$posterior))
+  fit <- fit_to_labels(by_votes$data, posteriors, request, control)
+  fit$search <- rbind(replace(by_votes$search, "chosen", FALSE), fit$search)
+  fit$converged <- fit$converged && by_votes$converged
+  with_reruns(replace(fit, "labels_from", "votes"), by_votes[["reruns"]])
+}
+
+# As the engine trims memberships under MNAR.
+trim_posterior <- function(posterior) {
+  likeliest <- posterior[cbind(seq_len(nrow(posterior)), max.col(posterior, "first"))]
+  posterior[posterior < likeliest / 200] <- 0
+  posterior / rowSums(posterior)
 }
 
 mnar_tasks <- function(run, tasks, x, plan, options, tolerance, start) {
   cpp_mnar_search(run, tasks, x, plan, options, tolerance, start)
-}
-
-missing_cells <- function(x) {
-  prod(dim(x)) - length(x$value)
 }
 
 # One line for each task. MCAR and MAR share the searches that ignore missing cells, and MAR adds
@@ -127,17 +170,27 @@ mnar_plan <- function(x, mechanisms, searches) {
 
 most_modelled_cells <- 1e9
 
-check_mnar_size <- function(x, plan, options, control) {
-  if (length(x$value) == 0) {
+visits_every_cell <- function(plan) {
+  any(plan$missingness %in% c("mar", "mnar"))
+}
+
+check_has_votes <- function(x) {
+  if (observed_cells(x) == 0) {
     abort_input(c("{.arg x} has no observed cell.", i = "Keep rows and columns that have values."))
   }
-  if (any(plan$missingness %in% c("mar", "mnar"))) {
+}
+
+check_mnar_size <- function(x, plan, options, control) {
+  check_has_votes(x)
+  if (visits_every_cell(plan)) {
     check_limit(
       prod(dim(x)), most_modelled_cells, "cells (rows x columns) to model as missing or not",
-      "Use `mechanism = \"mcar\"`, which visits only the observed cells, or drop sparse rows."
+      "Use `cocluster()`, or `mechanism = \"mcar\"`, which visit only the stored cells."
     )
   }
-  per_node <- sum(dim(x)) * (max(options$most) + 4)
+  # A search seldom grows far beyond its largest start.
+  clusters <- min(max(options$most), max(options$fewest, 2 * options$most_at_start))
+  per_node <- sum(dim(x)) * (clusters + 4)
   running <- min(control$threads, nrow(plan))
   check_memory(
     8 * length(x$value) + per_node * (300 * running + 60 * nrow(plan)),

@@ -32,7 +32,7 @@
 #' @param row,col Strings: the columns that hold the row and the column labels. For a wide table
 #'   give `row` alone, or neither.
 #' @param ... Further arguments of [as_counts()] or [as_binary()], such as `date_order`,
-#'   `merge_labels` and `unusable`.
+#'   `merge_labels`, `unusable` and `unlisted`.
 #' @param blank What an empty count means: `"unobserved"` or `"zero"`.
 #' @param sep A string of one character: the separator of cells. Like the arguments below, it is
 #'   found from the file if it is `NULL`.
@@ -68,12 +68,12 @@ read_counts <- function(file, row = NULL, col = NULL, time = NULL, count = NULL,
 #' @export
 read_binary <- function(file, row = NULL, col = NULL, value = NULL, yes = NULL, no = NULL,
                         missing = NULL, ..., sep = NULL, decimal_mark = NULL, encoding = NULL,
-                        sheet = NULL, skip = NULL, header = NULL) {
+                        sheet = NULL, skip = NULL, header = NULL, unobservable = NULL) {
   columns <- column_arguments(c("row", "col", "value"), several = "value")
-  codes <- vote_codes(list(yes = yes, no = no, missing = missing))
+  codes <- vote_codes(list(yes = yes, no = no, missing = missing, unobservable = unobservable))
   options <- file_options(sep, decimal_mark, encoding, sheet, skip, header)
   table <- read_table(file, unlist(columns), options, vote_test(codes))
-  as_binary(table, row, col, value, yes, no, missing, ...)
+  as_binary(table, row, col, value, yes, no, missing, ..., unobservable = unobservable)
 }
 
 file_options <- function(sep, decimal_mark, encoding, sheet, skip, header) {

@@ -14,7 +14,9 @@ as_binary(
   missing = NULL,
   ...,
   merge_labels = TRUE,
-  unusable = c("error", "drop")
+  unusable = c("error", "drop"),
+  unobservable = NULL,
+  unlisted = c("missing", "unobservable", "no")
 )
 }
 \arguments{
@@ -34,12 +36,19 @@ commonest spelling and with a message. Factor levels and dimnames are never merg
 
 \item{unusable}{What a line with no label, or with a value that fits no code, causes: an
 \code{"error"}, or with \code{"drop"} a warning. Both give the numbers of the lines.}
+
+\item{unobservable}{A vector of numbers or text: the values that mean that a cell could not have
+been observed.}
+
+\item{unlisted}{A string: what a pair with no line in a long data frame is. With \code{"no"}, the
+table needs no \code{value}, and each line is then a yes.}
 }
 \value{
 An object of class \code{latentblocks_binary}. See \link{binary-methods} for what it can do.
 }
 \description{
-Builds the matrix of 0, 1 and \code{NA} that \code{\link[=lbm_mnar]{lbm_mnar()}} fits. Only the observed cells are stored.
+Builds the matrix of 0, 1 and \code{NA} that \code{\link[=lbm_mnar]{lbm_mnar()}} fits. It is stored sparsely, so
+data in which nearly every cell is missing, or nearly every cell is a no, can be very large.
 }
 \section{Forms of data}{
 
@@ -47,19 +56,27 @@ Builds the matrix of 0, 1 and \code{NA} that \code{\link[=lbm_mnar]{lbm_mnar()}}
 \item \strong{A matrix}, dense or sparse. The zeros of a sparse matrix are values like any other.
 \item \strong{A wide data frame}. The row labels are its row names, the column \code{row}, or its first column
 if that holds no votes.
-\item \strong{A long data frame}, with a line for each vote. A pair with no line is missing. A vote may be
-repeated, but two different votes for one cell are an error. Columns called \code{row}, \code{col} and
-\code{value} need no arguments.
-\item \strong{A \code{rollcall}} of the pscl package, which brings its own codes.
+\item \strong{A long data frame}, with a line for each vote. \code{unlisted} says what a pair with no line is.
+A vote may be repeated, but two different votes for one cell are an error. Columns called
+\code{row}, \code{col} and \code{value} need no arguments.
+\item \strong{A \code{rollcall}} of the pscl package, which brings its own codes. Its \code{notInLegis} cells are
+unobservable.
 }
 }
 
 \section{Codes}{
 
 By default 1, \code{TRUE} and \code{"yes"} mean yes, and 0, \code{FALSE} and \code{"no"} mean no. \code{NA} and empty text
-are always missing. Text matches whatever its case and outer spaces. A value that fits no code is
-an error, so nothing is guessed: data coded 1, -1 and 0 need \code{no = -1}, and 0 in either
-\code{missing} or \code{no}.
+are missing, unless \code{unobservable} holds \code{NA}. Text matches whatever its case and outer spaces. A
+value that fits no code is an error, so nothing is guessed: data coded 1, -1 and 0 need
+\code{no = -1}, and 0 in either \code{missing} or \code{no}.
+}
+
+\section{Missing or unobservable}{
+
+A \emph{missing} cell could have been observed: the member was in office and did not vote, which may
+say something. An \emph{unobservable} cell could not: the member was not yet elected, or had left. It
+says nothing, and no mechanism of \code{\link[=lbm_mnar]{lbm_mnar()}} counts it.
 }
 
 \examples{
@@ -72,6 +89,12 @@ votes <- data.frame(
 )
 x <- as_binary(votes, "member", "bill", "vote", yes = "for", no = "against", missing = "absent")
 as.matrix(x)
+
+# Here a member has a line for each ballot of their time in office, and for no other
+as_binary(
+  votes, "member", "bill", "vote",
+  yes = "for", no = "against", missing = "absent", unlisted = "unobservable"
+)
 }
 \seealso{
 \code{\link[=read_binary]{read_binary()}} for files, and \code{\link[=as_counts]{as_counts()}} for counts.

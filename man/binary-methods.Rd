@@ -33,6 +33,8 @@
 \code{x[i, j]} gives binary data again. \code{as.matrix()} gives an integer matrix of 0, 1 and
 \code{NA}. \code{as.data.frame()} gives a line for each observed cell, with the factors \code{row} and \code{col}
 and the integer \code{value}; \code{\link[=as_binary]{as_binary()}} turns it back, with all its empty rows and columns.
+Neither tells unobservable cells from missing ones. Both write out every no, and are refused if
+those are too many for the memory.
 }
 \description{
 What can be done with the result of \code{\link[=as_binary]{as_binary()}} or \code{\link[=read_binary]{read_binary()}}.

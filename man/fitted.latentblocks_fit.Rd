@@ -58,7 +58,8 @@ that order. So nothing dense is built.
 \item For counts these are the cells above zero and the \code{NA} cells. The zeros are left out, so these
 residuals are mostly positive, and there are fewer of them than \code{nobs()}. Use them to find the
 cells that stand out, and \code{cells = "all"} or the plot \code{"check"} to judge the fit as a whole.
-\item For binary data they are the observed cells.
+\item For binary data they are the observed cells, every no included. Where those are too many for
+the memory, give \code{augment()} the cells that you want in \code{newdata}.
 \item A stream has forgotten the cells of its frozen periods, so it covers only its window.
 \item A one-mode network has the same nodes on both sides, and an undirected one lists each pair in
 both directions.

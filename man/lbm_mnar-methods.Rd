@@ -19,27 +19,34 @@ As \link{latentblocks_fit} says, with these particulars.
 }
 \description{
 \code{summary()} tells the story of the fit: each cluster's size and its most observed members, the
-blocks that differ most from the rest, whether the missingness is informative, and any doubt. The
-other methods give its numbers.
+blocks that differ most from the rest, whether the missingness is informative, and any doubt. It
+starts with the rows' \link[=cocluster-votes]{sides and parties}, which are its field \code{levels}, and
+names the first \code{"rebels"} and \code{"splits"}. The other methods give its numbers.
 }
 \section{Tables}{
 \tabular{ll}{
    \code{what} \tab Columns \cr
-   \code{"blocks"} \tab \code{row_cluster}, \code{col_cluster}, \code{probability}, \code{yes}, \code{no}, \code{missing} \cr
-   \code{"rows"}, \code{"cols"} \tab \code{name}, \code{cluster}, \code{probability}, \code{observed} \cr
+   \code{"blocks"} \tab \code{row_cluster}, \code{col_cluster}, \code{probability}, \code{yes}, \code{no}, \code{missing}, \code{unobservable} \cr
+   \code{"rows"}, \code{"cols"} \tab \code{name}, \code{cluster}, \code{probability}, \code{observed}, \code{unobservable} \cr
    \code{"shares"} \tab \code{side} (\code{"rows"} or \code{"cols"}), \code{cluster}, \code{share} \cr
    \code{"propensities"} \tab \code{side}, \code{name}, \code{cluster}, \code{effect}, \code{estimate}, \code{sd}, \code{lower}, \code{upper} \cr
    \code{"trace"} \tab \code{iteration}, \code{elbo}: the sweeps since the clusters were last split or merged \cr
    \code{"search"} \tab One line for each model visited \cr
+   \code{"rebels"} \tab \code{name}, \code{cluster}, \code{votes}, \code{against}: a line for each row \cr
+   \code{"splits"} \tab \code{name}, \code{row_cluster}, \code{yes}, \code{no}: a line for each column \cr
 }
 
 
 The search table has \code{mechanism}, \code{search}, \code{move}, \code{n_row_clusters}, \code{n_col_clusters}, \code{elbo},
 \code{icl}, \code{icl_published} (the paper's form, which is not used to choose) and \code{chosen}.
 
-A block's \code{probability} is that of a 1 among all its cells, observed or not, while \code{yes}, \code{no}
-and \code{missing} count its cells. A row or column with few \code{observed} cells has an uncertain
-cluster.
+A block's \code{probability} is that of a 1 among all its cells, observed or not, while the columns
+after it count its cells. A row or column with few \code{observed} cells has an uncertain cluster.
+
+A vote is \code{against} its cluster if the other members went the other way by two votes or more.
+Rebels are sorted by \code{against / (votes + 20)}. Each of the splits gives the row cluster with the
+largest minority on that column, and they are sorted by that minority. Neither table is made for
+large data in which nearly every cell is a no.
 
 An \code{effect} is \code{"presence"} (the paper's A and C) or \code{"leaning"} (B and D), in log-odds of being
 observed. MAR has only the first, and for MCAR and the categorical model the table has no lines.

@@ -59,10 +59,14 @@ more to vote yes than to vote no.\tabular{ll}{
 
 \code{"auto"} fits the first three and keeps the best by ICL. \code{"categorical"} is a baseline.
 
+Cells that \code{\link[=as_binary]{as_binary()}} holds as \emph{unobservable}, such as those of a member not yet elected, are
+left out under every mechanism, and \code{\link[=nobs]{nobs()}} does not count them.
+
 No mechanism has a term for a cluster of rows that misses a cluster of columns for reasons of its
-own, such as members who were out of office. MNAR reads such a block as hidden values, and spends
+own, such as members who skip a sitting. MNAR reads such a block as hidden values, and spends
 clusters on it. \code{summary()} says when probabilities rest on absence in this way. Then \code{"mar"} can
 give plainer clusters and better predictions, despite its lower ICL.
+\link[=cocluster-votes]{cocluster()} makes that choice for you.
 }
 
 \section{Computation}{
@@ -89,8 +93,9 @@ the result, whatever the threads or the \code{\link[future:plan]{future::plan()}
 \section{Limits}{
 
 \code{"mar"}, \code{"mnar"} and so \code{"auto"} visit every cell, missing or not, in each sweep, and take up to
-a billion cells. \code{"mcar"} and \code{"categorical"} visit only the observed cells, and have no such
-limit. Memory grows with the observed cells. A side has at most 100 clusters.
+a billion cells. \code{"mcar"} and \code{"categorical"} visit only the cells that are stored, and have no
+such limit. Nor has a matrix with no missing cell. Memory grows with the stored cells. For large
+sparse data, \link[=cocluster-votes]{cocluster()} is far quicker. A side has at most 100 clusters.
 }
 
 \section{A start from your own labels}{

@@ -9,7 +9,7 @@ A ggplot.
 \description{
 \tabular{ll}{
    \code{type} \tab Shows \cr
-   \code{"matrix"} \tab The yes, no and missing cells, with rows and columns sorted by cluster \cr
+   \code{"matrix"} \tab The cells, sorted by cluster. Unobservable ones are grey \cr
    \code{"blocks"} \tab The probability of a 1 in each block \cr
    \code{"propensities"} \tab Presence against leaning, or under MAR presence alone, for one side \cr
    \code{"search"} \tab ICL over the sizes and mechanisms visited \cr
@@ -18,7 +18,8 @@ A ggplot.
 }
 }
 \details{
-In a large matrix a pixel stands for several cells, and mixes their colours.
+In a large matrix a pixel stands for several cells, and mixes their colours. On sparse data the
+colours are stretched, or show the share of yes where nearly every cell is a no.
 }
 \section{Calls}{
 

@@ -22,8 +22,8 @@ one. Where labels are not numbers, a number is read as a position.}
 \code{"log_density"} for the log probability of the value in \code{newdata}.}
 
 \item{...}{The model's own arguments, by name or by position. \code{\link[=zipdlbm]{zipdlbm()}} fits and streams take
-\code{horizon} in \code{predict()} and \code{memberships} in \code{simulate()}. \code{\link[=lbm_mnar]{lbm_mnar()}} fits take \code{given} in
-\code{predict()}.}
+\code{horizon} in \code{predict()} and \code{memberships} in \code{simulate()}. \code{\link[=lbm_mnar]{lbm_mnar()}} fits take \code{given} and
+\code{level} in \code{predict()}.}
 
 \item{nsim}{A whole number: how many data sets to draw.}
 

@@ -10,26 +10,44 @@
 }
 \description{
 \code{predict()} gives the probability that a cell is 1. \code{simulate()} draws whole new data sets, with
-their own missing cells, from the fitted clusters and propensities.
+their own missing cells, from the fitted blocks and propensities. Unobservable cells stay so.
 }
 \details{
 Under MNAR, that a cell is missing says something about its value. So by default a missing cell
 gets the probability of a 1 given that it is missing, and an observed cell the probability given
 that it was observed, without a look at its value. To score a fit on observed cells that you hid
 from it yourself, use \code{given = "observed"}. Under the other mechanisms \code{given} changes nothing.
+An unobservable cell is no evidence either way.
 
 Predictions average over the uncertain clusters of the row and of the column, and take the
 propensities at their posterior means.
 }
+\section{By block or by ballot}{
+
+With \code{level = "block"}, all the ballots of a cluster are predicted alike. With \code{"ballot"}, the
+log-odds \eqn{z} of the block become
+\eqn{(1 + s_j) z + a_i + b_j + u_i \cdot v_j}{(1 + s_j) z + a_i + b_j + u_i . v_j}. So a ballot
+has its own sharpness and level, a member has a level, and up to 10 factors let a ballot cut
+through a cluster. These terms are fitted to the observed values by variational Bayes. Their
+prior variances are estimated, so they shrink away where the blocks explain all. Data with few
+votes for each row and column get fewer factors. Where nearly every cell of large data is a no,
+there are no factors, and the other terms are fitted on a sample of the noes.
+
+The default is \code{"ballot"} for a fit from \link[=cocluster-votes]{cocluster()}, and \code{"block"} for one
+from \code{\link[=lbm_mnar]{lbm_mnar()}}, which has to fit the terms at each call. If \code{cocluster()} took its labels from
+the votes cast, predictions by ballot ignore the leanings too, and so \code{given}.
+}
+
 \section{Calls}{
 
 
-\if{html}{\out{<div class="sourceCode">}}\preformatted{predict(object, newdata, type = "response", given = "data")
+\if{html}{\out{<div class="sourceCode">}}\preformatted{predict(object, newdata, type = "response", given = "data", level)
 simulate(object, nsim = 1, seed = NULL)
 }\if{html}{\out{</div>}}
 
 \link{predict.latentblocks_fit} describes the arguments that all fits take. \code{given} is a string:
 whether to take each cell as \code{"missing"}, as \code{"observed"}, or as it is in the fitted \code{"data"}.
+\code{level} is a string, \code{"block"} or \code{"ballot"}.
 }
 
 \examples{

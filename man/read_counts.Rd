@@ -36,7 +36,8 @@ read_binary(
   encoding = NULL,
   sheet = NULL,
   skip = NULL,
-  header = NULL
+  header = NULL,
+  unobservable = NULL
 )
 }
 \arguments{
@@ -55,7 +56,7 @@ frame, a character vector picks the columns to use.}
 times are numbers, the width of a period as a number.}
 
 \item{...}{Further arguments of \code{\link[=as_counts]{as_counts()}} or \code{\link[=as_binary]{as_binary()}}, such as \code{date_order},
-\code{merge_labels} and \code{unusable}.}
+\code{merge_labels}, \code{unusable} and \code{unlisted}.}
 
 \item{blank}{What an empty count means: \code{"unobserved"} or \code{"zero"}.}
 
@@ -77,6 +78,9 @@ named columns.}
 frame, a character vector picks the columns to use.}
 
 \item{yes, no, missing}{Vectors of numbers or text: the values that mean 1, 0 and not observed.}
+
+\item{unobservable}{A vector of numbers or text: the values that mean that a cell could not have
+been observed.}
 }
 \value{
 As \code{\link[=as_counts]{as_counts()}} or \code{\link[=as_binary]{as_binary()}}.

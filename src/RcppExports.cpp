@@ -225,6 +225,63 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_mnar_terms_of_office
+Rcpp::List cpp_mnar_terms_of_office(const Rcpp::List& binary);
+RcppExport SEXP _latentblocks_cpp_mnar_terms_of_office(SEXP binarySEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type binary(binarySEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_mnar_terms_of_office(binary));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_mnar_values_icl
+double cpp_mnar_values_icl(const Rcpp::List& fit, bool with_leanings);
+RcppExport SEXP _latentblocks_cpp_mnar_values_icl(SEXP fitSEXP, SEXP with_leaningsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type fit(fitSEXP);
+    Rcpp::traits::input_parameter< bool >::type with_leanings(with_leaningsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_mnar_values_icl(fit, with_leanings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_mnar_ballot_terms
+Rcpp::List cpp_mnar_ballot_terms(const Rcpp::List& run, const Rcpp::List& fit, bool with_leanings);
+RcppExport SEXP _latentblocks_cpp_mnar_ballot_terms(SEXP runSEXP, SEXP fitSEXP, SEXP with_leaningsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type fit(fitSEXP);
+    Rcpp::traits::input_parameter< bool >::type with_leanings(with_leaningsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_mnar_ballot_terms(run, fit, with_leanings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_mnar_predict
+std::vector<double> cpp_mnar_predict(const Rcpp::List& run, const Rcpp::List& fit, const Rcpp::List& ballot_terms, const Rcpp::List& cells, int given);
+RcppExport SEXP _latentblocks_cpp_mnar_predict(SEXP runSEXP, SEXP fitSEXP, SEXP ballot_termsSEXP, SEXP cellsSEXP, SEXP givenSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type fit(fitSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type ballot_terms(ballot_termsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type cells(cellsSEXP);
+    Rcpp::traits::input_parameter< int >::type given(givenSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_mnar_predict(run, fit, ballot_terms, cells, given));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_mnar_dissent
+Rcpp::List cpp_mnar_dissent(const Rcpp::List& fit);
+RcppExport SEXP _latentblocks_cpp_mnar_dissent(SEXP fitSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type fit(fitSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_mnar_dissent(fit));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_pooled_search
 Rcpp::List cpp_pooled_search(const Rcpp::List& run, const std::vector<int>& tasks, const Rcpp::List& counts, const Rcpp::List& plan);
 RcppExport SEXP _latentblocks_cpp_pooled_search(SEXP runSEXP, SEXP tasksSEXP, SEXP countsSEXP, SEXP planSEXP) {
@@ -522,6 +579,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_latentblocks_cpp_mnar_compare", (DL_FUNC) &_latentblocks_cpp_mnar_compare, 5},
     {"_latentblocks_cpp_mnar_parameters", (DL_FUNC) &_latentblocks_cpp_mnar_parameters, 2},
     {"_latentblocks_cpp_mnar_gibbs", (DL_FUNC) &_latentblocks_cpp_mnar_gibbs, 4},
+    {"_latentblocks_cpp_mnar_terms_of_office", (DL_FUNC) &_latentblocks_cpp_mnar_terms_of_office, 1},
+    {"_latentblocks_cpp_mnar_values_icl", (DL_FUNC) &_latentblocks_cpp_mnar_values_icl, 2},
+    {"_latentblocks_cpp_mnar_ballot_terms", (DL_FUNC) &_latentblocks_cpp_mnar_ballot_terms, 3},
+    {"_latentblocks_cpp_mnar_predict", (DL_FUNC) &_latentblocks_cpp_mnar_predict, 5},
+    {"_latentblocks_cpp_mnar_dissent", (DL_FUNC) &_latentblocks_cpp_mnar_dissent, 1},
     {"_latentblocks_cpp_pooled_search", (DL_FUNC) &_latentblocks_cpp_pooled_search, 4},
     {"_latentblocks_cpp_pooled_refine", (DL_FUNC) &_latentblocks_cpp_pooled_refine, 4},
     {"_latentblocks_cpp_pooled_classify", (DL_FUNC) &_latentblocks_cpp_pooled_classify, 4},

@@ -1,4 +1,4 @@
-#include "bindings_common.h"
+#include "bindings_mnar.h"
 
 #include <algorithm>
 #include <stdexcept>
@@ -15,48 +15,12 @@ namespace {
 
 using Rcpp::_;
 
-// Views a binary object, which must outlive the result.
-ObservedCells observed_from_r(const Rcpp::List& binary) {
-  const R_xlen_t size = Rf_xlength(binary["value"]);
-  const auto field = [&](const char* name) {
-    SEXP values = binary[name];
-    if (TYPEOF(values) != INTSXP || Rf_xlength(values) != size) {
-      throw std::invalid_argument("the data are damaged: make them with as_binary()");
-    }
-    return INTEGER(values);
-  };
-  return {{field("row"), field("col")}, field("value"), static_cast<std::size_t>(size)};
-}
-
-BinaryMatrix binary_from_r(const Rcpp::List& binary) {
-  return {observed_from_r(binary),
-          {Rf_length(binary["row_names"]), Rf_length(binary["col_names"])}};
-}
-
 Missingness missingness_from_r(const std::string& name) {
   if (name == "ignored") return Missingness::kIgnored;
   if (name == "categorical") return Missingness::kCategorical;
   if (name == "mar") return Missingness::kMar;
   if (name == "mnar") return Missingness::kMnar;
   throw std::invalid_argument("unknown kind of missingness");
-}
-
-Rcpp::List side_from_r(const Rcpp::List& state, Side side) {
-  return state[side == kRows ? "rows" : "cols"];
-}
-
-// Takes a list shaped as state_to_r() gives it.
-State state_from_r(const Rcpp::List& list) {
-  State state;
-  state.parameters.probability = matrix_from_r(list["probability"]);
-  state.parameters.intercept = Rcpp::as<double>(list["intercept"]);
-  for (const Side side : kSides) {
-    const Rcpp::List own = side_from_r(list, side);
-    state.posterior[side] = matrix_from_r(own["posterior"]);
-    state.parameters.effects[side] = {matrix_from_r(own["mean"]), matrix_from_r(own["variance"]),
-                                      vector_from_r(own["prior_variance"])};
-  }
-  return state;
 }
 
 Rcpp::List state_to_r(const State& state) {
@@ -112,11 +76,61 @@ Rcpp::List mechanism_fit_to_r(const MechanismFit& fit) {
       _["plain_intercept"] = fit.plain_intercept, _["mask_bound"] = fit.mask_bound);
 }
 
+// Views a list of cells, which must outlive the result.
+ListedCells listed_from_r(const Rcpp::List& cells) {
+  const R_xlen_t size = Rf_xlength(cells["value"]);
+  const auto field = [&](const char* name) {
+    SEXP values = cells[name];
+    if (TYPEOF(values) != INTSXP || Rf_xlength(values) != size) {
+      throw std::invalid_argument("the data are damaged: make them with as_binary()");
+    }
+    return INTEGER(values);
+  };
+  return {{field("row"), field("col")}, field("value"), static_cast<std::size_t>(size)};
+}
+
+Rcpp::List side_from_r(const Rcpp::List& state, Side side) {
+  return state[side == kRows ? "rows" : "cols"];
+}
+
 }  // namespace
+
+BinaryMatrix binary_from_r(const Rcpp::List& binary) {
+  const int unlisted =
+      binary.containsElementNamed("unlisted") ? Rcpp::as<int>(binary["unlisted"]) : kMissing;
+  require_intact(unlisted >= 0 && unlisted < kCellStates, "its cells have an unknown state");
+  return {listed_from_r(binary),
+          {Rf_length(binary["row_names"]), Rf_length(binary["col_names"])},
+          binary.containsElementNamed("gaps") ? listed_from_r(binary["gaps"]) : ListedCells(),
+          static_cast<CellState>(unlisted)};
+}
+
+State state_from_r(const Rcpp::List& list, const BinaryMatrix& data) {
+  State state;
+  state.parameters.probability = matrix_from_r(list["probability"]);
+  state.parameters.intercept = Rcpp::as<double>(list["intercept"]);
+  for (const Side side : kSides) {
+    const Rcpp::List own = side_from_r(list, side);
+    const auto by_node = [&](const char* name, Index width) {
+      Matrix values = matrix_from_r(own[name]);
+      require_intact(values.rows() == data.nodes(side) && values.cols() == width && width > 0,
+                     "its estimates do not match its data");
+      return values;
+    };
+    const Vector prior_variance = vector_from_r(own["prior_variance"]);
+    require_intact(prior_variance.size() == 2, "a side needs two prior variances");
+    state.posterior[side] =
+        by_node("posterior", oriented(state.parameters.probability, side).rows());
+    state.parameters.effects[side] = {by_node("mean", 2), by_node("variance", 2), prior_variance};
+  }
+  return state;
+}
+
 }  // namespace latentblocks::mnar
 
 // Runs the searches numbered `tasks`. `plan` gives each one's `missingness` and `search` number.
 // `start` has the `rows` and `cols` posteriors to start from, or NULL, and which sides are `held`.
+// `options` joins R's search_options() and mnar_strategy().
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_mnar_search(const Rcpp::List& run, const std::vector<int>& tasks,
                            const Rcpp::List& binary, const Rcpp::List& plan,
@@ -133,6 +147,9 @@ Rcpp::List cpp_mnar_search(const Rcpp::List& run, const std::vector<int>& tasks,
     job.options.first_start = (job.number - 1) * job.options.starts;
     job.given = given_from_r(start, data, job.options.most);
     job.held = flags_from_r(start["held"]);
+    job.options.most_at_start = Rcpp::as<int>(options["most_at_start"]);
+    if (!Rcpp::as<bool>(options["climb"])) job.options.breadth = 0;
+    job.factions = Rcpp::as<bool>(options["factions"]);
     jobs.push_back(job);
   }
   const Random random(seed_from_r(run));
@@ -186,7 +203,7 @@ Rcpp::List cpp_mnar_gibbs(const Rcpp::List& run, const Rcpp::List& binary, const
   using namespace latentblocks;
   using namespace latentblocks::mnar;
   const BinaryMatrix data = binary_from_r(binary);
-  const State state = state_from_r(truth);
+  const State state = state_from_r(truth, data);
   BySide<Vector> shares;
   BySide<Labels> labels;
   for (const Side side : kSides) {

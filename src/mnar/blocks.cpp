@@ -21,14 +21,11 @@ double binomial_log_likelihood(const Matrix& successes, const Matrix& failures,
 }
 
 // The categorical model's log probability of each node's mask.
-RowMatrix mask_scores(const State& state, Side side) {
-  const Matrix rate = oriented(state.parameters.missing_rate, side);
-  const Matrix log_missing = rate.array().log();
-  const Matrix log_odds = (1 - rate.array()).log() - log_missing.array();
+RowMatrix mask_scores(const BinaryMatrix& data, const State& state, Side side) {
+  const Eigen::ArrayXXd rate = oriented(state.parameters.missing_rate, other(side));
   const RowMatrix observed = state.tallies[side].count[0] + state.tallies[side].count[1];
-  const Vector all_missing = log_missing * cluster_sizes(state.posterior[other(side)]);
-  RowMatrix scores = observed * log_odds.transpose();
-  return scores.rowwise() + all_missing.transpose();
+  return observed * (1 - rate).log().matrix() +
+         missing_tallies(data, state, side) * rate.log().matrix();
 }
 
 }  // namespace
@@ -75,6 +72,10 @@ void refresh_tallies(const BinaryMatrix& data, Side side, State& state) {
   tallies.counted = neighbours;
 }
 
+RowMatrix missing_tallies(const BinaryMatrix& data, const State& state, Side side) {
+  return data.sum_over_missing(side, state.posterior[other(side)], state.tallies[side].count);
+}
+
 ByValue<Matrix> block_counts(const State& state, Side side) {
   ByValue<Matrix> counts;
   for (const int value : {0, 1}) {
@@ -112,10 +113,8 @@ double estimate_blocks(const BinaryMatrix& data, Missingness missingness, Side s
   const double of_values = binomial_log_likelihood(counts[1], counts[0], probability);
   if (missingness != Missingness::kCategorical) return of_values;
 
-  const Matrix cells = cluster_sizes(state.posterior[side]) *
-                       cluster_sizes(state.posterior[other(side)]).transpose();
-  const Matrix missing = (cells - observed).cwiseMax(0);
-  const Matrix rate = block_rate(missing, cells, 1 - data.observed() / data.cells());
+  const Matrix missing = state.posterior[side].transpose() * missing_tallies(data, state, side);
+  const Matrix rate = block_rate(missing, missing + observed, 1 - data.observed() / data.cells());
   state.parameters.missing_rate = oriented(rate, side);
   return of_values + binomial_log_likelihood(missing, observed, rate);
 }
@@ -129,7 +128,7 @@ void relabel_plain_side(const BinaryMatrix& data, Missingness missingness, Side 
   RowMatrix& posterior = state.posterior[side];
   RowMatrix scores =
       value_scores(state.tallies[side], oriented(state.parameters.probability, side));
-  if (missingness == Missingness::kCategorical) scores += mask_scores(state, side);
+  if (missingness == Missingness::kCategorical) scores += mask_scores(data, state, side);
   scores.rowwise() += log_shares(posterior).transpose();
   for (Index i = 0; i < posterior.rows(); ++i) {
     update_membership(&scores(i, 0), static_cast<int>(posterior.cols()), kCutoff, false,

@@ -19,6 +19,9 @@ double membership_bound(const RowMatrix& posterior);
 // changed.
 void refresh_tallies(const BinaryMatrix& data, Side side, State& state);
 
+// Each node's missing cells in each cluster of the other side. Its tallies must be fresh.
+RowMatrix missing_tallies(const BinaryMatrix& data, const State& state, Side side);
+
 // The expected zeros and ones of each block, with the clusters of `side` as rows.
 ByValue<Matrix> block_counts(const State& state, Side side);
 

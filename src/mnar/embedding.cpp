@@ -18,7 +18,7 @@ class CentredMatrix {
         const double observed = data.observed(side, i);
         scale_[side][i] = 1 / std::sqrt(observed + data.observed() / nodes);
         if (centring == Centring::kOverall) continue;
-        level_[side][i] = (data.neighbours(side, i, 1).size() + mean) / (observed + 1);
+        level_[side][i] = (data.count(side, i, kOne) + mean) / (observed + 1);
       }
       excess_[side] = level_[side].array() - mean;
     }

@@ -6,8 +6,6 @@
 namespace latentblocks::mnar {
 namespace {
 
-constexpr int kMissing = 2;
-
 // One node's cells, with the other side held still.
 class Node {
  public:

@@ -1,5 +1,6 @@
 // A Gibbs sampler of the memberships and effects at known parameters, for the Bayes risk of
-// simulated data. It uses the exact likelihood, and shares no formula with the variational fit.
+// simulated data, in which every cell can be observed. It uses the exact likelihood, and shares no
+// formula with the variational fit.
 #pragma once
 
 #include "core/partitions.h"

@@ -1,6 +1,7 @@
 #include "mnar/model.h"
 
 #include <algorithm>
+#include <stdexcept>
 #include <utility>
 
 #include "core/search.h"
@@ -31,6 +32,22 @@ Embeddings make_embeddings(const BinaryMatrix& data, Clusters most, const Random
   return embeddings;
 }
 
+// Goes on from `result` with more row clusters, under the penalty by block.
+void split_factions(const BinaryMatrix& data, const Embeddings& embeddings, Task task,
+                    double tolerance, Random& random, const RunContext& context,
+                    SearchResult<State>& result) {
+  const Clusters found = clusters_of(result.state);
+  if (found[kRows] >= task.options.most[kRows] || task.options.shortfall(found) > 0) return;
+  task.options.fewest = found;
+  task.options.most[kCols] = found[kCols];
+  task.options.swaps = 0;
+  Model model(data, embeddings, task, tolerance, context, Penalty::kByBlock);
+  std::vector<Visit> visits = std::move(result.visits);
+  result = Search<Model>(model, task.options, random).run_from(std::move(result.state));
+  visits.insert(visits.end(), result.visits.begin() + 1, result.visits.end());
+  result.visits = std::move(visits);
+}
+
 }  // namespace
 
 std::vector<SearchResult<State>> run_searches(const BinaryMatrix& data,
@@ -38,33 +55,57 @@ std::vector<SearchResult<State>> run_searches(const BinaryMatrix& data,
                                               const Random& random, const RunContext& context) {
   std::vector<SearchResult<State>> results(tasks.size());
   if (tasks.empty()) return results;
+  for (const Task& task : tasks) {
+    if (has_effects(task.missingness) && data.unlisted() == kZero) {
+      throw std::invalid_argument("a model with effects needs every zero listed");
+    }
+  }
+  const bool settled = tasks[0].held[kRows] && tasks[0].held[kCols];
   const Embeddings embeddings =
-      make_embeddings(data, tasks[0].options.most, random.child(0), context);
+      settled ? Embeddings()
+              : make_embeddings(data, tasks[0].options.most, random.child(0), context);
   context.run_tasks(static_cast<int>(tasks.size()), [&](int k, const RunContext& share) {
     Task task = tasks[k];
     if (task.missingness == Missingness::kMar) {
       task.options.fewest = task.options.most = {1, 1};
       task.options.starts = 1;
-      task.given = {};
+      for (const Side side : kSides) task.given[side].setOnes(data.nodes(side), 1);
     }
     Model model(data, embeddings, task, tolerance, share);
     Random stream = random.child(task.number);
     results[k] = Search<Model>(model, task.options, stream).run();
+    if (task.factions) split_factions(data, embeddings, task, tolerance, stream, share, results[k]);
   });
   return results;
 }
 
 Model::Model(const BinaryMatrix& data, const Embeddings& embeddings, const Task& task,
-             double tolerance, const RunContext& context)
+             double tolerance, const RunContext& context, Penalty penalty)
     : data_(data),
       embeddings_(embeddings),
       missingness_(task.missingness),
       options_(task.options),
       given_(task.given),
+      penalty_(penalty),
       context_(context),
       em_(data, task.missingness, tolerance, context, task.held) {}
 
+double Model::penalty(Clusters clusters) const {
+  constexpr double kLeastCells = 20;
+  if (penalty_ == Penalty::kPublished) return em_.penalty(clusters);
+  const double blocks = n_block_parameters(missingness_, clusters);
+  const double cells = std::min(std::max(data_.observed() / blocks, kLeastCells), data_.cells());
+  return em_.penalty(clusters) - blocks * std::log(data_.cells() / cells) / 2;
+}
+
+Score Model::score(const State& state) const {
+  Score score = em_.score(state);
+  score.price = penalty(clusters(state)) - em_.penalty(clusters(state));
+  return score;
+}
+
 State Model::start(int index, Clusters clusters, Random& random) const {
+  if (given_[kRows].size() > 0 && given_[kCols].size() > 0) return em_.start_from(given_);
   const BySide<RowMatrix>& points = embeddings_[index % embeddings_.size()];
   const int rank = std::min({clusters[kRows], clusters[kCols], static_cast<int>(points[0].cols())});
   // A point's length grows with the cells observed, so some starts look at its direction alone.
@@ -116,8 +157,7 @@ OutcomeCounts Model::node_outcomes(const State& state, Side side) const {
   const ByValue<RowMatrix>& count = state.tallies[side].count;
   const RowMatrix observed = (count[0] + count[1]).cwiseMax(0);
   if (missingness_ == Missingness::kCategorical) {
-    const Vector sizes = cluster_sizes(state.posterior[other(side)]);
-    return {count[0], count[1], (-observed).rowwise() + sizes.transpose()};
+    return {count[0], count[1], missing_tallies(data_, state, side)};
   }
   if (!has_effects(missingness_)) return {count[0], count[1]};
 
@@ -144,7 +184,7 @@ double Model::least_useful_gain(const State& state, Side side) const {
   Clusters grown = clusters(state);
   if (++grown[side] <= options_.fewest[side]) return -std::numeric_limits<double>::infinity();
   if (grown[side] <= options_.most[side]) {
-    return (em_.penalty(grown) - em_.penalty(clusters(state))) / kOptimism;
+    return (penalty(grown) - penalty(clusters(state))) / kOptimism;
   }
   double cheapest = std::numeric_limits<double>::infinity();
   for (const MergeProposal& merge : propose_merges(state, side)) {
@@ -154,6 +194,7 @@ double Model::least_useful_gain(const State& state, Side side) const {
 }
 
 std::vector<Split> Model::propose_splits(const State& state, Side side, Random& random) const {
+  if (embeddings_.empty()) return {};
   const State fresh = with_fresh_tallies(state, side);
   const RowMatrix& points = embeddings_[random.index(static_cast<int>(embeddings_.size()))][side];
   std::vector<Split> splits =
@@ -181,7 +222,8 @@ State Model::split(const State& state, Side side, const Split& split, Random& /*
 }
 
 std::vector<MergeProposal> Model::propose_merges(const State& state, Side side) const {
-  const ByValue<Matrix> counts = block_counts(with_fresh_tallies(state, side), side);
+  const State fresh = with_fresh_tallies(state, side);
+  const ByValue<Matrix> counts = block_counts(fresh, side);
   const Matrix observed = counts[0] + counts[1];
   OutcomeCounts blocks{counts[0], counts[1]};
   if (has_effects(missingness_)) {
@@ -194,9 +236,7 @@ std::vector<MergeProposal> Model::propose_merges(const State& state, Side side) 
       blocks[value] << counts[value] / 2, implied[value] / 2;
     }
   } else if (missingness_ == Missingness::kCategorical) {
-    const Matrix cells = cluster_sizes(state.posterior[side]) *
-                         cluster_sizes(state.posterior[other(side)]).transpose();
-    blocks.emplace_back((cells - observed).cwiseMax(0));
+    blocks.emplace_back(state.posterior[side].transpose() * missing_tallies(data_, fresh, side));
   }
   std::vector<MergeProposal> merges =
       score_merges(blocks, state.posterior[side], options_.fewest == options_.most);

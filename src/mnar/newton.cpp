@@ -205,8 +205,8 @@ Parameters initial_parameters(const BinaryMatrix& data, Missingness missingness,
     // Each node's rate is shrunk by about one observed and one missing cell.
     const double prior_cells = 1 / (rate * (1 - rate));
     for (int node = 0; node < data.nodes(side); ++node) {
-      const double own = (data.observed(side, node) + prior_cells * rate) /
-                         (data.nodes(other(side)) + prior_cells);
+      const double own =
+          (data.observed(side, node) + prior_cells * rate) / (data.cells(side, node) + prior_cells);
       effects.mean(node, kPresence) = logit(own) - parameters.intercept;
     }
   }

@@ -118,7 +118,7 @@ NodeCells::NodeCells(const BinaryMatrix& data, Side side, const FactorTable& tab
     : data_(data),
       side_(side),
       table_(table),
-      is_missing_(data.nodes(other(side)), 1),
+      is_missing_(data.nodes(other(side)), data.unlisted() == kMissing),
       chosen_(table.start.back() - table.start.front() + Pack::kSize * table.start.size()),
       chosen_start_(table.start.size(), 0),
       cells_(chosen_.size() / Pack::kSize * kPackLength) {}
@@ -155,13 +155,16 @@ NodeTerms NodeCells::observed_terms(int node, int value, const Factor& own) {
 
 void NodeCells::list_missing(int node) {
   unsigned char* const is_missing = is_missing_.data();
-  const auto mark = [&](unsigned char missing) {
-    for (const int value : {0, 1}) {
-      for (const int neighbour : data_.neighbours(side_, node, value))
+  // Between nodes, every neighbour has the unlisted state.
+  const auto mark = [&](bool as_listed) {
+    for (int state = 0; state < kCellStates; ++state) {
+      const bool missing = (as_listed ? state : data_.unlisted()) == kMissing;
+      for (const int neighbour : data_.neighbours(side_, node, state)) {
         is_missing[neighbour] = missing;
+      }
     }
   };
-  mark(0);
+  mark(true);
   const int* const neighbour = table_.neighbour.data();
   int* const chosen = chosen_.data();
   int size = 0;
@@ -173,7 +176,7 @@ void NodeCells::list_missing(int node) {
     while (size % Pack::kSize != 0) chosen[size++] = table_.start.back();
     chosen_start_[l] = size;
   }
-  mark(1);
+  mark(false);
 }
 
 NodeTerms NodeCells::load(int node, const Factor& own) {

@@ -13,15 +13,8 @@ namespace {
 constexpr double kCutoff = 5.3;
 constexpr double kImpossible = -std::numeric_limits<double>::infinity();
 
-// Minus the divergence of the effects' posterior from their prior.
 double effects_bound(const Effects& effects) {
-  double total = 0;
-  for (const int effect : {kPresence, kLeaning}) {
-    const double prior = effects.prior_variance[effect];
-    const Eigen::ArrayXd ratio = effects.variance.col(effect) / prior;
-    total += (ratio.log() + 1 - ratio).sum() - effects.mean.col(effect).squaredNorm() / prior;
-  }
-  return total / 2;
+  return effect_bound(effects, kPresence) + effect_bound(effects, kLeaning);
 }
 
 // What all the nodes of a pass share.
@@ -118,6 +111,12 @@ class NodeScorer {
 };
 
 }  // namespace
+
+double effect_bound(const Effects& effects, Effect effect) {
+  const double prior = effects.prior_variance[effect];
+  const Eigen::ArrayXd ratio = effects.variance.col(effect) / prior;
+  return ((ratio.log() + 1 - ratio).sum() - effects.mean.col(effect).squaredNorm() / prior) / 2;
+}
 
 SidePass pass_over_side(const BinaryMatrix& data, const State& state, const Parameters& parameters,
                         Side side, Relabel relabel, const RunContext& context) {

@@ -30,6 +30,9 @@ struct SidePass {
   std::vector<std::vector<Membership>> memberships;
 };
 
+// Minus the divergence of an effect's posterior from its prior.
+double effect_bound(const Effects& effects, Effect effect);
+
 // Evaluates `parameters` with the posteriors of `state`, whose tallies of `side` must be fresh.
 SidePass pass_over_side(const BinaryMatrix& data, const State& state, const Parameters& parameters,
                         Side side, Relabel relabel, const RunContext& context);

@@ -47,8 +47,8 @@ mnar_sum_over_blocks <- function(state, cells) {
   }, row(state$probability), col(state$probability)))
 }
 
-# The whole bound of a state or of a fit.
-mnar_dense_bound <- function(x, state, rule = mnar_taylor_rule()) {
+# The whole bound of a state or of a fit. `counted` is FALSE in the cells to leave out.
+mnar_dense_bound <- function(x, state, rule = mnar_taylor_rule(), counted = TRUE) {
   cells <- function(k, l) {
     probability <- state$probability[k, l]
     if (is.null(state$missing_rate)) {
@@ -58,7 +58,7 @@ mnar_dense_bound <- function(x, state, rule = mnar_taylor_rule()) {
     log(ifelse(is.na(x), rate, (1 - rate) * ifelse(x == 1, probability, 1 - probability)))
   }
   sides <- state[c("rows", "cols")]
-  mnar_sum_over_blocks(state, cells) +
+  mnar_sum_over_blocks(state, function(k, l) counted * cells(k, l)) +
     sum(vapply(sides, mnar_membership_terms, 0), vapply(sides, mnar_effect_terms, 0))
 }
 
@@ -86,4 +86,21 @@ expect_sound_mnar <- function(fit) {
 
 mnar_quietly <- function(...) {
   suppressWarnings(lbm_mnar(...), classes = "latentblocks_warning")
+}
+
+# A chamber of two sides, with two parties on each and two factions in each party. On a ballot the
+# sides take their own line, or else the parties, or seldom the factions. Gives the votes `x`, of
+# which a fifth are missing, and each member's `faction`, `party` and `side`.
+planted_chamber <- function(members = 96, ballots = 300, noise = 0.03) {
+  faction <- rep_len(1:8, members)
+  groups <- list(side = (faction + 3) %/% 4, party = (faction + 1) %/% 2, faction = faction)
+  lines <- c(
+    list(c(1, 1, 1, 1, 0, 0, 0, 0), c(0, 0, 0, 0, 1, 1, 1, 1)),
+    list(c(1, 1, 0, 0, 0, 0, 0, 0), c(1, 1, 1, 1, 1, 1, 0, 0), c(1, 0, 1, 0, 1, 0, 1, 0))
+  )
+  line <- do.call(cbind, lines)[faction, sample(5, ballots, TRUE, c(30, 30, 17, 17, 6))]
+  x <- abs(line - (stats::runif(length(line)) < noise))
+  x[stats::runif(length(x)) < 0.2] <- NA
+  dimnames(x) <- list(paste0("m", seq_len(members)), paste0("b", seq_len(ballots)))
+  c(list(x = x), groups)
 }

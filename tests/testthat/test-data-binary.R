@@ -52,6 +52,6 @@ test_that("data with nothing observed, or too large, are refused", {
   expect_input_error(as_binary(data.frame()), "no observed cell")
   expect_input_error(as_binary(1:3), "must be a matrix")
   huge <- Matrix::sparseMatrix(1e5, 1e5, x = 1)
-  expect_error(as_binary(huge), "missing = 0", class = "latentblocks_error_limit")
+  expect_error(as_binary(huge, yes = 0, no = 1), "stays sparse", class = "latentblocks_error_limit")
   expect_identical(as_binary(huge, missing = 0)$row, 100000L)
 })

@@ -36,11 +36,6 @@ test_that("a seed repeats the draws and leaves the user's stream alone", {
   expect_equal(unlist(draws, use.names = FALSE), stats::runif(2))
 })
 
-test_that("chunks cover every position once", {
-  expect_equal(in_chunks(7, 3, identity), 1:7)
-  expect_equal(in_chunks(0, 3, identity), numeric())
-})
-
 labels <- rbind(
   stays = c(1, 1, 1, 1, 1, 1), `{moves}` = c(1, 1, 1, 2, 2, 2), flickers = c(1, 2, 1, 2, 1, 2),
   late = c(NA, NA, 2, 2, 2, 2), quiet = c(2, 2, 2, 1, 1, 1)

@@ -70,6 +70,7 @@ test_that("a task gives the same result alone as among others", {
   x <- simulate_lbm_mnar(40, 40)$data
   plan <- mnar_plan(x, c("mcar", "mar", "mnar"), 2)
   options <- search_options(check_clusters(NULL, c(5, 5), dim(x)), dim(x), lbm_mnar_control())
+  options <- c(options, mnar_strategy())
   run <- function(tasks) {
     context <- list(threads = 2, seed = 1L, progress = NULL)
     start <- list(rows = NULL, cols = NULL, held = c(FALSE, FALSE))

@@ -19,10 +19,13 @@
 #' 1. Both sides are searched by ICL on the votes cast alone. The rows are then split further into
 #'    factions, with a lighter penalty: a block pays half the log of the votes in an average block,
 #'    and not of all the cells. So the fit need not have the best `icl` of `tidy(fit, "search")`.
+#'    On large data, a cluster must also add a thousandth of the log-likelihood that the blocks
+#'    explain, less 100, and from 300,000 votes the tolerance is at least `1e-5`.
 #' 2. MCAR, MAR and MNAR are fitted with those labels, and ICL chooses among them.
-#' 3. A few short runs look for clusters under MNAR. Both kinds of cluster are scored by an ICL of
-#'    the votes cast, given which were cast. If MNAR's do as well, or come within 0.5% where step 2
-#'    chose MNAR, the full search of `lbm_mnar()` is run, and is kept if it chooses MNAR.
+#' 3. MNAR may find clusters of its own, which are judged by an ICL of the votes cast, given which
+#'    were cast. They are kept if they do as well by it as those of step 1, or come within 0.5%
+#'    where step 2 chose MNAR. Their search is slow, so it is run only if a few short runs pass that
+#'    test, or if the leanings of step 2 raise that ICL.
 #'
 #' The third step is there because ICL itself rewards MNAR for clusters that only tell who sat when.
 #' In real chambers the labels usually come from the votes cast, and `print()` then says so.
@@ -43,7 +46,8 @@
 #' * If nearly every cell is a no, the labels come from where the yeses are, by the degree-corrected
 #'   search that `cocluster()` uses for counts. [coarsen()] only merges such clusters. Give a sparse
 #'   matrix with `type = "votes"`, or a table of the yeses with `unlisted = "no"`.
-#' * If nearly every cell has no vote, the model is MCAR, searched from at most three starts.
+#' * If nearly every cell has no vote, the model is MCAR, searched from at most three starts. If
+#'   the values show no clusters, those of the categorical model are sought where the yeses are.
 #'
 #' Data of any size that have yeses and missing cells, but not one no, are clustered by where the
 #' yeses are too. Their model is the categorical one.
@@ -77,7 +81,7 @@ cocluster_votes <- function(x, clusters, max_clusters, control, start, reason) {
   fit <- if (counts[["yes"]] > 0 && (only_yeses || has_unlisted_noes(x))) {
     cluster_yeses(x, plain, control, start)
   } else if (has_unlisted_noes(x) || is_sparsely_observed(x)) {
-    cluster_sparse_votes(x, plain, control, start_posteriors(start))
+    cluster_sparse_votes(x, plain, control, start)
   } else {
     cluster_chamber(mark_out_of_office(x), request, control, start_posteriors(start))
   }
@@ -124,25 +128,32 @@ mark_out_of_office <- function(x) {
   x
 }
 
-# ICL rewards MNAR for clusters that only tell who sat when. So its clusters are sought only if a
-# short trial shows that they explain the votes cast better too.
+# ICL rewards MNAR for clusters that only tell who sat when. So its clusters are kept only if they
+# explain the votes cast too.
 cluster_chamber <- function(x, request, control, start) {
   by_votes <- cluster_votes_cast(x, request, control, start)
   if (missing_cells(x) == 0) {
     return(by_votes)
   }
   fit <- with_labels_of(by_votes, request, control)
-  trial <- try_leanings(x, request, control, start, dim(by_votes$probability))
-  # The trial is rough, so where ICL has found leanings it need only come close.
-  slack <- if (fit$mechanism == "mnar") 0.005 else 0
-  if (values_icl(trial) < values_icl(by_votes) * (1 + slack)) {
+  leans <- fit$mechanism == "mnar"
+  mark <- values_icl(by_votes)
+  # Where ICL has found leanings, the benefit of a small doubt is theirs.
+  does_as_well <- function(rival) values_icl(rival) >= mark * (1 + 0.005 * leans)
+  promising <- (leans && values_icl(fit) > mark) ||
+    does_as_well(try_leanings(x, request, control, start, dim(by_votes$probability)))
+  if (!promising) {
     return(fit)
   }
   joint <- search_binary(x, request, control, start, mnar_strategy(most_at_start = 20L))
-  if (joint$mechanism == "mnar") joint else fit
+  if (joint$mechanism == "mnar" && does_as_well(joint)) joint else fit
 }
 
+# The most exactness that a search of large data is worth.
+loose_tolerance <- 1e-5
+
 cluster_votes_cast <- function(x, request, control, start) {
+  if (observed_cells(x) > 3e5) control$tolerance <- max(control$tolerance, loose_tolerance)
   strategy <- mnar_strategy(most_at_start = 20L, factions = TRUE)
   search_binary(x, replace(request, "mechanism", "mcar"), control, start, strategy)
 }
@@ -152,17 +163,24 @@ try_leanings <- function(x, request, control, start, found) {
   request$mechanism <- "mnar"
   request$max_clusters <- pmin(request$max_clusters, pmax(found, 4L))
   control[c("searches", "starts", "max_iterations")] <- list(1L, 3L, 10L)
-  search_binary(x, request, control, start, mnar_strategy(most_at_start = 20L, climb = FALSE))
+  search_binary(x, request, control, start, mnar_strategy(most_at_start = 40L, climb = FALSE))
 }
 
 values_icl <- function(fit) {
   with_engine_errors(cpp_mnar_values_icl(fit, fit$mechanism == "mnar"))
 }
 
+# By the values if they show any clusters, and otherwise by where the yeses are.
 cluster_sparse_votes <- function(x, request, control, start) {
   control$starts <- min(control$starts, 3L)
-  control$tolerance <- max(control$tolerance, 1e-5)
-  search_binary(x, request, control, start, mnar_strategy(most_at_start = 12L))
+  control$tolerance <- max(control$tolerance, loose_tolerance)
+  strategy <- mnar_strategy(most_at_start = 12L, priced = TRUE)
+  fit <- search_binary(x, request, control, start_posteriors(start), strategy)
+  if (length(fit$probability) > 1 || !any(x$value == cell_states[["yes"]])) {
+    return(fit)
+  }
+  by_yeses <- cluster_yeses(x, replace(request, "mechanism", "categorical"), control, start)
+  if (length(by_yeses$probability) > 1) by_yeses else fit
 }
 
 # Counts of 1 for a yes, and of NA for a cell of which the blocks of `mechanism` say nothing.

@@ -100,7 +100,7 @@ refuse_unlisted <- function(unlisted) {
   if (unlisted != "missing") {
     abort_input(c(
       "{.arg unlisted} is for a long table, with a line for each vote, and {.arg x} is not one.",
-      i = "Name its {.arg row} and {.arg col}, or give the codes in {.arg no} or {.arg unobservable}."
+      i = "Name its {.arg row} and {.arg col}, or give codes in {.arg no} or {.arg unobservable}."
     ))
   }
 }

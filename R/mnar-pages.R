@@ -10,7 +10,7 @@
 #' @section Tables:
 #' | `what` | Columns |
 #' |---|---|
-#' | `"blocks"` | `row_cluster`, `col_cluster`, `probability`, `yes`, `no`, `missing`, `unobservable` |
+#' | `"blocks"` | `row_cluster`, `col_cluster`, `probability`, and counts of cells |
 #' | `"rows"`, `"cols"` | `name`, `cluster`, `probability`, `observed`, `unobservable` |
 #' | `"shares"` | `side` (`"rows"` or `"cols"`), `cluster`, `share` |
 #' | `"propensities"` | `side`, `name`, `cluster`, `effect`, `estimate`, `sd`, `lower`, `upper` |
@@ -22,8 +22,9 @@
 #' The search table has `mechanism`, `search`, `move`, `n_row_clusters`, `n_col_clusters`, `elbo`,
 #' `icl`, `icl_published` (the paper's form, which is not used to choose) and `chosen`.
 #'
-#' A block's `probability` is that of a 1 among all its cells, observed or not, while the columns
-#' after it count its cells. A row or column with few `observed` cells has an uncertain cluster.
+#' A block's `probability` is that of a 1 among all its cells, observed or not, while `yes`, `no`,
+#' `missing` and `unobservable` count its cells. A row or column with few `observed` cells has an
+#' uncertain cluster.
 #'
 #' A vote is `against` its cluster if the other members went the other way by two votes or more.
 #' Rebels are sorted by `against / (votes + 20)`. Each of the splits gives the row cluster with the

@@ -87,8 +87,8 @@ mnar_doubts <- function(fit) {
   )
 }
 
-# MNAR has one way to explain a cluster that misses a whole group of columns, as members do who skip
-# a sitting: it gives the block the value that those columns hide.
+# MNAR has one way to explain a cluster that misses a whole group of columns, as members do who
+# skip a sitting: it gives the block the value that those columns hide.
 doubt_inferred_blocks <- function(fit) {
   if (fit$mechanism != "mnar" || missing_cells(fit$data) == 0) {
     return(NULL)

@@ -26,7 +26,9 @@ refit_merged.lbm_mnar <- function(fit, targets, held) {
   request$clusters <- unname(vapply(targets, max, 0L))
   request$mechanism <- fit$mechanism
   control <- check_control(request$control %||% lbm_mnar_control(), "lbm_mnar_control")
-  refit <- function(request) search_binary(fit$data, request, control, start, held = held, seed = 0L)
+  refit <- function(request) {
+    search_binary(fit$data, request, control, start, held = held, seed = 0L)
+  }
   coarse <- switch(fit[["labels_from"]] %||% "model",
     model = refit(request),
     votes = with_labels_of(refit(replace(request, "mechanism", "mcar")), request, control),

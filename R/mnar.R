@@ -107,10 +107,12 @@ warn_about_fit <- function(fit) {
   warn_if_not_converged(fit$converged)
 }
 
-# How a search goes: the most clusters that a start has on a searched side, whether the best start
-# is improved by splits and merges, and whether the rows are at last split into factions.
-mnar_strategy <- function(most_at_start = most_clusters_allowed, climb = TRUE, factions = FALSE) {
-  list(most_at_start = most_at_start, climb = climb, factions = factions)
+# How a search goes: the most clusters that a start has on a searched side, and whether the best
+# start is improved by splits and merges. `factions` and `priced` are as in src/mnar/model.h, and
+# are for MCAR alone.
+mnar_strategy <- function(most_at_start = most_clusters_allowed, climb = TRUE, factions = FALSE,
+                          priced = factions) {
+  list(most_at_start = most_at_start, climb = climb, factions = factions, priced = priced)
 }
 
 # `start` may have the posteriors of the `rows` and `cols`. Those of a `held` side stay as they are.

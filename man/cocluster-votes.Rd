@@ -29,10 +29,13 @@ each row's \code{unobservable} cells.
 \item Both sides are searched by ICL on the votes cast alone. The rows are then split further into
 factions, with a lighter penalty: a block pays half the log of the votes in an average block,
 and not of all the cells. So the fit need not have the best \code{icl} of \code{tidy(fit, "search")}.
+On large data, a cluster must also add a thousandth of the log-likelihood that the blocks
+explain, less 100, and from 300,000 votes the tolerance is at least \code{1e-5}.
 \item MCAR, MAR and MNAR are fitted with those labels, and ICL chooses among them.
-\item A few short runs look for clusters under MNAR. Both kinds of cluster are scored by an ICL of
-the votes cast, given which were cast. If MNAR's do as well, or come within 0.5\% where step 2
-chose MNAR, the full search of \code{lbm_mnar()} is run, and is kept if it chooses MNAR.
+\item MNAR may find clusters of its own, which are judged by an ICL of the votes cast, given which
+were cast. They are kept if they do as well by it as those of step 1, or come within 0.5\%
+where step 2 chose MNAR. Their search is slow, so it is run only if a few short runs pass that
+test, or if the leanings of step 2 raise that ICL.
 }
 
 The third step is there because ICL itself rewards MNAR for clusters that only tell who sat when.
@@ -59,7 +62,8 @@ no run of absence is looked for.
 \item If nearly every cell is a no, the labels come from where the yeses are, by the degree-corrected
 search that \code{cocluster()} uses for counts. \code{\link[=coarsen]{coarsen()}} only merges such clusters. Give a sparse
 matrix with \code{type = "votes"}, or a table of the yeses with \code{unlisted = "no"}.
-\item If nearly every cell has no vote, the model is MCAR, searched from at most three starts.
+\item If nearly every cell has no vote, the model is MCAR, searched from at most three starts. If
+the values show no clusters, those of the categorical model are sought where the yeses are.
 }
 
 Data of any size that have yeses and missing cells, but not one no, are clustered by where the

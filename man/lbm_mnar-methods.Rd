@@ -26,7 +26,7 @@ names the first \code{"rebels"} and \code{"splits"}. The other methods give its 
 \section{Tables}{
 \tabular{ll}{
    \code{what} \tab Columns \cr
-   \code{"blocks"} \tab \code{row_cluster}, \code{col_cluster}, \code{probability}, \code{yes}, \code{no}, \code{missing}, \code{unobservable} \cr
+   \code{"blocks"} \tab \code{row_cluster}, \code{col_cluster}, \code{probability}, and counts of cells \cr
    \code{"rows"}, \code{"cols"} \tab \code{name}, \code{cluster}, \code{probability}, \code{observed}, \code{unobservable} \cr
    \code{"shares"} \tab \code{side} (\code{"rows"} or \code{"cols"}), \code{cluster}, \code{share} \cr
    \code{"propensities"} \tab \code{side}, \code{name}, \code{cluster}, \code{effect}, \code{estimate}, \code{sd}, \code{lower}, \code{upper} \cr
@@ -40,8 +40,9 @@ names the first \code{"rebels"} and \code{"splits"}. The other methods give its 
 The search table has \code{mechanism}, \code{search}, \code{move}, \code{n_row_clusters}, \code{n_col_clusters}, \code{elbo},
 \code{icl}, \code{icl_published} (the paper's form, which is not used to choose) and \code{chosen}.
 
-A block's \code{probability} is that of a 1 among all its cells, observed or not, while the columns
-after it count its cells. A row or column with few \code{observed} cells has an uncertain cluster.
+A block's \code{probability} is that of a 1 among all its cells, observed or not, while \code{yes}, \code{no},
+\code{missing} and \code{unobservable} count its cells. A row or column with few \code{observed} cells has an
+uncertain cluster.
 
 A vote is \code{against} its cluster if the other members went the other way by two votes or more.
 Rebels are sorted by \code{against / (votes + 20)}. Each of the splits gives the row cluster with the

@@ -149,6 +149,7 @@ Rcpp::List cpp_mnar_search(const Rcpp::List& run, const std::vector<int>& tasks,
     job.held = flags_from_r(start["held"]);
     job.options.most_at_start = Rcpp::as<int>(options["most_at_start"]);
     if (!Rcpp::as<bool>(options["climb"])) job.options.breadth = 0;
+    job.priced = Rcpp::as<bool>(options["priced"]);
     job.factions = Rcpp::as<bool>(options["factions"]);
     jobs.push_back(job);
   }

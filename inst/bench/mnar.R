@@ -1,8 +1,49 @@
-# lbm_mnar(): two parliaments, and the simulated experiments of Frisch, Leger and Grandvalet.
+# Votes: four parliaments by lbm_mnar() and by cocluster(), the simulated experiments of Frisch,
+# Leger and Grandvalet, and large sparse data.
+
+source(file.path("inst", "bench", "rivals.R"))
 
 french_votes <- function() {
   votes <- utils::read.table(data_file("french-assembly", "votes.txt"), sep = ";")
   as_binary(unname(as.matrix(votes)), yes = 1, no = -1, missing = 0)
+}
+
+# The votes `x`, and each member's `bloc`, or NA.
+read_chamber <- function(name) {
+  if (name == "french") {
+    party <- jsonlite::fromJSON(data_file("french-assembly", "deputes.json"))$groupe
+    blocs <- c(
+      FI = "left", GDR = "left", SOC = "left", LR = "right", LaREM = "majority", MODEM = "majority"
+    )
+    list(x = french_votes(), bloc = blocs[party])
+  } else if (name == "brazil") {
+    x <- read_binary(data_file("brazil-chamber", "matrix.csv"))
+    members <- utils::read.csv(data_file("brazil-chamber", "members.csv"))
+    blocs <- c(PT = "left", PCdoB = "left", PSDB = "against", DEM = "against", PPS = "against")
+    list(x = x, bloc = blocs[members$party[match(rownames(x), members$member)]])
+  } else {
+    chamber <- readRDS(data_file("labelled", paste0(name, ".rds")))
+    list(x = as_binary(chamber$x), bloc = as.character(chamber$label))
+  }
+}
+
+# Members x ballots: the posterior mean of the chance of a yes.
+ideal_point_chances <- function(votes) {
+  utils::capture.output(fit <- pscl::ideal(
+    pscl::rollcall(unname(votes)),
+    d = 2, dropList = list(), maxiter = 1000, burnin = 510, thin = 10, store.item = TRUE
+  ))
+  draws <- lapply(seq_len(dim(fit$x)[1]), function(k) {
+    stats::pnorm(cbind(fit$x[k, , ], -1) %*% t(fit$beta[k, , ]))
+  })
+  pmin(pmax(Reduce(`+`, draws) / length(draws), 1e-4), 1 - 1e-4)
+}
+
+measure_cocluster <- function(x, seed, ...) {
+  measure(function(x, seed, ...) {
+    set.seed(seed)
+    suppressMessages(cocluster(x, ...))
+  }, x, seed, ...)
 }
 
 measure_mnar <- function(x, seed, ...) {
@@ -59,18 +100,15 @@ bench_case("french_search", paste(
   "are the left (FI, GDR, SOC), the right (LR) and the majority (LaREM, MODEM); their members with",
   "30 or more votes are scored."
 ), {
-  party <- jsonlite::fromJSON(data_file("french-assembly", "deputes.json"))$groupe
-  blocs <- c(
-    FI = "left", GDR = "left", SOC = "left", LR = "right", LaREM = "majority", MODEM = "majority"
-  )
-  run <- measure_mnar(french_votes(), 1)
+  french <- read_chamber("french")
+  run <- measure_mnar(french$x, 1)
   fit <- run$value
   record("Time", run$seconds, "s", at_most = 120)
   record("Memory", run$megabytes, "MB")
   record("Mechanism", toupper(fit$mechanism), target = "MNAR", met = fit$mechanism == "mnar")
   record("ICL", round(glance(fit)$icl), at_least = -258600)
   record_mechanisms(fit)
-  record("In a cluster led by their own bloc", bloc_purity(fit, blocs[party]), "%", at_least = 99)
+  record("In a cluster led by their own bloc", bloc_purity(fit, french$bloc), "%", at_least = 99)
 })
 
 bench_case("brazil", paste(
@@ -78,10 +116,9 @@ bench_case("brazil", paste(
   "PCdoB) and the opposition (PSDB, DEM, PPS); their members with 30 or more votes are scored.",
   "Many served part of the term, and MNAR groups some of those by when they served."
 ), {
-  x <- read_binary(data_file("brazil-chamber", "matrix.csv"))
-  members <- utils::read.csv(data_file("brazil-chamber", "members.csv"))
-  blocs <- c(PT = "left", PCdoB = "left", PSDB = "against", DEM = "against", PPS = "against")
-  bloc <- blocs[members$party[match(rownames(x), members$member)]]
+  brazil <- read_chamber("brazil")
+  x <- brazil$x
+  bloc <- brazil$bloc
   run <- measure_mnar(x, 1)
   fit <- run$value
   record("Time", run$seconds, "s")
@@ -164,4 +201,155 @@ bench_case("mechanism", paste(
     record(label("the same by the published ICL"), right[2], "of 20")
     record(label("3 x 3 clusters chosen"), right[3], "of 20")
   }
+})
+
+bench_case("chambers", paste(
+  "cocluster() with nothing given, 5 seeds. Purity is the share of members with 30 or more votes",
+  "who are in a cluster led by their own party (Senate, European Parliament) or bloc (as in",
+  "`french_search` and `brazil`). Its targets are those of the first release under MAR, and the",
+  "release's default is run beside it with one seed."
+), {
+  least <- c(senate109 = 98, europarl1 = 92.7, brazil = 92.8, french = 99)
+  for (name in names(least)) {
+    chamber <- read_chamber(name)
+    runs <- lapply(1:5, measure_cocluster, x = chamber$x)
+    each <- function(get, like = 0) vapply(runs, function(run) get(run$value), like)
+    label <- function(what) paste0(name, ": ", what)
+    release <- with_first_release(function(votes) {
+      set.seed(1)
+      seconds <- system.time(fit <- latentblocks::lbm_mnar(votes))[["elapsed"]]
+      list(fit = fit, seconds = seconds)
+    }, as.matrix(chamber$x))
+    purity <- each(function(fit) bloc_purity(fit, chamber$bloc))
+    record(label("purity"), purity, "%", at_least = least[[name]])
+    record(label("purity of the release"), bloc_purity(release$fit, chamber$bloc), "%")
+    record(label("clusters"), each(function(fit) paste(dim(coef(fit)), collapse = " x "), ""))
+    record(label("mechanism"), toupper(unique(each(function(fit) fit$mechanism, ""))))
+    record(label("stability"), each(function(fit) glance(fit)$stability), digits = 2)
+    times <- vapply(runs, `[[`, 0, "seconds")
+    record(label("time"), times, "s", 2, at_most = if (name == "french") 10)
+    record(label("time of the release"), release$seconds, "s", 2)
+    if (name == "french") {
+      record(label("ICL"), round(each(function(fit) fit$icl)))
+      record(label("ICL of the release"), round(release$fit$icl))
+    }
+  }
+})
+
+bench_case("two_sides", paste(
+  "The 109th Senate by cocluster(), coarsened to two row clusters; 5 seeds. The one independent",
+  "counts as a Democrat, with whom he sat."
+), {
+  senate <- read_chamber("senate109")
+  astray <- over_seeds(1:5, function() {
+    side <- row_clusters(coarsen(suppressMessages(cocluster(senate$x)), c(2, NA)))
+    wrong <- sum((side == 1) != (senate$bloc == "R"))
+    c(members = min(wrong, length(side) - wrong))
+  })
+  record("Members on the other party's side", astray$members, at_most = 3)
+})
+
+bench_case("hidden_votes", paste(
+  "Log loss on 5% of the votes cast, hidden at random; 3 seeds. The fit is cocluster()'s, with",
+  "predict() at its defaults. The ideal points are pscl's ideal() in two dimensions, averaged over",
+  "50 draws from 1,000 iterations, on the votes that the first seed hides."
+), {
+  if (!requireNamespace("pscl", quietly = TRUE)) skip_case("install pscl")
+  most <- list(senate109 = 0.205, europarl1 = 0.175, brazil = NULL, french = NULL)
+  for (name in names(most)) {
+    votes <- as.matrix(read_chamber(name)$x)
+    hide <- function() sample(which(!is.na(votes)), sum(!is.na(votes)) / 20)
+    log_loss <- function(chance, hidden) -mean(stats::dbinom(votes[hidden], 1, chance, log = TRUE))
+    losses <- over_seeds(1:3, function() {
+      hidden <- hide()
+      fit <- suppressMessages(cocluster(replace(votes, hidden, NA)))
+      cells <- data.frame(row = rownames(votes)[row(votes)[hidden]], col = col(votes)[hidden])
+      by_block <- predict(fit, cells, given = "observed", level = "block")
+      c(ballot = log_loss(predict(fit, cells), hidden), block = log_loss(by_block, hidden))
+    })
+    record(paste0(name, ": by ballot"), losses$ballot, at_most = most[[name]])
+    record(paste0(name, ": by block"), losses$block)
+    set.seed(1)
+    hidden <- hide()
+    chance <- ideal_point_chances(replace(votes, hidden, NA))[hidden]
+    record(paste0(name, ": ideal points"), log_loss(chance, hidden))
+  }
+})
+
+bench_case("propensity", paste(
+  "simulate_lbm_mnar(n, n, leaning_sd = sd), by cocluster() and by the first release's lbm_mnar(),",
+  "each with the clusters and the mechanism searched; the same 20 data sets. The true mechanism is",
+  "MAR at sd = 0, and otherwise MNAR."
+), {
+  settings <- data.frame(n = c(rep(100, 4), 300, 300), sd = c(0, 0.5, 1, 2, 0, 1))
+  for (setting in split(settings, seq_len(nrow(settings)))) {
+    set.seed(1)
+    truths <- replicate(20, simplify = FALSE, {
+      simulate_lbm_mnar(setting$n, setting$n, leaning_sd = setting$sd)
+    })
+    votes <- lapply(truths, function(truth) as.matrix(truth$data))
+    score <- function(fits) {
+      rowSums(mapply(function(fit, truth) {
+        loss <- latentblocks:::item_loss(
+          row_clusters(fit), col_clusters(fit), truth$row_clusters, truth$col_clusters
+        )
+        c(loss = loss / 20, right = fit$mechanism == if (setting$sd > 0) "mnar" else "mar")
+      }, fits, truths))
+    }
+    scores <- cbind(score(lapply(votes, cocluster)), score(with_first_release(function(votes) {
+      set.seed(1)
+      lapply(votes, latentblocks::lbm_mnar)
+    }, votes)))
+    label <- function(what) {
+      sprintf("n = %d, sd = %g: %s, beside the release", setting$n, setting$sd, what)
+    }
+    record(
+      label("item loss"), sprintf("%.3f", scores["loss", ]),
+      target = "at most 0.005 higher", met = diff(scores["loss", ]) >= -0.005
+    )
+    record(
+      label("true mechanism chosen"), scores["right", ], "of 20",
+      target = "no fewer", met = diff(scores["right", ]) <= 0
+    )
+  }
+})
+
+# `lines` cells of an n x n matrix, in `groups` groups a side. Rows and columns are unevenly busy,
+# and a `share` of a row's cells are drawn from its own group.
+planted_cells <- function(n, lines, groups, share) {
+  group <- function(node) node %% groups
+  row <- sample(n, lines, TRUE, prob = stats::rgamma(n, 5))
+  wanted <- ifelse(stats::runif(lines) < share, group(row), sample(groups, lines, TRUE) - 1)
+  col <- groups * sample(n / groups, lines, TRUE, prob = stats::rgamma(n / groups, 5))
+  col <- col - group(groups - wanted)
+  kept <- !duplicated(row + n * as.numeric(col))
+  list(row = row[kept], col = col[kept])
+}
+
+record_sparse <- function(what, x, groups, ...) {
+  run <- measure_cocluster(x, 1, ...)
+  record(paste0(what, ": time"), run$seconds, "s", at_most = 30)
+  record(paste0(what, ": memory"), run$megabytes / 1000, "GB", 2, at_most = 1.5)
+  agreement <- latentblocks:::ari(row_clusters(run$value), seq_len(nrow(x)) %% groups)
+  record(paste0(what, ": ARI of the rows"), agreement)
+}
+
+bench_case("sparse_votes", paste(
+  "cocluster() on a sparse matrix of 100,000 x 100,000, with 2 million yeses drawn.",
+  "Rows and columns are unevenly busy. Where the rest are noes, 70% of the yeses are drawn within",
+  "planted groups. Where the rest are missing, 2 million noes are added, and the 4 x 4 blocks have",
+  "yes with probability 0.2 or 0.8."
+), {
+  set.seed(1)
+  as_matrix <- function(cells, x) {
+    Matrix::sparseMatrix(cells$row, cells$col, x = x, dims = c(1e5, 1e5))
+  }
+  for (groups in c(10, 25)) {
+    x <- as_matrix(planted_cells(1e5, 2e6, groups, 0.7), 1)
+    record_sparse(sprintf("The rest noes, %d groups", groups), x, groups, type = "votes")
+  }
+  cells <- planted_cells(1e5, 4e6, 4, 0)
+  likely <- (cells$row - cells$col) %% 4 < 2
+  x <- as_matrix(cells, ifelse(stats::runif(length(likely)) < 0.2 + 0.6 * likely, 1, -1))
+  record_sparse("The rest missing", x, 4, no = -1, missing = 0)
 })

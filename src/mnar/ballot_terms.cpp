@@ -36,8 +36,7 @@ using Votes = BySide<std::vector<std::vector<Vote>>>;
 
 // How many columns each row draws, to stand for its unlisted zeros.
 int count_draws(const BinaryMatrix& data) {
-  return data.unlisted() == kZero ? static_cast<int>(2 * data.count(kOne) / data.nodes(kRows)) + 1
-                                  : 0;
+  return data.unlisted() == kZero ? static_cast<int>(data.count(kOne) / data.nodes(kRows)) + 1 : 0;
 }
 
 Votes collect_votes(const BinaryMatrix& data, const BlockChance& chance, double shift,
@@ -160,7 +159,7 @@ BallotTerms fit_ballot_terms(const BinaryMatrix& data, State state, bool with_le
   constexpr int kParts = 16;
   const int rank = count_factors(data);
   // The levels alone settle in a few sweeps, and large data can afford no more.
-  const int sweeps = rank == 0 ? 6 : static_cast<int>(std::clamp(2e7 / data.observed(), 6.0, 20.0));
+  const int sweeps = rank == 0 ? 4 : static_cast<int>(std::clamp(2e7 / data.observed(), 6.0, 20.0));
   refresh_tallies(data, kRows, state);
   if (!with_leanings) {
     estimate_blocks(data, Missingness::kIgnored, kRows, state);

@@ -87,6 +87,7 @@ Model::Model(const BinaryMatrix& data, const Embeddings& embeddings, const Task&
       options_(task.options),
       given_(task.given),
       penalty_(penalty),
+      priced_(task.priced),
       context_(context),
       em_(data, task.missingness, tolerance, context, task.held) {}
 
@@ -98,9 +99,22 @@ double Model::penalty(Clusters clusters) const {
   return em_.penalty(clusters) - blocks * std::log(data_.cells() / cells) / 2;
 }
 
+// Large data hold ever finer structure, which ICL alone would follow for minutes. The allowance
+// leaves smaller data to ICL.
+double Model::cluster_price(const State& state) const {
+  constexpr double kLeastWorth = 0.001;
+  constexpr double kAllowance = 100;
+  if (!priced_) return 0;
+  const double one_block =
+      x_log_x(data_.count(kZero)) + x_log_x(data_.count(kOne)) - x_log_x(data_.observed());
+  return std::max(0.0, kLeastWorth * (state.bound - one_block) - kAllowance);
+}
+
 Score Model::score(const State& state) const {
   Score score = em_.score(state);
-  score.price = penalty(clusters(state)) - em_.penalty(clusters(state));
+  const Clusters size = clusters(state);
+  score.price =
+      penalty(size) - em_.penalty(size) + cluster_price(state) * (size[kRows] + size[kCols]);
   return score;
 }
 
@@ -184,7 +198,7 @@ double Model::least_useful_gain(const State& state, Side side) const {
   Clusters grown = clusters(state);
   if (++grown[side] <= options_.fewest[side]) return -std::numeric_limits<double>::infinity();
   if (grown[side] <= options_.most[side]) {
-    return (penalty(grown) - penalty(clusters(state))) / kOptimism;
+    return (penalty(grown) - penalty(clusters(state)) + cluster_price(state)) / kOptimism;
   }
   double cheapest = std::numeric_limits<double>::infinity();
   for (const MergeProposal& merge : propose_merges(state, side)) {

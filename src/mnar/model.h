@@ -17,6 +17,7 @@ struct Task {
   BySide<RowMatrix> given{};  // The posteriors from which a side starts. Empty to leave it open.
   BySide<bool> held{false, false};  // Whether they stay as they are.
   bool factions = false;            // Whether to end by splitting rows under Penalty::kByBlock.
+  bool priced = false;  // Whether a cluster has to add a part of what the blocks explain.
 };
 
 // What a search charges for a block's probability. The published ICL takes half the log of all the
@@ -51,6 +52,7 @@ class Model {
 
  private:
   double penalty(Clusters clusters) const;
+  double cluster_price(const State& state) const;
   State with_fresh_tallies(State state, Side side) const;
   OutcomeCounts node_outcomes(const State& state, Side side) const;
   double least_useful_gain(const State& state, Side side) const;
@@ -62,6 +64,7 @@ class Model {
   SearchOptions options_;
   BySide<RowMatrix> given_;
   Penalty penalty_;
+  bool priced_;
   RunContext context_;
   VariationalEm em_;
 };

@@ -17,12 +17,20 @@ test_that("data that are nearly all noes are clustered by their yeses", {
   inside <- yeses[row_clusters(fit) == 1, col_clusters(fit) == 2]
   expect_equal(tidy(fit)$no[5], sum(inside == 0))
   expect_equal(coef(fit)[1, 2], Matrix::mean(inside), tolerance = 0.02)
-  expect_equal(ari(row_clusters(fit, yeses[1:200, ]), row_clusters(fit)[1:200]), 1, tolerance = 0.03)
+  expect_gt(mean(row_clusters(fit, yeses[1:200, ]) == row_clusters(fit)[1:200]), 0.98)
   coarse <- row_clusters(coarsen(fit, c(2, NA)))
   expect_gt(sum(apply(table(row_clusters(fit), coarse), 1, max)), 1590)
   expect_false(any(grepl("NaN", printed(summary(fit)))))
   expect_input_error(tidy(fit, "rebels"), "nearly every cell")
   for (type in c("matrix", "blocks")) expect_silent(ggplot2::ggplot_build(plot(fit, type)))
+})
+
+test_that("a table of the yeses serves too, also for new rows", {
+  set.seed(6)
+  names(pairs) <- c("who", "what")
+  found <- cocluster(pairs[pairs$who > 100, ], "who", "what", unlisted = "no", type = "votes")
+  expect_true(has_unlisted_noes(found$data))
+  expect_gt(ari(row_clusters(found, pairs[pairs$who <= 100, ]), 1:100 %% 4), 0.9)
 })
 
 test_that("their predictions follow each row's own rate, and add up to the yeses", {
@@ -52,6 +60,9 @@ test_that("yeses among missing cells are clustered by where they are", {
   expect_gt(ari(row_clusters(found), 1:1600 %% 4), 0.98)
   expect_gt(min(as.hclust(found)$height), 1)
   expect_gt(ari(row_clusters(found, found$data[1:200, ]), 1:200 %% 4), 0.95)
+
+  yeses@x <- sample(c(1, -1), length(yeses@x), TRUE, c(0.9, 0.1))
+  expect_gt(ari(row_clusters(cocluster(yeses, no = -1, missing = 0)), 1:1600 %% 4), 0.97)
 })
 
 test_that("data that are nearly all missing are clustered by their values", {

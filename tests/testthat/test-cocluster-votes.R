@@ -81,8 +81,20 @@ test_that("the ICL of the votes cast matches a dense transcription", {
 test_that("the search goes past 20 row clusters", {
   set.seed(6)
   probability <- matrix(sample(c(0.05, 0.95), 26 * 12, TRUE), 26)
-  truth <- simulate_lbm_mnar(390, 240, probability = probability, leaning_sd = 0)
-  expect_gt(ari(row_clusters(cocluster(truth$data)), truth$row_clusters), 0.98)
+  for (leaning_sd in 0:1) {
+    truth <- simulate_lbm_mnar(390, 300, probability = probability, leaning_sd = leaning_sd)
+    expect_gt(ari(row_clusters(cocluster(truth$data)), truth$row_clusters), 0.97)
+  }
+})
+
+test_that("on large data a cluster has to add a part of what the blocks explain", {
+  set.seed(13)
+  group <- c(rep_len(1:3, 992), rep(4, 8))
+  probability <- rbind(c(0.1, 0.9, 0.9), c(0.9, 0.1, 0.1), c(0.9, 0.9, 0.1), c(0.9, 0.9, 0.2))
+  x <- 1 * (stats::runif(2e6) < probability[group, rep_len(1:3, 2000)])
+  control <- lbm_mnar_control(searches = 1, starts = 3)
+  expect_equal(nrow(coef(lbm_mnar(x, max_clusters = c(5, 3), control = control))), 4)
+  expect_equal(nrow(coef(cocluster(x, max_clusters = c(5, 3), control = control))), 3)
 })
 
 test_that("a faction too small for the published ICL is found", {

@@ -27,16 +27,21 @@ read_chamber <- function(name) {
   }
 }
 
-# Members x ballots: the posterior mean of the chance of a yes.
+# Members x ballots: the posterior mean of the chance of a yes. ideal() cannot start with a member
+# or a ballot that has no vote, so those get one half.
 ideal_point_chances <- function(votes) {
-  utils::capture.output(fit <- pscl::ideal(
-    pscl::rollcall(unname(votes)),
+  rows <- rowSums(!is.na(votes)) > 0
+  cols <- colSums(!is.na(votes)) > 0
+  utils::capture.output(fit <- suppressWarnings(pscl::ideal(
+    pscl::rollcall(unname(votes[rows, cols])),
     d = 2, dropList = list(), maxiter = 1000, burnin = 510, thin = 10, store.item = TRUE
-  ))
+  )))
   draws <- lapply(seq_len(dim(fit$x)[1]), function(k) {
     stats::pnorm(cbind(fit$x[k, , ], -1) %*% t(fit$beta[k, , ]))
   })
-  pmin(pmax(Reduce(`+`, draws) / length(draws), 1e-4), 1 - 1e-4)
+  chance <- array(0.5, dim(votes))
+  chance[rows, cols] <- Reduce(`+`, draws) / length(draws)
+  pmin(pmax(chance, 1e-4), 1 - 1e-4)
 }
 
 measure_cocluster <- function(x, seed, ...) {

@@ -46,9 +46,10 @@ describe_unobservable <- function(x) {
   cells <- count_cells_by_state(x)[["unobservable"]]
   if (cells > 0) {
     rows <- count_of(sum(count_node_cells(x, "rows")$unobservable > 0), "row")
+    guessed <- isTRUE(x$source[["out_of_office"]])
     paste0(
       "Left out as unobservable: ", count_of(cells, "cell"),
-      if (isTRUE(x$source[["out_of_office"]])) paste(", where", rows, "seemed out of office")
+      if (guessed) paste(", where", rows, "seemed out of office")
     )
   }
 }
@@ -64,7 +65,8 @@ mechanism_rival <- function(fit) {
 
 mnar_doubts <- function(fit) {
   rival <- mechanism_rival(fit)
-  unseen <- c(sum(observed_by_node(fit$data, "rows") == 0), sum(observed_by_node(fit$data, "cols") == 0))
+  count_unseen <- function(side) sum(observed_by_node(fit$data, side) == 0)
+  unseen <- c(count_unseen("rows"), count_unseen("cols"))
   c(
     list(doubt_convergence(fit$converged)),
     doubts_about_clusters(fit$request, dim(fit$probability), dim(fit$data)),

@@ -30,8 +30,8 @@ log-odds \eqn{z} of the block become
 has its own sharpness and level, a member has a level, and up to 10 factors let a ballot cut
 through a cluster. These terms are fitted to the observed values by variational Bayes. Their
 prior variances are estimated, so they shrink away where the blocks explain all. Data with few
-votes for each row and column get fewer factors. Where nearly every cell of large data is a no,
-there are no factors, and the other terms are fitted on a sample of the noes.
+votes for each row and column get fewer factors, or none. Where nearly every cell of large data
+is a no, there are none, and the other terms are fitted on a sample of the noes.
 
 The default is \code{"ballot"} for a fit from \link[=cocluster-votes]{cocluster()}, and \code{"block"} for one
 from \code{\link[=lbm_mnar]{lbm_mnar()}}, which has to fit the terms at each call. If \code{cocluster()} took its labels from

@@ -12,7 +12,6 @@
 
 using namespace latentblocks;
 using namespace latentblocks::mnar;
-using Rcpp::_;
 
 namespace {
 
@@ -47,7 +46,7 @@ Rcpp::List cpp_mnar_terms_of_office(const Rcpp::List& binary) {
     first.push_back(term.first + 1);
     last.push_back(term.end);
   }
-  return Rcpp::List::create(_["first"] = first, _["last"] = last);
+  return Rcpp::List::create(Rcpp::_["first"] = first, Rcpp::_["last"] = last);
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -67,12 +66,13 @@ Rcpp::List cpp_mnar_ballot_terms(const Rcpp::List& run, const Rcpp::List& fit, b
     terms = fit_ballot_terms(data, state, with_leanings, random, context);
   });
   const auto side_to_r = [&](Side side) {
-    return Rcpp::List::create(_["mean"] = matrix_to_r(terms.factors[side].mean),
-                              _["variance"] = matrix_to_r(terms.factors[side].variance));
+    return Rcpp::List::create(Rcpp::_["mean"] = matrix_to_r(terms.factors[side].mean),
+                              Rcpp::_["variance"] = matrix_to_r(terms.factors[side].variance));
   };
-  return Rcpp::List::create(_["with_leanings"] = with_leanings, _["shift"] = terms.shift,
-                            _["probability"] = matrix_to_r(terms.probability),
-                            _["rows"] = side_to_r(kRows), _["cols"] = side_to_r(kCols));
+  return Rcpp::List::create(Rcpp::_["with_leanings"] = with_leanings,
+                            Rcpp::_["shift"] = terms.shift,
+                            Rcpp::_["probability"] = matrix_to_r(terms.probability),
+                            Rcpp::_["rows"] = side_to_r(kRows), Rcpp::_["cols"] = side_to_r(kCols));
 }
 
 // The probability of a 1 in each cell. `given` is the state to take for them all, or -1 for each
@@ -118,7 +118,7 @@ Rcpp::List cpp_mnar_dissent(const Rcpp::List& fit) {
                      *std::min_element(labels.begin(), labels.end()) >= 0,
                  "its clusters do not match its data");
   const Dissent dissent = count_dissent(data, labels, clusters);
-  return Rcpp::List::create(_["against"] = dissent.against,
-                            _["yes"] = matrix_to_r(dissent.votes[kOne]),
-                            _["no"] = matrix_to_r(dissent.votes[kZero]));
+  return Rcpp::List::create(Rcpp::_["against"] = dissent.against,
+                            Rcpp::_["yes"] = matrix_to_r(dissent.votes[kOne]),
+                            Rcpp::_["no"] = matrix_to_r(dissent.votes[kZero]));
 }

@@ -211,10 +211,12 @@ bench_case("mechanism", paste(
 bench_case("chambers", paste(
   "cocluster() with nothing given, 5 seeds. Purity is the share of members with 30 or more votes",
   "who are in a cluster led by their own party (Senate, European Parliament) or bloc (as in",
-  "`french_search` and `brazil`). Its targets are those of the first release under MAR, and the",
-  "release's default is run beside it with one seed."
+  "`french_search` and `brazil`). Its targets are the first release's under MAR, and for France",
+  "under its default, which is run beside it with one seed. The one or two French deputies who",
+  "miss it are grouped with members of no bloc. The release's ICL is higher there because its",
+  "clusters also describe who sat when."
 ), {
-  least <- c(senate109 = 98, europarl1 = 92.7, brazil = 92.8, french = 99)
+  least <- c(senate109 = 98, europarl1 = 92.7, brazil = 92.8, french = 100)
   for (name in names(least)) {
     chamber <- read_chamber(name)
     runs <- lapply(1:5, measure_cocluster, x = chamber$x)

@@ -23,6 +23,7 @@ std::vector<Level> constant_terms(Side side) {
 
 constexpr int kMostFactors = 10;
 constexpr double kVotesPerFactor = 8;  // Of an average node.
+constexpr double kFewestVotes = 24;    // With fewer, factors cost time and find little.
 
 // E expit(x) for a normal x is close to expit(mean * moderation(variance)).
 double moderation(double variance) { return 1 / std::sqrt(1 + variance * M_PI / 8); }
@@ -136,6 +137,7 @@ Matrix smoothed_probability(const BinaryMatrix& data, const State& state) {
 int count_factors(const BinaryMatrix& data) {
   if (data.unlisted() == kZero) return 0;
   const double votes = data.observed() / (data.nodes(kRows) + data.nodes(kCols));
+  if (votes < kFewestVotes) return 0;
   return static_cast<int>(std::min<double>(kMostFactors, votes / kVotesPerFactor));
 }
 

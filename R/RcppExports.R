@@ -33,8 +33,8 @@ cpp_dzipirm_merge <- function(run, network, labels, most) {
     .Call(`_latentblocks_cpp_dzipirm_merge`, run, network, labels, most)
 }
 
-cpp_dzipirm_predict <- function(run, draws, zero_rate, effects, shape, diagonal, cells) {
-    .Call(`_latentblocks_cpp_dzipirm_predict`, run, draws, zero_rate, effects, shape, diagonal, cells)
+cpp_dzipirm_predict <- function(run, draws, zero_rate, shape, diagonal, cells) {
+    .Call(`_latentblocks_cpp_dzipirm_predict`, run, draws, zero_rate, shape, diagonal, cells)
 }
 
 cpp_dzipirm_parameters <- function(zero_rate, n_blocks, n_periods) {
@@ -69,16 +69,24 @@ cpp_mnar_gibbs <- function(run, binary, truth, draws) {
     .Call(`_latentblocks_cpp_mnar_gibbs`, run, binary, truth, draws)
 }
 
-cpp_network_search <- function(run, tasks, network, plan) {
-    .Call(`_latentblocks_cpp_network_search`, run, tasks, network, plan)
+cpp_mnar_terms_of_office <- function(binary) {
+    .Call(`_latentblocks_cpp_mnar_terms_of_office`, binary)
 }
 
-cpp_network_refine <- function(run, network, labels, tempered) {
-    .Call(`_latentblocks_cpp_network_refine`, run, network, labels, tempered)
+cpp_mnar_values_icl <- function(fit, with_leanings) {
+    .Call(`_latentblocks_cpp_mnar_values_icl`, fit, with_leanings)
 }
 
-cpp_network_blocks <- function(run, network, labellings, tempered, pooled) {
-    .Call(`_latentblocks_cpp_network_blocks`, run, network, labellings, tempered, pooled)
+cpp_mnar_ballot_terms <- function(run, fit, with_leanings) {
+    .Call(`_latentblocks_cpp_mnar_ballot_terms`, run, fit, with_leanings)
+}
+
+cpp_mnar_predict <- function(run, fit, ballot_terms, cells, given) {
+    .Call(`_latentblocks_cpp_mnar_predict`, run, fit, ballot_terms, cells, given)
+}
+
+cpp_mnar_dissent <- function(fit) {
+    .Call(`_latentblocks_cpp_mnar_dissent`, fit)
 }
 
 cpp_pooled_search <- function(run, tasks, counts, plan) {

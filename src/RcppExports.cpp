@@ -110,18 +110,17 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_dzipirm_predict
-Rcpp::List cpp_dzipirm_predict(const Rcpp::List& run, const Rcpp::List& draws, const std::string& zero_rate, const Rcpp::RObject& effects, const std::vector<int>& shape, bool diagonal, const Rcpp::List& cells);
-RcppExport SEXP _latentblocks_cpp_dzipirm_predict(SEXP runSEXP, SEXP drawsSEXP, SEXP zero_rateSEXP, SEXP effectsSEXP, SEXP shapeSEXP, SEXP diagonalSEXP, SEXP cellsSEXP) {
+Rcpp::List cpp_dzipirm_predict(const Rcpp::List& run, const Rcpp::List& draws, const std::string& zero_rate, const std::vector<int>& shape, bool diagonal, const Rcpp::List& cells);
+RcppExport SEXP _latentblocks_cpp_dzipirm_predict(SEXP runSEXP, SEXP drawsSEXP, SEXP zero_rateSEXP, SEXP shapeSEXP, SEXP diagonalSEXP, SEXP cellsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type draws(drawsSEXP);
     Rcpp::traits::input_parameter< const std::string& >::type zero_rate(zero_rateSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::RObject& >::type effects(effectsSEXP);
     Rcpp::traits::input_parameter< const std::vector<int>& >::type shape(shapeSEXP);
     Rcpp::traits::input_parameter< bool >::type diagonal(diagonalSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type cells(cellsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_dzipirm_predict(run, draws, zero_rate, effects, shape, diagonal, cells));
+    rcpp_result_gen = Rcpp::wrap(cpp_dzipirm_predict(run, draws, zero_rate, shape, diagonal, cells));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -226,43 +225,60 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_network_search
-Rcpp::List cpp_network_search(const Rcpp::List& run, const std::vector<int>& tasks, const Rcpp::List& network, const Rcpp::List& plan);
-RcppExport SEXP _latentblocks_cpp_network_search(SEXP runSEXP, SEXP tasksSEXP, SEXP networkSEXP, SEXP planSEXP) {
+// cpp_mnar_terms_of_office
+Rcpp::List cpp_mnar_terms_of_office(const Rcpp::List& binary);
+RcppExport SEXP _latentblocks_cpp_mnar_terms_of_office(SEXP binarySEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
-    Rcpp::traits::input_parameter< const std::vector<int>& >::type tasks(tasksSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type network(networkSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_network_search(run, tasks, network, plan));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type binary(binarySEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_mnar_terms_of_office(binary));
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_network_refine
-Rcpp::List cpp_network_refine(const Rcpp::List& run, const Rcpp::List& network, const Rcpp::IntegerMatrix& labels, bool tempered);
-RcppExport SEXP _latentblocks_cpp_network_refine(SEXP runSEXP, SEXP networkSEXP, SEXP labelsSEXP, SEXP temperedSEXP) {
+// cpp_mnar_values_icl
+double cpp_mnar_values_icl(const Rcpp::List& fit, bool with_leanings);
+RcppExport SEXP _latentblocks_cpp_mnar_values_icl(SEXP fitSEXP, SEXP with_leaningsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type network(networkSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::IntegerMatrix& >::type labels(labelsSEXP);
-    Rcpp::traits::input_parameter< bool >::type tempered(temperedSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_network_refine(run, network, labels, tempered));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type fit(fitSEXP);
+    Rcpp::traits::input_parameter< bool >::type with_leanings(with_leaningsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_mnar_values_icl(fit, with_leanings));
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_network_blocks
-Rcpp::List cpp_network_blocks(const Rcpp::List& run, const Rcpp::List& network, const Rcpp::List& labellings, bool tempered, bool pooled);
-RcppExport SEXP _latentblocks_cpp_network_blocks(SEXP runSEXP, SEXP networkSEXP, SEXP labellingsSEXP, SEXP temperedSEXP, SEXP pooledSEXP) {
+// cpp_mnar_ballot_terms
+Rcpp::List cpp_mnar_ballot_terms(const Rcpp::List& run, const Rcpp::List& fit, bool with_leanings);
+RcppExport SEXP _latentblocks_cpp_mnar_ballot_terms(SEXP runSEXP, SEXP fitSEXP, SEXP with_leaningsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type network(networkSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type labellings(labellingsSEXP);
-    Rcpp::traits::input_parameter< bool >::type tempered(temperedSEXP);
-    Rcpp::traits::input_parameter< bool >::type pooled(pooledSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_network_blocks(run, network, labellings, tempered, pooled));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type fit(fitSEXP);
+    Rcpp::traits::input_parameter< bool >::type with_leanings(with_leaningsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_mnar_ballot_terms(run, fit, with_leanings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_mnar_predict
+std::vector<double> cpp_mnar_predict(const Rcpp::List& run, const Rcpp::List& fit, const Rcpp::List& ballot_terms, const Rcpp::List& cells, int given);
+RcppExport SEXP _latentblocks_cpp_mnar_predict(SEXP runSEXP, SEXP fitSEXP, SEXP ballot_termsSEXP, SEXP cellsSEXP, SEXP givenSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type fit(fitSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type ballot_terms(ballot_termsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type cells(cellsSEXP);
+    Rcpp::traits::input_parameter< int >::type given(givenSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_mnar_predict(run, fit, ballot_terms, cells, given));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_mnar_dissent
+Rcpp::List cpp_mnar_dissent(const Rcpp::List& fit);
+RcppExport SEXP _latentblocks_cpp_mnar_dissent(SEXP fitSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type fit(fitSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_mnar_dissent(fit));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -554,7 +570,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_latentblocks_cpp_dzipirm_chains", (DL_FUNC) &_latentblocks_cpp_dzipirm_chains, 6},
     {"_latentblocks_cpp_dzipirm_consensus", (DL_FUNC) &_latentblocks_cpp_dzipirm_consensus, 4},
     {"_latentblocks_cpp_dzipirm_merge", (DL_FUNC) &_latentblocks_cpp_dzipirm_merge, 4},
-    {"_latentblocks_cpp_dzipirm_predict", (DL_FUNC) &_latentblocks_cpp_dzipirm_predict, 7},
+    {"_latentblocks_cpp_dzipirm_predict", (DL_FUNC) &_latentblocks_cpp_dzipirm_predict, 6},
     {"_latentblocks_cpp_dzipirm_parameters", (DL_FUNC) &_latentblocks_cpp_dzipirm_parameters, 3},
     {"_latentblocks_cpp_count_laws", (DL_FUNC) &_latentblocks_cpp_count_laws, 0},
     {"_latentblocks_cpp_nonzero_chance", (DL_FUNC) &_latentblocks_cpp_nonzero_chance, 2},
@@ -563,9 +579,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_latentblocks_cpp_mnar_compare", (DL_FUNC) &_latentblocks_cpp_mnar_compare, 5},
     {"_latentblocks_cpp_mnar_parameters", (DL_FUNC) &_latentblocks_cpp_mnar_parameters, 2},
     {"_latentblocks_cpp_mnar_gibbs", (DL_FUNC) &_latentblocks_cpp_mnar_gibbs, 4},
-    {"_latentblocks_cpp_network_search", (DL_FUNC) &_latentblocks_cpp_network_search, 4},
-    {"_latentblocks_cpp_network_refine", (DL_FUNC) &_latentblocks_cpp_network_refine, 4},
-    {"_latentblocks_cpp_network_blocks", (DL_FUNC) &_latentblocks_cpp_network_blocks, 5},
+    {"_latentblocks_cpp_mnar_terms_of_office", (DL_FUNC) &_latentblocks_cpp_mnar_terms_of_office, 1},
+    {"_latentblocks_cpp_mnar_values_icl", (DL_FUNC) &_latentblocks_cpp_mnar_values_icl, 2},
+    {"_latentblocks_cpp_mnar_ballot_terms", (DL_FUNC) &_latentblocks_cpp_mnar_ballot_terms, 3},
+    {"_latentblocks_cpp_mnar_predict", (DL_FUNC) &_latentblocks_cpp_mnar_predict, 5},
+    {"_latentblocks_cpp_mnar_dissent", (DL_FUNC) &_latentblocks_cpp_mnar_dissent, 1},
     {"_latentblocks_cpp_pooled_search", (DL_FUNC) &_latentblocks_cpp_pooled_search, 4},
     {"_latentblocks_cpp_pooled_refine", (DL_FUNC) &_latentblocks_cpp_pooled_refine, 4},
     {"_latentblocks_cpp_pooled_classify", (DL_FUNC) &_latentblocks_cpp_pooled_classify, 4},

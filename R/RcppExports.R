@@ -33,8 +33,8 @@ cpp_dzipirm_merge <- function(run, network, labels, most) {
     .Call(`_latentblocks_cpp_dzipirm_merge`, run, network, labels, most)
 }
 
-cpp_dzipirm_predict <- function(run, draws, zero_rate, shape, diagonal, cells) {
-    .Call(`_latentblocks_cpp_dzipirm_predict`, run, draws, zero_rate, shape, diagonal, cells)
+cpp_dzipirm_predict <- function(run, draws, zero_rate, effects, shape, diagonal, cells) {
+    .Call(`_latentblocks_cpp_dzipirm_predict`, run, draws, zero_rate, effects, shape, diagonal, cells)
 }
 
 cpp_dzipirm_parameters <- function(zero_rate, n_blocks, n_periods) {
@@ -87,6 +87,18 @@ cpp_mnar_predict <- function(run, fit, ballot_terms, cells, given) {
 
 cpp_mnar_dissent <- function(fit) {
     .Call(`_latentblocks_cpp_mnar_dissent`, fit)
+}
+
+cpp_network_search <- function(run, tasks, network, plan) {
+    .Call(`_latentblocks_cpp_network_search`, run, tasks, network, plan)
+}
+
+cpp_network_refine <- function(run, network, labels, tempered) {
+    .Call(`_latentblocks_cpp_network_refine`, run, network, labels, tempered)
+}
+
+cpp_network_blocks <- function(run, network, labellings, tempered, pooled) {
+    .Call(`_latentblocks_cpp_network_blocks`, run, network, labellings, tempered, pooled)
 }
 
 cpp_pooled_search <- function(run, tasks, counts, plan) {

@@ -18,7 +18,7 @@ read_any <- function(x, arguments, type) {
 }
 
 declared_type <- function(x, given) {
-  of_votes <- c("value", "yes", "no", "missing")
+  of_votes <- c("value", "yes", "no", "missing", "unobservable", "unlisted")
   if (inherits(x, c("latentblocks_binary", "rollcall")) || any(of_votes %in% given)) {
     "votes"
   } else if (is_counts(x) || is_graph(x) || any(c("time", "count", "period") %in% given)) {

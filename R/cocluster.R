@@ -10,9 +10,9 @@
 #'
 #' @section Counts, votes or a network:
 #' The first of these rules that applies decides, and `type` overrules them all.
-#' 1. The result of [as_binary()], a `rollcall`, and data given with `value`, `yes`, `no` or
-#'    `missing` are votes. The result of [as_counts()], and data given with `time`, `count` or
-#'    `period`, are counts.
+#' 1. The result of [as_binary()], a `rollcall`, and data given with `value`, `yes`, `no`,
+#'    `missing`, `unobservable` or `unlisted` are votes. The result of [as_counts()], a graph, and
+#'    data given with `time`, `count`, `period` or `network` are counts.
 #' 2. Yes and no in words are votes, and so is a table of `row`, `col` and a 0/1 `value`.
 #' 3. A matrix or wide table of zeros and ones is votes if a cell is `NA`, or if a quarter or more
 #'    are ones. A sparser one is counts, in which a one marks a presence.
@@ -143,8 +143,9 @@ describe_count_choice <- function(fit, reason) {
   )
 }
 
-# The call that makes a fit of counts or of a network again as cocluster() made it.
+# The call that makes a fit again as cocluster() made it.
 cocluster_call <- function(fit) {
-  arguments <- c(list(x = fit$data), fit$request, drop_null(fit$model["dynamics"]))
+  request <- fit$request[names(fit$request) != "mechanism"]
+  arguments <- c(list(x = fit$data), request, drop_null(fit$model["dynamics"]))
   list(fun = cocluster, arguments = arguments)
 }

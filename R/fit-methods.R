@@ -15,7 +15,7 @@
 #' * For a stream it is the bound of the window, plus that of each frozen period when it froze. `df`
 #'   and `nobs()` are as above, over the rows and columns that had joined by each period.
 #' * For [lbm_mnar()] it is the variational bound for the values and for which of them are missing.
-#'   So `nobs()` counts every cell, missing or not.
+#'   So `nobs()` counts every cell that could be observed, missing or not.
 #' * For [dzipirm()] it is the posterior mean of the log-likelihood given the clusters and the
 #'   blocks. `df` counts the reported blocks and their zero rates, and `nobs()` the observed cells
 #'   that the model covers, with an undirected pair as one. It pays nothing for the labels, and so

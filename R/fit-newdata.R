@@ -35,10 +35,12 @@ has_periods <- function(labels) {
 # that it had in the fitted data. The standard names come first if they are there for both sides.
 newdata_columns <- function(present, labels, with_count) {
   source <- labels$source
+  # An undirected network is held as an array, whatever it was made from.
+  by_name <- identical(source$form, "long") || (!is.null(source[["col"]]) && has_periods(labels))
   own <- lapply(list(
     row = source[["row"]], col = source[["col"]], period = source[["time"]],
     count = source[["count"]] %||% source[["value"]]
-  ), function(name) if (identical(source$form, "long") && rlang::is_string(name)) name)
+  ), function(name) if (by_name && rlang::is_string(name)) name)
   standard <- list(row = "row", col = "col", period = "period", count = "count")
   if (!has_periods(labels)) standard[c("period", "count")] <- list(NULL, c("value", "count"))
   choices <- if (all(c("row", "col") %in% present)) Map(c, standard, own) else Map(c, own, standard)

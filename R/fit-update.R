@@ -9,8 +9,8 @@
 #' A [dzipirm()] fit holds its data as the network that it made of them. So give `x` too when you
 #' change `network` from `"undirected"`, since the directions have been added up.
 #'
-#' A fit of counts or of a network from [cocluster()] is made again by `cocluster()`, unless you set
-#' an argument that only the model has. A `start` is not carried over.
+#' A fit from [cocluster()] is made again by `cocluster()`, unless you set an argument that only the
+#' model has. A `start` is not carried over.
 #'
 #' For a stream, `update()` adds new data; see [update.stream_zipdlbm()].
 #'
@@ -28,8 +28,7 @@
 update.latentblocks_fit <- function(object, ...) {
   fit <- open_fit(object)
   given <- rlang::names2(rlang::enexprs(...))
-  automatic <- inherits(fit, c("zipdlbm", "dzipirm")) && !is.null(fit[["choice"]])
-  automatic <- automatic && all(given %in% names(formals(cocluster)))
+  automatic <- !is.null(fit[["choice"]]) && all(given %in% names(formals(cocluster)))
   call <- if (automatic) cocluster_call(fit) else fitting_call(fit)
   known <- names(formals(call$fun))
   if (!all(given %in% known)) abort_unknown_arguments(setdiff(given, known), known)

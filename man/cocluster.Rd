@@ -79,9 +79,9 @@ use \code{\link[=coarsen]{coarsen()}}.
 
 The first of these rules that applies decides, and \code{type} overrules them all.
 \enumerate{
-\item The result of \code{\link[=as_binary]{as_binary()}}, a \code{rollcall}, and data given with \code{value}, \code{yes}, \code{no} or
-\code{missing} are votes. The result of \code{\link[=as_counts]{as_counts()}}, and data given with \code{time}, \code{count} or
-\code{period}, are counts.
+\item The result of \code{\link[=as_binary]{as_binary()}}, a \code{rollcall}, and data given with \code{value}, \code{yes}, \code{no},
+\code{missing}, \code{unobservable} or \code{unlisted} are votes. The result of \code{\link[=as_counts]{as_counts()}}, a graph, and
+data given with \code{time}, \code{count}, \code{period} or \code{network} are counts.
 \item Yes and no in words are votes, and so is a table of \code{row}, \code{col} and a 0/1 \code{value}.
 \item A matrix or wide table of zeros and ones is votes if a cell is \code{NA}, or if a quarter or more
 are ones. A sparser one is counts, in which a one marks a presence.

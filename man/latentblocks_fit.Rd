@@ -63,7 +63,7 @@ cells that are not \code{NA}, zeros included.
 \item For a stream it is the bound of the window, plus that of each frozen period when it froze. \code{df}
 and \code{nobs()} are as above, over the rows and columns that had joined by each period.
 \item For \code{\link[=lbm_mnar]{lbm_mnar()}} it is the variational bound for the values and for which of them are missing.
-So \code{nobs()} counts every cell, missing or not.
+So \code{nobs()} counts every cell that could be observed, missing or not.
 \item For \code{\link[=dzipirm]{dzipirm()}} it is the posterior mean of the log-likelihood given the clusters and the
 blocks. \code{df} counts the reported blocks and their zero rates, and \code{nobs()} the observed cells
 that the model covers, with an undirected pair as one. It pays nothing for the labels, and so

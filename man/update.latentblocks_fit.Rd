@@ -26,8 +26,8 @@ carried over, since they belong to the machine.
 A \code{\link[=dzipirm]{dzipirm()}} fit holds its data as the network that it made of them. So give \code{x} too when you
 change \code{network} from \code{"undirected"}, since the directions have been added up.
 
-A fit of counts or of a network from \code{\link[=cocluster]{cocluster()}} is made again by \code{cocluster()}, unless you set
-an argument that only the model has. A \code{start} is not carried over.
+A fit from \code{\link[=cocluster]{cocluster()}} is made again by \code{cocluster()}, unless you set an argument that only the
+model has. A \code{start} is not carried over.
 
 For a stream, \code{update()} adds new data; see \code{\link[=update.stream_zipdlbm]{update.stream_zipdlbm()}}.
 }

@@ -110,17 +110,18 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_dzipirm_predict
-Rcpp::List cpp_dzipirm_predict(const Rcpp::List& run, const Rcpp::List& draws, const std::string& zero_rate, const std::vector<int>& shape, bool diagonal, const Rcpp::List& cells);
-RcppExport SEXP _latentblocks_cpp_dzipirm_predict(SEXP runSEXP, SEXP drawsSEXP, SEXP zero_rateSEXP, SEXP shapeSEXP, SEXP diagonalSEXP, SEXP cellsSEXP) {
+Rcpp::List cpp_dzipirm_predict(const Rcpp::List& run, const Rcpp::List& draws, const std::string& zero_rate, const Rcpp::RObject& effects, const std::vector<int>& shape, bool diagonal, const Rcpp::List& cells);
+RcppExport SEXP _latentblocks_cpp_dzipirm_predict(SEXP runSEXP, SEXP drawsSEXP, SEXP zero_rateSEXP, SEXP effectsSEXP, SEXP shapeSEXP, SEXP diagonalSEXP, SEXP cellsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type draws(drawsSEXP);
     Rcpp::traits::input_parameter< const std::string& >::type zero_rate(zero_rateSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::RObject& >::type effects(effectsSEXP);
     Rcpp::traits::input_parameter< const std::vector<int>& >::type shape(shapeSEXP);
     Rcpp::traits::input_parameter< bool >::type diagonal(diagonalSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type cells(cellsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_dzipirm_predict(run, draws, zero_rate, shape, diagonal, cells));
+    rcpp_result_gen = Rcpp::wrap(cpp_dzipirm_predict(run, draws, zero_rate, effects, shape, diagonal, cells));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -279,6 +280,46 @@ BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type fit(fitSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_mnar_dissent(fit));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_network_search
+Rcpp::List cpp_network_search(const Rcpp::List& run, const std::vector<int>& tasks, const Rcpp::List& network, const Rcpp::List& plan);
+RcppExport SEXP _latentblocks_cpp_network_search(SEXP runSEXP, SEXP tasksSEXP, SEXP networkSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type tasks(tasksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type network(networkSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_network_search(run, tasks, network, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_network_refine
+Rcpp::List cpp_network_refine(const Rcpp::List& run, const Rcpp::List& network, const Rcpp::IntegerMatrix& labels, bool tempered);
+RcppExport SEXP _latentblocks_cpp_network_refine(SEXP runSEXP, SEXP networkSEXP, SEXP labelsSEXP, SEXP temperedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type network(networkSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerMatrix& >::type labels(labelsSEXP);
+    Rcpp::traits::input_parameter< bool >::type tempered(temperedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_network_refine(run, network, labels, tempered));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_network_blocks
+Rcpp::List cpp_network_blocks(const Rcpp::List& run, const Rcpp::List& network, const Rcpp::List& labellings, bool tempered, bool pooled);
+RcppExport SEXP _latentblocks_cpp_network_blocks(SEXP runSEXP, SEXP networkSEXP, SEXP labellingsSEXP, SEXP temperedSEXP, SEXP pooledSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type network(networkSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type labellings(labellingsSEXP);
+    Rcpp::traits::input_parameter< bool >::type tempered(temperedSEXP);
+    Rcpp::traits::input_parameter< bool >::type pooled(pooledSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_network_blocks(run, network, labellings, tempered, pooled));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -570,7 +611,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_latentblocks_cpp_dzipirm_chains", (DL_FUNC) &_latentblocks_cpp_dzipirm_chains, 6},
     {"_latentblocks_cpp_dzipirm_consensus", (DL_FUNC) &_latentblocks_cpp_dzipirm_consensus, 4},
     {"_latentblocks_cpp_dzipirm_merge", (DL_FUNC) &_latentblocks_cpp_dzipirm_merge, 4},
-    {"_latentblocks_cpp_dzipirm_predict", (DL_FUNC) &_latentblocks_cpp_dzipirm_predict, 6},
+    {"_latentblocks_cpp_dzipirm_predict", (DL_FUNC) &_latentblocks_cpp_dzipirm_predict, 7},
     {"_latentblocks_cpp_dzipirm_parameters", (DL_FUNC) &_latentblocks_cpp_dzipirm_parameters, 3},
     {"_latentblocks_cpp_count_laws", (DL_FUNC) &_latentblocks_cpp_count_laws, 0},
     {"_latentblocks_cpp_nonzero_chance", (DL_FUNC) &_latentblocks_cpp_nonzero_chance, 2},
@@ -584,6 +625,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_latentblocks_cpp_mnar_ballot_terms", (DL_FUNC) &_latentblocks_cpp_mnar_ballot_terms, 3},
     {"_latentblocks_cpp_mnar_predict", (DL_FUNC) &_latentblocks_cpp_mnar_predict, 5},
     {"_latentblocks_cpp_mnar_dissent", (DL_FUNC) &_latentblocks_cpp_mnar_dissent, 1},
+    {"_latentblocks_cpp_network_search", (DL_FUNC) &_latentblocks_cpp_network_search, 4},
+    {"_latentblocks_cpp_network_refine", (DL_FUNC) &_latentblocks_cpp_network_refine, 4},
+    {"_latentblocks_cpp_network_blocks", (DL_FUNC) &_latentblocks_cpp_network_blocks, 5},
     {"_latentblocks_cpp_pooled_search", (DL_FUNC) &_latentblocks_cpp_pooled_search, 4},
     {"_latentblocks_cpp_pooled_refine", (DL_FUNC) &_latentblocks_cpp_pooled_refine, 4},
     {"_latentblocks_cpp_pooled_classify", (DL_FUNC) &_latentblocks_cpp_pooled_classify, 4},

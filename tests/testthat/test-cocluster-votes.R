@@ -200,3 +200,16 @@ test_that("estimates that do not match the data are never read out of bounds", {
     expect_error(fitted(utils::modifyList(fit, fault)), class = "latentblocks_error_damaged")
   }
 })
+
+test_that("update() goes through cocluster(), unless it names a mechanism", {
+  set.seed(14)
+  expect_match(printed(update(fit, clusters = c(4, NA))), "4 x .* labels come from the votes cast")
+  expect_null(update(fit, mechanism = "mar")$choice)
+})
+
+test_that("the arguments of as_binary() alone say that data are votes", {
+  pairs <- expand.grid(who = 1:6, what = 1:6)[c(TRUE, FALSE), ]
+  expect_s3_class(cocluster(pairs, "who", "what", unlisted = "no"), "lbm_mnar")
+  coded <- replace(diag(4), 2, 9)
+  expect_equal(nobs(cocluster(coded, unobservable = 9)), 15)
+})

@@ -97,8 +97,8 @@ cpp_network_refine <- function(run, network, labels, tempered) {
     .Call(`_latentblocks_cpp_network_refine`, run, network, labels, tempered)
 }
 
-cpp_network_blocks <- function(run, network, labellings, tempered, pooled) {
-    .Call(`_latentblocks_cpp_network_blocks`, run, network, labellings, tempered, pooled)
+cpp_network_blocks <- function(run, network, labellings, tempered, by_home) {
+    .Call(`_latentblocks_cpp_network_blocks`, run, network, labellings, tempered, by_home)
 }
 
 cpp_pooled_search <- function(run, tasks, counts, plan) {

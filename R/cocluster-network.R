@@ -32,8 +32,8 @@
 #' @section Several periods:
 #' Each node is then followed through the periods. It stays in its cluster with a probability that
 #' is learnt, and only differences between its periods can move it. A period in which it has no
-#' count says nothing. Where many nodes move, the sum of the periods blurs the clusters, so the
-#' busiest period is searched too, and clusters that prove alike are merged.
+#' count says nothing. In the sum of the periods those who moved can form clusters of their own, so
+#' clusters that now prove alike are merged.
 #'
 #' @section The chains:
 #' With several periods, up to 2,000 nodes x periods and up to 50,000 non-zero cells, the search
@@ -186,6 +186,6 @@ fit_given_paths <- function(x, model, paths, reason, control, seed = draw_seed()
   schedule <- held_schedule(x, model, control, max(paths$cluster))
   fit <- sample_dzipirm(x, model, schedule, control, paths$cluster, seed)
   fit$members[[1]]$probability[] <- paths$probability
-  fit$search <- c(list(held = TRUE, reason = reason), paths[c("pattern", "tempered", "pooled")])
+  fit$search <- c(list(held = TRUE, reason = reason), paths[c("pattern", "tempered")])
   fit
 }

@@ -11,8 +11,7 @@ block_tables.dzipirm <- function(fit, labellings, ...) {
   if (fit$model$network == "bipartite") {
     return(count_block_tables(fit$data, labellings, is_degree_corrected(fit)))
   }
-  pooled <- isTRUE(fit[["search"]]$pooled)
-  network_block_tables(network_of(fit), labellings, is_read_tempered(fit), pooled)
+  network_block_tables(network_of(fit), labellings, is_read_tempered(fit), has_held_labels(fit))
 }
 
 # The fit's data, marked with their kind even if the first release stored them.
@@ -33,7 +32,6 @@ refit_merged.dzipirm <- function(fit, targets, held) {
     x <- network_of(fit)
     paths <- refine_paths(x, matrix(clusters[[1]], nrow(x)), is_read_tempered(fit))
     if (has_held_labels(fit)) {
-      paths$pooled <- fit$search$pooled
       coarse <- fit_given_paths(x, fit$model, paths, fit$search$reason, control, seed = 0L)
       return(with_request(coarse, fit))
     }

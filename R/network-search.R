@@ -1,8 +1,7 @@
 # The fast search for the clusters of a one-mode network. ?"cocluster-networks" describes it.
 #
 # "Paths" are its result: each node's `cluster` and `probability` in each period, the `pattern` of
-# the blocks, whether the counts were `tempered`, whether the clusters are those of the periods
-# `pooled`, and the `merit` by which searches compare.
+# the blocks, whether the counts were `tempered`, and the `merit` by which searches compare.
 
 search_input <- function(x) {
   sampler_network(in_whole_units(x), x$source$network, loops = FALSE)
@@ -39,9 +38,9 @@ numbered_paths <- function(paths) {
 
 # block_tables() for a one-mode network: two clusters must be alike in what they send and in what
 # they receive.
-network_block_tables <- function(x, labellings, tempered, pooled) {
+network_block_tables <- function(x, labellings, tempered, by_home) {
   tables <- run_quietly(
-    cpp_network_blocks, search_input(x), lapply(labellings, `[[`, "rows"), tempered, pooled
+    cpp_network_blocks, search_input(x), lapply(labellings, `[[`, "rows"), tempered, by_home
   )
   lapply(tables, function(blocks) {
     both <- lapply(blocks, function(values) cbind(values, t(values)))

@@ -43,8 +43,8 @@ node with no count is put in the largest cluster, with that cluster's share as i
 
 Each node is then followed through the periods. It stays in its cluster with a probability that
 is learnt, and only differences between its periods can move it. A period in which it has no
-count says nothing. Where many nodes move, the sum of the periods blurs the clusters, so the
-busiest period is searched too, and clusters that prove alike are merged.
+count says nothing. In the sum of the periods those who moved can form clusters of their own, so
+clusters that now prove alike are merged.
 }
 
 \section{The chains}{

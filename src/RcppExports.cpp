@@ -310,16 +310,16 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_network_blocks
-Rcpp::List cpp_network_blocks(const Rcpp::List& run, const Rcpp::List& network, const Rcpp::List& labellings, bool tempered, bool pooled);
-RcppExport SEXP _latentblocks_cpp_network_blocks(SEXP runSEXP, SEXP networkSEXP, SEXP labellingsSEXP, SEXP temperedSEXP, SEXP pooledSEXP) {
+Rcpp::List cpp_network_blocks(const Rcpp::List& run, const Rcpp::List& network, const Rcpp::List& labellings, bool tempered, bool by_home);
+RcppExport SEXP _latentblocks_cpp_network_blocks(SEXP runSEXP, SEXP networkSEXP, SEXP labellingsSEXP, SEXP temperedSEXP, SEXP by_homeSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type network(networkSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type labellings(labellingsSEXP);
     Rcpp::traits::input_parameter< bool >::type tempered(temperedSEXP);
-    Rcpp::traits::input_parameter< bool >::type pooled(pooledSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_network_blocks(run, network, labellings, tempered, pooled));
+    Rcpp::traits::input_parameter< bool >::type by_home(by_homeSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_network_blocks(run, network, labellings, tempered, by_home));
     return rcpp_result_gen;
 END_RCPP
 }

@@ -43,7 +43,7 @@ Counts counts_from_r(bool tempered) { return tempered ? Counts::kTempered : Coun
 
 Rcpp::List found_to_r(const Found& found) {
   using Rcpp::_;
-  const auto& [grouping, paths, home] = found;
+  const auto& [grouping, paths] = found;
   Labels all;
   for (const Labels& labels : paths.labels) all.insert(all.end(), labels.begin(), labels.end());
   return Rcpp::List::create(_["cluster"] = labels_to_r(all),
@@ -52,7 +52,7 @@ Rcpp::List found_to_r(const Found& found) {
                             _["pattern"] = grouping.nested                       ? "nested"
                                            : grouping.pattern == Pattern::kRoles ? "roles"
                                                                                  : "communities",
-                            _["pooled"] = home == Home::kFavoured, _["merit"] = grouping.merit);
+                            _["merit"] = grouping.merit);
 }
 
 }  // namespace
@@ -99,7 +99,7 @@ Rcpp::List cpp_network_refine(const Rcpp::List& run, const Rcpp::List& network,
 // For each of `labellings`, nodes x periods, the `count` and the `exposure` of its blocks.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_network_blocks(const Rcpp::List& run, const Rcpp::List& network,
-                              const Rcpp::List& labellings, bool tempered, bool pooled) {
+                              const Rcpp::List& labellings, bool tempered, bool by_home) {
   using namespace latentblocks;
   using namespace latentblocks::network;
   using Rcpp::_;
@@ -110,8 +110,8 @@ Rcpp::List cpp_network_blocks(const Rcpp::List& run, const Rcpp::List& network,
   }
   std::vector<BlockTable> blocks;
   run_job(run, [&](const RunContext& context) {
-    blocks = tree_blocks(view.periods(context), view.undirected, counts_from_r(tempered),
-                         pooled ? Home::kFavoured : Home::kIgnored, given, context);
+    blocks = tree_blocks(view.periods(context), view.undirected, counts_from_r(tempered), by_home,
+                         given, context);
   });
   Rcpp::List results(blocks.size());
   for (R_xlen_t k = 0; k < results.size(); ++k) {

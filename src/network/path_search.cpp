@@ -51,56 +51,31 @@ Labels known_homes(const std::vector<Graph>& graphs, const std::vector<Labels>& 
   return homes;
 }
 
-struct Scored {
-  Found found;
-  double score;
-};
-
-Scored follow_and_merge(const std::vector<Graph>& graphs, Grouping grouping, Home home, int fewest,
-                        const RunContext& context) {
-  const auto follow = [&](std::vector<Labels> start) {
-    Paths paths = follow_nodes(graphs, grouping.pattern, std::move(start), home, context);
-    const double score = net_path_score(graphs, paths, context);
-    return Scored{{grouping, std::move(paths), home}, score};
-  };
-  Scored best = follow(std::vector<Labels>(graphs.size(), grouping.labels));
-  for (;;) {
-    const BlockTable blocks = path_blocks(graphs, best.found.paths.labels, context);
-    if (graphs.size() == 1 || blocks.count.rows() <= fewest) return best;
-    Scored merged = follow(merge_closest(blocks, best.found.paths.labels));
-    if (merged.score < best.score) return best;
-    best = std::move(merged);
-  }
-}
-
 }  // namespace
 
 Found search_paths(Periods periods, bool undirected, const SearchPlan& plan, Random& random,
                    const RunContext& context) {
-  constexpr double kMuchMore = 4.0 / 3;
-  const Grouping pooled = search(periods, undirected, plan, random, context);
-  const std::vector<Graph> graphs = period_graphs(periods, undirected, pooled.counts, context);
-  Scored best = follow_and_merge(graphs, pooled, Home::kFavoured, plan.fewest, context);
-  if (periods.size() == 1) return std::move(best.found);
-
-  const auto busiest =
-      std::max_element(graphs.begin(), graphs.end(),
-                       [](const Graph& a, const Graph& b) { return a.total < b.total; });
-  const Periods one = periods.only(static_cast<int>(busiest - graphs.begin()));
-  Grouping own = search(one, undirected, plan, random, context);
-  own.counts = pooled.counts;
-  const bool enough = *std::max_element(own.labels.begin(), own.labels.end()) + 1 >= plan.fewest;
-  Scored rival = follow_and_merge(graphs, std::move(own), Home::kIgnored, plan.fewest, context);
-  if (enough && rival.score > kMuchMore * std::max(0.0, best.score)) best = std::move(rival);
-  best.found.grouping.merit = best.score;
-  return std::move(best.found);
+  const Grouping grouping = search(periods, undirected, plan, random, context);
+  const std::vector<Graph> graphs = period_graphs(periods, undirected, grouping.counts, context);
+  const auto follow = [&](std::vector<Labels> start) {
+    return follow_nodes(graphs, grouping.pattern, std::move(start), context);
+  };
+  Paths paths = follow(std::vector<Labels>(graphs.size(), grouping.labels));
+  while (graphs.size() > 1) {
+    const BlockTable blocks = path_blocks(graphs, paths.labels, context);
+    if (blocks.count.rows() <= plan.fewest) break;
+    Paths merged = follow(merge_closest(blocks, paths.labels));
+    if (net_path_score(graphs, merged, context) < net_path_score(graphs, paths, context)) break;
+    paths = std::move(merged);
+  }
+  return {grouping, std::move(paths)};
 }
 
-std::vector<BlockTable> tree_blocks(Periods periods, bool undirected, Counts counts, Home home,
+std::vector<BlockTable> tree_blocks(Periods periods, bool undirected, Counts counts, bool by_home,
                                     const std::vector<std::vector<Labels>>& labellings,
                                     const RunContext& context) {
   const std::vector<Graph> graphs = period_graphs(periods, undirected, counts, context);
-  const bool by_home = home == Home::kFavoured && periods.size() > 1;
+  by_home = by_home && periods.size() > 1;
   const Graph pooled = by_home ? pool_graph(periods, undirected, counts, context) : Graph();
   std::vector<BlockTable> tables;
   for (const std::vector<Labels>& labels : labellings) {
@@ -118,8 +93,7 @@ Found refine_paths(Periods periods, bool undirected, Counts counts, std::vector<
   const Grouping grouping =
       refine(periods, undirected, counts, known_homes(graphs, labels), context);
   if (periods.size() == 1) labels = {grouping.labels};
-  return {grouping,
-          follow_nodes(graphs, grouping.pattern, std::move(labels), Home::kFavoured, context)};
+  return {grouping, follow_nodes(graphs, grouping.pattern, std::move(labels), context)};
 }
 
 }  // namespace latentblocks::network

@@ -19,10 +19,9 @@ int count_clusters(const std::vector<Labels>& paths) {
 
 class Follower {
  public:
-  Follower(const std::vector<Graph>& graphs, Pattern pattern, std::vector<Labels> start, Home home)
+  Follower(const std::vector<Graph>& graphs, Pattern pattern, std::vector<Labels> start)
       : graphs_(graphs),
         pattern_(pattern),
-        favours_home_(home == Home::kFavoured && graphs.size() > 1),
         home_(home_clusters(graphs_, start)),
         paths_{std::move(start), Matrix(n_nodes(), n_periods()), 0.9} {}
 
@@ -45,7 +44,7 @@ class Follower {
       }
       posterior /= model.misfit;
       const bool seen = home_[node] >= 0;
-      if (seen && favours_home_) favour_home(node, posterior);
+      if (seen && n_periods() > 1) favour_home(node, posterior);
       const double own_draws = chain.smooth(posterior);
       draws += seen ? own_draws : 0;
       steps += seen ? n_periods() - 1 : 0;
@@ -115,7 +114,6 @@ class Follower {
 
   const std::vector<Graph>& graphs_;
   Pattern pattern_;
-  bool favours_home_;
   Labels home_;
   Paths paths_;
   int n_clusters_ = 1;
@@ -151,12 +149,12 @@ BlockTable path_blocks(const std::vector<Graph>& graphs, const std::vector<Label
 }
 
 Paths follow_nodes(const std::vector<Graph>& graphs, Pattern pattern, std::vector<Labels> start,
-                   Home home, const RunContext& context) {
+                   const RunContext& context) {
   constexpr int kMostSweeps = 12;
   for (Labels& labels : start) {
     for (int& label : labels) label = std::max(0, label);
   }
-  Follower follower(graphs, pattern, std::move(start), home);
+  Follower follower(graphs, pattern, std::move(start));
   for (int sweep = 0; sweep < kMostSweeps; ++sweep) {
     const double before = follower.paths().persistence;
     const int changed = follower.sweep(context);

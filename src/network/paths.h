@@ -20,19 +20,18 @@ BlockTable path_blocks(const std::vector<Graph>& graphs, const std::vector<Label
 // Each node's "home": the cluster in which it has most of its counts, or -1 if it has none.
 Labels home_clusters(const std::vector<Graph>& graphs, const std::vector<Labels>& paths);
 
-// If homes are favoured, only differences between the periods move a node. Taken one by one, the
-// periods have lost who is around when, and have gained the bursts that tempering their sum
-// removes, so they would slowly undo a search of that sum.
-enum class Home { kFavoured, kIgnored };
-
 // A node keeps its cluster with a probability that is learnt, and otherwise draws one afresh. Each
 // takes its likeliest clusters given the others', under rates that all periods share. The evidence
 // of the counts is divided by their misfit, or a day's chance meetings would pass for a move. A
 // period without a count says nothing, so an isolated node is in the largest cluster.
 //
+// Only differences between the periods move a node from its home. Taken one by one, the periods
+// have lost who is around when, and have gained the bursts that tempering their sum removes, so
+// they would slowly undo a search of that sum.
+//
 // `start` has labels for each period, with -1 where there is none. With one period they stay, and
 // only gain their probabilities. No cluster loses its last member.
 Paths follow_nodes(const std::vector<Graph>& graphs, Pattern pattern, std::vector<Labels> start,
-                   Home home, const RunContext& context);
+                   const RunContext& context);
 
 }  // namespace latentblocks::network

@@ -186,19 +186,15 @@ TEST_CASE("a sticky chain's posteriors and fresh draws are those of all its path
   CHECK(largest_difference(values, posterior / all) < 1e-12);
 }
 
-TEST_CASE("a favoured home holds a node whose periods all say the same") {
+TEST_CASE("its home holds a node whose periods all say the same") {
   Random random(5);
   const std::vector<Matrix> counts{group_counts(30, true, random), group_counts(30, true, random)};
   const std::vector<Graph> graphs = period_graphs(
       CountTable(counts).compress(EmptyNodes::kSeparate, kContext), true, Counts::kPlain, kContext);
   Labels labels(30);
   for (int i = 0; i < 30; ++i) labels[i] = i == 0 ? 1 : i % 3;
-  const auto stays = [&](Home home) {
-    const Paths paths = follow_nodes(graphs, Pattern::kRoles, {labels, labels}, home, kContext);
-    return paths.labels[0][0] == 1 || paths.labels[1][0] == 1;
-  };
-  CHECK(stays(Home::kFavoured));
-  CHECK(!stays(Home::kIgnored));
+  const Paths paths = follow_nodes(graphs, Pattern::kRoles, {labels, labels}, kContext);
+  CHECK((paths.labels[0][0] == 1 || paths.labels[1][0] == 1));
 }
 
 }  // namespace

@@ -44,8 +44,9 @@ test_that("a faint division is kept if the model fits, and left out if it does n
   set.seed(5)
   fitting <- planted_network(160, two_levels(2), 150, spread = 0.3)
   expect_gt(recovery(fit_network(fitting$x), fitting), 0.95)
-  rough <- planted_network(160, two_levels(2), 300, spread = 0.3, burst = 1)
-  expect_equal(ari(c(row_clusters(fit_network(rough$x))), rep_len(c(1, 1, 2, 2), 160)), 1)
+  rates <- kronecker(diag(2), 5 * communities(2, 2.5)) + 1
+  rough <- planted_network(200, rates, 300, spread = 0.3, burst = 2)
+  expect_equal(ari(c(row_clusters(fit_network(rough$x))), (rough$labels + 1) %/% 2), 1)
 })
 
 test_that("a community is divided into the sharp communities within it", {
@@ -64,7 +65,7 @@ test_that("a community is divided into the sharp communities within it", {
 test_that("one cluster too many does not cut a real group by a slight leaning", {
   set.seed(7)
   rates <- kronecker(communities(3, 30), matrix(1, 2, 2))
-  rates[1, 3:4] <- rates[3:4, 1] <- 3
+  rates[1, 3:4] <- rates[3:4, 1] <- 8
   planted <- planted_network(120, rates, 100, spread = 0.3, burst = 1)
   fit <- fit_network(planted$x, clusters = 4)
   expect_identical(glance(fit)$n_row_clusters, 4L)
@@ -100,10 +101,12 @@ test_that("the tree joins the clusters whose members visit each other", {
   expect_lt(tree$height[2], tree$height[3] / 2)
 })
 
-test_that("clusters are found although so many nodes move that the sum shows none", {
-  set.seed(9)
-  planted <- planted_network(150, communities(3), 15, 0.3, periods = 16, movement = 0.25)
-  expect_gt(recovery(fit_network(planted$x), planted), 0.9)
+test_that("those who moved do not keep clusters of their own", {
+  set.seed(3)
+  truth <- simulate_dzipirm(210, n_periods = 10)
+  fit <- fit_network(truth$data)
+  expect_identical(glance(fit)$n_row_clusters, 4L)
+  expect_gt(ari(c(row_clusters(fit)), c(truth$row_clusters)), 0.98)
 })
 
 test_that("on a small network over time the chains choose, with or without effects", {

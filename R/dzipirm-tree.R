@@ -54,20 +54,23 @@ with_request <- function(coarse, fit) {
   coarse
 }
 
-# By a Poisson law with each block's mean, in each period on its own.
+# By a Poisson law with each block's mean, in each period on its own. Where the search followed the
+# nodes, new ones stay in their clusters about as often as those did.
 #' @export
 classify_nodes.dzipirm <- function(fit, new, side, periods) {
+  persistent <- has_held_labels(fit) && length(periods) > 1
   sides <- lapply(both_sides, function(side) {
     labels <- fit_labels(fit)[[side]]
     sizes <- period_sizes(labels, ncol(labels))
     effect <- fit[["effects"]][[side]]
     c(label_posteriors(labels), list(
-      prior = proportions(sizes + 1, 1), persistence = 0, effect = effect,
+      prior = proportions(sizes + 1, 1), effect = effect,
+      persistence = if (persistent) min(0.999, 1 - change_rate(labels)) else 0,
       level = if (!is.null(effect)) rowMeans(effect)
     ))
   })
   estimates <- c(sides, list(
-    model = count_model(FALSE, is_degree_corrected(fit), FALSE, "poisson"), law = poisson_law,
+    model = count_model(FALSE, is_degree_corrected(fit), persistent, "poisson"), law = poisson_law,
     intensity = pmax(dzipirm_block_matrix(fit, "mean") / count_unit(fit$model), 1e-10),
     sparsity = numeric(length(fit$data$periods))
   ))

@@ -139,8 +139,9 @@ glance.latentblocks_fit <- function(x, ...) {
 #' them. `col_clusters(fit, newdata)` does the same for new columns.
 #'
 #' New counts are labelled as the fit's own were. New votes are labelled by the values seen, and new
-#' nodes of a [dzipirm()] fit by the means of its blocks, in each period on its own. A stream takes
-#' new rows and columns in [update()][update.stream_zipdlbm] instead.
+#' nodes of a [dzipirm()] fit by the means of its blocks, in each period on its own unless the
+#' [fast search][cocluster-networks] found its clusters. A stream takes new rows and
+#' columns in [update()][update.stream_zipdlbm] instead.
 #'
 #' @param fit A fit from [cocluster()] or one of the models.
 #' @param newdata `NULL`, or the new rows or columns: a data frame laid out as the fitted one was, a

@@ -41,8 +41,9 @@ then has no count or vote gets \code{NA}. If the fit has several periods, \code{
 them. \code{col_clusters(fit, newdata)} does the same for new columns.
 
 New counts are labelled as the fit's own were. New votes are labelled by the values seen, and new
-nodes of a \code{\link[=dzipirm]{dzipirm()}} fit by the means of its blocks, in each period on its own. A stream takes
-new rows and columns in \link[=update.stream_zipdlbm]{update()} instead.
+nodes of a \code{\link[=dzipirm]{dzipirm()}} fit by the means of its blocks, in each period on its own unless the
+\link[=cocluster-networks]{fast search} found its clusters. A stream takes new rows and
+columns in \link[=update.stream_zipdlbm]{update()} instead.
 }
 
 \examples{

@@ -82,6 +82,8 @@ test_that("nodes are followed as they move, and stay put while they are away", {
   expect_identical(glance(fit)$n_row_clusters, 3L)
   stayed <- which(apply(planted$labels[1:30, ], 1, stats::sd) == 0)
   expect_true(all(row_clusters(fit)[stayed, ] == row_clusters(fit)[stayed, 1]))
+  new <- row_clusters(fit, planted$x[stayed, , ])
+  expect_gt(mean(new == row_clusters(fit)[stayed, ]), 0.95)
   probability <- matrix(tidy(fit, "rows")$probability, 300)
   expect_lt(max(probability[stayed, 4]), mean(probability[stayed, 1]))
 })

@@ -26,7 +26,7 @@
 #' of average effect.
 #'
 #' An effect takes one of 24 levels, evenly spaced in its log over the range of the totals. That
-#' lets the zeros be counted in groups, so the sampler stays exact and sparse, and takes about four
+#' lets the zeros be counted in groups, so the sampler stays exact and sparse, and takes about three
 #' times as long. The prior is a gamma law on those levels. Its mean is what the totals of the node
 #' and the period suggest, raised to a power. That power and the shape are learnt, as
 #' `effect_power` (uniform from 0 to 1) and `effect_shape` (exponential with mean 50). Where nodes

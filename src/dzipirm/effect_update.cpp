@@ -75,7 +75,7 @@ class LevelSampler {
     const int k = members_.label(period, node);
     const PeriodSide& nodes = network_.periods[period].side[side_];
     const int* labels = state_.on(other(side_)).labels(period);
-    const int* levels = state_.on(other(side_)).levels(other(side_), period);
+    const PeriodLevels levels = state_.on(other(side_)).levels(other(side_), period);
     const auto cell = [&](const Matrix& table, int neighbour) {
       return table.col(k).segment(column(labels[neighbour], levels[neighbour]), n_);
     };

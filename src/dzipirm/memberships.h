@@ -27,6 +27,15 @@ struct Flow {
   int count;
 };
 
+// The levels of one period's nodes. With one level every node reads the first, which spares the
+// plain model a cache miss for each neighbour.
+struct PeriodLevels {
+  const int* first;
+  int mask;
+
+  int operator[](int node) const { return first[node & mask]; }
+};
+
 class Memberships {
  public:
   Memberships() = default;
@@ -43,8 +52,8 @@ class Memberships {
   int label(int period, int node) const { return labels_[position(period, node)]; }
   const std::vector<int>& sizes(int period) const { return sizes_[period]; }
   const std::vector<Labels>& levels() const { return levels_; }
-  const int* levels(Side side, int period) const {
-    return &levels_[set_of(side)][position(period, 0)];
+  PeriodLevels levels(Side side, int period) const {
+    return {&levels_[set_of(side)][position(period, 0)], n_levels_ > 1 ? ~0 : 0};
   }
   // A "group" is the nodes of one cluster and one level, and is numbered cluster x levels + level.
   const std::vector<int>& group_sizes(Side side, int period) const {

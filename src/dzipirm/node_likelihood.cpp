@@ -62,7 +62,7 @@ const std::vector<double>& NodeLikelihood::all_zeros(const State& state, Side si
 const Term* NodeLikelihood::list_corrections(const State& state, Side side, int period, int node,
                                              int first) {
   const int* labels = state.on(other(side)).labels(period);
-  const int* levels = state.on(other(side)).levels(other(side), period);
+  const PeriodLevels levels = state.on(other(side)).levels(other(side), period);
   const int n_levels = network_.levels.n;
   const PeriodSide& nodes = network_.periods[period].side[side];
   // Each group is written, and then kept or not, because a branch here is unpredictable.

@@ -90,8 +90,8 @@ void Totals::add_cells(const Network& network, const State& state, Side side,
     const PeriodSide& nodes = network.periods[t].side[side];
     const int* own = state.on(side).labels(t);
     const int* other_labels = state.on(other(side)).labels(t);
-    const int* own_levels = state.on(side).levels(side, t);
-    const int* other_levels = state.on(other(side)).levels(other(side), t);
+    const PeriodLevels own_levels = state.on(side).levels(side, t);
+    const PeriodLevels other_levels = state.on(other(side)).levels(other(side), t);
     const int layer = state.blocks.layer_of(t);
     const auto add = [&](int node, int neighbour, double count) {
       const int k = own[node];

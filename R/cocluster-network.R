@@ -37,10 +37,10 @@
 #'
 #' @section The chains:
 #' With several periods, up to 2,000 nodes x periods and up to 50,000 non-zero cells, the search
-#' starts the chains of [dzipirm()]. They also find clusters that are brief, or that differ only in
-#' their zeros. A short pilot drops degree correction if the nodes are about equally busy. The
-#' chains' clusters are reported unless the chains disagree, splinter the groups, or miss the number
-#' asked for. On real contact data they splinter them.
+#' starts the chains of [dzipirm()]. A short pilot drops degree correction if the nodes are about
+#' equally busy. The chains' clusters are reported unless they splinter the groups, as they do on
+#' real contact data, or miss the number asked for. Chains that disagree are used only if the search
+#' found no structure, and `print()` then says that they disagree.
 #'
 #' In all other cases the clusters are those of the search, and short chains hold them fixed while
 #' they draw the blocks and the effects. The intervals of [tidy()] and the R-hat of [glance()] are
@@ -50,7 +50,7 @@
 #' @section Limits:
 #' At most 100 clusters are found. A network that is a continuum, such as trips between the stations
 #' of a city, has no one right division, and its [stability][latentblocks-stability] says so. In a
-#' network too large for the chains, clusters can be missed or doubled if a fifth or more of the
+#' network too large for the chains, clusters can be missed or doubled if a tenth or more of the
 #' nodes move in each period, and [dzipirm()] suits that better. In a period in which the groups
 #' dissolve, such as a lunch hour, the labels show who is with whom, and a cluster's number may
 #' then pass to other members.

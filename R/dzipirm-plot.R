@@ -45,13 +45,9 @@ plot_dzipirm_moves <- function(fit, side, periods) {
   plot_moves(shown(members$cluster), shown(members$probability), shown(dzipirm_totals(fit, side)))
 }
 
-commonest_clusters <- function(cluster) {
-  apply(cluster, 1, function(path) which.max(tabulate(path)))
-}
-
 # The nodes to show, sorted by their commonest cluster and then by their path.
 shown_nodes <- function(cluster, most = 300) {
-  sorted <- do.call(order, c(list(commonest_clusters(cluster)), unname(as.data.frame(cluster))))
+  sorted <- do.call(order, c(list(commonest_labels(cluster)), unname(as.data.frame(cluster))))
   sorted[unique(round(seq(1, length(sorted), length.out = min(most, length(sorted)))))]
 }
 

@@ -52,10 +52,10 @@ rank_movers <- function(cluster, probability, totals) {
   }
   of_changed <- function(values) values[changed, , drop = FALSE]
   cluster <- of_changed(cluster)
-  usual <- commonest_clusters(cluster)
+  usual <- commonest_labels(cluster)
   away <- cluster != usual
   movers <- data.frame(
-    node = changed, from = usual, to = commonest_clusters(replace(cluster, !away, NA)), at = NA
+    node = changed, from = usual, to = commonest_labels(replace(cluster, !away, NA)), at = NA
   )
   moves <- summarise_movers(cluster, of_changed(totals), top = length(changed))$moves
   lasting <- match(moves$name, rownames(cluster))

@@ -28,12 +28,13 @@ refit_merged.dzipirm <- function(fit, targets, held) {
     if (held[m]) merged else number_by_size(merged)
   })
   fit$model$clusters <- vapply(clusters, max, 0L)
+  if (!is.null(fit[["request"]])) fit$request$clusters <- fit$model$clusters
   if (fit$model$network != "bipartite" && has_ties(fit$data)) {
     x <- network_of(fit)
     paths <- refine_paths(x, matrix(clusters[[1]], nrow(x)), is_read_tempered(fit))
     if (has_held_labels(fit)) {
       coarse <- fit_given_paths(x, fit$model, paths, fit$search$reason, control, seed = 0L)
-      return(with_request(coarse, fit))
+      return(replace(coarse, "request", fit["request"]))
     }
     clusters <- list(as.vector(paths$cluster))
   }
@@ -43,15 +44,7 @@ refit_merged.dzipirm <- function(fit, targets, held) {
     fit$members[[m]]$probability[] <- part$modes[[m]]$probability
   }
   fit$blocks <- part$blocks
-  with_request(fit, fit)
-}
-
-# `coarse` with what update() should ask of cocluster(), if that made the `fit`.
-with_request <- function(coarse, fit) {
-  if (!is.null(fit[["request"]])) {
-    coarse$request <- replace(fit$request, "clusters", coarse$model["clusters"])
-  }
-  coarse
+  fit
 }
 
 # By a Poisson law with each block's mean, in each period on its own. Where the search followed the

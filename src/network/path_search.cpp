@@ -7,10 +7,9 @@
 namespace latentblocks::network {
 namespace {
 
-// As net_score(), under roles, with the labels as a Markov chain.
+// As net_score(), under roles, with the labels as a Markov chain. `blocks` are those of the paths.
 double net_path_score(const std::vector<Graph>& graphs, const Paths& paths,
-                      const RunContext& context) {
-  const BlockTable blocks = path_blocks(graphs, paths.labels, context);
+                      const BlockTable& blocks) {
   const auto n = static_cast<double>(blocks.count.rows());
   const double total = blocks.count.sum();
   double score = blocks.log_likelihood() - x_log_ratio(total, blocks.exposure.sum()) -
@@ -61,12 +60,14 @@ Found search_paths(Periods periods, bool undirected, const SearchPlan& plan, Ran
     return follow_nodes(graphs, grouping.pattern, std::move(start), context);
   };
   Paths paths = follow(std::vector<Labels>(graphs.size(), grouping.labels));
-  while (graphs.size() > 1) {
-    const BlockTable blocks = path_blocks(graphs, paths.labels, context);
-    if (blocks.count.rows() <= plan.fewest) break;
+  if (graphs.size() == 1) return {grouping, std::move(paths)};
+  BlockTable blocks = path_blocks(graphs, paths.labels, context);
+  while (blocks.count.rows() > plan.fewest) {
     Paths merged = follow(merge_closest(blocks, paths.labels));
-    if (net_path_score(graphs, merged, context) < net_path_score(graphs, paths, context)) break;
+    BlockTable fewer = path_blocks(graphs, merged.labels, context);
+    if (net_path_score(graphs, merged, fewer) < net_path_score(graphs, paths, blocks)) break;
     paths = std::move(merged);
+    blocks = std::move(fewer);
   }
   return {grouping, std::move(paths)};
 }
@@ -79,10 +80,12 @@ std::vector<BlockTable> tree_blocks(Periods periods, bool undirected, Counts cou
   const Graph pooled = by_home ? pool_graph(periods, undirected, counts, context) : Graph();
   std::vector<BlockTable> tables;
   for (const std::vector<Labels>& labels : labellings) {
-    BlockTable& blocks = tables.emplace_back(path_blocks(graphs, labels, context));
-    if (!by_home) continue;
-    const auto n = static_cast<int>(blocks.count.rows());
-    blocks = Partition(pooled, Pattern::kRoles, known_homes(graphs, labels), n).blocks();
+    if (by_home) {
+      const Labels homes = known_homes(graphs, labels);
+      tables.push_back(Partition(pooled, Pattern::kRoles, homes, count_clusters(labels)).blocks());
+    } else {
+      tables.push_back(path_blocks(graphs, labels, context));
+    }
   }
   return tables;
 }

@@ -9,14 +9,6 @@
 namespace latentblocks::network {
 namespace {
 
-int count_clusters(const std::vector<Labels>& paths) {
-  int most = 0;
-  for (const Labels& labels : paths) {
-    most = std::max(most, *std::max_element(labels.begin(), labels.end()));
-  }
-  return most + 1;
-}
-
 class Follower {
  public:
   Follower(const std::vector<Graph>& graphs, Pattern pattern, std::vector<Labels> start)
@@ -121,6 +113,14 @@ class Follower {
 };
 
 }  // namespace
+
+int count_clusters(const std::vector<Labels>& paths) {
+  int most = 0;
+  for (const Labels& labels : paths) {
+    most = std::max(most, *std::max_element(labels.begin(), labels.end()));
+  }
+  return most + 1;
+}
 
 Labels home_clusters(const std::vector<Graph>& graphs, const std::vector<Labels>& paths) {
   Labels home(graphs.front().n_nodes(), -1);

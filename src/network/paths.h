@@ -13,6 +13,8 @@ struct Paths {
   double persistence = 1;      // The probability that a node is not drawn afresh.
 };
 
+int count_clusters(const std::vector<Labels>& paths);
+
 // The blocks of labels for each period, added up over the periods.
 BlockTable path_blocks(const std::vector<Graph>& graphs, const std::vector<Labels>& labels,
                        const RunContext& context);

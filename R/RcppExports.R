@@ -17,8 +17,16 @@ cpp_tally <- function(row, col, period, count, dim) {
     .Call(`_latentblocks_cpp_tally`, row, col, period, count, dim)
 }
 
+cpp_use_backend <- function(entry) {
+    invisible(.Call(`_latentblocks_cpp_use_backend`, entry))
+}
+
 cpp_forecast_ode <- function(network, time) {
     .Call(`_latentblocks_cpp_forecast_ode`, network, time)
+}
+
+cpp_forecast_spline <- function(end, time) {
+    .Call(`_latentblocks_cpp_forecast_spline`, end, time)
 }
 
 cpp_dzipirm_chains <- function(run, tasks, networks, priors, schedule, start) {

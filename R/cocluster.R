@@ -100,11 +100,11 @@
 #' @export
 cocluster <- function(x, row = NULL, col = NULL, time = NULL, count = NULL, period = NULL, ...,
                       clusters = NULL, start = NULL, type = c("auto", "counts", "votes"),
-                      max_clusters = NULL, dynamics = c("free", "ode"), control = NULL,
+                      max_clusters = NULL, dynamics = c("free", "ode", "spline"), control = NULL,
                       network = NULL) {
   columns <- column_arguments(c("row", "col", "time", "count"), several = "count")
   type <- check_choice(type, c("auto", "counts", "votes"))
-  dynamics <- check_choice(dynamics, c("free", "ode"))
+  dynamics <- check_choice(dynamics, c("free", "ode", "spline"))
   arguments <- c(drop_null(c(columns, list(period = period))), list(...))
   network <- check_network_kind(network, type)
   input <- read_any(x, arguments, if (is.null(network) || isFALSE(network)) type else "counts")
@@ -124,7 +124,7 @@ cocluster_counts <- function(x, clusters, max_clusters, dynamics, control, start
   control <- check_control(control %||% zipdlbm_control(), "zipdlbm_control")
   # The search starts from these switches, and keeps those that the data call for.
   model <- count_model(FALSE, TRUE, length(x$periods) > 1, "negbin")
-  model$dynamics <- dynamics
+  model$dynamics <- check_dynamics(dynamics, dynamics, length(x$periods))
   fit_counts(x, model, clusters, max_clusters, control, start, automatic = TRUE)
 }
 

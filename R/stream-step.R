@@ -94,7 +94,7 @@ step_options <- function(stream) {
   most <- rep(most_clusters_allowed, 2)
   list(
     model = stream$model, search = search_options(stream$request, most, c(control, swaps = 12L)),
-    tolerance = control$tolerance, networks = stream$model$dynamics == "ode",
+    tolerance = control$tolerance, networks = stream$model$dynamics == "ode" && is.null(libtorch_fault()),
     lstm_units = control$lstm_units, lstm_steps = control$lstm_steps
   )
 }

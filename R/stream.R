@@ -83,12 +83,12 @@
 #' signals(stream)
 #' @export
 stream_zipdlbm <- function(x, clusters = NULL, max_clusters = c(7, 7), window = 5,
-                           zero_inflated = TRUE, dynamics = c("ode", "free"),
+                           zero_inflated = TRUE, dynamics = c("ode", "free", "spline"),
                            degree_corrected = FALSE, persistent = FALSE,
                            family = c("poisson", "negbin"), control = stream_control(),
                            groups = NULL) {
   model <- count_model(zero_inflated, degree_corrected, persistent, family)
-  model$dynamics <- check_choice(dynamics, c("ode", "free"))
+  model$dynamics <- check_dynamics(dynamics, c("ode", "free", "spline"))
   window <- check_whole(window, max = 1000)
   control <- check_control(control, "stream_control")
   x <- as_counts(x)

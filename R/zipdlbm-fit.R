@@ -102,8 +102,8 @@ conclude_job <- function(job, results, held = c(FALSE, FALSE)) {
   }
   found$trace <- list(free = found$trace)
   found[c("icl", "bic")] <- search[search$chosen, c("icl", "bic")]
-  if (job$problem$model$dynamics == "ode" && length(job$data$periods) > 1) {
-    found <- add_odes(found, job, held)
+  if (job$problem$model$dynamics != "free" && length(job$data$periods) > 1) {
+    found <- add_dynamics(found, job, held)
   }
   found$state$intensity <- found$state$intensity * weight_unit(job$data)
   new_zipdlbm(job$data, found, job$problem$model, job$request, job$control, search)
@@ -125,16 +125,19 @@ hard_labels <- function(sides) {
   })
 }
 
-add_odes <- function(found, job, held) {
+add_dynamics <- function(found, job, held) {
   control <- job$control
+  dynamics <- job$problem$model$dynamics
+  neural <- dynamics == "ode"
   smoothed <- run_alone(
-    cpp_zipdlbm_smooth, job$problem, found$state, job$data$time, control$hidden,
-    control$max_iterations, held,
-    control = control, label = "Training the neural ODEs", seed = job$seed
+    cpp_zipdlbm_smooth, job$problem, found$state, job$data$time,
+    if (neural) control$hidden else integer(), control$max_iterations, held,
+    control = control, label = if (neural) "Training the neural ODEs" else "Smoothing the shares",
+    seed = job$seed
   )
-  found$state <- smoothed$state
-  found$networks <- smoothed$networks
-  found$trace$ode <- smoothed$trace
+  kept <- setdiff(names(smoothed), c("trace", "converged"))
+  found[kept] <- smoothed[kept]
+  found$trace[[dynamics]] <- smoothed$trace
   found$converged <- found$converged && smoothed$converged
   found
 }

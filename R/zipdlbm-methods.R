@@ -27,20 +27,22 @@ count_histogram.zipdlbm <- function(fit) {
   add_to_histogram(list(), fit$data$count)
 }
 
-# A series that cannot vary, the share of a single cluster, has no network.
+# A series that cannot vary, the share of a single cluster, has no network and no spline.
 #' @export
 forecast_series.zipdlbm <- function(fit, series, time) {
-  if (is.null(fit[["networks"]])) {
+  neural <- !is.null(fit[["networks"]])
+  if (!neural && is.null(fit[["splines"]])) {
     abort_input(c(
-      "{.arg horizon} needs a fit whose shares follow the neural ODEs.",
-      i = "Fit more than one period, with {.code dynamics = \"ode\"}."
+      "A forecast of the shares by {.arg horizon} needs a fit that has smoothed them.",
+      i = "Fit more than one period, with {.code dynamics = \"ode\"} or {.code \"spline\"}."
     ))
   }
-  network <- fit$networks[[series]]
-  if (is.null(network)) {
+  curve <- fit[[if (neural) "networks" else "splines"]][[series]]
+  if (is.null(curve)) {
     return(matrix(1, length(time), 1))
   }
-  with_engine_errors(cpp_forecast_ode(network, as.double(time)))
+  forecast <- if (neural) cpp_forecast_ode else cpp_forecast_spline
+  with_engine_errors(forecast(curve, as.double(time)))
 }
 
 #' @export

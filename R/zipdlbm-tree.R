@@ -23,6 +23,7 @@ refit_merged.zipdlbm <- function(fit, targets, held) {
   control <- check_control(portable_control(fit$control), "zipdlbm_control")
   # A fit of the first release may lack options that came later.
   control <- settle_effort(control, fit$data, fit$model, request, start)
+  if (!is.null(fit[["networks"]])) fit$model$dynamics <- settle_dynamics("ode")
   job <- new_job(fit$data, fit$model, request, control, seed = 0L)
   renumbered <- !held
   # With effects, a single cluster on one side would leave those of the other nothing to differ in.

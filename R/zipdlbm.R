@@ -90,12 +90,13 @@
 #' cari(row_clusters(fit), col_clusters(fit), sim$row_clusters, sim$col_clusters)
 #' @export
 zipdlbm <- function(x, clusters = NULL, max_clusters = c(10, 10), zero_inflated = TRUE,
-                    dynamics = c("ode", "free"), degree_corrected = FALSE, persistent = FALSE,
-                    family = c("poisson", "negbin"), control = zipdlbm_control(), start = NULL) {
+                    dynamics = c("ode", "free", "spline"), degree_corrected = FALSE,
+                    persistent = FALSE, family = c("poisson", "negbin"),
+                    control = zipdlbm_control(), start = NULL) {
   model <- count_model(zero_inflated, degree_corrected, persistent, family)
-  model$dynamics <- check_choice(dynamics, c("ode", "free"))
   control <- check_control(control, "zipdlbm_control")
   x <- as_counts(x)
   check_whole_counts(x)
+  model$dynamics <- check_dynamics(dynamics, c("ode", "free", "spline"), length(x$periods))
   fit_counts(x, model, clusters, max_clusters, control, start)
 }

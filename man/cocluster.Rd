@@ -16,7 +16,7 @@ cocluster(
   start = NULL,
   type = c("auto", "counts", "votes"),
   max_clusters = NULL,
-  dynamics = c("free", "ode"),
+  dynamics = c("free", "ode", "spline"),
   control = NULL,
   network = NULL
 )

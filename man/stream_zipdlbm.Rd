@@ -10,7 +10,7 @@ stream_zipdlbm(
   max_clusters = c(7, 7),
   window = 5,
   zero_inflated = TRUE,
-  dynamics = c("ode", "free"),
+  dynamics = c("ode", "free", "spline"),
   degree_corrected = FALSE,
   persistent = FALSE,
   family = c("poisson", "negbin"),

@@ -9,7 +9,7 @@ zipdlbm(
   clusters = NULL,
   max_clusters = c(10, 10),
   zero_inflated = TRUE,
-  dynamics = c("ode", "free"),
+  dynamics = c("ode", "free", "spline"),
   degree_corrected = FALSE,
   persistent = FALSE,
   family = c("poisson", "negbin"),

@@ -57,6 +57,15 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_use_backend
+void cpp_use_backend(SEXP entry);
+RcppExport SEXP _latentblocks_cpp_use_backend(SEXP entrySEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< SEXP >::type entry(entrySEXP);
+    cpp_use_backend(entry);
+    return R_NilValue;
+END_RCPP
+}
 // cpp_forecast_ode
 Rcpp::NumericMatrix cpp_forecast_ode(const Rcpp::List& network, const std::vector<double>& time);
 RcppExport SEXP _latentblocks_cpp_forecast_ode(SEXP networkSEXP, SEXP timeSEXP) {
@@ -65,6 +74,17 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type network(networkSEXP);
     Rcpp::traits::input_parameter< const std::vector<double>& >::type time(timeSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_forecast_ode(network, time));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_forecast_spline
+Rcpp::NumericMatrix cpp_forecast_spline(const Rcpp::List& end, const std::vector<double>& time);
+RcppExport SEXP _latentblocks_cpp_forecast_spline(SEXP endSEXP, SEXP timeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type end(endSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type time(timeSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_forecast_spline(end, time));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -688,7 +708,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_latentblocks_cpp_dense_cells", (DL_FUNC) &_latentblocks_cpp_dense_cells, 2},
     {"_latentblocks_cpp_distinct", (DL_FUNC) &_latentblocks_cpp_distinct, 1},
     {"_latentblocks_cpp_tally", (DL_FUNC) &_latentblocks_cpp_tally, 5},
+    {"_latentblocks_cpp_use_backend", (DL_FUNC) &_latentblocks_cpp_use_backend, 1},
     {"_latentblocks_cpp_forecast_ode", (DL_FUNC) &_latentblocks_cpp_forecast_ode, 2},
+    {"_latentblocks_cpp_forecast_spline", (DL_FUNC) &_latentblocks_cpp_forecast_spline, 2},
     {"_latentblocks_cpp_dzipirm_chains", (DL_FUNC) &_latentblocks_cpp_dzipirm_chains, 6},
     {"_latentblocks_cpp_dzipirm_consensus", (DL_FUNC) &_latentblocks_cpp_dzipirm_consensus, 4},
     {"_latentblocks_cpp_dzipirm_merge", (DL_FUNC) &_latentblocks_cpp_dzipirm_merge, 4},
@@ -741,9 +763,7 @@ static const R_CallMethodDef CallEntries[] = {
     {NULL, NULL, 0}
 };
 
-void set_up_libtorch(DllInfo* /*library*/);
 RcppExport void R_init_latentblocks(DllInfo *dll) {
     R_registerRoutines(dll, NULL, CallEntries, NULL, NULL);
     R_useDynamicSymbols(dll, FALSE);
-    set_up_libtorch(dll);
 }

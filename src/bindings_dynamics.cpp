@@ -3,7 +3,6 @@
 #include <vector>
 
 #include "core/damaged.h"
-#include "dynamics/threads.h"
 
 namespace latentblocks {
 namespace {
@@ -16,34 +15,57 @@ std::vector<int> shifted(std::vector<int> periods, int by) {
   return periods;
 }
 
+Rcpp::List trend_to_r(const Trend& trend) {
+  using Rcpp::_;
+  return Rcpp::List::create(_["time_unit"] = trend.time_unit, _["last_time"] = trend.last_time,
+                            _["last_state"] = trend.last_state, _["damping"] = trend.damping);
+}
+
+Trend trend_from_r(const Rcpp::List& list) {
+  return {Rcpp::as<double>(list["time_unit"]), Rcpp::as<double>(list["last_time"]),
+          Rcpp::as<Doubles>(list["last_state"]), Rcpp::as<double>(list["damping"])};
+}
+
+SplineEnd spline_end_from_r(const Rcpp::List& list) {
+  SplineEnd end{trend_from_r(list), Rcpp::as<Doubles>(list["pace"])};
+  require_intact(is_whole(end), "the end of a spline is not whole");
+  return end;
+}
+
+Perceptron perceptron_from_r(const Rcpp::List& list) {
+  return {Rcpp::as<std::vector<int>>(list["widths"]), Rcpp::as<Doubles>(list["weights"])};
+}
+
 }  // namespace
 
 Rcpp::List ode_network_to_r(const OdeNetwork& network) {
-  using Rcpp::Named;
-  return Rcpp::List::create(
-      Named("widths") = network.field.widths, Named("weights") = network.field.weights,
-      Named("centre") = network.centre, Named("spread") = network.spread,
-      Named("speed") = network.speed, Named("time_unit") = network.time_unit,
-      Named("last_time") = network.last_time, Named("last_clock") = network.last_clock,
-      Named("last_state") = network.last_state, Named("damping") = network.damping,
-      Named("restarts") = shifted(network.restarts, 1));
+  Rcpp::List list = trend_to_r(network.trend);
+  list["widths"] = network.field.widths;
+  list["weights"] = network.field.weights;
+  list["centre"] = network.centre;
+  list["spread"] = network.spread;
+  list["speed"] = network.speed;
+  list["last_clock"] = network.last_clock;
+  list["restarts"] = shifted(network.restarts, 1);
+  return list;
 }
 
 OdeNetwork ode_network_from_r(const Rcpp::List& network) {
-  OdeNetwork result;
-  result.field.widths = Rcpp::as<std::vector<int>>(network["widths"]);
-  result.field.weights = Rcpp::as<Doubles>(network["weights"]);
-  result.centre = Rcpp::as<Doubles>(network["centre"]);
-  result.spread = Rcpp::as<Doubles>(network["spread"]);
-  result.speed = Rcpp::as<Doubles>(network["speed"]);
-  result.time_unit = Rcpp::as<double>(network["time_unit"]);
-  result.last_time = Rcpp::as<double>(network["last_time"]);
-  result.last_clock = Rcpp::as<double>(network["last_clock"]);
-  result.last_state = Rcpp::as<Doubles>(network["last_state"]);
-  result.damping = Rcpp::as<double>(network["damping"]);
-  result.restarts = shifted(Rcpp::as<std::vector<int>>(network["restarts"]), -1);
+  OdeNetwork result{perceptron_from_r(network),
+                    Rcpp::as<Doubles>(network["centre"]),
+                    Rcpp::as<Doubles>(network["spread"]),
+                    Rcpp::as<Doubles>(network["speed"]),
+                    trend_from_r(network),
+                    Rcpp::as<double>(network["last_clock"]),
+                    shifted(Rcpp::as<std::vector<int>>(network["restarts"]), -1)};
   require_intact(is_whole(result), "the weights of a neural ODE are not whole");
   return result;
+}
+
+Rcpp::List spline_end_to_r(const SplineEnd& end) {
+  Rcpp::List list = trend_to_r(end.trend);
+  list["pace"] = end.pace;
+  return list;
 }
 
 Rcpp::List lstm_network_to_r(const LstmNetwork& network) {
@@ -52,18 +74,29 @@ Rcpp::List lstm_network_to_r(const LstmNetwork& network) {
 }
 
 LstmNetwork lstm_network_from_r(const Rcpp::List& network) {
-  LstmNetwork result{Rcpp::as<int>(network["hidden"]), Rcpp::as<Doubles>(network["weights"])};
+  LstmNetwork result{Rcpp::as<int>(network["hidden"]), 0, Rcpp::as<Doubles>(network["weights"])};
   require_intact(is_whole(result), "the weights of an LSTM are not whole");
   return result;
 }
 
 }  // namespace latentblocks
 
-// [[Rcpp::init]]
-void set_up_libtorch(DllInfo* /*library*/) { latentblocks::use_one_libtorch_thread(); }
+// `entry` is the address of latentblocks_backend(), as getNativeSymbolInfo() gives it.
+// [[Rcpp::export(rng = false)]]
+void cpp_use_backend(SEXP entry) {
+  const auto backend = reinterpret_cast<decltype(&latentblocks_backend)>(
+      reinterpret_cast<void (*)()>(R_ExternalPtrAddrFn(entry)));
+  latentblocks::use_backend(backend());
+}
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_forecast_ode(const Rcpp::List& network, const std::vector<double>& time) {
   using namespace latentblocks;
   return matrix_to_r(forecast_ode(ode_network_from_r(network), time));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_forecast_spline(const Rcpp::List& end, const std::vector<double>& time) {
+  using namespace latentblocks;
+  return matrix_to_r(forecast_spline(spline_end_from_r(end), time));
 }

@@ -11,7 +11,7 @@ namespace stream = latentblocks::stream;
 
 namespace {
 
-constexpr stream::BySeries<const char*> kSeriesNames{"rows", "cols", "sparsity"};
+using lb::kSeriesNames;
 
 // From the `n_rows` and `n_cols` of R's window_cells().
 std::vector<lb::BySide<int>> window_shapes_from_r(const Rcpp::List& cells) {

@@ -75,8 +75,16 @@ int first_start(int task, const lb::SearchOptions& options) {
   return (task - 1) * (options.starts + 1);
 }
 
-Rcpp::RObject network_to_r(const std::optional<lb::OdeNetwork>& network) {
-  return network ? Rcpp::RObject(lb::ode_network_to_r(*network)) : Rcpp::RObject();
+// A list by series, with NULL for one that has no such part.
+template <class Part>
+Rcpp::List parts_to_r(const zip::BySeries<std::optional<Part>>& parts,
+                      Rcpp::List (*to_r)(const Part&)) {
+  Rcpp::List list;
+  for (int k = 0; k < 3; ++k) {
+    const std::optional<Part>& part = parts[k];
+    list[lb::kSeriesNames[k]] = part ? Rcpp::RObject(to_r(*part)) : Rcpp::RObject();
+  }
+  return list;
 }
 
 }  // namespace
@@ -111,6 +119,7 @@ Rcpp::List cpp_zipdlbm_search(const Rcpp::List& run, const std::vector<int>& tas
   return results;
 }
 
+// With no `hidden` layers, splines stand in for the neural ODEs.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_zipdlbm_smooth(const Rcpp::List& run, const Rcpp::List& problem,
                               const Rcpp::List& start, const std::vector<double>& time,
@@ -119,22 +128,23 @@ Rcpp::List cpp_zipdlbm_smooth(const Rcpp::List& run, const Rcpp::List& problem,
   const Problem input(problem);
   const lb::Random random = lb::Random(lb::seed_from_r(run)).child(0);
   zip::State state = lb::state_from_r(start);
-  lb::OdeOptions options;
-  options.hidden = hidden;
-  const lb::BySide<bool> kept = lb::flags_from_r(held);
+  zip::SmoothingPlan plan{time, {}, max_sweeps, lb::flags_from_r(held)};
+  if (!hidden.empty()) plan.odes.emplace().hidden = hidden;
   zip::Smoothed smoothed;
   lb::run_job(run, [&](const lb::RunContext& context) {
     const std::vector<lb::SparsePeriod> periods = input.compress(context);
     const zip::Engine engine(periods, input.model, input.tolerance, context);
-    smoothed = zip::smooth_with_odes(engine, state, time, options, max_sweeps, kept, random);
+    smoothed = zip::smooth(engine, state, plan, random);
   });
-  const zip::Networks& networks = smoothed.networks;
-  return Rcpp::List::create(
-      _["state"] = lb::state_to_r(state), _["trace"] = smoothed.trace,
-      _["converged"] = smoothed.converged,
-      _["networks"] = Rcpp::List::create(_["rows"] = network_to_r(networks.shares[lb::kRows]),
-                                         _["cols"] = network_to_r(networks.shares[lb::kCols]),
-                                         _["sparsity"] = network_to_r(networks.sparsity)));
+  Rcpp::List result =
+      Rcpp::List::create(_["state"] = lb::state_to_r(state), _["trace"] = smoothed.trace,
+                         _["converged"] = smoothed.converged);
+  if (plan.odes) {
+    result["networks"] = parts_to_r(smoothed.networks, lb::ode_network_to_r);
+  } else {
+    result["splines"] = parts_to_r(smoothed.splines, lb::spline_end_to_r);
+  }
+  return result;
 }
 
 // One fit for each task number, from that element of `starts`. Each has `rows` and `cols`, as

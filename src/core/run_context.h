@@ -23,8 +23,9 @@ class RunContext {
 
   // Throws Cancelled once a stop is requested. It is cheap: call it many times a second.
   void check() const {
-    if (shared_->cancelled.load(std::memory_order_relaxed)) throw Cancelled();
+    if (is_cancelled()) throw Cancelled();
   }
+  bool is_cancelled() const { return shared_->cancelled.load(std::memory_order_relaxed); }
   void cancel() const { shared_->cancelled = true; }
 
   // Counts finished steps (sweeps, iterations, periods) for the progress bar.

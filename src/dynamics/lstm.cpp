@@ -5,6 +5,7 @@
 #include <stdexcept>
 #include <vector>
 
+#include "dynamics/recurrent.h"
 #include "dynamics/shares.h"
 
 namespace latentblocks {
@@ -43,9 +44,11 @@ Tracked track(const RowMatrix& counts) {
 
 // Row t is the surprise expected of period t + 1, in units of the spread.
 RowMatrix expected_surprise(const LstmNetwork& network, const RowMatrix& surprise) {
-  const std::vector<double> output =
-      run_recurrent(network, flatten(surprise), static_cast<int>(surprise.cols()));
-  const Eigen::Map<const RowMatrix> table(output.data(), surprise.rows(), surprise.cols());
+  RecurrentState state(network, surprise.cols());
+  RowMatrix table(surprise.rows(), surprise.cols());
+  for (Index t = 0; t < table.rows(); ++t) {
+    table.row(t) = state.read(surprise.row(t), RowMatrix(surprise.cols(), 0));
+  }
   return table.array().isFinite().select(table, 0.0);
 }
 
@@ -54,7 +57,7 @@ RowMatrix expected_surprise(const LstmNetwork& network, const RowMatrix& surpris
 LstmNetwork make_lstm(const LstmOptions& options, Random& random) {
   if (options.hidden < 1) throw std::invalid_argument("an LSTM needs at least one unit");
   const auto hidden = static_cast<std::size_t>(options.hidden);
-  LstmNetwork network{options.hidden, {}};
+  LstmNetwork network{options.hidden, 0, {}};
   const auto draw = [&](std::size_t count, double deviation) {
     for (std::size_t i = 0; i < count; ++i) network.weights.push_back(deviation * random.normal());
   };
@@ -84,11 +87,13 @@ void train_lstm(LstmNetwork& network, const Matrix& counts, const LstmOptions& o
   // the counts are of ten rows or of a billion cells.
   const RowMatrix outcome = observed.bottomRows(n_steps);
   const double information = outcome.colwise().sum().dot(series.spread.cwiseAbs2());
-  const Sequences sequences{static_cast<int>(n_steps), flatten(series.surprise.topRows(n_steps)),
+  const Sequences sequences{static_cast<int>(n_steps),
+                            flatten(series.surprise.topRows(n_steps)),
+                            {},
                             flatten(series.level.topRows(n_steps)),
-                            flatten(outcome / (information + 1)), flatten(series.spread)};
-  train_recurrent(network, sequences, options.steps, options.learning_rate,
-                  [&context] { context.check(); });
+                            flatten(outcome / (information + 1)),
+                            flatten(series.spread)};
+  train_recurrent(network, sequences, options.steps, options.learning_rate, context);
 }
 
 Matrix fitted_lstm(const LstmNetwork& network, const Matrix& counts) {

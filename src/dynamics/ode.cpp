@@ -3,7 +3,6 @@
 #include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
-#include <functional>
 #include <stdexcept>
 
 #include "dynamics/perceptron.h"
@@ -12,51 +11,20 @@
 namespace latentblocks {
 namespace {
 
-// A series to be fitted. Step t leads from period t to period t + 1.
-struct TrainingSeries {
-  RowMatrix counts;
-  RowMatrix spline;           // log shares
-  RowMatrix spline_counts;    // what the spline expects of each period
-  std::vector<double> gaps;   // of each step, in time units
-  std::vector<double> clock;  // of each step
-  double time_unit = 1;
-
-  int n_steps() const { return static_cast<int>(gaps.size()); }
-  RowMatrix increments() const { return spline.bottomRows(n_steps()) - spline.topRows(n_steps()); }
-};
-
-TrainingSeries prepare_series(const Matrix& counts, const std::vector<double>& time) {
-  TrainingSeries series;
-  series.counts = checked_counts(counts);
-  if (static_cast<Index>(time.size()) != counts.rows() || !as_row(time).allFinite() ||
-      std::adjacent_find(time.begin(), time.end(), std::greater_equal<>()) != time.end()) {
-    throw std::invalid_argument("the neural ODE needs one increasing time for each period");
-  }
-  for (std::size_t t = 1; t < time.size(); ++t) {
-    series.gaps.push_back(time[t] - time[t - 1]);
-    series.clock.push_back(2 * (time[t - 1] - time[0]) / (time.back() - time[0]) - 1);
-  }
-  if (!series.gaps.empty()) {
-    std::vector<double> sorted = series.gaps;
-    std::sort(sorted.begin(), sorted.end());
-    series.time_unit = sorted[(sorted.size() - 1) / 2];
-    for (double& gap : series.gaps) gap /= series.time_unit;
-  }
-  series.spline = spline_log_shares(series.counts, series.gaps);
-  series.spline_counts =
-      series.counts.rowwise().sum().asDiagonal() * shares_from_logits(series.spline);
-  return series;
+// The clock of each step, which runs from -1 in the first period to 1 in the last.
+double clock_of(const SmoothedSeries& series, int step) {
+  const std::vector<double>& time = series.time;
+  return 2 * (time[step] - time[0]) / (time.back() - time[0]) - 1;
 }
 
 // Makes the network's inputs and outputs of order one, whatever the series.
-void set_scales(OdeNetwork& network, const TrainingSeries& series) {
+void set_scales(OdeNetwork& network, const SmoothedSeries& series) {
   const Row centre = series.spline.colwise().mean();
   const Row spread = (series.spline.rowwise() - centre).colwise().norm();
   const double duration = std::max(as_row(series.gaps).sum(), 1.0);
   network.centre = flatten(centre);
   network.spread = flatten((spread / std::sqrt(series.spline.rows())).cwiseMax(0.1));
   network.speed = flatten(series.increments().cwiseAbs().colwise().sum() / duration);
-  network.time_unit = series.time_unit;
 }
 
 Row standardise(const OdeNetwork& network, const Row& state) {
@@ -76,7 +44,7 @@ Row velocity(const OdeNetwork& network, const Row& state, double clock) {
 }
 
 // Cuts the steps into segments of at most `length`, each of which sets out from the spline.
-Shooting cut_segments(const OdeNetwork& network, const TrainingSeries& series,
+Shooting cut_segments(const OdeNetwork& network, const SmoothedSeries& series,
                       const RowMatrix& counts, int length) {
   Shooting shooting;
   shooting.n_segments = (series.n_steps() + length - 1) / length;
@@ -85,13 +53,13 @@ Shooting cut_segments(const OdeNetwork& network, const TrainingSeries& series,
   RowMatrix start = RowMatrix::Zero(shooting.n_segments, counts.cols());
   RowMatrix gain = RowMatrix::Zero(n_entries, counts.cols());
   RowMatrix outcome = gain;
-  shooting.clock.assign(n_entries, 0.0);
+  shooting.drivers.assign(n_entries, 0.0);
   for (int t = 0; t < series.n_steps(); ++t) {
     const int segment = t / shooting.n_steps;
     const int step = t % shooting.n_steps;
     const int entry = step * shooting.n_segments + segment;
     if (step == 0) start.row(segment) = standardise(network, series.spline.row(t));
-    shooting.clock[entry] = series.clock[t];
+    shooting.drivers[entry] = clock_of(series, t);
     gain.row(entry) = series.gaps[t] * as_row(network.speed).cwiseQuotient(as_row(network.spread));
     outcome.row(entry) = counts.row(t + 1);
   }
@@ -105,19 +73,20 @@ Shooting cut_segments(const OdeNetwork& network, const TrainingSeries& series,
 
 // The loss that is zero when `counts` are fitted as well as the spline fits them, give or take
 // `slack`. It is of order one for a solution that stands still.
-ShootingLoss spline_loss(const TrainingSeries& series, const RowMatrix& counts, double slack) {
+ShootingLoss spline_loss(const SmoothedSeries& series, const RowMatrix& counts, double slack) {
   const int n = series.n_steps();
   return {slack - counts.bottomRows(n).cwiseProduct(series.spline.bottomRows(n)).sum(),
-          1 + series.spline_counts.bottomRows(n).cwiseProduct(series.increments()).sum()};
+          1 + series.spline_counts.bottomRows(n).cwiseProduct(series.increments()).sum(),
+          {}};
 }
 
 // Along the spline, a solution is linear in the output layer. Weighted least squares therefore
 // does at once what would take gradient steps very long.
-void solve_output_layer(OdeNetwork& network, const TrainingSeries& series, int segment_length) {
+void solve_output_layer(OdeNetwork& network, const SmoothedSeries& series, int segment_length) {
   const int n = series.n_steps();
   RowMatrix input(n, series.spline.cols() + 1);
   for (int t = 0; t < n; ++t) {
-    input.row(t) = field_input(network, series.spline.row(t), series.clock[t]);
+    input.row(t) = field_input(network, series.spline.row(t), clock_of(series, t));
   }
   RowMatrix travel = as_row(series.gaps).asDiagonal() * hidden_features(network.field, input);
   RowMatrix distance = series.increments();
@@ -142,34 +111,33 @@ void solve_output_layer(OdeNetwork& network, const TrainingSeries& series, int s
 
 // What a period may lose against the spline unnoticed: a twentieth of what its own shares, fitted
 // to noise, would gain.
-double tolerance(const TrainingSeries& series) { return 0.05 * (series.counts.cols() - 1) / 2; }
+double tolerance(const SmoothedSeries& series) { return 0.05 * (series.counts.cols() - 1) / 2; }
 
-void train(OdeNetwork& network, const TrainingSeries& series, const OdeOptions& options,
+void train(OdeNetwork& network, const SmoothedSeries& series, const OdeOptions& options,
            double effort, const RunContext& context) {
-  const StepCheck check = [&context] { context.check(); };
   const double slack = tolerance(series) * series.n_steps();
   const int widest = *std::max_element(options.hidden.begin(), options.hidden.end());
   // The spline has no noise to follow, so it is matched much more closely than the counts.
   train_field_adam(network.field, cut_segments(network, series, series.spline_counts, 1),
                    spline_loss(series, series.spline_counts, slack * 0.01),
                    static_cast<int>(effort * options.adam_steps),
-                   options.learning_rate * std::min(1.0, 32.0 / widest), check);
+                   options.learning_rate * std::min(1.0, 32.0 / widest), context);
   const Shooting segments = cut_segments(network, series, series.counts, options.segment_length);
   solve_output_layer(network, series, segments.n_steps);
   train_field_lbfgs(network.field, segments, spline_loss(series, series.counts, slack),
-                    static_cast<int>(effort * options.lbfgs_evaluations), check);
+                    static_cast<int>(effort * options.lbfgs_evaluations), context);
 }
 
 // The log shares of every period. A cumulative sum watches the likelihood lost against the spline,
 // and the solution restarts from the spline when that passes the BIC penalty of a new state.
-RowMatrix solve(OdeNetwork& network, const TrainingSeries& series) {
+RowMatrix solve(OdeNetwork& network, const SmoothedSeries& series) {
   RowMatrix states = series.spline;
   const double freedom = (series.counts.cols() - 1) / 2.0;
   const double penalty = freedom * std::log(series.counts.sum() + 3);
   double lost = 0;
   for (int t = 1; t <= series.n_steps(); ++t) {
-    states.row(t) = states.row(t - 1) +
-                    series.gaps[t - 1] * velocity(network, states.row(t - 1), series.clock[t - 1]);
+    states.row(t) = states.row(t - 1) + series.gaps[t - 1] * velocity(network, states.row(t - 1),
+                                                                      clock_of(series, t - 1));
     const Row error = series.spline.row(t) - log_softmax_rows(states.row(t));
     lost = std::max(lost + series.spline_counts.row(t).dot(error) - freedom / 4, 0.0);
     if (!error.allFinite() || lost > penalty) {
@@ -181,36 +149,14 @@ RowMatrix solve(OdeNetwork& network, const TrainingSeries& series) {
   return states;
 }
 
-// How much of a step carries over into the next, on average: near 1 for a steady trend, and 0 for
-// a series that jumps about, whose best forecast is its last value.
-double momentum(const TrainingSeries& series) {
-  const int n = series.n_steps() - 1;
-  if (n < 1) return 0;
-  const RowMatrix pace = as_row(series.gaps).cwiseInverse().asDiagonal() * series.increments();
-  const RowMatrix weighted = series.spline_counts.middleRows(1, n).cwiseProduct(pace.topRows(n));
-  const double carried = weighted.cwiseProduct(pace.bottomRows(n)).sum();
-  const double total = weighted.cwiseProduct(pace.topRows(n)).sum();
-  // A short series cannot show that its trend lasts.
-  const double limit = std::min(n / (n + 2.0), kMaxDamping);
-  return total > 0 && std::isfinite(carried / total) ? std::clamp(carried / total, 0.0, limit) : 0;
-}
-
 }  // namespace
 
 bool is_whole(const OdeNetwork& network) {
-  const std::vector<int>& widths = network.field.widths;
-  if (widths.size() < 3 || *std::min_element(widths.begin(), widths.end()) < 1) return false;
-  const auto has_numbers = [](const std::vector<double>& values, std::size_t n) {
-    return values.size() == n && as_row(values).allFinite();
-  };
-  const auto n_clusters = static_cast<std::size_t>(widths.back());
-  return widths.front() - 1 == widths.back() &&
-         has_numbers(network.field.weights, count_weights(widths)) &&
+  const std::size_t n_clusters = network.trend.last_state.size();
+  return is_whole(network.trend) && is_whole(network.field, n_clusters + 1, n_clusters) &&
          has_numbers(network.centre, n_clusters) && has_numbers(network.spread, n_clusters) &&
-         has_numbers(network.speed, n_clusters) && has_numbers(network.last_state, n_clusters) &&
-         as_row(network.spread).minCoeff() > 0 &&
-         std::isfinite(network.last_time + network.last_clock) && network.time_unit > 0 &&
-         network.damping >= 0 && network.damping <= kMaxDamping;
+         has_numbers(network.speed, n_clusters) && as_row(network.spread).minCoeff() > 0 &&
+         std::isfinite(network.last_clock);
 }
 
 OdeFit fit_ode(const Matrix& counts, const std::vector<double>& time, const OdeOptions& options,
@@ -219,7 +165,7 @@ OdeFit fit_ode(const Matrix& counts, const std::vector<double>& time, const OdeO
       *std::min_element(options.hidden.begin(), options.hidden.end()) < 1) {
     throw std::invalid_argument("the neural ODE needs hidden layers of at least one unit");
   }
-  const TrainingSeries series = prepare_series(counts, time);
+  const SmoothedSeries series = smooth_series(counts, time);
   const int n_clusters = static_cast<int>(counts.cols());
   std::vector<int> widths{n_clusters + 1};
   widths.insert(widths.end(), options.hidden.begin(), options.hidden.end());
@@ -233,34 +179,15 @@ OdeFit fit_ode(const Matrix& counts, const std::vector<double>& time, const OdeO
     train(network, series, options, is_warm ? options.warm_effort : 1.0, context);
   }
   const RowMatrix states = solve(network, series);
-  network.last_time = time.back();
-  network.last_clock = series.clock.empty() ? 0 : series.clock.back();
-  network.last_state = flatten(states.bottomRows(1));
-  network.damping = momentum(series);
+  network.trend = trend_of(series);
+  network.last_clock = series.n_steps() == 0 ? 0 : clock_of(series, series.n_steps() - 1);
+  network.trend.last_state = flatten(states.bottomRows(1));
   return {network, shares_from_logits(states)};
 }
 
 Matrix forecast_ode(const OdeNetwork& network, const std::vector<double>& future_time) {
-  // The path is always solved in steps of one time unit, until it has come to rest, so that a
-  // forecast does not depend on which other times are asked for.
-  std::vector<Row> path{as_row(network.last_state)};
-  const Row fastest = velocity(network, path.back(), network.last_clock).cwiseAbs();
-  for (double pace = network.damping; pace > 1e-6;) {
-    const Row step = velocity(network, path.back(), network.last_clock);
-    if (!step.allFinite()) break;
-    path.emplace_back(path.back() + pace * step.cwiseMin(fastest).cwiseMax(-fastest));
-    pace *= network.damping;
-  }
-  RowMatrix states(future_time.size(), network.last_state.size());
-  const std::size_t last = path.size() - 1;
-  for (std::size_t i = 0; i < future_time.size(); ++i) {
-    const double ahead = (future_time[i] - network.last_time) / network.time_unit;
-    const double position = ahead > 0 ? std::min(ahead, static_cast<double>(last)) : 0;
-    const auto before = static_cast<std::size_t>(position);
-    states.row(i) =
-        path[before] + (position - before) * (path[std::min(before + 1, last)] - path[before]);
-  }
-  return shares_from_logits(states);
+  const auto field = [&](const Row& state) { return velocity(network, state, network.last_clock); };
+  return forecast_trend(network.trend, field, future_time);
 }
 
 }  // namespace latentblocks

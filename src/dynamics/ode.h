@@ -1,4 +1,7 @@
 // Shares that follow a neural ODE: a(t + gap) = a(t) + gap * f(a(t), t), shares = softmax(a).
+//
+// This field reads the clock, so it can follow any smooth series. It starts on the smoothing spline
+// and ends close to it. feedback.h has the field that can tell what comes next.
 #pragma once
 
 #include <vector>
@@ -7,10 +10,9 @@
 #include "core/random.h"
 #include "core/run_context.h"
 #include "dynamics/training.h"
+#include "dynamics/trend.h"
 
 namespace latentblocks {
-
-constexpr double kMaxDamping = 0.95;
 
 struct OdeOptions {
   std::vector<int> hidden{32, 32};  // widths of the tanh layers, at least one
@@ -26,13 +28,10 @@ struct OdeNetwork {
   // from -1 in the first period to 1 in the last.
   Perceptron field;
   std::vector<double> centre, spread, speed;
-  double time_unit = 1;  // the median gap between periods
 
   // Where forecasts set out from.
-  double last_time = 0;
+  Trend trend;
   double last_clock = 0;  // the clock of the last step that was fitted
-  std::vector<double> last_state;
-  double damping = 0;  // the part of its pace that a forecast keeps from one time unit to the next
 
   // The periods (from 0) in which the solution strayed from the counts by more than a fresh
   // initial state costs, and was given one. Empty when one solution covers the whole series.
@@ -53,8 +52,7 @@ struct OdeFit {
 OdeFit fit_ode(const Matrix& counts, const std::vector<double>& time, const OdeOptions& options,
                const OdeNetwork* warm, Random& random, const RunContext& context);
 
-// Shares at `future_time`, one row each. The clock stops at the end of the data and the pace dies
-// away, so a forecast levels off. Times up to the last period get that period's shares.
+// As forecast_trend(), with the pace of the field. Its clock stops at the end of the data.
 Matrix forecast_ode(const OdeNetwork& network, const std::vector<double>& future_time);
 
 }  // namespace latentblocks

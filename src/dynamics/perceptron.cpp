@@ -30,16 +30,29 @@ std::size_t count_weights(const std::vector<int>& widths) {
   return count;
 }
 
-Perceptron initial_field(const std::vector<int>& widths, int n_steps, Random& random) {
+bool is_whole(const Perceptron& network, std::size_t n_inputs, std::size_t n_outputs) {
+  const std::vector<int>& widths = network.widths;
+  return widths.size() >= 3 && *std::min_element(widths.begin(), widths.end()) >= 1 &&
+         static_cast<std::size_t>(widths.front()) == n_inputs &&
+         static_cast<std::size_t>(widths.back()) == n_outputs &&
+         has_numbers(network.weights, count_weights(widths));
+}
+
+Perceptron random_perceptron(const std::vector<int>& widths, double first_norm, Random& random) {
   Perceptron field{widths, std::vector<double>(count_weights(widths), 0.0)};
   double* next = field.weights.data();
   for (std::size_t layer = 1; layer + 1 < widths.size(); ++layer) {
     Eigen::Map<RowMatrix> weights(next, widths[layer - 1] + 1, widths[layer]);
-    // The state starts with little say: strong feedback would amplify every error of a solution.
-    const double deviation = (layer == 1 ? 0.05 : 1.0) / std::sqrt(widths[layer - 1]);
+    const double deviation = (layer == 1 ? first_norm : 1.0) / std::sqrt(widths[layer - 1]);
     std::generate_n(next, weights.size(), [&] { return deviation * random.normal(); });
     next += weights.size();
   }
+  return field;
+}
+
+Perceptron initial_field(const std::vector<int>& widths, int n_steps, Random& random) {
+  // The state starts with little say: strong feedback would amplify every error of a solution.
+  Perceptron field = random_perceptron(widths, 0.05, random);
   const int n_units = widths[1];
   Eigen::Map<RowMatrix> first(field.weights.data(), widths[0] + 1, n_units);
   for (int unit = 0; unit < n_units; ++unit) {

@@ -18,6 +18,11 @@ inline Eigen::Map<const Row> as_row(const std::vector<double>& values) {
   return {values.data(), static_cast<Index>(values.size())};
 }
 
+// Whether there are `n` values, all finite.
+inline bool has_numbers(const std::vector<double>& values, std::size_t n) {
+  return values.size() == n && as_row(values).allFinite();
+}
+
 inline RowMatrix log_softmax_rows(const RowMatrix& logits) {
   const RowMatrix shifted = logits.colwise() - logits.rowwise().maxCoeff();
   return shifted.colwise() - shifted.array().exp().rowwise().sum().log().matrix();

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <limits>
+#include <stdexcept>
 
 namespace latentblocks {
 namespace {
@@ -115,8 +117,6 @@ class LogitSpline {
   Bands penalty_;
 };
 
-}  // namespace
-
 RowMatrix spline_log_shares(const RowMatrix& counts, const std::vector<double>& gaps) {
   const Bands differences = second_differences(gaps);
   const Series totals = counts.rowwise().sum();
@@ -128,6 +128,29 @@ RowMatrix spline_log_shares(const RowMatrix& counts, const std::vector<double>& 
     logits.col(k) = log_expit(logit).max(-30.0);
   }
   return log_softmax_rows(logits);
+}
+
+}  // namespace
+
+SmoothedSeries smooth_series(const Matrix& counts, const std::vector<double>& time) {
+  SmoothedSeries series;
+  series.counts = checked_counts(counts);
+  if (static_cast<Index>(time.size()) != counts.rows() || !as_row(time).allFinite() ||
+      std::adjacent_find(time.begin(), time.end(), std::greater_equal<>()) != time.end()) {
+    throw std::invalid_argument("a series needs one increasing time for each period");
+  }
+  series.time = time;
+  for (std::size_t t = 1; t < time.size(); ++t) series.gaps.push_back(time[t] - time[t - 1]);
+  if (!series.gaps.empty()) {
+    std::vector<double> sorted = series.gaps;
+    std::sort(sorted.begin(), sorted.end());
+    series.time_unit = sorted[(sorted.size() - 1) / 2];
+    for (double& gap : series.gaps) gap /= series.time_unit;
+  }
+  series.spline = spline_log_shares(series.counts, series.gaps);
+  series.spline_counts =
+      series.counts.rowwise().sum().asDiagonal() * shares_from_logits(series.spline);
+  return series;
 }
 
 }  // namespace latentblocks

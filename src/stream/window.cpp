@@ -7,7 +7,6 @@
 
 #include "core/damaged.h"
 #include "stream/new_period.h"
-#include "zipdlbm/memberships.h"
 #include "zipdlbm/online.h"
 #include "zipdlbm/search.h"
 
@@ -92,8 +91,7 @@ class Stepper {
                      const Random& random) {
     context_.parallel_for(settings_.model.zero_inflated ? 3 : 2, [&](int k) {
       Series& series = window_.series[k];
-      series.open = k == kSparsity ? engine.likelihood(state).zero_counts(state.parameters)
-                                   : zipdlbm::drawn_counts(state.side[k]);
+      series.open = zipdlbm::series_counts(engine, state, k);
       for (int t = 0; t < state.n_periods(); ++t) {
         if (engine.periods()[t].n_positive() == 0) series.open.row(t).setZero();
       }

@@ -2,7 +2,6 @@
 // may be born, and the networks are trained. Every sweep is the batch engine's.
 #pragma once
 
-#include <array>
 #include <optional>
 #include <vector>
 
@@ -10,13 +9,12 @@
 #include "stream/births.h"
 #include "stream/series.h"
 #include "zipdlbm/engine.h"
+#include "zipdlbm/smoothing.h"
 
 namespace latentblocks::stream {
 
-// The series are numbered as the sides are, and then the sparsity.
-inline constexpr int kSparsity = 2;
-template <class T>
-using BySeries = std::array<T, 3>;
+using zipdlbm::BySeries;
+using zipdlbm::kSparsity;
 
 struct Window {
   std::optional<zipdlbm::State> state;  // None before the first step.

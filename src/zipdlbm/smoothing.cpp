@@ -10,44 +10,64 @@ constexpr int kRounds = 3;
 constexpr int kSweepsBetween = 3;
 constexpr double kLeastShare = 1e-12;
 
-// Refits each network to the state's expected counts, and puts its output in the state.
-void train_networks(const Engine& engine, State& state, const std::vector<double>& time,
-                    const OdeOptions& options, const Random& random, Networks& networks) {
-  const auto train = [&](const Matrix& counts, int task, std::optional<OdeNetwork>& network) {
-    Random own = random.child(task);
-    OdeFit fit =
-        fit_ode(counts, time, options, network ? &*network : nullptr, own, engine.context());
-    network = std::move(fit.network);
-    return Matrix(fit.shares.cwiseMax(kLeastShare).cwiseMin(1 - kLeastShare));
-  };
-  for (const Side side : kSides) {
-    SideState& own = state.side[side];
-    if (own.clusters() > 1) {
-      own.prior = train(drawn_counts(own), side, networks.shares[side]);
+bool can_vary(const Engine& engine, const State& state, int series) {
+  return series == kSparsity ? engine.model().zero_inflated : state.side[series].clusters() > 1;
+}
+
+// Refits the spline or the network of a series to its `counts`, and gives its shares.
+Matrix refit(const Matrix& counts, int series, const SmoothingPlan& plan, Random random,
+             const RunContext& context, Smoothed& result) {
+  if (!plan.odes) {
+    const SmoothedSeries smoothed = smooth_series(counts, plan.time);
+    result.splines[series] = end_of(smoothed);
+    return shares_from_logits(smoothed.spline);
+  }
+  std::optional<OdeNetwork>& network = result.networks[series];
+  OdeFit fit =
+      fit_ode(counts, plan.time, *plan.odes, network ? &*network : nullptr, random, context);
+  network = std::move(fit.network);
+  return fit.shares;
+}
+
+void smooth_all_series(const Engine& engine, State& state, const SmoothingPlan& plan,
+                       const Random& random, Smoothed& result) {
+  BySeries<Matrix> shares;
+  engine.context().parallel_for(3, [&](int k) {
+    if (can_vary(engine, state, k)) {
+      shares[k] =
+          refit(series_counts(engine, state, k), k, plan, random.child(k), engine.context(), result)
+              .cwiseMax(kLeastShare)
+              .cwiseMin(1 - kLeastShare);
     } else {
-      networks.shares[side].reset();
+      result.splines[k].reset();
+      result.networks[k].reset();
     }
+  });
+  for (const Side side : kSides) {
+    if (shares[side].size() > 0) state.side[side].prior = shares[side];
   }
-  if (engine.model().zero_inflated) {
-    const Matrix counts = engine.likelihood(state).zero_counts(state.parameters);
-    state.parameters.sparsity = train(counts, 2, networks.sparsity).col(0);
-  }
+  if (shares[kSparsity].size() > 0) state.parameters.sparsity = shares[kSparsity].col(0);
   state.trace.clear();
 }
 
 }  // namespace
 
-Smoothed smooth_with_odes(const Engine& engine, State& state, const std::vector<double>& time,
-                          const OdeOptions& options, int max_sweeps, BySide<bool> held,
-                          const Random& random) {
-  const Hold hold{{true, true}, true, held};
+Matrix series_counts(const Engine& engine, const State& state, int series) {
+  return series == kSparsity ? engine.likelihood(state).zero_counts(state.parameters)
+                             : drawn_counts(state.side[series]);
+}
+
+Smoothed smooth(const Engine& engine, State& state, const SmoothingPlan& plan,
+                const Random& random) {
+  const Hold hold{{true, true}, true, plan.held};
   Smoothed result;
-  engine.resume(state, held);
+  engine.resume(state, plan.held);
   do {
-    engine.improve(state, 1, {{false, false}, false, held});
+    engine.improve(state, 1, {{false, false}, false, plan.held});
     for (int round = 1; round <= kRounds; ++round) {
-      train_networks(engine, state, time, options, random, result.networks);
-      result.converged = engine.improve(state, round < kRounds ? kSweepsBetween : max_sweeps, hold);
+      smooth_all_series(engine, state, plan, random, result);
+      result.converged =
+          engine.improve(state, round < kRounds ? kSweepsBetween : plan.max_sweeps, hold);
       result.trace.insert(result.trace.end(), state.trace.begin(), state.trace.end());
     }
   } while (drop_unused(state));

@@ -1,6 +1,7 @@
-// The last stage of a fit: neural ODEs take over the shares and the sparsity.
+// The last stage of a fit: splines or neural ODEs take over the shares and the sparsity.
 #pragma once
 
+#include <array>
 #include <optional>
 #include <vector>
 
@@ -10,22 +11,33 @@
 
 namespace latentblocks::zipdlbm {
 
-// A series that cannot vary, such as the share of a single cluster, has no network.
-struct Networks {
-  BySide<std::optional<OdeNetwork>> shares;
-  std::optional<OdeNetwork> sparsity;
+// The series are numbered as the sides are, and then the sparsity.
+inline constexpr int kSparsity = 2;
+template <class T>
+using BySeries = std::array<T, 3>;
+
+// Periods x parts: the expected numbers of labels that were drawn from each cluster's share, or of
+// excess zeros and other cells. The part of the bound that a series' shares enter is
+// sum(counts * log(shares)).
+Matrix series_counts(const Engine& engine, const State& state, int series);
+
+struct SmoothingPlan {
+  std::vector<double> time;        // The position of each period.
+  std::optional<OdeOptions> odes;  // Without them, the splines give the shares.
+  int max_sweeps = 0;
+  BySide<bool> held{false, false};  // The posteriors of a held side stay as they are.
 };
 
+// A series that cannot vary, such as the share of a single cluster, has no spline and no network.
 struct Smoothed {
-  Networks networks;
-  std::vector<double> trace;  // The bound after each sweep under the networks.
+  BySeries<std::optional<SplineEnd>> splines;
+  BySeries<std::optional<OdeNetwork>> networks;
+  std::vector<double> trace;  // The bound after each sweep under the smooth shares.
   bool converged = false;
 };
 
-// Trains the networks on a converged state, in turn with sweeps that hold their outputs fixed.
-// `time` has the position of each period. The posteriors of a `held` side stay as they are.
-Smoothed smooth_with_odes(const Engine& engine, State& state, const std::vector<double>& time,
-                          const OdeOptions& options, int max_sweeps, BySide<bool> held,
-                          const Random& random);
+// Smooths the series of a converged state, in turn with sweeps that hold them fixed.
+Smoothed smooth(const Engine& engine, State& state, const SmoothingPlan& plan,
+                const Random& random);
 
 }  // namespace latentblocks::zipdlbm

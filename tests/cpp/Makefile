@@ -9,11 +9,17 @@ CXX = $($(CXX_STD)) $($(CXX_STD)STD)
 CXXFLAGS = $($(CXX_STD)FLAGS)
 CXXPICFLAGS = $($(CXX_STD)PICFLAGS)
 
-CORE = $(patsubst %.cpp,%.o,$(wildcard */*.cpp))
+CORE = $(filter-out bindings_% RcppExports.o,$(OBJECTS))
 TESTS = $(patsubst %.cpp,%.o,$(wildcard ../tests/cpp/*.cpp))
 
 # The tests spend their time in the core, and compile much faster with less optimisation.
 $(TESTS): CXXFLAGS += -O1
 
+# The tests link the LibTorch code directly, where the package loads it.
+ifneq ($(BACKEND),)
+$(TESTS): CXXFLAGS += -DLATENTBLOCKS_WITH_LIBTORCH
+CORE += libtorch/backend.o
+endif
+
 ../core-tests: $(CORE) $(TESTS)
-	$(CXX) $(LDFLAGS) -o $@ $^ $(PKG_LIBS)
+	$(CXX) $(LDFLAGS) -o $@ $^ $(PKG_LIBS) $(TORCH_LIBS)

@@ -3,6 +3,13 @@
 
 #include "support.h"
 
+// A test that trains a network. The Makefile defines the macro if configure found LibTorch.
+#ifdef LATENTBLOCKS_WITH_LIBTORCH
+#define NEURAL_TEST_CASE(name) TEST_CASE(name)
+#else
+#define NEURAL_TEST_CASE(name) TEST_CASE(name* doctest::skip())
+#endif
+
 namespace latentblocks {
 
 // Two clusters, of which the first has the given log-odds in each period.

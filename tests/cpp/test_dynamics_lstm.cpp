@@ -39,7 +39,7 @@ double forecast_error_ratio(const Matrix& counts, const LstmOptions& options = {
   return error / naive_error;
 }
 
-TEST_CASE("forecasts of a noisy level that shifts beat the last value, however sparse") {
+NEURAL_TEST_CASE("forecasts of a noisy level that shifts beat the last value, however sparse") {
   constexpr int kTrials = 12;  // The ratio of a single series has a standard deviation near 0.1.
   Random random(1);
   double even_ratio = 0;
@@ -59,7 +59,7 @@ TEST_CASE("forecasts of a noisy level that shifts beat the last value, however s
   CHECK(sparse_ratio < 0.9);
 }
 
-TEST_CASE("training teaches the LSTM a trend and an alternation") {
+NEURAL_TEST_CASE("training teaches the LSTM a trend and an alternation") {
   const Matrix trend = 1e5 * two_shares(80, [](int t) { return -2 + 4 * t / 79.0; });
   const Matrix alternation = 1e3 * two_shares(80, [](int t) { return t % 2 - 0.5; });
   LstmOptions untrained;
@@ -94,12 +94,12 @@ std::vector<double> transcribed_lstm(const Vector& x, const std::vector<double>&
   return level;
 }
 
-TEST_CASE("the network's output equals a plain transcription of an LSTM") {
+NEURAL_TEST_CASE("the network's output equals a plain transcription of an LSTM") {
   Random random(2);
   const Matrix logits =
       tabulate(6, 3, [&](int, int k) { return k == 0 ? random.normal() : k - 1; });
   const Matrix counts = draw_counts(softmax(logits), 500, random);
-  LstmNetwork network{2, std::vector<double>(8 + 16 + 8 + 2)};
+  LstmNetwork network{2, 0, std::vector<double>(8 + 16 + 8 + 2)};
   for (double& weight : network.weights) weight = random.normal();
 
   const Matrix log_shares = row_shares(counts.array() + 0.1).array().log();
@@ -110,13 +110,13 @@ TEST_CASE("the network's output equals a plain transcription of an LSTM") {
   CHECK(largest_difference(forecast_lstm(network, counts, 1), expected.bottomRows(1)) < 1e-12);
 }
 
-TEST_CASE("an LSTM rebuilt from its weights carries on exactly, and with more clusters") {
+NEURAL_TEST_CASE("an LSTM rebuilt from its weights carries on exactly, and with more clusters") {
   Random random(3);
   const Matrix counts =
       draw_counts(two_shares(8, [&](int) { return random.normal(); }), 300, random);
   LstmNetwork network = fresh_lstm();
   step(network, counts);
-  LstmNetwork stored{network.hidden, network.weights};
+  LstmNetwork stored{network.hidden, 0, network.weights};
   const Matrix grown =
       tabulate(8, 3, [&](int t, int k) { return k < 2 ? counts(t, k) : (t == 7 ? 100 : 0); });
   const Matrix forecast = step(network, grown, 200);
@@ -126,13 +126,13 @@ TEST_CASE("an LSTM rebuilt from its weights carries on exactly, and with more cl
   CHECK(network.weights == stored.weights);
 }
 
-TEST_CASE("a period without counts does not move the forecast") {
+NEURAL_TEST_CASE("a period without counts does not move the forecast") {
   const Matrix counts = matrix_of({{0, 0}, {900, 100}, {900, 100}, {900, 100}, {900, 100}, {0, 0}});
   LstmNetwork network = fresh_lstm();
   CHECK(largest_difference(step(network, counts), matrix_of({{0.9, 0.1}})) < 5e-4);
 }
 
-TEST_CASE("degenerate series give the LSTM proper shares") {
+NEURAL_TEST_CASE("degenerate series give the LSTM proper shares") {
   Random random(4);
   LstmNetwork network = fresh_lstm();
   for (int trial = 0; trial < 60; ++trial) {
@@ -144,7 +144,7 @@ TEST_CASE("degenerate series give the LSTM proper shares") {
   CHECK(is_whole(network));
 }
 
-TEST_CASE("an LSTM with damaged weights is not whole") {
+NEURAL_TEST_CASE("an LSTM with damaged weights is not whole") {
   for (const int hidden : {1, 2, 16}) CHECK(is_whole(fresh_lstm(hidden)));
   LstmNetwork network = fresh_lstm(3);
   SUBCASE("one too few") { network.weights.pop_back(); }
@@ -152,14 +152,14 @@ TEST_CASE("an LSTM with damaged weights is not whole") {
   SUBCASE("not a number") { network.weights[5] = kNan; }
   SUBCASE("infinite") { network.weights.back() = kInfinity; }
   SUBCASE("of another size") { network.hidden = 4; }
-  SUBCASE("no units") { network = {0, {}}; }
-  SUBCASE("a negative size that has as many weights") { network = {-3, std::vector<double>(9)}; }
+  SUBCASE("no units") { network = {0, 0, {}}; }
+  SUBCASE("a negative size that has as many weights") { network = {-3, 0, std::vector<double>(9)}; }
   CHECK_FALSE(is_whole(network));
 }
 
-TEST_CASE("failures in LibTorch and in allocation are standard exceptions, and do no harm") {
+NEURAL_TEST_CASE("failures in LibTorch and in allocation are standard exceptions, and do no harm") {
   const Matrix counts = matrix_of({{1, 5}, {2, 6}, {3, 7}, {4, 8}});
-  LstmNetwork misshapen{4, std::vector<double>(5)};
+  LstmNetwork misshapen{4, 0, std::vector<double>(5)};
   std::string message;
   try {
     step(misshapen, counts);

@@ -1,8 +1,10 @@
 // The neural ODE that smooths shares.
 #include "share_series.h"
 
+#ifndef _WIN32
 #include <sys/wait.h>
 #include <unistd.h>
+#endif
 
 #include <cstdio>
 #include <future>
@@ -40,8 +42,8 @@ OdeOptions with_steps(int adam_steps, int lbfgs_evaluations, OdeOptions options 
 
 bool identical(const OdeFit& a, const OdeFit& b) {
   return a.network.field.weights == b.network.field.weights &&
-         a.network.last_state == b.network.last_state && a.network.restarts == b.network.restarts &&
-         largest_difference(a.shares, b.shares) == 0;
+         a.network.trend.last_state == b.network.trend.last_state &&
+         a.network.restarts == b.network.restarts && largest_difference(a.shares, b.shares) == 0;
 }
 
 double mean_error(const Matrix& a, const Matrix& b) { return (a - b).cwiseAbs().mean(); }
@@ -71,7 +73,7 @@ Matrix dipping_counts(Random& random, double cells = 625681) {
   return draw_counts(two_shares(16, logit), cells, random);
 }
 
-TEST_CASE("the ODE has at most half the error of each period's own shares") {
+NEURAL_TEST_CASE("the ODE has at most half the error of each period's own shares") {
   Random random(1);
   const Matrix truth = drifting_shares(50);
   double ratios = 0;
@@ -82,7 +84,7 @@ TEST_CASE("the ODE has at most half the error of each period's own shares") {
   CHECK(ratios / 5 < 0.5);
 }
 
-TEST_CASE("one solution follows sharp dips that the counts leave in no doubt") {
+NEURAL_TEST_CASE("one solution follows sharp dips that the counts leave in no doubt") {
   Random random(2);
   for (const double cells : {625681.0, 1e9}) {
     const Matrix counts = dipping_counts(random, cells);
@@ -106,7 +108,7 @@ std::vector<double> transcribed_field(const Perceptron& field, std::vector<doubl
   return signal;
 }
 
-TEST_CASE("the shares are the Euler solution of the stored network") {
+NEURAL_TEST_CASE("the shares are the Euler solution of the stored network") {
   Random random(3);
   std::vector<double> time{2};
   while (time.size() < 20) time.push_back(time.back() + 1 + 2 * random.uniform());
@@ -118,13 +120,14 @@ TEST_CASE("the shares are the Euler solution of the stored network") {
     for (int k = 0; k < 3; ++k) input[k] = (state(k) - network.centre[k]) / network.spread[k];
     const std::vector<double> slope = transcribed_field(network.field, input);
     for (int k = 0; k < 3; ++k) {
-      state(k) += (time[t + 1] - time[t]) * network.speed[k] * slope[k] / network.time_unit;
+      state(k) += (time[t + 1] - time[t]) * network.speed[k] * slope[k] / network.trend.time_unit;
     }
     CHECK(largest_difference(softmax(state), shares.row(t + 1)) < 1e-9);
   }
 }
 
-TEST_CASE("Adam and L-BFGS each improve a network too small to fit by its last layer alone") {
+NEURAL_TEST_CASE(
+    "Adam and L-BFGS each improve a network too small to fit by its last layer alone") {
   Random random(4);
   const Matrix counts = draw_counts(
       two_shares(30, [](int t) { return 0.5 * std::sin((t + 1) / 4.0); }), 3000, random);
@@ -137,7 +140,7 @@ TEST_CASE("Adam and L-BFGS each improve a network too small to fit by its last l
   CHECK(cost(0, 300) < untrained - 1);
 }
 
-TEST_CASE("a long, rough series is followed by restarting the solution") {
+NEURAL_TEST_CASE("a long, rough series is followed by restarting the solution") {
   Random random(5);
   const Matrix counts =
       draw_counts(two_shares(200, [&](int) { return 8.5 + 0.4 * random.normal(); }), 1e7, random);
@@ -146,7 +149,7 @@ TEST_CASE("a long, rough series is followed by restarting the solution") {
   CHECK(likelihood_lost(counts, result.shares) < 3 * 200);
 }
 
-TEST_CASE("thousands of periods are smoothed") {
+NEURAL_TEST_CASE("thousands of periods are smoothed") {
   Random random(6);
   const Matrix truth = two_shares(2000, [](int t) { return std::sin((t + 1) / 100.0); });
   const Matrix counts = draw_counts(truth, 200, random);
@@ -154,7 +157,7 @@ TEST_CASE("thousands of periods are smoothed") {
         0.5 * mean_error(row_shares(counts), truth));
 }
 
-TEST_CASE("a cluster can be empty at both ends") {
+NEURAL_TEST_CASE("a cluster can be empty at both ends") {
   Random random(7);
   const Matrix truth = tabulate(50, 3, [](int t, int k) {
     const double visitor = 0.3 * std::max(std::sin(-1.5 + (M_PI + 3) * t / 49), 0.0);
@@ -166,14 +169,15 @@ TEST_CASE("a cluster can be empty at both ends") {
   CHECK(largest_difference(share, truth.col(2)) < 0.05);
 }
 
-TEST_CASE("periods without counts are bridged") {
+NEURAL_TEST_CASE("periods without counts are bridged") {
   const Matrix truth = drifting_shares(20);
   Matrix counts = 5000 * truth;
   for (const int t : {0, 7, 8, 9, 19}) counts.row(t).setZero();
   CHECK(largest_difference(fit(counts).shares, truth) < 0.03);
 }
 
-TEST_CASE("degenerate series give the ODE proper shares and forecasts that fit their counts") {
+NEURAL_TEST_CASE(
+    "degenerate series give the ODE proper shares and forecasts that fit their counts") {
   Random random(8);
   for (int trial = 0; trial < 60; ++trial) {
     CAPTURE(trial);
@@ -189,7 +193,7 @@ TEST_CASE("degenerate series give the ODE proper shares and forecasts that fit t
   }
 }
 
-TEST_CASE("a warm start is used when it has the right shape, and a seed fixes the rest") {
+NEURAL_TEST_CASE("a warm start is used when it has the right shape, and a seed fixes the rest") {
   Random random(9);
   const Matrix counts = dipping_counts(random);
   const OdeFit cold = fit(counts);
@@ -204,7 +208,7 @@ TEST_CASE("a warm start is used when it has the right shape, and a seed fixes th
   CHECK(identical(fit(wider, {}, &cold.network), fit(wider)));
 }
 
-TEST_CASE("the published two layers of 200 can be trained") {
+NEURAL_TEST_CASE("the published two layers of 200 can be trained") {
   Random random(10);
   const Matrix counts = dipping_counts(random);
   const OdeFit result = fit(counts, {{200, 200}});
@@ -212,7 +216,7 @@ TEST_CASE("the published two layers of 200 can be trained") {
   CHECK(likelihood_lost(counts, result.shares) < 16);
 }
 
-TEST_CASE("a forecast carries a trend on, and then levels off") {
+NEURAL_TEST_CASE("a forecast carries a trend on, and then levels off") {
   const Matrix truth = two_shares(35, [](int t) { return 0.04 * (t + 1); });
   const auto [network, shares] = fit_at(even_times(30, 10), 1e4 * truth.topRows(30));
   const Matrix ahead = forecast_ode(network, {310, 320, 330, 340, 350});
@@ -222,7 +226,7 @@ TEST_CASE("a forecast carries a trend on, and then levels off") {
   CHECK(forecast_ode(network, {1e9})(0, 0) < 0.95);
 }
 
-TEST_CASE("the forecast of a series that jumps about stays within its range") {
+NEURAL_TEST_CASE("the forecast of a series that jumps about stays within its range") {
   Random random(11);
   const auto [network, shares] =
       fit(draw_counts(two_shares(24, [&](int) { return random.normal(); }), 1e5, random));
@@ -230,7 +234,7 @@ TEST_CASE("the forecast of a series that jumps about stays within its range") {
   CHECK(largest_difference(ahead.col(0), Vector::Constant(36, shares(23, 0))) < 0.1);
 }
 
-TEST_CASE("a bad series or a bad layer is an error that names the fault") {
+NEURAL_TEST_CASE("a bad series or a bad layer is an error that names the fault") {
   const auto error_of = [](const std::vector<double>& time, double count, int units) {
     try {
       fit_at(time, Matrix::Constant(3, 2, count), {{units}});
@@ -244,7 +248,7 @@ TEST_CASE("a bad series or a bad layer is an error that names the fault") {
   CHECK(error_of({1, 2, 3}, 5, 0).find("at least one unit") != std::string::npos);
 }
 
-TEST_CASE("an ODE with damaged parts is not whole") {
+NEURAL_TEST_CASE("an ODE with damaged parts is not whole") {
   OdeNetwork network = fit(Matrix::Constant(3, 2, 5), with_steps(0, 0)).network;
   REQUIRE(is_whole(network));
   SUBCASE("a weight too few") { network.field.weights.pop_back(); }
@@ -255,17 +259,18 @@ TEST_CASE("an ODE with damaged parts is not whole") {
   SUBCASE("a short centre") { network.centre.pop_back(); }
   SUBCASE("a short spread") { network.spread.pop_back(); }
   SUBCASE("a short speed") { network.speed.pop_back(); }
-  SUBCASE("a short state") { network.last_state.pop_back(); }
-  SUBCASE("a state that is not a number") { network.last_state[0] = kNan; }
+  SUBCASE("a short state") { network.trend.last_state.pop_back(); }
+  SUBCASE("a state that is not a number") { network.trend.last_state[0] = kNan; }
   SUBCASE("no spread") { network.spread[0] = 0; }
-  SUBCASE("a last time that is not a number") { network.last_time = kNan; }
-  SUBCASE("no unit of time") { network.time_unit = 0; }
-  SUBCASE("a pace that never dies away") { network.damping = 1; }
-  SUBCASE("a damping that is not a number") { network.damping = kNan; }
+  SUBCASE("a last time that is not a number") { network.trend.last_time = kNan; }
+  SUBCASE("no unit of time") { network.trend.time_unit = 0; }
+  SUBCASE("a pace that never dies away") { network.trend.damping = 1; }
+  SUBCASE("a damping that is not a number") { network.trend.damping = kNan; }
   CHECK_FALSE(is_whole(network));
 }
 
-TEST_CASE("a forked child trains after its parent has") {
+#ifndef _WIN32
+NEURAL_TEST_CASE("a forked child trains after its parent has") {
   Random random(12);
   const Matrix counts = dipping_counts(random);
   // In R, each fit runs on a thread of its own.
@@ -284,6 +289,7 @@ TEST_CASE("a forked child trains after its parent has") {
   REQUIRE(waitpid(child, &status, 0) == child);
   CHECK(status == 0);
 }
+#endif
 
 }  // namespace
 }  // namespace latentblocks

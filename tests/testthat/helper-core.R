@@ -4,3 +4,11 @@ real_data <- function(...) {
   testthat::skip_if_not(file.exists(path), "LATENTBLOCKS_DATA does not lead to the real data")
   path
 }
+
+has_libtorch <- function() {
+  is.null(libtorch_fault())
+}
+
+skip_without_libtorch <- function() {
+  testthat::skip_if_not(has_libtorch(), "the neural networks need LibTorch")
+}

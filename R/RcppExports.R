@@ -29,6 +29,10 @@ cpp_forecast_spline <- function(end, time) {
     .Call(`_latentblocks_cpp_forecast_spline`, end, time)
 }
 
+cpp_forecast_feedback <- function(feedback, position, time) {
+    .Call(`_latentblocks_cpp_forecast_feedback`, feedback, position, time)
+}
+
 cpp_dzipirm_chains <- function(run, tasks, networks, priors, schedule, start) {
     .Call(`_latentblocks_cpp_dzipirm_chains`, run, tasks, networks, priors, schedule, start)
 }
@@ -47,6 +51,26 @@ cpp_dzipirm_predict <- function(run, draws, zero_rate, effects, shape, diagonal,
 
 cpp_dzipirm_parameters <- function(zero_rate, n_blocks, n_periods) {
     .Call(`_latentblocks_cpp_dzipirm_parameters`, zero_rate, n_blocks, n_periods)
+}
+
+cpp_forecast_memory <- function(season) {
+    .Call(`_latentblocks_cpp_forecast_memory`, season)
+}
+
+cpp_forecast_total <- function(run, totals, request) {
+    .Call(`_latentblocks_cpp_forecast_total`, run, totals, request)
+}
+
+cpp_block_totals <- function(history) {
+    .Call(`_latentblocks_cpp_block_totals`, history)
+}
+
+cpp_forecast_blocks <- function(run, history, request) {
+    .Call(`_latentblocks_cpp_forecast_blocks`, run, history, request)
+}
+
+cpp_forecast_cells <- function(run, history, cells, request) {
+    .Call(`_latentblocks_cpp_forecast_cells`, run, history, cells, request)
 }
 
 cpp_count_laws <- function() {
@@ -149,8 +173,8 @@ cpp_stream_step <- function(run, cells, state, plan, options, period) {
     .Call(`_latentblocks_cpp_stream_step`, run, cells, state, plan, options, period)
 }
 
-cpp_stream_forecast <- function(run, series, time) {
-    .Call(`_latentblocks_cpp_stream_forecast`, run, series, time)
+cpp_stream_forecast <- function(run, series, position, time, dynamics) {
+    .Call(`_latentblocks_cpp_stream_forecast`, run, series, position, time, dynamics)
 }
 
 cpp_sparsity_parts <- function(estimates, nonzeros) {
@@ -181,8 +205,8 @@ cpp_zipdlbm_search <- function(run, tasks, problem, options, first_period) {
     .Call(`_latentblocks_cpp_zipdlbm_search`, run, tasks, problem, options, first_period)
 }
 
-cpp_zipdlbm_smooth <- function(run, problem, start, time, hidden, max_sweeps, held) {
-    .Call(`_latentblocks_cpp_zipdlbm_smooth`, run, problem, start, time, hidden, max_sweeps, held)
+cpp_zipdlbm_smooth <- function(run, problem, start, settings) {
+    .Call(`_latentblocks_cpp_zipdlbm_smooth`, run, problem, start, settings)
 }
 
 cpp_zipdlbm_finish <- function(run, tasks, problem, starts, plan) {

@@ -101,10 +101,11 @@
 cocluster <- function(x, row = NULL, col = NULL, time = NULL, count = NULL, period = NULL, ...,
                       clusters = NULL, start = NULL, type = c("auto", "counts", "votes"),
                       max_clusters = NULL, dynamics = c("free", "ode", "spline"), control = NULL,
-                      network = NULL) {
+                      network = NULL, season = NULL) {
   columns <- column_arguments(c("row", "col", "time", "count"), several = "count")
   type <- check_choice(type, c("auto", "counts", "votes"))
   dynamics <- check_choice(dynamics, c("free", "ode", "spline"))
+  season <- check_season(season)
   arguments <- c(drop_null(c(columns, list(period = period))), list(...))
   network <- check_network_kind(network, type)
   input <- read_any(x, arguments, if (is.null(network) || isFALSE(network)) type else "counts")
@@ -116,15 +117,16 @@ cocluster <- function(x, row = NULL, col = NULL, time = NULL, count = NULL, peri
     return(cocluster_network(x, clusters, max_clusters, control, start))
   }
   max_clusters <- max_clusters %||% rep(most_clusters_allowed, 2)
-  fit <- cocluster_counts(x, clusters, max_clusters, dynamics, control, start)
+  fit <- cocluster_counts(x, clusters, max_clusters, dynamics, season, control, start)
   replace(fit, "choice", describe_count_choice(fit, input$reason))
 }
 
-cocluster_counts <- function(x, clusters, max_clusters, dynamics, control, start) {
+cocluster_counts <- function(x, clusters, max_clusters, dynamics, season, control, start) {
   control <- check_control(control %||% zipdlbm_control(), "zipdlbm_control")
   # The search starts from these switches, and keeps those that the data call for.
   model <- count_model(FALSE, TRUE, length(x$periods) > 1, "negbin")
   model$dynamics <- check_dynamics(dynamics, dynamics, length(x$periods))
+  model$season <- season
   fit_counts(x, model, clusters, max_clusters, control, start, automatic = TRUE)
 }
 
@@ -146,6 +148,6 @@ describe_count_choice <- function(fit, reason) {
 # The call that makes a fit again as cocluster() made it.
 cocluster_call <- function(fit) {
   request <- fit$request[names(fit$request) != "mechanism"]
-  arguments <- c(list(x = fit$data), request, drop_null(fit$model["dynamics"]))
+  arguments <- c(list(x = fit$data), request, drop_null(fit$model[c("dynamics", "season")]))
   list(fun = cocluster, arguments = arguments)
 }

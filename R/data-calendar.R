@@ -3,6 +3,7 @@
 period_units <- c("hour", "day", "week", "month", "quarter", "year")
 days_in_period <- c(hour = 1 / 24, day = 1, week = 7, month = 30.44, quarter = 91.3, year = 365.25)
 periods_in_year <- c(month = 12, quarter = 4, year = 1)
+periods_in_season <- c(hour = 24L, day = 7L, week = 52L, month = 12L, quarter = 4L, year = 1L)
 
 # Hours, days and weeks count from 1970, and the others from the year 0. Weeks begin on Monday.
 period_index <- function(clock, unit) {
@@ -68,12 +69,25 @@ period_step <- function(source) {
   if (is.character(source$period)) 1 else source$period
 }
 
-# The `periods` and `time` of the `n` periods after the last of `x`, which is any list with a
-# counts object's `periods`, `time` and `source`. Uneven times go on at their median spacing.
+# The usual distance in `time` between the periods of `x`, which is any list with a counts object's
+# `periods`, `time` and `source`. Uneven times have their median spacing.
+period_spacing <- function(x) {
+  period_step(x$source) %||% if (length(x$time) > 1) stats::median(diff(x$time)) else 1
+}
+
+# The number of periods in a season: the user's `season`, or else the calendar's. 1 is none.
+season_length <- function(source, season = NULL) {
+  season %||% if (is.character(source$period)) periods_in_season[[source$period]] else 1L
+}
+
+check_season <- function(season) {
+  if (!is.null(season)) check_whole(season, max = 1000)
+}
+
+# The `periods` and `time` of the `n` periods after the last of `x`.
 periods_after <- function(x, n) {
   last <- length(x$time)
-  step <- period_step(x$source) %||% if (last > 1) stats::median(diff(x$time)) else 1
-  time <- signif(x$time[last] + step * seq_len(n), 15)
+  time <- signif(x$time[last] + period_spacing(x) * seq_len(n), 15)
   labelled <- identical(x$source$time_kind, "label")
   list(
     periods = if (labelled) {

@@ -30,7 +30,12 @@ count_histogram <- function(fit) {
   UseMethod("count_histogram")
 }
 
-# A matrix, times x parts, of what the networks expect of a series at each future `time`: the shares
+# The cells above zero in the periods at these positions, as far as the fit has kept them.
+past_cells <- function(fit, periods) {
+  UseMethod("past_cells")
+}
+
+# A matrix, times x parts, of what the dynamics expect of a series at each future `time`: the shares
 # from which labels are drawn ("rows", "cols"), or excess zeros and other cells ("sparsity").
 forecast_series <- function(fit, series, time) {
   UseMethod("forecast_series")

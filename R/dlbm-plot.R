@@ -15,6 +15,15 @@ dlbm_plots <- function(fit, estimates, trace) {
     check = function() {
       refuse_on_weights(fit, "The plot \"check\"")
       plot_fit_check(count_frequencies(estimates, count_histogram(fit)))
+    },
+    forecast = function(horizon, level, season) {
+      plot_total_forecast(plan_forecast(fit, horizon, level, season, estimates))
+    },
+    block_forecast = function(horizon, level, season) {
+      plot_block_forecast(plan_forecast(fit, horizon, level, season, estimates))
+    },
+    cell_forecast = function(horizon, level, season, row, col) {
+      plot_cell_forecast(plan_forecast(fit, horizon, level, season, estimates), row, col)
     }
   )
 }
@@ -91,7 +100,7 @@ cluster_captions <- function(side, clusters, estimates) {
 }
 
 plot_dlbm_trace <- function(trace) {
-  plot_trace(trace, group = "stage") + ggplot2::labs(subtitle = if (any(trace$stage == "ode")) {
+  plot_trace(trace, group = "stage") + ggplot2::labs(subtitle = if (any(trace$stage != "free")) {
     "Smooth curves have less freedom than free shares, so their bound is lower."
   })
 }

@@ -24,15 +24,15 @@ names_a_column <- function(column) {
   rlang::is_string(column) && !column %in% c("row", "col", "(row names)")
 }
 
-# `networks` names those that give the shares, if any do.
-describe_model <- function(estimates, networks) {
+# `smoothers` names what gives the shares, if anything does.
+describe_model <- function(estimates, smoothers) {
   model <- estimates$model
   law <- if (has_weights(estimates$labels)) "means of weights" else about_family(model$family)$title
   paste("Model:", toString(c(
     paste0(if (model$zero_inflated) "zero-inflated ", law),
     if (has_effects(estimates)) "degree corrected",
     if (model$persistent) "persistent",
-    if (!is.null(networks)) paste("shares from", networks)
+    if (!is.null(smoothers)) paste("shares from", smoothers)
   )))
 }
 

@@ -12,10 +12,13 @@ dlbm_memberships <- function(fit, side) {
   )
 }
 
-dlbm_options <- function(...) {
+# The `leading` options of the plots keep their places, and the others follow.
+dlbm_options <- function(leading) {
+  plot <- list(row = NULL, col = NULL, level = NULL, season = NULL)
   list(
-    predict = list(horizon = NULL), simulate = list(memberships = c("fitted", "new")),
-    plot = list(..., periods = NULL, horizon = NULL)
+    predict = list(horizon = NULL, level = NULL, season = NULL),
+    simulate = list(memberships = c("fitted", "new")),
+    plot = c(leading, plot[!names(plot) %in% names(leading)])
   )
 }
 

@@ -1,3 +1,19 @@
+# The steps that bring a stored fit from one format to the next.
+
+# In format 3 an LSTM reads cues. Their weights start at zero, so it forecasts as it did.
+from_format_2 <- function(fit) {
+  if (!inherits(fit, "stream_zipdlbm")) {
+    return(fit)
+  }
+  fit$estimates$window$series <- lapply(fit$estimates$window$series, function(series) {
+    if (length(series$lstm) > 0) {
+      series$lstm$weights <- c(series$lstm$weights, numeric(4 * (4 * series$lstm$hidden + 1)))
+    }
+    series
+  })
+  fit
+}
+
 # From format 1 to format 2, which has other names for some fields, holds a count law in place of a
 # dispersion, and keeps the arguments that update() needs.
 #
@@ -57,6 +73,7 @@ stream_from_format_1 <- function(stream) {
   window$past <- rename_fields(window$past, past)
   n_parameters <- length(window$state$law$parameters)
   window$past[past] <- lapply(window$past[past], utils::head, n_parameters)
+  window[c("misfits", "unsplit", "birth_pause")] <- list(numeric(), 0, 0L)
   stream$estimates$window <- window
   stream$changes$measure <- rep("model", length(stream$changes$period))
   monitor_from_format_1(stream)

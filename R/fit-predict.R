@@ -28,13 +28,18 @@
 #' predict(fit, head(read.csv2(file, skip = 2)))
 #' simulate(fit, seed = 1)[[1]]
 #' @export
-predict.latentblocks_fit <- function(object, newdata = NULL, type = c("response", "log_density"),
-                                     ...) {
+predict.latentblocks_fit <- function(object, newdata = NULL,
+                                     type = c(
+                                       "response", "log_density", "total", "blocks", "cells"
+                                     ), ...) {
   fit <- open_fit(object)
   options <- match_options(model_options(fit)$predict, ...)
-  type <- check_choice(type, c("response", "log_density"))
+  type <- check_choice(type, c("response", "log_density", "total", "blocks", "cells"))
+  if (type %in% c("total", "blocks", "cells")) {
+    return(forecast_counts(fit, newdata, type, options))
+  }
   if (type == "log_density") refuse_on_weights(fit, "A log density")
-  if ("horizon" %in% names(options)) check_forecast_request(newdata, type, options$horizon)
+  if ("horizon" %in% names(options)) check_forecast_request(newdata, type, options)
   if (!is.null(options$horizon)) {
     return(forecast_table(forecast_shares(fit, options$horizon)))
   }
@@ -54,12 +59,20 @@ predict_in_parts <- function(cells, part, predict_part) {
   law
 }
 
-check_forecast_request <- function(newdata, type, horizon) {
+check_forecast_request <- function(newdata, type, options) {
+  horizon <- options$horizon
+  for (arg in names(drop_null(options[c("level", "season")]))) {
+    abort_input(c(
+      "{.arg {arg}} is for forecasts of counts, and {.arg type} is {.val {type}}.",
+      i = "Leave it out, or set {.arg type} to {.val total}, {.val blocks} or {.val cells}."
+    ))
+  }
   if (is.null(newdata) == is.null(horizon)) {
     abort_input(c(
       "Give one of {.arg newdata} and {.arg horizon}.",
       i = "{.arg newdata} is a data frame of cells: {.field row}, {.field col}, {.field period}.",
-      i = "{.arg horizon} is a number of periods to forecast."
+      i = "{.arg horizon} is a number of periods to forecast.",
+      i = "To forecast the cells in {.arg newdata}, add {.code type = \"cells\"}."
     ))
   }
   if (!is.null(horizon) && type != "response") {

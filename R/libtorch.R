@@ -9,12 +9,11 @@ libtorch_fault <- function() {
       cause = "it is switched off", cure = "Set `options(latentblocks.libtorch = TRUE)` to use it."
     ))
   }
-  if (isTRUE(libtorch$loaded)) {
-    return(NULL)
+  if (!isTRUE(libtorch$tried)) {
+    libtorch$fault <- load_libtorch(libtorch_object())
+    libtorch$tried <- TRUE
   }
-  fault <- load_libtorch(libtorch_object())
-  libtorch$loaded <- is.null(fault)
-  fault
+  libtorch[["fault"]]
 }
 
 libtorch_object <- function() {
@@ -36,6 +35,7 @@ load_libtorch <- function(object) {
     {
       loaded <- dyn.load(object, local = TRUE, now = TRUE)
       cpp_use_backend(getNativeSymbolInfo("latentblocks_backend", loaded)$address)
+      NULL
     },
     error = function(error) {
       c(
@@ -65,8 +65,11 @@ has_other_libtorch <- function(maps = "/proc/self/maps") {
   any(startsWith(loaded, "libc10.")) && !any(startsWith(loaded, "latentblocks_torch."))
 }
 
-# The dynamics that a fit can have here. Without LibTorch, "ode" is an error if the user `insists`
-# on it, and otherwise gives way to the spline.
+usable_dynamics <- function(dynamics) {
+  if (dynamics == "ode" && !is.null(libtorch_fault())) "spline" else dynamics
+}
+
+# As usable_dynamics(), with a message if it changes them, or an error if the user `insists`.
 settle_dynamics <- function(dynamics, insists = FALSE) {
   fault <- if (dynamics == "ode") libtorch_fault()
   if (is.null(fault)) {

@@ -42,10 +42,10 @@ scale_cluster <- function(n, aesthetics = c("colour", "fill"), name = "Cluster")
   )
 }
 
-# An x axis on which `time` is labelled by `periods`, with as many labels as fit.
-scale_period <- function(periods, time = seq_along(periods), name = "Period", ...) {
+# An x axis on which `time` is labelled by `periods`, with as many labels as fit `across` panels.
+scale_period <- function(periods, time = seq_along(periods), name = "Period", ..., across = 1) {
   labels <- shorten(periods, 20)
-  room <- max(2, min(16, 64 %/% (max(nchar(labels, "width")) + 2)))
+  room <- max(2, min(16, 64 %/% (across * (max(nchar(labels, "width")) + 2))))
   steps <- c(1, 2, 3, 4, 6, 12, 24, 36, 48, 60, 120)
   if (!all(grepl("^[0-9]{4}-[0-9]{2}$", periods))) steps <- c(1, 2, 5) * rep(10^(0:6), each = 3)
   step <- c(steps[length(periods) / steps <= room], ceiling(length(periods) / room))[1]

@@ -116,7 +116,16 @@ count_histogram.stream_zipdlbm <- function(fit) {
 
 #' @export
 forecast_series.stream_zipdlbm <- function(fit, series, time) {
-  run_quietly(cpp_stream_forecast, fit$estimates$window$series[[series]], time)
+  run_quietly(
+    cpp_stream_forecast, fit$estimates$window$series, match(series, stream_series), time,
+    stream_dynamics(fit, fit$model$dynamics)
+  )
+}
+
+#' @export
+past_cells.stream_zipdlbm <- function(fit, periods) {
+  cells <- tallied_cells(fit, periods)
+  cells_of(cells, which(!is.na(cells$count)))
 }
 
 # The total count of each period.

@@ -47,7 +47,7 @@ model_tables.stream_zipdlbm <- function(fit) {
 
 #' @export
 model_options.stream_zipdlbm <- function(fit) {
-  dlbm_options(row = NULL, col = NULL)
+  dlbm_options(list(row = NULL, col = NULL, periods = NULL, horizon = NULL))
 }
 
 #' @export

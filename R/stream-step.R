@@ -94,8 +94,15 @@ step_options <- function(stream) {
   most <- rep(most_clusters_allowed, 2)
   list(
     model = stream$model, search = search_options(stream$request, most, c(control, swaps = 12L)),
-    tolerance = control$tolerance, networks = stream$model$dynamics == "ode" && is.null(libtorch_fault()),
-    lstm_units = control$lstm_units, lstm_steps = control$lstm_steps
+    tolerance = control$tolerance,
+    dynamics = stream_dynamics(stream, usable_dynamics(stream$model$dynamics))
+  )
+}
+
+stream_dynamics <- function(stream, kind) {
+  c(
+    list(kind = kind, season = season_length(stream$source, stream$model[["season"]])),
+    stream$control[c("lstm_units", "lstm_steps")]
   )
 }
 

@@ -16,13 +16,20 @@ clusters_in_use <- function(estimates) {
   lapply(estimates[names(side_nouns)], function(side) unique(likeliest_clusters(side$posterior)))
 }
 
+stream_smoothers <- function(stream) {
+  has <- function(network) any(lengths(lapply(stream$estimates$window$series, `[[`, network)) > 0)
+  switch(stream$model$dynamics,
+    spline = "splines",
+    ode = if (has("lstm")) "LSTMs" else if (has("ode")) "neural ODEs"
+  )
+}
+
 stream_facts <- function(stream, estimates, nonzeros) {
   n_frozen <- length(stream$history)
   alerts <- sort_alerts(latest_signals(stream))
-  networks <- if (stream$frozen$clusters[1] > 0) "LSTMs" else "neural ODEs"
   c(
     describe_counts(estimates$labels),
-    describe_model(estimates, if (stream$model$dynamics == "ode") networks),
+    describe_model(estimates, stream_smoothers(stream)),
     describe_estimates(estimates, estimates$sparsity[nonzeros > 0]),
     describe_scores(c(bound = stream_elbo(stream))),
     sprintf(

@@ -75,6 +75,13 @@ stream_periods <- function(stream, numbers = seq_along(stream$periods)) {
   c(stream$history[numbers[frozen]], stream$open[numbers[!frozen] - n_frozen])
 }
 
+# The cells of the periods at `numbers`, with the nodes in dictionary order.
+tallied_cells <- function(stream, numbers = seq_along(stream$periods)) {
+  cells <- bind_periods(lapply(stream_tallies(stream, numbers), function(tally) tally$pair$cells))
+  cells$period <- numbers[cells$period]
+  place_cells(cells, stream, data_labels(stream))
+}
+
 # All that the stream holds, as a counts object.
 stream_counts <- function(stream) {
   stream <- open_stream(stream)
@@ -82,11 +89,10 @@ stream_counts <- function(stream) {
     warn_latentblocks(describe_forgotten(stream), "history")
   }
   labels <- data_labels(stream)
-  tallies <- stream_tallies(stream)
   if (!takes_reports(stream)) {
-    cells <- bind_periods(lapply(tallies, function(tally) tally$pair$cells))
-    return(with_cells(labels, place_cells(cells, stream, labels)))
+    return(with_cells(labels, tallied_cells(stream)))
   }
+  tallies <- stream_tallies(stream)
   rows <- joined_places(stream, labels, "rows")
   cols <- joined_places(stream, labels, "cols")
   reports <- bind_reports(lapply(tallies, function(tally) {

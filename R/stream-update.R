@@ -65,7 +65,19 @@ update.stream_zipdlbm <- function(object, new_data, ..., overlap = c("check", "a
   # Their IDs tell repeated reports from further ones.
   if (overlap == "check" && takes_reports(object)) overlap <- "add"
   if (overlap == "check") refuse_untimed_repeat(object, batch)
+  mention_untrained(object)
   mention_forgotten(feed_stream(object, batch, overlap))
+}
+
+mention_untrained <- function(stream) {
+  fault <- if (stream$model$dynamics == "ode") libtorch_fault()
+  if (!is.null(fault)) {
+    inform_latentblocks(c(
+      "This stream's networks are not trained, since they need LibTorch and {fault[['cause']]}.",
+      i = "Its LSTMs keep their weights, and the spline follows any series that has none yet.",
+      i = "{fault[['cure']]}"
+    ), "libtorch")
+  }
 }
 
 # The parts of a counts object that say what the stream has met.

@@ -86,9 +86,10 @@ stream_zipdlbm <- function(x, clusters = NULL, max_clusters = c(7, 7), window = 
                            zero_inflated = TRUE, dynamics = c("ode", "free", "spline"),
                            degree_corrected = FALSE, persistent = FALSE,
                            family = c("poisson", "negbin"), control = stream_control(),
-                           groups = NULL) {
+                           groups = NULL, season = NULL) {
   model <- count_model(zero_inflated, degree_corrected, persistent, family)
   model$dynamics <- check_dynamics(dynamics, c("ode", "free", "spline"))
+  model$season <- check_season(season)
   window <- check_whole(window, max = 1000)
   control <- check_control(control, "stream_control")
   x <- as_counts(x)
@@ -160,7 +161,7 @@ stream_control <- function(..., criterion = NULL, signal_count = 3, signal_score
     run_length = check_number(run_length, min = 2, max = 1e9),
     change_probability = check_number(change_probability, min = 0, max = 1, open = TRUE),
     lstm_units = check_whole(lstm_units, max = 512),
-    lstm_steps = check_whole(lstm_steps, max = 1e5),
+    lstm_steps = check_whole(lstm_steps, min = 0, max = 1e5),
     starts = check_whole(starts, max = 1000),
     max_iterations = check_whole(max_iterations),
     tolerance = if (!is.null(tolerance)) check_number(tolerance, min = 0, max = 1),

@@ -1,8 +1,8 @@
 # The stored form of a zipdlbm() fit.
 
 # `found` has the engine's `state`, `profiles`, `trace` (by stage), `icl`, `bic`, `converged`,
-# `networks` or `splines`, the labels of its `reruns`, and whether its own are `tempered`. `request`
-# has `clusters`, `max_clusters` and `control` as the user gave them.
+# `networks` and `feedback` or else `splines`, the labels of its `reruns`, and whether its own are
+# `tempered`. `request` has `clusters`, `max_clusters` and `control` as the user gave them.
 new_zipdlbm <- function(x, found, model, request, control, search) {
   state <- found$state
   elbo <- unlist(found$trace, use.names = FALSE)
@@ -20,6 +20,7 @@ new_zipdlbm <- function(x, found, model, request, control, search) {
     search = search
   ), "zipdlbm")
   fit$splines <- found[["splines"]]
+  fit$feedback <- found[["feedback"]]
   fit$tempered <- found[["tempered"]]
   with_reruns(fit, found$reruns)
 }

@@ -129,9 +129,14 @@ add_dynamics <- function(found, job, held) {
   control <- job$control
   dynamics <- job$problem$model$dynamics
   neural <- dynamics == "ode"
+  season <- season_length(job$data$source, job$problem$model[["season"]])
+  settings <- list(
+    time = job$data$time, hidden = if (neural) control$hidden else integer(),
+    season = if (season > 1) season * period_spacing(job$data) else 0,
+    max_sweeps = control$max_iterations, held = held
+  )
   smoothed <- run_alone(
-    cpp_zipdlbm_smooth, job$problem, found$state, job$data$time,
-    if (neural) control$hidden else integer(), control$max_iterations, held,
+    cpp_zipdlbm_smooth, job$problem, found$state, settings,
     control = control, label = if (neural) "Training the neural ODEs" else "Smoothing the shares",
     seed = job$seed
   )

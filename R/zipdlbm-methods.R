@@ -34,15 +34,39 @@ forecast_series.zipdlbm <- function(fit, series, time) {
   if (!neural && is.null(fit[["splines"]])) {
     abort_input(c(
       "A forecast of the shares by {.arg horizon} needs a fit that has smoothed them.",
-      i = "Fit more than one period, with {.code dynamics = \"ode\"} or {.code \"spline\"}."
+      i = "Fit more than one period, with {.code dynamics = \"ode\"} or {.code \"spline\"}.",
+      i = "Any fit forecasts counts, with {.code type = \"total\"}, {.code \"blocks\"} or
+           {.code \"cells\"}."
     ))
   }
   curve <- fit[[if (neural) "networks" else "splines"]][[series]]
   if (is.null(curve)) {
     return(matrix(1, length(time), 1))
   }
+  if (has_feedback(fit, series)) {
+    return(with_engine_errors(
+      cpp_forecast_feedback(fit$feedback, feedback_position(fit, series), as.double(time))
+    ))
+  }
   forecast <- if (neural) cpp_forecast_ode else cpp_forecast_spline
   with_engine_errors(forecast(curve, as.double(time)))
+}
+
+# The feedback holds the series that have networks, in order.
+feedback_position <- function(fit, series) {
+  match(series, names(drop_null(fit$networks)))
+}
+
+# Whether a series is forecast by a feedback ODE, and not by its trend.
+has_feedback <- function(fit, series) {
+  position <- feedback_position(fit, series)
+  !is.na(position) && !is.null(fit[["feedback"]]$series[position][[1]][["weights"]])
+}
+
+#' @export
+past_cells.zipdlbm <- function(fit, periods) {
+  x <- fit$data
+  cells_of(x, which(x$period %in% periods & !is.na(x$count)))
 }
 
 #' @export
@@ -84,9 +108,7 @@ model_tables.zipdlbm <- function(fit) {
 
 #' @export
 model_options.zipdlbm <- function(fit) {
-  options <- dlbm_options()
-  options$plot$side <- c("rows", "cols")
-  options
+  dlbm_options(list(periods = NULL, horizon = NULL, side = c("rows", "cols")))
 }
 
 #' @export
@@ -105,5 +127,7 @@ model_plots.zipdlbm <- function(fit, options) {
 
 #' @export
 fitting_call.zipdlbm <- function(fit) {
+  # Left to its default, this gives way to the spline where there is no LibTorch.
+  if (fit$model$dynamics == "ode") fit$model$dynamics <- NULL
   list(fun = zipdlbm, arguments = c(list(x = fit$data), fit$request, fit$model))
 }

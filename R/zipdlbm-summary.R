@@ -4,11 +4,13 @@
 model_notes.zipdlbm <- function(fit) {
   estimates <- count_estimates(fit)
   score <- c(`search BIC` = criterion_bic(fit)) %||% c(ICL = fit$icl)
+  smoothers <- if (!is.null(fit[["networks"]])) "neural ODEs"
+  if (!is.null(fit[["splines"]])) smoothers <- "splines"
   list(
     title = dlbm_title("Zip-dLBM", dim(fit$intensity)),
     facts = c(
       describe_counts(estimates$labels),
-      describe_model(estimates, if (!is.null(fit[["networks"]])) "neural ODEs"),
+      describe_model(estimates, smoothers),
       describe_estimates(estimates),
       if (!has_weights(fit$data)) {
         chose <- anyNA(fit$request$clusters) && is.null(fit[["choice"]])
@@ -25,15 +27,18 @@ summary_parts.zipdlbm <- function(fit) {
   nodes <- describe_nodes(fit, estimates)
   parts <- dlbm_summary_parts(fit, estimates, nodes)
   parts$blocks <- name_block_leaders(parts$blocks, fit$data, estimates, nodes)
-  parts$sections <- c(list(Dynamics = describe_rough_series(fit)), parts$sections)
+  parts$sections <- c(
+    list(Dynamics = c(describe_rough_series(fit), describe_feedback(fit))), parts$sections
+  )
   parts
 }
 
+series_nouns <- c(rows = "row shares", cols = "column shares", sparsity = "sparsity")
+
 # An ODE takes a fresh initial state wherever a series jumps, and so may hardly smooth it at all.
 describe_rough_series <- function(fit) {
-  nouns <- c(rows = "row shares", cols = "column shares", sparsity = "sparsity")
   periods <- shorten(fit$data$periods)
-  unlist(lapply(names(nouns), function(series) {
+  unlist(lapply(names(series_nouns), function(series) {
     restarts <- fit$networks[[series]]$restarts
     if (length(restarts) == 0) {
       return(NULL)
@@ -45,13 +50,20 @@ describe_rough_series <- function(fit) {
     }
     rough <- length(restarts) > length(periods) / 4
     paste0(
-      "No single smooth curve follows the ", nouns[[series]], ": it starts afresh in ", where, ".",
-      if (rough) {
-        " So the fit keeps close to each period's own estimate, and a forecast says little more than
-          the latest level."
-      }
+      "No single smooth curve follows the ", series_nouns[[series]], ": it starts afresh in ",
+      where, ".", if (rough) " So the fit keeps close to each period's own estimate."
     )
   }))
+}
+
+describe_feedback <- function(fit) {
+  learnt <- Filter(function(series) has_feedback(fit, series), names(series_nouns))
+  if (length(learnt) > 0) {
+    paste0(
+      "The ODEs have learnt to forecast the ", paste(series_nouns[learnt], collapse = " and the "),
+      ": they beat a plain trend on the last fifth of the periods."
+    )
+  }
 }
 
 # Puts the nodes that make each block strong in place of those that lead its two clusters.

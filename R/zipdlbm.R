@@ -92,8 +92,9 @@
 zipdlbm <- function(x, clusters = NULL, max_clusters = c(10, 10), zero_inflated = TRUE,
                     dynamics = c("ode", "free", "spline"), degree_corrected = FALSE,
                     persistent = FALSE, family = c("poisson", "negbin"),
-                    control = zipdlbm_control(), start = NULL) {
+                    control = zipdlbm_control(), start = NULL, season = NULL) {
   model <- count_model(zero_inflated, degree_corrected, persistent, family)
+  model$season <- check_season(season)
   control <- check_control(control, "zipdlbm_control")
   x <- as_counts(x)
   check_whole_counts(x)

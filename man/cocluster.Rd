@@ -18,7 +18,8 @@ cocluster(
   max_clusters = NULL,
   dynamics = c("free", "ode", "spline"),
   control = NULL,
-  network = NULL
+  network = NULL,
+  season = NULL
 )
 }
 \arguments{

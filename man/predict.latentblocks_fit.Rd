@@ -5,7 +5,12 @@
 \alias{simulate.latentblocks_fit}
 \title{Predict and simulate from any fit}
 \usage{
-\method{predict}{latentblocks_fit}(object, newdata = NULL, type = c("response", "log_density"), ...)
+\method{predict}{latentblocks_fit}(
+  object,
+  newdata = NULL,
+  type = c("response", "log_density", "total", "blocks", "cells"),
+  ...
+)
 
 \method{simulate}{latentblocks_fit}(object, nsim = 1, seed = NULL, ...)
 }

@@ -15,7 +15,8 @@ stream_zipdlbm(
   persistent = FALSE,
   family = c("poisson", "negbin"),
   control = stream_control(),
-  groups = NULL
+  groups = NULL,
+  season = NULL
 )
 }
 \arguments{

@@ -14,7 +14,8 @@ zipdlbm(
   persistent = FALSE,
   family = c("poisson", "negbin"),
   control = zipdlbm_control(),
-  start = NULL
+  start = NULL,
+  season = NULL
 )
 }
 \arguments{

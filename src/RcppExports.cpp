@@ -88,6 +88,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_forecast_feedback
+Rcpp::NumericMatrix cpp_forecast_feedback(const Rcpp::List& feedback, int position, const std::vector<double>& time);
+RcppExport SEXP _latentblocks_cpp_forecast_feedback(SEXP feedbackSEXP, SEXP positionSEXP, SEXP timeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type feedback(feedbackSEXP);
+    Rcpp::traits::input_parameter< int >::type position(positionSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type time(timeSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_forecast_feedback(feedback, position, time));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_dzipirm_chains
 Rcpp::List cpp_dzipirm_chains(const Rcpp::List& run, const std::vector<int>& tasks, const Rcpp::List& networks, const Rcpp::List& priors, const Rcpp::List& schedule, const Rcpp::RObject& start);
 RcppExport SEXP _latentblocks_cpp_dzipirm_chains(SEXP runSEXP, SEXP tasksSEXP, SEXP networksSEXP, SEXP priorsSEXP, SEXP scheduleSEXP, SEXP startSEXP) {
@@ -154,6 +166,63 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< double >::type n_blocks(n_blocksSEXP);
     Rcpp::traits::input_parameter< int >::type n_periods(n_periodsSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_dzipirm_parameters(zero_rate, n_blocks, n_periods));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_forecast_memory
+int cpp_forecast_memory(int season);
+RcppExport SEXP _latentblocks_cpp_forecast_memory(SEXP seasonSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< int >::type season(seasonSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_forecast_memory(season));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_forecast_total
+Rcpp::List cpp_forecast_total(const Rcpp::List& run, const Rcpp::NumericVector& totals, const Rcpp::List& request);
+RcppExport SEXP _latentblocks_cpp_forecast_total(SEXP runSEXP, SEXP totalsSEXP, SEXP requestSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type totals(totalsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type request(requestSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_forecast_total(run, totals, request));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_block_totals
+Rcpp::NumericMatrix cpp_block_totals(const Rcpp::List& history);
+RcppExport SEXP _latentblocks_cpp_block_totals(SEXP historySEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type history(historySEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_block_totals(history));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_forecast_blocks
+Rcpp::List cpp_forecast_blocks(const Rcpp::List& run, const Rcpp::List& history, const Rcpp::List& request);
+RcppExport SEXP _latentblocks_cpp_forecast_blocks(SEXP runSEXP, SEXP historySEXP, SEXP requestSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type history(historySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type request(requestSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_forecast_blocks(run, history, request));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_forecast_cells
+Rcpp::List cpp_forecast_cells(const Rcpp::List& run, const Rcpp::List& history, const Rcpp::List& cells, const Rcpp::List& request);
+RcppExport SEXP _latentblocks_cpp_forecast_cells(SEXP runSEXP, SEXP historySEXP, SEXP cellsSEXP, SEXP requestSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type history(historySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type cells(cellsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type request(requestSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_forecast_cells(run, history, cells, request));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -472,14 +541,16 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_stream_forecast
-Rcpp::NumericMatrix cpp_stream_forecast(const Rcpp::List& run, const Rcpp::List& series, const std::vector<double>& time);
-RcppExport SEXP _latentblocks_cpp_stream_forecast(SEXP runSEXP, SEXP seriesSEXP, SEXP timeSEXP) {
+Rcpp::NumericMatrix cpp_stream_forecast(const Rcpp::List& run, const Rcpp::List& series, int position, const std::vector<double>& time, const Rcpp::List& dynamics);
+RcppExport SEXP _latentblocks_cpp_stream_forecast(SEXP runSEXP, SEXP seriesSEXP, SEXP positionSEXP, SEXP timeSEXP, SEXP dynamicsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type series(seriesSEXP);
+    Rcpp::traits::input_parameter< int >::type position(positionSEXP);
     Rcpp::traits::input_parameter< const std::vector<double>& >::type time(timeSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_stream_forecast(run, series, time));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type dynamics(dynamicsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_stream_forecast(run, series, position, time, dynamics));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -570,18 +641,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_zipdlbm_smooth
-Rcpp::List cpp_zipdlbm_smooth(const Rcpp::List& run, const Rcpp::List& problem, const Rcpp::List& start, const std::vector<double>& time, const std::vector<int>& hidden, int max_sweeps, const Rcpp::LogicalVector& held);
-RcppExport SEXP _latentblocks_cpp_zipdlbm_smooth(SEXP runSEXP, SEXP problemSEXP, SEXP startSEXP, SEXP timeSEXP, SEXP hiddenSEXP, SEXP max_sweepsSEXP, SEXP heldSEXP) {
+Rcpp::List cpp_zipdlbm_smooth(const Rcpp::List& run, const Rcpp::List& problem, const Rcpp::List& start, const Rcpp::List& settings);
+RcppExport SEXP _latentblocks_cpp_zipdlbm_smooth(SEXP runSEXP, SEXP problemSEXP, SEXP startSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type problem(problemSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type start(startSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type time(timeSEXP);
-    Rcpp::traits::input_parameter< const std::vector<int>& >::type hidden(hiddenSEXP);
-    Rcpp::traits::input_parameter< int >::type max_sweeps(max_sweepsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::LogicalVector& >::type held(heldSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_zipdlbm_smooth(run, problem, start, time, hidden, max_sweeps, held));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_zipdlbm_smooth(run, problem, start, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -711,11 +779,17 @@ static const R_CallMethodDef CallEntries[] = {
     {"_latentblocks_cpp_use_backend", (DL_FUNC) &_latentblocks_cpp_use_backend, 1},
     {"_latentblocks_cpp_forecast_ode", (DL_FUNC) &_latentblocks_cpp_forecast_ode, 2},
     {"_latentblocks_cpp_forecast_spline", (DL_FUNC) &_latentblocks_cpp_forecast_spline, 2},
+    {"_latentblocks_cpp_forecast_feedback", (DL_FUNC) &_latentblocks_cpp_forecast_feedback, 3},
     {"_latentblocks_cpp_dzipirm_chains", (DL_FUNC) &_latentblocks_cpp_dzipirm_chains, 6},
     {"_latentblocks_cpp_dzipirm_consensus", (DL_FUNC) &_latentblocks_cpp_dzipirm_consensus, 4},
     {"_latentblocks_cpp_dzipirm_merge", (DL_FUNC) &_latentblocks_cpp_dzipirm_merge, 4},
     {"_latentblocks_cpp_dzipirm_predict", (DL_FUNC) &_latentblocks_cpp_dzipirm_predict, 7},
     {"_latentblocks_cpp_dzipirm_parameters", (DL_FUNC) &_latentblocks_cpp_dzipirm_parameters, 3},
+    {"_latentblocks_cpp_forecast_memory", (DL_FUNC) &_latentblocks_cpp_forecast_memory, 1},
+    {"_latentblocks_cpp_forecast_total", (DL_FUNC) &_latentblocks_cpp_forecast_total, 3},
+    {"_latentblocks_cpp_block_totals", (DL_FUNC) &_latentblocks_cpp_block_totals, 1},
+    {"_latentblocks_cpp_forecast_blocks", (DL_FUNC) &_latentblocks_cpp_forecast_blocks, 3},
+    {"_latentblocks_cpp_forecast_cells", (DL_FUNC) &_latentblocks_cpp_forecast_cells, 4},
     {"_latentblocks_cpp_count_laws", (DL_FUNC) &_latentblocks_cpp_count_laws, 0},
     {"_latentblocks_cpp_nonzero_chance", (DL_FUNC) &_latentblocks_cpp_nonzero_chance, 2},
     {"_latentblocks_cpp_draw_period", (DL_FUNC) &_latentblocks_cpp_draw_period, 5},
@@ -741,7 +815,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_latentblocks_cpp_pooled_refine", (DL_FUNC) &_latentblocks_cpp_pooled_refine, 4},
     {"_latentblocks_cpp_pooled_classify", (DL_FUNC) &_latentblocks_cpp_pooled_classify, 4},
     {"_latentblocks_cpp_stream_step", (DL_FUNC) &_latentblocks_cpp_stream_step, 6},
-    {"_latentblocks_cpp_stream_forecast", (DL_FUNC) &_latentblocks_cpp_stream_forecast, 3},
+    {"_latentblocks_cpp_stream_forecast", (DL_FUNC) &_latentblocks_cpp_stream_forecast, 5},
     {"_latentblocks_cpp_sparsity_parts", (DL_FUNC) &_latentblocks_cpp_sparsity_parts, 2},
     {"_latentblocks_cpp_watch_period", (DL_FUNC) &_latentblocks_cpp_watch_period, 3},
     {"_latentblocks_cpp_watch_turnover", (DL_FUNC) &_latentblocks_cpp_watch_turnover, 4},
@@ -749,7 +823,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_latentblocks_cpp_block_tables", (DL_FUNC) &_latentblocks_cpp_block_tables, 6},
     {"_latentblocks_cpp_merge_tree", (DL_FUNC) &_latentblocks_cpp_merge_tree, 2},
     {"_latentblocks_cpp_zipdlbm_search", (DL_FUNC) &_latentblocks_cpp_zipdlbm_search, 5},
-    {"_latentblocks_cpp_zipdlbm_smooth", (DL_FUNC) &_latentblocks_cpp_zipdlbm_smooth, 7},
+    {"_latentblocks_cpp_zipdlbm_smooth", (DL_FUNC) &_latentblocks_cpp_zipdlbm_smooth, 4},
     {"_latentblocks_cpp_zipdlbm_finish", (DL_FUNC) &_latentblocks_cpp_zipdlbm_finish, 5},
     {"_latentblocks_cpp_zipdlbm_classify", (DL_FUNC) &_latentblocks_cpp_zipdlbm_classify, 4},
     {"_latentblocks_cpp_zipdlbm_parameters", (DL_FUNC) &_latentblocks_cpp_zipdlbm_parameters, 3},

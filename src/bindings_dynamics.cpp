@@ -36,12 +36,34 @@ Perceptron perceptron_from_r(const Rcpp::List& list) {
   return {Rcpp::as<std::vector<int>>(list["widths"]), Rcpp::as<Doubles>(list["weights"])};
 }
 
+Feedback feedback_from_r(const Rcpp::List& list) {
+  Feedback feedback{{}, Rcpp::as<double>(list["season"])};
+  const Rcpp::List all = list["series"];
+  for (R_xlen_t k = 0; k < all.size(); ++k) {
+    const Rcpp::List own = all[k];
+    feedback.series.push_back({Rcpp::as<int>(own["reference"]) - 1,
+                               Rcpp::as<int>(own["centre_periods"]),
+                               Rcpp::as<Doubles>(own["centre"]),
+                               Rcpp::as<Doubles>(own["spread"]),
+                               Rcpp::as<Doubles>(own["speed"]),
+                               spline_end_from_r(own),
+                               {}});
+    if (own.containsElementNamed("weights")) feedback.series.back().field = perceptron_from_r(own);
+  }
+  require_intact(is_whole(feedback), "the weights of a neural ODE are not whole");
+  return feedback;
+}
+
+void add_perceptron(Rcpp::List& list, const Perceptron& network) {
+  list["widths"] = network.widths;
+  list["weights"] = network.weights;
+}
+
 }  // namespace
 
 Rcpp::List ode_network_to_r(const OdeNetwork& network) {
   Rcpp::List list = trend_to_r(network.trend);
-  list["widths"] = network.field.widths;
-  list["weights"] = network.field.weights;
+  add_perceptron(list, network.field);
   list["centre"] = network.centre;
   list["spread"] = network.spread;
   list["speed"] = network.speed;
@@ -68,13 +90,29 @@ Rcpp::List spline_end_to_r(const SplineEnd& end) {
   return list;
 }
 
+Rcpp::List feedback_to_r(const Feedback& feedback) {
+  Rcpp::List all;
+  for (const FeedbackSeries& series : feedback.series) {
+    Rcpp::List own = spline_end_to_r(series.end);
+    own["reference"] = series.reference + 1;
+    own["centre_periods"] = series.centre_periods;
+    own["centre"] = series.centre;
+    own["spread"] = series.spread;
+    own["speed"] = series.speed;
+    if (series.field) add_perceptron(own, *series.field);
+    all.push_back(own);
+  }
+  return Rcpp::List::create(Rcpp::_["series"] = all, Rcpp::_["season"] = feedback.season);
+}
+
 Rcpp::List lstm_network_to_r(const LstmNetwork& network) {
   return Rcpp::List::create(Rcpp::Named("hidden") = network.hidden,
                             Rcpp::Named("weights") = network.weights);
 }
 
 LstmNetwork lstm_network_from_r(const Rcpp::List& network) {
-  LstmNetwork result{Rcpp::as<int>(network["hidden"]), 0, Rcpp::as<Doubles>(network["weights"])};
+  LstmNetwork result{Rcpp::as<int>(network["hidden"]), kCueCount,
+                     Rcpp::as<Doubles>(network["weights"])};
   require_intact(is_whole(result), "the weights of an LSTM are not whole");
   return result;
 }
@@ -99,4 +137,12 @@ Rcpp::NumericMatrix cpp_forecast_ode(const Rcpp::List& network, const std::vecto
 Rcpp::NumericMatrix cpp_forecast_spline(const Rcpp::List& end, const std::vector<double>& time) {
   using namespace latentblocks;
   return matrix_to_r(forecast_spline(spline_end_from_r(end), time));
+}
+
+// Of the series at `position`, from 1.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_forecast_feedback(const Rcpp::List& feedback, int position,
+                                          const std::vector<double>& time) {
+  using namespace latentblocks;
+  return matrix_to_r(forecast_feedback(feedback_from_r(feedback), time).at(position - 1));
 }

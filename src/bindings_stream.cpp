@@ -34,6 +34,12 @@ stream::Series series_from_r(const Rcpp::List& list) {
   return series;
 }
 
+stream::BySeries<stream::Series> all_series_from_r(const Rcpp::List& list) {
+  stream::BySeries<stream::Series> all;
+  for (int k = 0; k < 3; ++k) all[k] = series_from_r(list[kSeriesNames[k]]);
+  return all;
+}
+
 Rcpp::List series_to_r(const stream::Series& series) {
   return Rcpp::List::create(
       Rcpp::_["frozen"] = lb::matrix_to_r(series.frozen),
@@ -47,14 +53,10 @@ stream::Window window_from_r(const Rcpp::List& list) {
   if (list.size() == 0) return window;
   window.state = lb::state_from_r(list["state"]);
   window.past = lb::past_from_r(list["past"]);
-  const Rcpp::List series = list["series"];
-  for (int k = 0; k < 3; ++k) window.series[k] = series_from_r(series[kSeriesNames[k]]);
-  // A stream of format 1 has none of these.
-  if (list.containsElementNamed("misfits")) {
-    window.misfits = Rcpp::as<std::vector<double>>(list["misfits"]);
-    window.unsplit = Rcpp::as<double>(list["unsplit"]);
-    window.birth_pause = Rcpp::as<int>(list["birth_pause"]);
-  }
+  window.series = all_series_from_r(list["series"]);
+  window.misfits = Rcpp::as<std::vector<double>>(list["misfits"]);
+  window.unsplit = Rcpp::as<double>(list["unsplit"]);
+  window.birth_pause = Rcpp::as<int>(list["birth_pause"]);
   return window;
 }
 
@@ -68,14 +70,25 @@ Rcpp::List window_to_r(const stream::Window& window) {
                             Rcpp::_["birth_pause"] = window.birth_pause);
 }
 
+// From R's stream_dynamics().
+stream::Dynamics dynamics_from_r(const Rcpp::List& list) {
+  const auto kind = Rcpp::as<std::string>(list["kind"]);
+  stream::Dynamics dynamics;
+  if (kind == "free") dynamics.kind = stream::Dynamics::kFree;
+  if (kind == "spline") dynamics.kind = stream::Dynamics::kSpline;
+  dynamics.season = Rcpp::as<int>(list["season"]);
+  lb::require_intact(dynamics.season >= 1, "its season is not a number of periods");
+  dynamics.lstm.hidden = Rcpp::as<int>(list["lstm_units"]);
+  dynamics.lstm.steps = Rcpp::as<int>(list["lstm_steps"]);
+  return dynamics;
+}
+
 stream::Settings settings_from_r(const Rcpp::List& list) {
   stream::Settings settings;
   settings.model = lb::model_from_r(list["model"]);
   settings.search = lb::search_options_from_r(list["search"]);
   settings.tolerance = Rcpp::as<double>(list["tolerance"]);
-  settings.networks = Rcpp::as<bool>(list["networks"]);
-  settings.lstm.hidden = Rcpp::as<int>(list["lstm_units"]);
-  settings.lstm.steps = Rcpp::as<int>(list["lstm_steps"]);
+  settings.dynamics = dynamics_from_r(list["dynamics"]);
   return settings;
 }
 
@@ -142,13 +155,17 @@ Rcpp::List cpp_stream_step(const Rcpp::List& run, const Rcpp::List& cells, const
                              Rcpp::_["cols"] = profiles_to_r(periods, first, lb::kCols)));
 }
 
-// Times x parts.
+// Times x parts, for the series at `position`, from 1.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_stream_forecast(const Rcpp::List& run, const Rcpp::List& series,
-                                        const std::vector<double>& time) {
-  const stream::Series stored = series_from_r(series);
-  lb::require_intact(stored.open.size() > 0, "a series has no periods");
+                                        int position, const std::vector<double>& time,
+                                        const Rcpp::List& dynamics) {
+  const stream::BySeries<stream::Series> stored = all_series_from_r(series);
+  const stream::Dynamics settings = dynamics_from_r(dynamics);
+  lb::require_intact(stored.at(position - 1).open.size() > 0, "a series has no periods");
   lb::Matrix shares;
-  lb::run_job(run, [&](const lb::RunContext&) { shares = stream::forecast(stored, time); });
+  lb::run_job(run, [&](const lb::RunContext&) {
+    shares = stream::forecast(stored, position - 1, time, settings);
+  });
   return lb::matrix_to_r(shares);
 }

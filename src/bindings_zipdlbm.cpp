@@ -119,16 +119,19 @@ Rcpp::List cpp_zipdlbm_search(const Rcpp::List& run, const std::vector<int>& tas
   return results;
 }
 
-// With no `hidden` layers, splines stand in for the neural ODEs.
+// `settings` has the parts of a SmoothingPlan. With no `hidden` layers, there are no ODEs.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_zipdlbm_smooth(const Rcpp::List& run, const Rcpp::List& problem,
-                              const Rcpp::List& start, const std::vector<double>& time,
-                              const std::vector<int>& hidden, int max_sweeps,
-                              const Rcpp::LogicalVector& held) {
+                              const Rcpp::List& start, const Rcpp::List& settings) {
   const Problem input(problem);
   const lb::Random random = lb::Random(lb::seed_from_r(run)).child(0);
   zip::State state = lb::state_from_r(start);
-  zip::SmoothingPlan plan{time, {}, max_sweeps, lb::flags_from_r(held)};
+  zip::SmoothingPlan plan{Rcpp::as<std::vector<double>>(settings["time"]),
+                          {},
+                          Rcpp::as<double>(settings["season"]),
+                          Rcpp::as<int>(settings["max_sweeps"]),
+                          lb::flags_from_r(settings["held"])};
+  const auto hidden = Rcpp::as<std::vector<int>>(settings["hidden"]);
   if (!hidden.empty()) plan.odes.emplace().hidden = hidden;
   zip::Smoothed smoothed;
   lb::run_job(run, [&](const lb::RunContext& context) {
@@ -141,6 +144,7 @@ Rcpp::List cpp_zipdlbm_smooth(const Rcpp::List& run, const Rcpp::List& problem,
                          _["converged"] = smoothed.converged);
   if (plan.odes) {
     result["networks"] = parts_to_r(smoothed.networks, lb::ode_network_to_r);
+    if (smoothed.feedback) result["feedback"] = lb::feedback_to_r(*smoothed.feedback);
   } else {
     result["splines"] = parts_to_r(smoothed.splines, lb::spline_end_to_r);
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
+#include <utility>
 #include <vector>
 
 #include "dynamics/recurrent.h"
@@ -11,44 +12,20 @@
 namespace latentblocks {
 namespace {
 
-// Added to each count, so that an empty cluster keeps a finite log share.
-constexpr double kPriorCount = 0.1;
-// The part of a surprise that enters the level.
-constexpr double kLevelGain = 0.5;
-// In a forecast of many steps, the part of the expected surprise that is kept at each.
+// In a forecast of many steps, the part of the trust in the network that is kept at each.
 constexpr double kDamping = 0.9;
-
-// A series as the network sees it, with one row for each period.
-struct Tracked {
-  RowMatrix level;     // after the period
-  RowMatrix surprise;  // in units of `spread`
-  Row spread;
-};
-
-Tracked track(const RowMatrix& counts) {
-  const RowMatrix log_shares = log_softmax_rows((counts.array() + kPriorCount).log());
-  const Vector totals = counts.rowwise().sum();
-  Index first = 0;
-  while (first + 1 < counts.rows() && totals(first) == 0) ++first;
-  Tracked series{log_shares, RowMatrix::Zero(counts.rows(), counts.cols()), Row()};
-  Row level = log_shares.row(first);
-  for (Index t = 0; t < counts.rows(); ++t) {
-    if (totals(t) > 0) series.surprise.row(t) = log_shares.row(t) - level;
-    level += kLevelGain * series.surprise.row(t);
-    series.level.row(t) = level;
-  }
-  series.spread = (series.surprise.colwise().norm() / std::sqrt(counts.rows())).cwiseMax(1e-12);
-  series.surprise *= series.spread.cwiseInverse().asDiagonal();
-  return series;
-}
+constexpr double kLargestCue = 2;  // In units of the spread.
+// Once there are cues the network takes smaller steps, or it would learn the noise of the few
+// periods that it reads. The cues are enlarged, so that their own weights still move quickly.
+constexpr double kLaterPace = 0.35;
+constexpr double kCueScale = 1.5;
 
 // Row t is the surprise expected of period t + 1, in units of the spread.
-RowMatrix expected_surprise(const LstmNetwork& network, const RowMatrix& surprise) {
+RowMatrix expected_surprise(const LstmNetwork& network, const RowMatrix& surprise,
+                            const std::vector<RowMatrix>& cues) {
   RecurrentState state(network, surprise.cols());
   RowMatrix table(surprise.rows(), surprise.cols());
-  for (Index t = 0; t < table.rows(); ++t) {
-    table.row(t) = state.read(surprise.row(t), RowMatrix(surprise.cols(), 0));
-  }
+  for (Index t = 0; t < table.rows(); ++t) table.row(t) = state.read(surprise.row(t), cues[t]);
   return table.array().isFinite().select(table, 0.0);
 }
 
@@ -57,67 +34,97 @@ RowMatrix expected_surprise(const LstmNetwork& network, const RowMatrix& surpris
 LstmNetwork make_lstm(const LstmOptions& options, Random& random) {
   if (options.hidden < 1) throw std::invalid_argument("an LSTM needs at least one unit");
   const auto hidden = static_cast<std::size_t>(options.hidden);
-  LstmNetwork network{options.hidden, 0, {}};
+  LstmNetwork network{options.hidden, kCueCount, {}};
   const auto draw = [&](std::size_t count, double deviation) {
     for (std::size_t i = 0; i < count; ++i) network.weights.push_back(deviation * random.normal());
   };
   draw(4 * hidden, 0.5);
   draw(4 * hidden * hidden, 0.5 / std::sqrt(hidden));
-  // The forget gates start open, and the read-out at zero: the first forecast is the level.
+  // The forget gates start open, and the read-out and the cues' weights at zero.
   for (const double bias : {0.0, 1.0, 0.0, 0.0}) {
     network.weights.insert(network.weights.end(), hidden, bias);
   }
-  network.weights.insert(network.weights.end(), hidden, 0.0);
+  network.weights.resize(count_recurrent_weights(network.hidden, network.n_cues), 0.0);
   return network;
 }
 
 bool is_whole(const LstmNetwork& network) {
-  const auto hidden = static_cast<std::size_t>(network.hidden);
-  return network.hidden >= 1 && network.weights.size() == (4 * hidden + 9) * hidden &&
-         as_row(network.weights).allFinite();
+  return network.hidden >= 1 && network.n_cues == kCueCount &&
+         has_numbers(network.weights, count_recurrent_weights(network.hidden, network.n_cues));
 }
 
-void train_lstm(LstmNetwork& network, const Matrix& counts, const LstmOptions& options,
-                const RunContext& context) {
-  const RowMatrix observed = checked_counts(counts);
-  const Index n_steps = observed.rows() - 1;
-  if (n_steps < 1 || observed.cols() < 2) return;
-  const Tracked series = track(observed);
+LstmSeries::LstmSeries(const RecentSeries& recent, std::vector<Index> read)
+    : read_(std::move(read)),
+      source_(recent),
+      counts_(checked_counts(rows_at(recent.counts, read_))) {
+  const RowMatrix log_shares = observed_log_shares(counts_);
+  const Vector totals = counts_.rowwise().sum();
+  const Index n = counts_.rows();
+  Index first = 0;
+  while (first + 1 < n && totals(first) == 0) ++first;
+  level_ = surprise_ = RowMatrix::Zero(n, counts_.cols());
+  Row level = log_shares.row(first);
+  for (Index t = 0; t < n; ++t) {
+    if (totals(t) > 0) surprise_.row(t) = log_shares.row(t) - level;
+    level += kLevelGain * surprise_.row(t);
+    level_.row(t) = level;
+  }
+  spread_ = (surprise_.colwise().norm() / std::sqrt(n)).cwiseMax(1e-12);
+  surprise_ *= spread_.cwiseInverse().asDiagonal();
+  for (Index t = 0; t < n; ++t) {
+    cues_.push_back(standard_cues(t + 1 < n ? read_[t + 1] : read_[t] + 1, level_.row(t)));
+  }
+}
+
+RowMatrix LstmSeries::standard_cues(Index t, const Row& level) const {
+  const RowMatrix cues = spread_.cwiseInverse().asDiagonal() * source_.at(t, level);
+  return kCueScale * cues.cwiseMin(kLargestCue).cwiseMax(-kLargestCue);
+}
+
+void LstmSeries::train(LstmNetwork& network, const LstmOptions& options,
+                       const RunContext& context) const {
+  const Index n_steps = counts_.rows() - 1;
+  if (n_steps < 1 || counts_.cols() < 2 || options.steps < 1) return;
   // Scaled so that the loss is about half the mean squared error in units of the spread, whether
   // the counts are of ten rows or of a billion cells.
-  const RowMatrix outcome = observed.bottomRows(n_steps);
-  const double information = outcome.colwise().sum().dot(series.spread.cwiseAbs2());
-  const Sequences sequences{static_cast<int>(n_steps),
-                            flatten(series.surprise.topRows(n_steps)),
-                            {},
-                            flatten(series.level.topRows(n_steps)),
-                            flatten(outcome / (information + 1)),
-                            flatten(series.spread)};
-  train_recurrent(network, sequences, options.steps, options.learning_rate, context);
+  const RowMatrix outcome = counts_.bottomRows(n_steps);
+  const double information = outcome.colwise().sum().dot(spread_.cwiseAbs2());
+  Sequences sequences{
+      static_cast<int>(n_steps),        flatten(surprise_.topRows(n_steps)),  {},
+      flatten(level_.topRows(n_steps)), flatten(outcome / (information + 1)), flatten(spread_)};
+  for (Index t = 0; t < n_steps; ++t) {
+    sequences.cues.insert(sequences.cues.end(), cues_[t].data(), cues_[t].data() + cues_[t].size());
+  }
+  train_recurrent(network, sequences, options.steps,
+                  options.learning_rate * (source_.are_known() ? kLaterPace : 1), context);
 }
 
-Matrix fitted_lstm(const LstmNetwork& network, const Matrix& counts) {
-  const Tracked series = track(checked_counts(counts));
+Matrix LstmSeries::fitted(const LstmNetwork& network) const {
   const RowMatrix next =
-      series.level + expected_surprise(network, series.surprise) * series.spread.asDiagonal();
-  RowMatrix logits = series.level;
-  logits.bottomRows(counts.rows() - 1) = next.topRows(counts.rows() - 1);
+      level_ + expected_surprise(network, surprise_, cues_) * spread_.asDiagonal();
+  RowMatrix logits = level_;
+  logits.bottomRows(logits.rows() - 1) = next.topRows(logits.rows() - 1);
   return shares_from_logits(logits);
 }
 
-Matrix forecast_lstm(const LstmNetwork& network, const Matrix& counts, int horizon) {
-  const Tracked series = track(checked_counts(counts));
-  RowMatrix recent = series.surprise;
-  Row level = series.level.bottomRows(1);
-  RowMatrix logits(std::max(horizon, 0), counts.cols());
+// Each forecast is read as if it had come true. As the trust in the network fades, what is usual
+// for the season takes over.
+Matrix LstmSeries::forecast(const LstmNetwork& network, int horizon) const {
+  RowMatrix recent = surprise_;
+  std::vector<RowMatrix> cues = cues_;
+  Row level = level_.bottomRows(1);
+  RowMatrix logits(std::max(horizon, 0), level.size());
   double trust = 1;
   for (Index ahead = 0; ahead < logits.rows(); ++ahead) {
-    Row surprise = Row::Zero(counts.cols());
-    if (trust > 1e-6) surprise = trust * expected_surprise(network, recent).bottomRows(1);
-    logits.row(ahead) = level + surprise.cwiseProduct(series.spread);
-    level += kLevelGain * surprise.cwiseProduct(series.spread);
+    Row surprise =
+        (1 - trust) / kCueScale * (cues.back().col(kSlowCue) + cues.back().col(kSeasonCue));
+    if (trust > 1e-6) surprise += trust * expected_surprise(network, recent, cues).bottomRows(1);
+    logits.row(ahead) = level + surprise.cwiseProduct(spread_);
+    level += kLevelGain * surprise.cwiseProduct(spread_);
     recent.topRows(recent.rows() - 1) = recent.bottomRows(recent.rows() - 1).eval();
     recent.bottomRows(1) = surprise;
+    cues.erase(cues.begin());
+    cues.push_back(standard_cues(read_.back() + ahead + 2, level));
     trust *= kDamping;
   }
   return shares_from_logits(logits);

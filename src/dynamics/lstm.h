@@ -1,13 +1,14 @@
 // Forecasts of shares from their recent past, by an LSTM that keeps learning as periods arrive.
 //
-// Each cluster's log share is followed by an exponentially weighted level. The network reads the
-// standardised surprises (log share less level) and forecasts the next one. All clusters share its
+// The network reads each part's standardised surprises and cues (see cues.h), and forecasts its
+// next surprise. Untrained, it forecasts none, and so is the moving average. All parts share its
 // weights, so their number may change from one call to the next.
 #pragma once
 
 #include "core/linear_algebra.h"
 #include "core/random.h"
 #include "core/run_context.h"
+#include "dynamics/cues.h"
 #include "dynamics/training.h"
 
 namespace latentblocks {
@@ -26,17 +27,32 @@ LstmNetwork make_lstm(const LstmOptions& options, Random& random);
 // Whether it has the weights that its size calls for, all finite.
 bool is_whole(const LstmNetwork& network);
 
-// In all of these, `counts` is periods x K: the expected counts of the latest periods, oldest
-// first. A period without counts is passed over. Shares are positive, and each row sums to 1.
+// A series as the network reads it. Shares are positive, and each row sums to 1.
+class LstmSeries {
+ public:
+  // The network reads the periods at `read`, which increase and end with the latest. One without
+  // counts is passed over. The cues rest on all of `recent`.
+  LstmSeries(const RecentSeries& recent, std::vector<Index> read);
 
-// Raises the likelihood of each period's counts under the forecast from the periods before it.
-void train_lstm(LstmNetwork& network, const Matrix& counts, const LstmOptions& options,
-                const RunContext& context);
+  // Raises the likelihood of each period's counts under the forecast from the periods before it.
+  void train(LstmNetwork& network, const LstmOptions& options, const RunContext& context) const;
 
-// Those forecasts, periods x K. The first period, which has no past, gets its own shares.
-Matrix fitted_lstm(const LstmNetwork& network, const Matrix& counts);
+  // Those forecasts, a row for each period read. The first, which has no past, gets its own shares.
+  Matrix fitted(const LstmNetwork& network) const;
 
-// The shares of the next `horizon` periods, horizon x K.
-Matrix forecast_lstm(const LstmNetwork& network, const Matrix& counts, int horizon);
+  // The shares of the next `horizon` periods, one row each.
+  Matrix forecast(const LstmNetwork& network, int horizon) const;
+
+ private:
+  RowMatrix standard_cues(Index t, const Row& level) const;
+
+  std::vector<Index> read_;
+  Cues source_;
+  RowMatrix counts_;
+  RowMatrix level_;     // after each period
+  RowMatrix surprise_;  // in units of the spread
+  Row spread_;
+  std::vector<RowMatrix> cues_;  // for the period after each, likewise
+};
 
 }  // namespace latentblocks

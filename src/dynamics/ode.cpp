@@ -66,7 +66,7 @@ Shooting cut_segments(const OdeNetwork& network, const SmoothedSeries& series,
   shooting.start = flatten(start);
   shooting.gain = flatten(gain);
   shooting.counts = flatten(outcome);
-  shooting.centre = network.centre;
+  shooting.centre = flatten(as_row(network.centre).replicate(shooting.n_segments, 1));
   shooting.spread = network.spread;
   return shooting;
 }

@@ -18,6 +18,12 @@ inline Eigen::Map<const Row> as_row(const std::vector<double>& values) {
   return {values.data(), static_cast<Index>(values.size())};
 }
 
+inline Matrix rows_at(const Matrix& table, const std::vector<Index>& rows) {
+  Matrix chosen(rows.size(), table.cols());
+  for (Index k = 0; k < chosen.rows(); ++k) chosen.row(k) = table.row(rows[k]);
+  return chosen;
+}
+
 // Whether there are `n` values, all finite.
 inline bool has_numbers(const std::vector<double>& values, std::size_t n) {
   return values.size() == n && as_row(values).allFinite();

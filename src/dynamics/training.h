@@ -29,7 +29,7 @@ struct Shooting {
   std::vector<double> drivers;  // steps x segments x the inputs of f after the first K
   std::vector<double> gain;     // steps x segments x K
   std::vector<double> counts;   // steps x segments x K, as seen at the end of each step
-  std::vector<double> centre;   // K
+  std::vector<double> centre;   // segments x K
   std::vector<double> spread;   // K
 };
 

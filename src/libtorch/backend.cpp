@@ -95,7 +95,7 @@ class FieldObjective {
     drivers_ = by_step(shooting.drivers, widths_.front() - n_parts);
     gain_ = by_step(shooting.gain, n_parts).unbind();
     counts_ = by_step(shooting.counts, n_parts);
-    centre_ = to_tensor(shooting.centre, {n_parts});
+    centre_ = to_tensor(shooting.centre, {shooting.n_segments, n_parts});
     spread_ = to_tensor(shooting.spread, {n_parts});
     if (shooting.decay != nullptr) decay_ = to_tensor(shooting.decay, {field.n_weights});
   }

@@ -71,7 +71,7 @@ class Stepper {
     }
     if (step.freeze) {
       state = zipdlbm::slice_periods(state, 1, step.unchanged - 1);
-      for (Series& series : window_.series) freeze_first(series);
+      for (Series& series : window_.series) freeze_first(series, settings_.dynamics.season);
     }
     for (int t = step.unchanged; t < n; ++t) {
       const Engine next = engine({&periods[t], 1}, earlier);
@@ -89,17 +89,16 @@ class Stepper {
   // Gives each series the window's counts, and puts what its network makes of them in the state.
   void follow_series(const Engine& engine, State& state, const std::vector<double>& time,
                      const Random& random) {
-    context_.parallel_for(settings_.model.zero_inflated ? 3 : 2, [&](int k) {
-      Series& series = window_.series[k];
-      series.open = zipdlbm::series_counts(engine, state, k);
-      for (int t = 0; t < state.n_periods(); ++t) {
-        if (engine.periods()[t].n_positive() == 0) series.open.row(t).setZero();
-      }
-      if (!settings_.networks) return;
+    const int n_series = settings_.model.zero_inflated ? 3 : 2;
+    for (int k = 0; k < n_series; ++k) {
+      window_.series[k].open = zipdlbm::informative_counts(engine, state, k);
+    }
+    if (settings_.dynamics.kind == Dynamics::kFree) return;
+    context_.parallel_for(n_series, [&](int k) {
       Random own = random.child(k);
-      const Matrix network = train(series, time, settings_.lstm, own, context_);
+      const Matrix network = follow(window_.series, k, time, settings_.dynamics, own, context_);
       const auto shrunk = [&](const Matrix& shares) -> Matrix {
-        return shrink_toward(shares, network, series.open).cwiseMax(kLeastShare);
+        return shrink_toward(shares, network, window_.series[k].open).cwiseMax(kLeastShare);
       };
       if (k == kSparsity) {
         Vector& sparsity = state.parameters.sparsity;
@@ -181,9 +180,9 @@ void forget_withdrawn(Window& window, Clusters kept) {
   }
 }
 
-void look_ahead(const Engine& engine, const Window& window, double time, StepResult& result) {
-  for (int k = 0; k < (engine.model().zero_inflated ? 3 : 2); ++k) {
-    result.forecast[k] = forecast(window.series[k], {time});
+void look_ahead(const Settings& settings, const Window& window, double time, StepResult& result) {
+  for (int k = 0; k < (settings.model.zero_inflated ? 3 : 2); ++k) {
+    result.forecast[k] = forecast(window.series, k, {time}, settings.dynamics);
   }
 }
 
@@ -215,12 +214,12 @@ StepResult take_step(Window& window, const std::vector<SparsePeriod>& periods, c
   }
 
   stepper.follow_series(*engine, state, {step.time.begin(), step.time.end() - 1}, random);
-  if (settings.networks) {
+  if (settings.dynamics.kind != Dynamics::kFree) {
     state.trace.clear();
     engine->improve(state, kHeldSweeps, kHoldAll);
   }
   window.state = std::move(state);
-  look_ahead(*engine, window, step.time.back(), result);
+  look_ahead(settings, window, step.time.back(), result);
   return result;
 }
 

@@ -9,12 +9,8 @@
 #include "stream/births.h"
 #include "stream/series.h"
 #include "zipdlbm/engine.h"
-#include "zipdlbm/smoothing.h"
 
 namespace latentblocks::stream {
-
-using zipdlbm::BySeries;
-using zipdlbm::kSparsity;
 
 struct Window {
   std::optional<zipdlbm::State> state;  // None before the first step.
@@ -29,8 +25,7 @@ struct Settings {
   zipdlbm::Model model;
   SearchOptions search;
   double tolerance = 1e-6;
-  bool networks = true;
-  LstmOptions lstm;
+  Dynamics dynamics;
 };
 
 struct Step {

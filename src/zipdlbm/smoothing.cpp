@@ -50,11 +50,29 @@ void smooth_all_series(const Engine& engine, State& state, const SmoothingPlan& 
   state.trace.clear();
 }
 
+std::optional<Feedback> learn_feedback(const Engine& engine, const State& state,
+                                       const SmoothingPlan& plan, const OdeOptions& odes,
+                                       const Random& random) {
+  std::vector<Matrix> counts;
+  for (int k = 0; k < 3; ++k) {
+    if (can_vary(engine, state, k)) counts.push_back(informative_counts(engine, state, k));
+  }
+  return fit_feedback(counts, plan.time, {odes.hidden, plan.season}, random, engine.context());
+}
+
 }  // namespace
 
 Matrix series_counts(const Engine& engine, const State& state, int series) {
   return series == kSparsity ? engine.likelihood(state).zero_counts(state.parameters)
                              : drawn_counts(state.side[series]);
+}
+
+Matrix informative_counts(const Engine& engine, const State& state, int series) {
+  Matrix counts = series_counts(engine, state, series);
+  for (int t = 0; t < state.n_periods(); ++t) {
+    if (engine.periods()[t].n_positive() == 0) counts.row(t).setZero();
+  }
+  return counts;
 }
 
 Smoothed smooth(const Engine& engine, State& state, const SmoothingPlan& plan,
@@ -71,6 +89,7 @@ Smoothed smooth(const Engine& engine, State& state, const SmoothingPlan& plan,
       result.trace.insert(result.trace.end(), state.trace.begin(), state.trace.end());
     }
   } while (drop_unused(state));
+  if (plan.odes) result.feedback = learn_feedback(engine, state, plan, *plan.odes, random.child(3));
   return result;
 }
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/random.h"
+#include "dynamics/feedback.h"
 #include "dynamics/ode.h"
 #include "zipdlbm/engine.h"
 
@@ -21,9 +22,13 @@ using BySeries = std::array<T, 3>;
 // sum(counts * log(shares)).
 Matrix series_counts(const Engine& engine, const State& state, int series);
 
+// The same with zeros for a period without counts, which says nothing of the future.
+Matrix informative_counts(const Engine& engine, const State& state, int series);
+
 struct SmoothingPlan {
   std::vector<double> time;        // The position of each period.
   std::optional<OdeOptions> odes;  // Without them, the splines give the shares.
+  double season = 0;               // Its length in time, or 0.
   int max_sweeps = 0;
   BySide<bool> held{false, false};  // The posteriors of a held side stay as they are.
 };
@@ -32,7 +37,8 @@ struct SmoothingPlan {
 struct Smoothed {
   BySeries<std::optional<SplineEnd>> splines;
   BySeries<std::optional<OdeNetwork>> networks;
-  std::vector<double> trace;  // The bound after each sweep under the smooth shares.
+  std::optional<Feedback> feedback;  // Of the series that have networks, in order.
+  std::vector<double> trace;         // The bound after each sweep under the smooth shares.
   bool converged = false;
 };
 

@@ -2,10 +2,12 @@
 #include "share_series.h"
 
 #include <new>
+#include <numeric>
 #include <stdexcept>
 #include <string>
 
 #include "dynamics/lstm.h"
+#include "dynamics/recurrent.h"
 
 namespace latentblocks {
 namespace {
@@ -15,11 +17,21 @@ LstmNetwork fresh_lstm(int hidden = LstmOptions().hidden) {
   return make_lstm({hidden}, random);
 }
 
+// The network reads the latest 17 periods, as in a default stream.
+LstmSeries reading(const RecentSeries& recent) {
+  std::vector<Index> read(std::min<Index>(recent.counts.rows(), 17));
+  std::iota(read.begin(), read.end(), recent.counts.rows() - static_cast<Index>(read.size()));
+  return {recent, read};
+}
+
+LstmSeries reading(const Matrix& counts) { return reading(RecentSeries{counts, {}, 1}); }
+
 // Trains the network as a stream does in each period, and then forecasts.
 Matrix step(LstmNetwork& network, const Matrix& counts, int horizon = 1,
             const LstmOptions& options = {}) {
-  train_lstm(network, counts, options, RunContext());
-  return forecast_lstm(network, counts, horizon);
+  const LstmSeries series = reading(counts);
+  series.train(network, options, RunContext());
+  return series.forecast(network, horizon);
 }
 
 // The squared error of the one-step forecasts in the later half of a series, over that of carrying
@@ -69,6 +81,117 @@ NEURAL_TEST_CASE("training teaches the LSTM a trend and an alternation") {
   }
 }
 
+// The squared error of the one-step forecasts of the last 40 periods.
+double streamed_error(const RecentSeries& whole, int steps = 3) {
+  LstmNetwork network = fresh_lstm(8);
+  double error = 0;
+  for (Index t = 6; t < whole.counts.rows(); ++t) {
+    RecentSeries past{whole.counts.topRows(t), {}, whole.season};
+    for (const Matrix& other : whole.others) past.others.emplace_back(other.topRows(t));
+    const LstmSeries series = reading(past);
+    series.train(network, {8, steps}, RunContext());
+    if (t + 40 < whole.counts.rows()) continue;
+    error += (series.forecast(network, 1) - row_shares(whole.counts).row(t)).squaredNorm();
+  }
+  return error;
+}
+
+// Too long and too ragged for the network to learn from the periods that it reads.
+Matrix ragged_season(int n_periods, int season, Random& random) {
+  const Matrix pattern = tabulate(season, 1, [&](int, int) { return 0.5 * random.normal(); });
+  return draw_counts(two_shares(n_periods, [&](int t) { return pattern(t % season); }), 500,
+                     random);
+}
+
+NEURAL_TEST_CASE("the LSTM learns a season, if it is trained and told the season's length") {
+  Random random(5);
+  const Matrix counts = ragged_season(120, 20, random);
+  const double error = streamed_error({counts, {}, 20});
+  CHECK(error < 0.3 * streamed_error({counts, {}, 20}, 0));
+  CHECK(error < 0.3 * streamed_error({counts, {}, 1}));
+}
+
+NEURAL_TEST_CASE("the LSTM learns that another series leads, if it is trained and shown it") {
+  Random random(6);
+  const Matrix shocks = tabulate(101, 1, [&](int, int) { return 0.5 * random.normal(); });
+  const auto counts_of = [&](int lead) {
+    return draw_counts(two_shares(100, [&](int t) { return shocks(t + lead); }), 500, random);
+  };
+  const Matrix leader = counts_of(1);
+  const Matrix follower = counts_of(0);
+  const double error = streamed_error({follower, {leader}, 1});
+  CHECK(error < 0.4 * streamed_error({follower, {leader}, 1}, 0));
+  CHECK(error < 0.4 * streamed_error({follower, {}, 1}));
+}
+
+TEST_CASE("a far forecast keeps the season") {
+  Random random(7);
+  const Matrix counts = ragged_season(140, 10, random);
+  const Matrix ahead = reading({counts.topRows(80), {}, 10}).forecast(fresh_lstm(), 60);
+  const Matrix truth = row_shares(counts).bottomRows(20);
+  const Matrix flat = truth.rowwise() - truth.colwise().mean();
+  CHECK((ahead.bottomRows(20) - truth).squaredNorm() < 0.25 * flat.squaredNorm());
+}
+
+TEST_CASE("no cue of a period's season or means rests on that period or a later one") {
+  Random random(8);
+  const Matrix counts = ragged_season(60, 7, random);
+  const Cues whole({counts, {}, 7});
+  const Row level = Row::Zero(2);
+  for (const Index t : {23, 24, 30, 59}) {
+    CAPTURE(t);
+    const RowMatrix then = Cues({counts.topRows(t), {}, 7}).at(t, level).leftCols(kCouplingCue);
+    CHECK(largest_difference(whole.at(t, level).leftCols(kCouplingCue), then) < 1e-12);
+    CHECK(then.isZero() == (t < 24));
+  }
+}
+
+TEST_CASE("the coupling cue finds nothing in noise, so it has not seen what it forecasts") {
+  Random random(9);
+  const auto noise = [&] {
+    return draw_counts(softmax(tabulate(60, 8, [&](int, int) { return random.normal(); })), 1e4,
+                       random);
+  };
+  const Matrix counts = noise();
+  const Cues cues({counts, {noise(), noise()}, 1});
+  const RowMatrix outcome = observed_log_shares(counts).bottomRows(30);
+  RowMatrix guess(30, 8);
+  for (Index t = 0; t < 30; ++t) guess.row(t) = cues.at(30 + t, Row::Zero(8)).col(kCouplingCue);
+  const RowMatrix centred = outcome.rowwise() - outcome.colwise().mean();
+  CHECK(std::abs(guess.cwiseProduct(centred).sum()) < 0.2 * guess.norm() * centred.norm());
+}
+
+NEURAL_TEST_CASE("a step in LibTorch follows finite differences of the network as evaluated here") {
+  Random random(10);
+  const auto draw = [&](int n, int m) -> RowMatrix {
+    return tabulate(n, m, [&](int, int) { return 0.5 * random.normal(); });
+  };
+  const RowMatrix input = draw(4, 3), cues = draw(12, 2), baseline = draw(4, 3);
+  const RowMatrix counts = 0.1 * draw(4, 3).cwiseAbs();
+  const Row spread = draw(1, 3).cwiseAbs();
+  Recurrent network{2, 2, flatten(draw(1, static_cast<int>(count_recurrent_weights(2, 2))))};
+  const auto loss = [&](std::size_t weight, double change) {
+    Recurrent changed = network;
+    changed.weights[weight] += change;
+    RecurrentState state(changed, 3);
+    RowMatrix logits = baseline;
+    for (Index t = 0; t < 4; ++t) {
+      logits.row(t) += state.read(input.row(t), cues.middleRows(3 * t, 3)).cwiseProduct(spread);
+    }
+    return -counts.cwiseProduct(log_softmax_rows(logits)).sum();
+  };
+  Recurrent trained = network;
+  train_recurrent(
+      trained,
+      {4, flatten(input), flatten(cues), flatten(baseline), flatten(counts), flatten(spread)}, 1,
+      1.0, RunContext());
+  CHECK(trained.weights != network.weights);
+  for (std::size_t k = 0; k < network.weights.size(); ++k) {
+    const double slope = (loss(k, 1e-5) - loss(k, -1e-5)) / 2e-5;
+    CHECK(std::abs(network.weights[k] - trained.weights[k] - slope) < 1e-9);
+  }
+}
+
 // The forecast after each value of one cluster's log share, by a network of two units.
 std::vector<double> transcribed_lstm(const Vector& x, const std::vector<double>& weights) {
   std::vector<double> level, surprise;
@@ -94,20 +217,20 @@ std::vector<double> transcribed_lstm(const Vector& x, const std::vector<double>&
   return level;
 }
 
-NEURAL_TEST_CASE("the network's output equals a plain transcription of an LSTM") {
+TEST_CASE("the network's output equals a plain transcription of an LSTM") {
   Random random(2);
   const Matrix logits =
       tabulate(6, 3, [&](int, int k) { return k == 0 ? random.normal() : k - 1; });
   const Matrix counts = draw_counts(softmax(logits), 500, random);
-  LstmNetwork network{2, 0, std::vector<double>(8 + 16 + 8 + 2)};
+  LstmNetwork network{2, kCueCount, std::vector<double>(8 + 16 + 8 + 2 + 9 * kCueCount)};
   for (double& weight : network.weights) weight = random.normal();
 
   const Matrix log_shares = row_shares(counts.array() + 0.1).array().log();
   const Matrix expected = softmax(tabulate(
       6, 3, [&](int t, int k) { return transcribed_lstm(log_shares.col(k), network.weights)[t]; }));
-  CHECK(largest_difference(fitted_lstm(network, counts).bottomRows(5), expected.topRows(5)) <
+  CHECK(largest_difference(reading(counts).fitted(network).bottomRows(5), expected.topRows(5)) <
         1e-12);
-  CHECK(largest_difference(forecast_lstm(network, counts, 1), expected.bottomRows(1)) < 1e-12);
+  CHECK(largest_difference(reading(counts).forecast(network, 1), expected.bottomRows(1)) < 1e-12);
 }
 
 NEURAL_TEST_CASE("an LSTM rebuilt from its weights carries on exactly, and with more clusters") {
@@ -116,7 +239,7 @@ NEURAL_TEST_CASE("an LSTM rebuilt from its weights carries on exactly, and with 
       draw_counts(two_shares(8, [&](int) { return random.normal(); }), 300, random);
   LstmNetwork network = fresh_lstm();
   step(network, counts);
-  LstmNetwork stored{network.hidden, 0, network.weights};
+  LstmNetwork stored{network.hidden, kCueCount, network.weights};
   const Matrix grown =
       tabulate(8, 3, [&](int t, int k) { return k < 2 ? counts(t, k) : (t == 7 ? 100 : 0); });
   const Matrix forecast = step(network, grown, 200);
@@ -137,14 +260,18 @@ NEURAL_TEST_CASE("degenerate series give the LSTM proper shares") {
   LstmNetwork network = fresh_lstm();
   for (int trial = 0; trial < 60; ++trial) {
     CAPTURE(trial);
-    const Matrix counts = degenerate_counts(1 + random.index(6), random);
-    check_shares(step(network, counts, 3), 3, counts.cols());
-    check_shares(fitted_lstm(network, counts), counts.rows(), counts.cols());
+    const int n = 1 + random.index(trial % 2 == 0 ? 6 : 80);
+    const Matrix counts = degenerate_counts(n, random);
+    const LstmSeries series =
+        reading({counts, {degenerate_counts(n, random)}, 1 + random.index(30)});
+    series.train(network, {}, RunContext());
+    check_shares(series.forecast(network, 40), 40, counts.cols());
+    check_shares(series.fitted(network), std::min(n, 17), counts.cols());
   }
   CHECK(is_whole(network));
 }
 
-NEURAL_TEST_CASE("an LSTM with damaged weights is not whole") {
+TEST_CASE("an LSTM with damaged weights is not whole") {
   for (const int hidden : {1, 2, 16}) CHECK(is_whole(fresh_lstm(hidden)));
   LstmNetwork network = fresh_lstm(3);
   SUBCASE("one too few") { network.weights.pop_back(); }
@@ -152,14 +279,14 @@ NEURAL_TEST_CASE("an LSTM with damaged weights is not whole") {
   SUBCASE("not a number") { network.weights[5] = kNan; }
   SUBCASE("infinite") { network.weights.back() = kInfinity; }
   SUBCASE("of another size") { network.hidden = 4; }
-  SUBCASE("no units") { network = {0, 0, {}}; }
-  SUBCASE("a negative size that has as many weights") { network = {-3, 0, std::vector<double>(9)}; }
+  SUBCASE("no units") { network = {0, kCueCount, {}}; }
+  SUBCASE("a negative size") { network.hidden = -3; }
   CHECK_FALSE(is_whole(network));
 }
 
 NEURAL_TEST_CASE("failures in LibTorch and in allocation are standard exceptions, and do no harm") {
   const Matrix counts = matrix_of({{1, 5}, {2, 6}, {3, 7}, {4, 8}});
-  LstmNetwork misshapen{4, 0, std::vector<double>(5)};
+  LstmNetwork misshapen{4, kCueCount, std::vector<double>(5)};
   std::string message;
   try {
     step(misshapen, counts);

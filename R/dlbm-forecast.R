@@ -1,0 +1,192 @@
+# Forecasts of the counts of a dynamic latent block model, batch or stream.
+
+#' Forecast counts
+#'
+#' `predict()` forecasts the total count, each block's count or single cells, with intervals, from
+#' any [zipdlbm()] fit or stream that has several periods. `plot()` draws them after their past.
+#' These forecasts rest on the counts and the clusters, so they are the same under every `dynamics`,
+#' and need no LibTorch. For the shares of the clusters, see [latentblocks-dynamics].
+#'
+#' @section Calls:
+#' ```
+#' predict(object, newdata = NULL, type = "total", horizon = NULL, level = 0.8, season = NULL)
+#' plot(x, "forecast", horizon = NULL, level = 0.8, season = NULL)
+#' ```
+#' * `type` is `"total"`, `"blocks"` or `"cells"`. Their plots are `"forecast"`, `"block_forecast"`
+#'   and `"cell_forecast"`. The last two show the twelve busiest. Give `"cell_forecast"` the name of
+#'   a `row`, of a `col` or of both to choose among the cells.
+#' * `newdata` is for `"cells"`: a data frame with the `row` and the `col` of each, named as in
+#'   [predict.latentblocks_fit]. By default it is every cell that has had a count lately.
+#' * `horizon` is a whole number of periods. The default is one season, or 4 if there is none.
+#' * `level` is a number between 0 and 1: the chance that an interval should hold its count.
+#' * `season` is a whole number of periods, or 1 for none. The default is that of the fit, or else
+#'   the calendar's: 7 days, 52 weeks, 12 months, 4 quarters, and 24 hours, or 168 once there are
+#'   three weeks of them.
+#'
+#' @section Method:
+#' **The total** is forecast by seasonal exponential smoothing of log(1 + count), on the latest 12
+#' seasons or 120 periods. Twenty-four smoothers differ in how fast their level moves, in whether it
+#' drifts, and in how many past seasons give their pattern. With the last season as it was, they are
+#' averaged by how well each has forecast so far. A storm or a holiday is clipped, and so moves them
+#' little. The value is a median. The 80% interval is as wide as the errors of that average have
+#' lately been, and other levels scale it as Student's law with 4 degrees of freedom does.
+#'
+#' **A block's** count is that of the rows and the columns that are in its two clusters in that
+#' period. Each block is forecast as the total is, and all are then scaled to add up to the total.
+#'
+#' **A cell** gets its row's and its column's recent parts of each block. That is then moved toward
+#' the cell's own recent counts, as far as they differ by more than chance. The value is a mean, and
+#' the limits are those of a negative binomial. Where counts are small, limits in whole counts hold
+#' more than `level`.
+#'
+#' An `NA` cell counts as its fitted value, and a period with no observed cell is passed over.
+#'
+#' @section Limits:
+#' A forecast knows no holidays and no weather, and needs to have seen a whole season to use it.
+#' Leave out a last period that is not complete, since it looks like a fall. The limits are `NA`
+#' with fewer than three periods, and rough with fewer than about twenty. Rows and columns that have
+#' yet to appear are in the total, but in no cell.
+#'
+#' @return A data frame with the columns `period`, `value`, `lower` and `upper`. Blocks have
+#'   `row_cluster` and `col_cluster` after `period`, and cells `row` and `col`.
+#' @examples
+#' set.seed(1)
+#' days <- seq(as.Date("2024-01-01"), by = "day", length.out = 42)
+#' trips <- data.frame(day = rep(days, rpois(42, c(90, 100, 100, 100, 90, 40, 30))))
+#' trips$from <- sample(letters[1:6], nrow(trips), replace = TRUE, prob = c(4, 4, 4, 1, 1, 1))
+#' trips$to <- sample(LETTERS[1:6], nrow(trips), replace = TRUE, prob = c(4, 4, 4, 1, 1, 1))
+#' fit <- zipdlbm(as_counts(trips, "from", "to", "day"), c(2, 2), dynamics = "free")
+#' predict(fit, horizon = 7, type = "total")
+#' predict(fit, data.frame(from = "a", to = "B"), "cells", horizon = 2)
+#' plot(fit, "forecast", horizon = 14)
+#' @name latentblocks-forecasts
+NULL
+
+forecast_counts <- function(fit, newdata, type, options) {
+  if (!"horizon" %in% names(options)) {
+    abort_input(c(
+      "{.arg type} is {.val {type}}, but this model does not forecast.",
+      i = "Use {.val response} or {.val log_density}. {.fn zipdlbm} forecasts counts over time."
+    ))
+  }
+  if (!is.null(newdata) && type != "cells") {
+    abort_input(c(
+      "{.arg newdata} names cells, and {.arg type} is {.val {type}}.",
+      i = "Leave it out, or use {.code type = \"cells\"}."
+    ))
+  }
+  plan <- plan_forecast(fit, options$horizon, options$level, options$season)
+  switch(type,
+    total = forecast_total(plan),
+    blocks = forecast_blocks(plan, count_history(plan)),
+    cells = forecast_cells(plan, count_history(plan), match_pairs(newdata, plan$estimates$labels))
+  )
+}
+
+# What every forecast of counts needs: the `request`, and the periods `ahead`. The past is laid on
+# an even grid, which ends with the last period. It has the `totals`, and the `place` on it of each
+# of the fit's periods that are `read`. `filled` has the fitted values of their NA cells. Weights
+# are forecast in their `unit`.
+plan_forecast <- function(fit, horizon, level, season, estimates = count_estimates(fit)) {
+  labels <- estimates$labels
+  if (length(labels$periods) < 2 && !inherits(fit, "stream_zipdlbm")) {
+    abort_input(c(
+      "A forecast needs a fit of several periods, and this has one.",
+      i = "Name the column of dates as {.arg time} when you read the data."
+    ))
+  }
+  season <- count_season(labels, check_season(season) %||% estimates$model[["season"]])
+  request <- list(
+    horizon = check_whole(horizon %||% if (season > 1) season else 4, max = 1e4, arg = "horizon"),
+    level = check_number(level %||% 0.8, min = 0, max = 1, open = TRUE, arg = "level"),
+    season = season
+  )
+  back <- periods_back(labels)
+  read <- which(back < cpp_forecast_memory(season))
+  filled <- cells_of(estimates$unobserved, which(estimates$unobserved$period %in% read))
+  if (length(filled$row) > 0) filled$count <- cell_law(fit, filled, list())$mean
+  cells <- period_cells(estimates)
+  totals <- unname(colSums(node_totals(fit, "rows"))) +
+    tapply(filled$count, factor(filled$period, seq_along(back)), sum, default = 0)
+  totals <- replace(totals / (1 - estimates$unlocated / cells$all), cells$observed == 0, NA)
+  place <- as.integer(back[read[1]] + 1 - back[read])
+  unit <- if (has_weights(labels)) weight_unit(fit$data) else 1
+  list(
+    fit = fit, estimates = estimates, request = request, read = read, place = place,
+    ahead = periods_after(labels, request$horizon), filled = filled, unit = unit,
+    totals = replace(rep(NA_real_, max(place)), place, totals[read] / unit)
+  )
+}
+
+# Hours have a weekly pattern too, which shows once it has come round a few times.
+count_season <- function(labels, season) {
+  weekly <- identical(labels$source$period, "hour") && diff(range(labels$time)) + 1 >= 3 * 168
+  season_length(labels$source, season %||% if (weekly) 168L)
+}
+
+# How many steps each period lies before the last. Uneven times count as one step apart.
+periods_back <- function(labels) {
+  back <- (max(labels$time) - labels$time) / period_spacing(labels)
+  if (all(abs(back - round(back)) < 1e-6)) round(back) else rev(seq_along(back)) - 1
+}
+
+# The `totals` and the `cells` on the grid, and the `cluster` of each cell on each side.
+count_history <- function(plan) {
+  cells <- Map(c, past_cells(plan$fit, plan$read), plan$filled)
+  sides <- Map(function(side, n_clusters) {
+    labels <- node_labels(plan$estimates, side)
+    list(cluster = at_cells(labels, cells, side), n_nodes = nrow(labels), n_clusters = n_clusters)
+  }, both_sides, dim(plan$estimates$intensity))
+  cells$period <- plan$place[match(cells$period, plan$read)]
+  cells$count <- cells$count / plan$unit
+  c(list(totals = plan$totals, cells = cells), sides)
+}
+
+forecast_total <- function(plan) {
+  count_forecast_table(plan, list(), cpp_forecast_total, plan$totals)
+}
+
+forecast_blocks <- function(plan, history) {
+  blocks <- tidy_blocks(plan$estimates$intensity)[c("row_cluster", "col_cluster")]
+  count_forecast_table(plan, blocks, cpp_forecast_blocks, history)
+}
+
+# `cells` has the positions of each `row` and `col`. NULL is all that have had a count.
+forecast_cells <- function(plan, history, cells = NULL) {
+  cells <- (cells %||% history_totals(history))[c("row", "col")]
+  labels <- plan$estimates$labels
+  keys <- list(row = labels$row_names[cells$row], col = labels$col_names[cells$col])
+  count_forecast_table(plan, keys, cpp_forecast_cells, history, cells)
+}
+
+# Each cell's `count` over the whole history.
+history_totals <- function(history) {
+  cells <- history$cells
+  shape <- c(history$rows$n_nodes, history$cols$n_nodes, 1L)
+  tally_cells(cells$row, cells$col, rep(1L, length(cells$row)), cells$count, shape)
+}
+
+# Calls `forecaster(run, ..., request)`, whose series are named by the columns in `keys`.
+count_forecast_table <- function(plan, keys, forecaster, ...) {
+  horizon <- plan$request$horizon
+  check_memory(
+    120 * horizon * max(0, lengths(keys)),
+    "Use a shorter `horizon`, or name the cells that you want in `newdata`."
+  )
+  found <- run_quietly(forecaster, ..., plan$request)
+  values <- lapply(found, function(values) replace(c(values) * plan$unit, is.nan(values), NA))
+  list2DF(c(
+    list(period = rep(plan$ahead$periods, ncol(found$value))), lapply(keys, rep, each = horizon),
+    values
+  ))
+}
+
+# The positions of the `row` and the `col` of each line of `newdata`, which has no period.
+match_pairs <- function(newdata, labels) {
+  if (is.null(newdata)) {
+    return(NULL)
+  }
+  if (is.data.frame(newdata)) newdata[c("period", labels$source[["time"]])] <- NULL
+  labels[c("periods", "time")] <- lapply(labels[c("periods", "time")], utils::tail, 1)
+  match_newdata(newdata, labels)
+}

@@ -42,7 +42,8 @@ std::vector<CellTotal> sort_by_cell(const EventLog& log) {
   CellTotal* begin = lines.data();
   for (const std::size_t bucket_end : next) {
     CellTotal* end = lines.data() + bucket_end;
-    if (!std::is_sorted(begin, end, by_cell)) std::sort(begin, end, by_cell);
+    // The order of a cell's weights shows in their sum, and libraries order ties differently.
+    if (!std::is_sorted(begin, end, by_cell)) std::stable_sort(begin, end, by_cell);
     begin = end;
   }
   return lines;

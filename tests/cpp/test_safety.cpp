@@ -3,8 +3,8 @@
 #include <doctest/doctest.h>
 
 #include <cmath>
-#include <random>
 
+#include "core/random.h"
 #include "safety/dispersion.h"
 #include "safety/evidence.h"
 
@@ -52,13 +52,12 @@ TEST_CASE("heterogeneity tells on large counts, and hardly on small ones") {
 }
 
 TEST_CASE("the dispersion is that of the counts, row by row, and one outlier does not move it") {
-  std::mt19937 engine(1);
-  std::normal_distribution<double> normal;
+  Random random(1);
   Dispersion dispersion(10);
   for (int row = 0; row < 10; ++row) {
     // A variance of 100 times 4, or times 12 in the first row.
     for (int k = 0; k < 1000; ++k) {
-      const double count = 200 + std::sqrt(row == 0 ? 1200 : 400) * normal(engine);
+      const double count = 200 + std::sqrt(row == 0 ? 1200 : 400) * random.normal();
       dispersion.observe(row, {count, 400 - count, 0.5});
     }
   }

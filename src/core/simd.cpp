@@ -10,7 +10,7 @@ std::atomic<bool> avx2_allowed{true};
 }  // namespace
 
 bool avx2_enabled() {
-#if defined(__x86_64__)
+#if defined(LATENTBLOCKS_AVX2)
   static const bool supported = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
   return supported && avx2_allowed.load(std::memory_order_relaxed);
 #else

@@ -9,6 +9,12 @@
 #include <cstdint>
 #include <cstring>
 
+// MinGW's GCC can spill AVX registers to a stack that is not aligned for them (GCC bug 54412), so
+// Windows takes the baseline.
+#if defined(__x86_64__) && !defined(_WIN32)
+#define LATENTBLOCKS_AVX2
+#endif
+
 namespace latentblocks {
 
 // Whether vectorised() takes the AVX2 path: the processor has it, and it is allowed.
@@ -16,7 +22,7 @@ bool avx2_enabled();
 // Allows or forbids the AVX2 path for the whole process, so that tests can compare the two.
 void allow_avx2(bool allowed);
 
-#if defined(__x86_64__)
+#if defined(LATENTBLOCKS_AVX2)
 template <class Kernel>
 __attribute__((target("avx2,fma"), flatten)) void run_with_avx2(const Kernel& kernel) {
   kernel();
@@ -25,7 +31,7 @@ __attribute__((target("avx2,fma"), flatten)) void run_with_avx2(const Kernel& ke
 
 template <class Kernel>
 void vectorised(const Kernel& kernel) {
-#if defined(__x86_64__)
+#if defined(LATENTBLOCKS_AVX2)
   if (avx2_enabled()) return run_with_avx2(kernel);
 #endif
   kernel();

@@ -3,17 +3,28 @@
 #include <algorithm>
 #include <cmath>
 
+#if defined(_WIN32)
+#include <boost/math/special_functions/gamma.hpp>
+#elif defined(__APPLE__)
 // C++ does not name the reentrant form, so not every <cmath> declares it.
-#if defined(__APPLE__)
 extern "C" double lgamma_r(double, int*);
 #endif
 
 namespace latentblocks {
 
-// Boost.Math's takes four times as long, and the signals and the sampler call this in hot loops.
+// Boost.Math's takes four times as long, and the signals and the sampler call this in hot loops. So
+// it serves only on Windows, which has no reentrant form.
 double log_gamma(double x) {
+#if defined(_WIN32)
+  using namespace boost::math::policies;
+  using Quiet = policy<domain_error<ignore_error>, pole_error<ignore_error>,
+                       overflow_error<ignore_error>, promote_double<false>>;
+  if (x == 0 || std::isinf(x)) return HUGE_VAL;
+  return boost::math::lgamma(x, Quiet());
+#else
   int sign = 0;
   return lgamma_r(x, &sign);
+#endif
 }
 
 double log_add(double a, double b) {

@@ -43,10 +43,11 @@ plot_search <- function(search, panel = NULL, criterion = "icl") {
     ggplot2::geom_tile(
       data = chosen, width = 1, height = 1, fill = NA, colour = accent_colour, linewidth = 1.2
     ) +
-    ggplot2::scale_fill_gradientn(
+    scale_transformed(
+      ggplot2::scale_fill_gradientn, "log1p",
       name = paste(toupper(criterion), "below\nthe best"),
       colours = grDevices::hcl.colors(8, "YlGnBu")[-8],
-      trans = "log1p", breaks = c(0, 10^(1:12)), labels = format_number,
+      breaks = c(0, 10^(1:12)), labels = format_number,
       limits = c(0, max(10, best$shortfall))
     ) +
     ggplot2::scale_x_continuous(breaks = whole_breaks) +
@@ -98,7 +99,10 @@ plot_fit_check <- function(frequencies) {
     ggplot2::scale_fill_manual(name = NULL, values = "#A9C4DC") +
     ggplot2::scale_colour_manual(name = NULL, values = accent_colour) +
     ggplot2::scale_x_discrete(guide = ggplot2::guide_axis(angle = tilt)) +
-    ggplot2::scale_y_continuous(trans = "log1p", breaks = c(0, 10^(1:15)), labels = format_number) +
+    scale_transformed(
+      ggplot2::scale_y_continuous, "log1p",
+      breaks = c(0, 10^(1:15)), labels = format_number
+    ) +
     ggplot2::labs(x = "Count", y = "Cells") +
     theme_latentblocks()
 }

@@ -174,7 +174,7 @@ block_style <- function(value, name, scale) {
     limits <- c(1 / reach, reach) * c(0.999, 1.001)
     breaks <- (if (reach < 8) 2 else 4)^(-2:2)
     labels <- ifelse(breaks < 1, paste0("1/", 1 / breaks), breaks)
-    fill <- diverging(trans = "log2", limits = limits, breaks = breaks, labels = labels)
+    fill <- scale_transformed(diverging, "log2", limits = limits, breaks = breaks, labels = labels)
     return(list(value = value, depth = abs(log(value, reach)) - 0.1, fill = fill))
   }
   top <- max(value, 1e-8, na.rm = TRUE)

@@ -40,7 +40,7 @@ plot_series <- function(table, value, periods, time = seq_along(periods), y = va
     (if (n_clusters > 0) scale_cluster(n_clusters, "colour")) +
     (if (!is.null(table[["side"]])) ggplot2::facet_wrap("side", ncol = 1, scales = "free_y")) +
     scale_period(periods, time) +
-    ggplot2::scale_y_continuous(breaks = breaks, labels = labels, trans = trans) +
+    scale_transformed(ggplot2::scale_y_continuous, trans, breaks = breaks, labels = labels) +
     ggplot2::labs(y = y) +
     theme_latentblocks()
 }
@@ -51,7 +51,7 @@ plot_cluster_bars <- function(table, n_clusters, y, labels, trans) {
     ggplot2::geom_col(width = 0.8, show.legend = FALSE, na.rm = TRUE) +
     scale_cluster(n_clusters, "fill") +
     (if (!is.null(table[["side"]])) ggplot2::facet_wrap("side", ncol = 1, scales = "free")) +
-    ggplot2::scale_y_continuous(labels = labels, trans = trans) +
+    scale_transformed(ggplot2::scale_y_continuous, trans, labels = labels) +
     ggplot2::labs(x = "Cluster", y = y) +
     theme_latentblocks()
 }

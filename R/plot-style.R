@@ -57,6 +57,15 @@ scale_period <- function(periods, time = seq_along(periods), name = "Period", ..
   list(scale, ggplot2::labs(x = name))
 }
 
+# Calls the continuous `scale` with a transformation, whose argument ggplot2 3.5 renamed.
+scale_transformed <- function(scale, transform, ...) {
+  if ("transform" %in% names(formals(ggplot2::continuous_scale))) {
+    scale(..., transform = transform)
+  } else {
+    scale(..., trans = transform)
+  }
+}
+
 label_numbers <- function(x) {
   ifelse(is.na(x), NA, format_values(x))
 }

@@ -113,9 +113,10 @@ plot_run_lengths <- function(stream) {
       shape = 15, size = max(0.7, min(3, 150 / length(stream$history)))
     ) +
     mark_changes(stream, series) +
-    ggplot2::scale_colour_gradient(
-      "Probability",
-      low = "#E4ECF4", high = "#0B2A47", limits = 0:1, trans = "sqrt", breaks = c(0, 0.1, 0.5, 1)
+    scale_transformed(
+      ggplot2::scale_colour_gradient, "sqrt",
+      name = "Probability", low = "#E4ECF4", high = "#0B2A47", limits = 0:1,
+      breaks = c(0, 0.1, 0.5, 1)
     ) +
     ggplot2::facet_wrap("side", ncol = 1, scales = "free_y") +
     scale_period(stream$periods, stream$time) +

@@ -16,21 +16,16 @@ available_memory <- function() {
   if (!is.null(allowed)) {
     return(check_number(allowed, min = 0, arg = "options(latentblocks.memory)"))
   }
-  system <- tryCatch(ps::ps_system_memory()$avail, error = function(error) Inf)
   in_use <- tryCatch(ps::ps_memory_info(ps::ps_handle())[["rss"]], error = function(error) 0)
-  max(0, min(system, job_memory_limit() - in_use))
+  system <- tryCatch(spare_memory(ps::ps_system_memory(), in_use), error = function(error) Inf)
+  max(0, min(system, cgroup_memory() - in_use))
 }
 
-# The limit that a container or a cluster's scheduler puts on this process's control group.
-job_memory_limit <- function() {
-  read <- function(file) if (file.access(file, 4) == 0) readLines(file, warn = FALSE)
-  groups <- c("", sub("^[^:]*:[^:]*:", "", read("/proc/self/cgroup")))
-  files <- c(
-    paste0("/sys/fs/cgroup", groups, "/memory.max"),
-    paste0("/sys/fs/cgroup/memory", groups, "/memory.limit_in_bytes")
-  )
-  limits <- unlist(lapply(unique(files), read))
-  min(Inf, as.numeric(grep("^[0-9]+$", limits, value = TRUE)))
+# `memory` is the system's report, and `in_use` what this process holds. Only macOS reports wired
+# memory. It keeps few pages free, and makes room by dropping or compressing active ones, so its own
+# measure of pressure counts those as available too.
+spare_memory <- function(memory, in_use) {
+  memory$avail + if (is.null(memory[["wired"]])) 0 else max(0, memory$active - in_use)
 }
 
 check_memory <- function(bytes, cure) {

@@ -81,9 +81,12 @@ worker_result <- function(future) {
     abort_latentblocks("A worker of the {.fn future::plan} was interrupted.", "worker")
 }
 
+# Windows can neither open a file while it is replaced nor replace one that is open. Either only
+# costs the progress bar one report.
 workers_steps <- function(job) {
   files <- list.files(job$folder, "^steps-", full.names = TRUE)
-  sum(unlist(lapply(files, readBin, what = "double")))
+  read <- function(file) tryCatch(suppressWarnings(readBin(file, "double")), error = function(e) 0)
+  sum(unlist(lapply(files, read)))
 }
 
 # Returns NULL if it is stopped. Ctrl-C in a terminal also reaches the workers started from it, and
@@ -108,7 +111,7 @@ worker_progress <- function(job, tasks) {
       abort_latentblocks("The caller has stopped the job.", "stopped")
     }
     writeBin(as.double(steps), files[1])
-    file.rename(files[1], files[2])
+    suppressWarnings(file.rename(files[1], files[2]))
   }
 }
 
@@ -116,7 +119,8 @@ worker_progress <- function(job, tasks) {
 # so it takes only what a scheduler granted.
 worker_threads <- function(wanted, workers, here) {
   schedulers <- c("Slurm", "PBS", "SGE", "LSF")
-  machine <- c("system", "cgroups.cpuset", "cgroups.cpuquota", "nproc", "_R_CHECK_LIMIT_CORES_")
-  cores <- future::availableCores(methods = c(schedulers, if (here) machine), default = 1L)
+  machine <- c("system", "cgroups.cpuset", "nproc", "_R_CHECK_LIMIT_CORES_")
+  granted <- future::availableCores(methods = c(schedulers, if (here) machine), default = 1L)
+  cores <- within_quota(granted)
   as.integer(max(1, min(wanted, if (here) cores %/% workers else cores)))
 }

@@ -5,8 +5,11 @@
 #'
 #' @section Threads:
 #' A fit uses two threads, unless `threads` in its control object or `options(latentblocks.threads)`
-#' says otherwise. A fit works inside [parallel::mclapply()], also after the parent has run one.
-#' There, and wherever you run many fits side by side yourself, set `threads = 1`.
+#' says otherwise. Under the CPU quota of a container or a scheduler (Linux's control groups, of
+#' version 1 or 2), it uses no more threads than the quota has cores, rounded up.
+#'
+#' A fit works inside [parallel::mclapply()], also after the parent has run one. There, and wherever
+#' you run many fits side by side yourself, set `threads = 1`.
 #'
 #' @section Workers:
 #' Under a [future::plan()], the independent `searches` of a control object and the `chains` of
@@ -15,14 +18,16 @@
 #' stay idle, so raise that number to use them. Each worker needs latentblocks installed, and gets
 #' its own copy of the data.
 #'
-#' Workers on your machine share its cores: each runs at most cores / workers threads. A worker on
-#' another machine runs as many threads as Slurm, PBS, SGE or LSF granted it, up to `threads`, and
-#' one if there is no scheduler. On a single machine, threads are quicker to start than workers.
+#' Workers on your machine share its cores, or its quota: each runs at most cores / workers threads.
+#' A worker on another machine runs as many threads as Slurm, PBS, SGE or LSF granted it, up to
+#' `threads` and to its quota, and one if there is no scheduler. On a single machine, threads are
+#' quicker to start than workers.
 #'
 #' @section Limits and memory:
 #' Each model's page states its size limits. A job that is past one, or that would need more memory
 #' than is free, is refused before it starts, with an error of class `latentblocks_error_limit`.
-#' What is free is read from the system and from the limit of a container or a scheduler;
+#' What is free is read from the system and from the limit of a container or a scheduler. On macOS
+#' it includes the memory that the system can win back by compressing other programs.
 #' `options(latentblocks.memory = bytes)` overrules it. The estimate is for one process, so allow as
 #' much again for each worker on your machine.
 #'
@@ -45,11 +50,16 @@ draw_seed <- function() {
   sample.int(.Machine$integer.max, 1)
 }
 
+# Threads beyond a CPU quota would only wait for each other.
+within_quota <- function(threads) {
+  if (threads == 1) threads else as.integer(min(threads, cgroup_cores()))
+}
+
 # Calls `fun(run, ...)` in this process, where `run` is the list that the C++ run_job() takes.
 # `label` and `total` (the steps in all, if known) are for the progress bar.
 run_alone <- function(fun, ..., control, label, total = NA, seed = draw_seed()) {
   progress <- if (control$verbose) progress_reporter(label, total)
-  run <- list(threads = control$threads, seed = seed, progress = progress)
+  run <- list(threads = within_quota(control$threads), seed = seed, progress = progress)
   with_engine_errors(fun(run, ...))
 }
 

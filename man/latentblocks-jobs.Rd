@@ -10,8 +10,11 @@ threads and the workers.
 \section{Threads}{
 
 A fit uses two threads, unless \code{threads} in its control object or \code{options(latentblocks.threads)}
-says otherwise. A fit works inside \code{\link[parallel:mclapply]{parallel::mclapply()}}, also after the parent has run one.
-There, and wherever you run many fits side by side yourself, set \code{threads = 1}.
+says otherwise. Under the CPU quota of a container or a scheduler (Linux's control groups, of
+version 1 or 2), it uses no more threads than the quota has cores, rounded up.
+
+A fit works inside \code{\link[parallel:mclapply]{parallel::mclapply()}}, also after the parent has run one. There, and wherever
+you run many fits side by side yourself, set \code{threads = 1}.
 }
 
 \section{Workers}{
@@ -22,16 +25,18 @@ process, since each period needs the one before. Workers beyond the number of se
 stay idle, so raise that number to use them. Each worker needs latentblocks installed, and gets
 its own copy of the data.
 
-Workers on your machine share its cores: each runs at most cores / workers threads. A worker on
-another machine runs as many threads as Slurm, PBS, SGE or LSF granted it, up to \code{threads}, and
-one if there is no scheduler. On a single machine, threads are quicker to start than workers.
+Workers on your machine share its cores, or its quota: each runs at most cores / workers threads.
+A worker on another machine runs as many threads as Slurm, PBS, SGE or LSF granted it, up to
+\code{threads} and to its quota, and one if there is no scheduler. On a single machine, threads are
+quicker to start than workers.
 }
 
 \section{Limits and memory}{
 
 Each model's page states its size limits. A job that is past one, or that would need more memory
 than is free, is refused before it starts, with an error of class \code{latentblocks_error_limit}.
-What is free is read from the system and from the limit of a container or a scheduler;
+What is free is read from the system and from the limit of a container or a scheduler. On macOS
+it includes the memory that the system can win back by compressing other programs.
 \code{options(latentblocks.memory = bytes)} overrules it. The estimate is for one process, so allow as
 much again for each worker on your machine.
 }

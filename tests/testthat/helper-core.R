@@ -4,3 +4,11 @@ real_data <- function(...) {
   testthat::skip_if_not(file.exists(path), "LATENTBLOCKS_DATA does not lead to the real data")
   path
 }
+
+# Replaces a function of the package until `frame` ends.
+local_replaced <- function(name, replacement, frame = parent.frame()) {
+  replace <- function(value) utils::assignInNamespace(name, value, asNamespace("latentblocks"))
+  original <- utils::getFromNamespace(name, "latentblocks")
+  withr::defer(replace(original), frame)
+  replace(replacement)
+}

@@ -41,20 +41,31 @@ test_that("a cluster plan gives the same results, and survives its workers' faul
   )
 })
 
-test_that("workers share this machine's cores, and elsewhere take what was granted", {
-  withr::local_envvar(
-    SLURM_CPUS_PER_TASK = NA, SLURM_CPUS_ON_NODE = NA, PBS_NUM_PPN = NA, NCPUS = NA, NSLOTS = NA,
-    LSB_DJOB_NUMPROC = NA
-  )
+test_that("workers share this machine's cores", {
   cores <- parallel::detectCores()
   for (workers in c(1, 2, 3, 64)) {
     expect_lte(workers * worker_threads(1024, workers, here = TRUE), max(workers, cores))
   }
   expect_identical(worker_threads(1, 1, here = TRUE), 1L)
-  expect_identical(worker_threads(8, 2, here = FALSE), 1L)
+})
+
+# A process may read its scheduler's variables only once, so each grant gets a process of its own.
+test_that("a worker elsewhere takes what was granted", {
+  skip_if_not_installed("callr")
+  withr::local_envvar(
+    SLURM_CPUS_PER_TASK = NA, SLURM_CPUS_ON_NODE = NA, PBS_NUM_PPN = NA, NCPUS = NA, NSLOTS = NA,
+    LSB_DJOB_NUMPROC = NA
+  )
+  threads <- function(wanted, quota) {
+    callr::r(function(wanted, quota) {
+      utils::assignInNamespace("cgroup_cores", function() quota, asNamespace("latentblocks"))
+      vapply(wanted, asNamespace("latentblocks")$worker_threads, 0L, workers = 50, here = FALSE)
+    }, list(wanted, quota))
+  }
+  expect_identical(threads(8, quota = Inf), 1L)
   withr::local_envvar(SLURM_CPUS_PER_TASK = 6)
-  expect_identical(worker_threads(8, 50, here = FALSE), 6L)
-  expect_identical(worker_threads(4, 50, here = FALSE), 4L)
+  expect_identical(threads(c(8, 4), quota = Inf), c(6L, 4L))
+  expect_identical(threads(8, quota = 3), 3L)
 })
 
 test_that("the steps of workers add up, and a worker gives up when its caller does", {

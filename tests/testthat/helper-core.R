@@ -12,3 +12,11 @@ local_replaced <- function(name, replacement, frame = parent.frame()) {
   withr::defer(replace(original), frame)
   replace(replacement)
 }
+
+has_libtorch <- function() {
+  is.null(libtorch_fault())
+}
+
+skip_without_libtorch <- function() {
+  testthat::skip_if_not(has_libtorch(), "the neural networks need LibTorch")
+}

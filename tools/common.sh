@@ -2,7 +2,7 @@
 # What the scripts in tools/ share: installing what is missing, and building under .build/.
 
 TOP=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
-BUILD=$TOP/.build
+BUILD=${LATENTBLOCKS_BUILD:-$TOP/.build}
 SOURCE=$BUILD/source/latentblocks
 JOBS=${JOBS:-2}
 mkdir -p "$BUILD"
@@ -73,9 +73,29 @@ need_r_packages() {
 
 has_libtorch() {
   local prefix
-  for prefix in "${LIBTORCH_HOME:-/usr}" /usr /usr/local; do
+  for prefix in "${LIBTORCH_HOME:-/usr}" "${CONDA_PREFIX:-/usr}" /usr /usr/local; do
     [ -d "$prefix/include/torch/csrc/api/include" ] && return
   done
+  return 1
+}
+
+wants_libtorch() { [ "${LATENTBLOCKS_LIBTORCH:-}" != no ]; }
+
+# expects_libtorch LOG: whether a build must have LibTorch, given the log of its configure. The
+# package installs without it, and the neural tests then skip, so nothing else would show a fault.
+expects_libtorch() { wants_libtorch && { has_libtorch || grep -q '^Using the LibTorch' "$1"; }; }
+
+# check_libtorch LIBRARY LOG [LAUNCHER...]: fails if the package there cannot load the LibTorch that
+# it should have.
+check_libtorch() {
+  local library=$1 log=$2
+  shift 2
+  expects_libtorch "$log" || return 0
+  "$@" Rscript -e '
+    fault <- loadNamespace("latentblocks", commandArgs(TRUE))[["libtorch_fault"]]()
+    if (!is.null(fault)) stop("LibTorch is installed, but ", fault[["cause"]])' "$library" && return
+  grep -i -B 2 -A 5 -E 'error[: ]|cannot be used' "$log" | head -n 60 >&2
+  printf 'The whole log is %s\n' "$log" >&2
   return 1
 }
 
@@ -83,12 +103,15 @@ has_libtorch() {
 set_up() {
   need_commands Rscript:r-base-dev g++ gfortran make ccache
   # Away from Debian, configure looks further for LibTorch, and says how to get it.
-  if ! has_libtorch && command -v apt-get >/dev/null; then apt_install libtorch-dev; fi
+  if wants_libtorch && ! has_libtorch && command -v apt-get >/dev/null; then
+    apt_install libtorch-dev
+  fi
   need_r_packages
 }
 
 need_doctest() {
-  g++ -E -x c++ - <<<'#include <doctest/doctest.h>' >/dev/null 2>&1 || apt_install doctest-dev
+  [ -f "${CONDA_PREFIX:-}/include/doctest/doctest.h" ] ||
+    g++ -E -x c++ - <<<'#include <doctest/doctest.h>' >/dev/null 2>&1 || apt_install doctest-dev
 }
 
 # linked_includes OPTION: the headers of the packages in LinkingTo, each after that option.
@@ -106,13 +129,11 @@ system_includes() {
 }
 
 # Makes R compile with these flags, through ccache, so that building again in any folder is quick.
+# COMPILER names another compiler than R's.
 use_flags() {
-  local standard compiler
-  compiler=$(R_MAKEVARS_USER=/dev/null R CMD config CXX17)
+  local compiler=${COMPILER:-$(R_MAKEVARS_USER=/dev/null R CMD config CXX17)}
   export R_MAKEVARS_USER=$BUILD/Makevars MAKEFLAGS="-k -j$JOBS" CCACHE_NOHASHDIR=1
-  for standard in CXX17 CXX20; do
-    printf '%s = ccache %s\n%sFLAGS = %s\n' "$standard" "$compiler" "$standard" "$*"
-  done >"$R_MAKEVARS_USER"
+  printf 'CXX17 = ccache %s\nCXX17FLAGS = %s\n' "$compiler" "$*" >"$R_MAKEVARS_USER"
 }
 
 # copy_source [FOLDER]: copies the tree there or to $SOURCE, so that building leaves nothing in it.
@@ -133,6 +154,7 @@ install_package() {
   [[ ${R_LIBS:-}: == "$library":* ]] || export R_LIBS=$library${R_LIBS:+:$R_LIBS}
   state=$(cd "$TOP" && {
     R --version
+    echo "${LATENTBLOCKS_LIBTORCH:-} ${LIBTORCH_HOME:-} ${CONDA_PREFIX:-} $(has_libtorch && echo found)"
     find DESCRIPTION NAMESPACE configure R src man inst "$R_MAKEVARS_USER" -type f \
       ! -name '*.o' ! -name '*.so' -exec cksum {} + | sort
   } | cksum)
@@ -140,20 +162,29 @@ install_package() {
   say "Building latentblocks (a few minutes the first time)"
   rm -f "$library/state"
   copy_source
-  logged "$name" R CMD INSTALL --no-lock --library="$library" "$@" "$SOURCE" || return
+  logged "$name/install" R CMD INSTALL --no-lock --library="$library" "$@" "$SOURCE" || return
   printf '%s\n' "$state" >"$library/state"
 }
 
-# build_core_tests NAME: builds tests/cpp and the core under .build/NAME, with the flags of
-# use_flags(), and leaves the program's path in $CORE_TESTS.
+# build_core_tests NAME [make's arguments]: builds tests/cpp and the core under .build/NAME, with
+# the flags of use_flags(), and leaves the program's path in $CORE_TESTS. A Makevars that is named
+# takes the place of configure.
 build_core_tests() {
   local name=$1 copy=$BUILD/$1
+  shift
   need_doctest
   say "Building the C++ tests (a few minutes the first time)"
   copy_source "$copy"
-  (cd "$copy" && logged "$name" ./configure) || return
+  if [[ $* != *MAKEVARS=* ]]; then
+    (cd "$copy" && logged "$name" ./configure) || return
+    if expects_libtorch "$BUILD/$name.log" && ! grep -q '^BACKEND = .' "$copy/src/Makevars"; then
+      cat "$BUILD/$name.log" >&2
+      echo "LibTorch is installed, but configure cannot use it." >&2
+      return 1
+    fi
+  fi
   (cd "$copy/src" && CLINK_CPPFLAGS=$(linked_includes -I) \
-    logged "$name" R CMD make -f ../tests/cpp/Makefile ../core-tests) || return
+    logged "$name" R CMD make -f ../tests/cpp/Makefile program "$@") || return
   # shellcheck disable=SC2034
   CORE_TESTS=$copy/core-tests
 }

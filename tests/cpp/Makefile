@@ -1,7 +1,9 @@
 # Builds the C++ tests. build_core_tests() in tools/common.sh runs this with `R CMD make`, in a
 # fresh and configured copy of src/. The core is compiled by R's own rule, exactly as for the
 # package, so ccache shares the objects of the two builds.
-include Makevars
+MAKEVARS = Makevars
+PROGRAM = ../core-tests
+include $(MAKEVARS)
 include $(R_HOME)/etc/Makeconf
 include $(R_MAKEVARS_USER)
 
@@ -9,7 +11,8 @@ CXX = $($(CXX_STD)) $($(CXX_STD)STD)
 CXXFLAGS = $($(CXX_STD)FLAGS)
 CXXPICFLAGS = $($(CXX_STD)PICFLAGS)
 
-CORE = $(filter-out bindings_% RcppExports.o,$(OBJECTS))
+BINDINGS = $(filter bindings_% RcppExports.o,$(OBJECTS))
+CORE = $(filter-out $(BINDINGS),$(OBJECTS))
 TESTS = $(patsubst %.cpp,%.o,$(wildcard ../tests/cpp/*.cpp))
 
 # The tests spend their time in the core, and compile much faster with less optimisation.
@@ -21,5 +24,9 @@ $(TESTS): CXXFLAGS += -DLATENTBLOCKS_WITH_LIBTORCH
 CORE += libtorch/backend.o
 endif
 
-../core-tests: $(CORE) $(TESTS)
+.PHONY: program bindings
+program: $(PROGRAM)
+bindings: $(BINDINGS)
+
+$(PROGRAM): $(CORE) $(TESTS)
 	$(CXX) $(LDFLAGS) -o $@ $^ $(PKG_LIBS) $(TORCH_LIBS)

@@ -44,14 +44,14 @@ stage_mingw() {
 }
 
 # Debian's LibTorch and Rcpp are built on libstdc++, so the first is left out, and the bindings are
-# compiled but not run.
+# compiled but not run. The tests get only the stack that macOS gives a thread.
 stage_libcxx() {
   local -x LATENTBLOCKS_LIBTORCH=no
   need_commands clang++:clang
   clang++ -stdlib=libc++ -E -x c++ - <<<$'#include <__config>\n#include <cxxabi.h>' >/dev/null 2>&1 ||
     apt_install libc++-dev libc++abi-dev
   use_other_compiler "clang++ -stdlib=libc++"
-  build_core_tests libcxx bindings && run_core_tests libcxx "$CORE_TESTS"
+  build_core_tests libcxx bindings && run_core_tests libcxx prlimit --stack=524288 "$CORE_TESTS"
 }
 
 # Runs the stages `core` and `tests` inside a conda environment, which is made if it is not there.

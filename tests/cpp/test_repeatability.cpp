@@ -200,7 +200,10 @@ TEST_CASE("a pooled search is the same on any threads, and on either kernels") {
 Record run_stream(const CountTable& table, const zipdlbm::Model& model, const RunContext& context) {
   const std::vector<SparsePeriod> all = table.compress(model.empty_nodes(), context);
   require_sharing({all[0], all[1]}, model);
-  const stream::Settings settings{model, short_search(2), 1e-4, true, {}};
+  stream::Settings settings{model, short_search(2), 1e-4, {}, {}};
+#ifdef LATENTBLOCKS_WITH_LIBTORCH
+  settings.networks = true;
+#endif
   Record record;
   stream::Window window;
   stream::Step step;

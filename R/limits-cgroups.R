@@ -22,6 +22,15 @@ cgroup_cores <- function(root = "") {
   max(1, ceiling(min(Inf, shares, na.rm = TRUE)))
 }
 
+# It is read once in a session, since a stream asks at every period.
+cpu_quota <- local({
+  cores <- NULL
+  function() {
+    if (is.null(cores)) cores <<- cgroup_cores()
+    cores
+  }
+})
+
 # The folders of this process's group and of its ancestors, whose limits all bind. `controller` is
 # "" for version 2, which has a single tree. A container may see its own group as the top folder.
 cgroup_folders <- function(controller, root) {

@@ -52,7 +52,7 @@ draw_seed <- function() {
 
 # Threads beyond a CPU quota would only wait for each other.
 within_quota <- function(threads) {
-  if (threads == 1) threads else as.integer(min(threads, cgroup_cores()))
+  as.integer(min(threads, cpu_quota()))
 }
 
 # Calls `fun(run, ...)` in this process, where `run` is the list that the C++ run_job() takes.

@@ -56,9 +56,9 @@ test_that("a system without control groups sets no limit", {
 
 test_that("a fit and its workers keep to the CPU quota", {
   threads <- function(wanted) unlist(run_test_tasks(1, function(run) run$threads, wanted))
-  local_replaced("cgroup_cores", function() 3)
+  local_replaced("cpu_quota", function() 3)
   expect_equal(c(threads(2), threads(8)), c(2, 3))
-  local_replaced("cgroup_cores", function() 1)
+  local_replaced("cpu_quota", function() 1)
   expect_equal(threads(8), 1)
   expect_identical(worker_threads(8, 1, here = TRUE), 1L)
 })

@@ -58,7 +58,7 @@ test_that("a worker elsewhere takes what was granted", {
   )
   threads <- function(wanted, quota) {
     callr::r(function(wanted, quota) {
-      utils::assignInNamespace("cgroup_cores", function() quota, asNamespace("latentblocks"))
+      utils::assignInNamespace("cpu_quota", function() quota, asNamespace("latentblocks"))
       vapply(wanted, asNamespace("latentblocks")$worker_threads, 0L, workers = 50, here = FALSE)
     }, list(wanted, quota))
   }

@@ -66,10 +66,21 @@ test_that("the summary says where the ODE starts afresh", {
   }
   expect_null(dynamics(seq(0.3, 0.6, length.out = 20)))
   expect_match(dynamics(stats::runif(100, 0.2, 0.8)), "sparsity.* of 100 periods.*own estimate")
-  expect_match(dynamics(rep(c(0.1, 0.9), c(70, 30))), "sparsity: it starts afresh in .*\\b71\\b")
   fit <- small_fit(1, c(7, 5, 12))
   fit$networks <- list(rows = list(restarts = c(3L, 9L)))
   expect_match(describe_rough_series(fit), "row shares: it starts afresh in periods 3, 9.$")
+})
+
+# Whether a network learns a jump or starts afresh at it turns on the seed and on rounding.
+test_that("a jump is followed, by a fresh start if the network is too small to learn it", {
+  skip_without_libtorch()
+  set.seed(8)
+  sparsity <- rep(c(0.1, 0.9), c(70, 30))
+  data <- simulate_zipdlbm("smooth", 80, 80, intensity = matrix(5), sparsity = sparsity)$data
+  expect_lt(max(abs(zipdlbm(data, c(1, 1))$sparsity - sparsity)), 0.04)
+  small <- zipdlbm(data, c(1, 1), control = zipdlbm_control(hidden = 1))
+  expect_lt(max(abs(small$sparsity - sparsity)), 0.04)
+  expect_true(71 %in% small$networks$sparsity$restarts)
 })
 
 test_that("a visitor does not lead a cluster", {

@@ -5,6 +5,14 @@ real_data <- function(...) {
   path
 }
 
+# Replaces a function of the package until `frame` ends.
+local_replaced <- function(name, replacement, frame = parent.frame()) {
+  replace <- function(value) utils::assignInNamespace(name, value, asNamespace("latentblocks"))
+  original <- utils::getFromNamespace(name, "latentblocks")
+  withr::defer(replace(original), frame)
+  replace(replacement)
+}
+
 has_libtorch <- function() {
   is.null(libtorch_fault())
 }

@@ -76,8 +76,9 @@
 #'   searches that side. One number serves a network.
 #' @param max_clusters Two whole numbers (one for a network), or `NULL`: the most that a search may
 #'   choose. The default is 100, which is all that a fit can hold.
-#' @param dynamics A string: `"free"`, or `"ode"` to smooth the shares of the clusters with neural
-#'   ODEs, which lets [predict()] forecast them. Votes and networks ignore it.
+#' @param dynamics A string: `"free"`, or `"spline"` or `"ode"` to smooth the shares of the clusters
+#'   and forecast them; see [latentblocks-dynamics]. [Forecasts of counts][latentblocks-forecasts]
+#'   need neither. Votes and networks ignore it, and `season` too.
 #' @param control `NULL`, or options from [zipdlbm_control()] for counts, [dzipirm_control()] for a
 #'   network or [lbm_mnar_control()] for votes.
 #' @param network Whether the rows and the columns are the same nodes. `"directed"` and

@@ -35,9 +35,9 @@
 #' period. Each block is forecast as the total is, and all are then scaled to add up to the total.
 #'
 #' **A cell** gets its row's and its column's recent parts of each block. That is then moved toward
-#' the cell's own recent counts, as far as they differ by more than chance. The value is a mean, and
-#' the limits are those of a negative binomial. Where counts are small, limits in whole counts hold
-#' more than `level`.
+#' the cell's own recent counts, and toward those at the same point of the season, each as far as
+#' they differ by more than chance. The value is a mean, and the limits are those of a negative
+#' binomial. Where counts are small, limits in whole counts hold more than `level`.
 #'
 #' An `NA` cell counts as its fitted value, and a period with no observed cell is passed over.
 #'

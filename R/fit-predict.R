@@ -12,14 +12,15 @@
 #'   there, and a date finds the period that holds it. The period may be left out if there is only
 #'   one. Where labels are not numbers, a number is read as a position.
 #' @param type A string: `"response"` for the expected count or the probability of a 1, or
-#'   `"log_density"` for the log probability of the value in `newdata`.
+#'   `"log_density"` for the log probability of the value in `newdata`. [zipdlbm()] fits and streams
+#'   also take `"total"`, `"blocks"` and `"cells"`, which [forecast][latentblocks-forecasts] counts.
 #' @param nsim A whole number: how many data sets to draw.
 #' @param seed `NULL` or a whole number; see [stats::simulate()].
 #' @param ... The model's own arguments, by name or by position. [zipdlbm()] fits and streams take
-#'   `horizon` in `predict()` and `memberships` in `simulate()`. [lbm_mnar()] fits take `given` and
-#'   `level` in `predict()`.
-#' @return `predict()` gives a number for each row of `newdata`. `simulate()` gives a list of `nsim`
-#'   objects like those of [as_counts()] or [as_binary()].
+#'   `horizon`, `level` and `season` in `predict()` and `memberships` in `simulate()`. [lbm_mnar()]
+#'   fits take `given` and `level` in `predict()`.
+#' @return `predict()` gives a number for each row of `newdata`, or a data frame of forecasts.
+#'   `simulate()` gives a list of `nsim` objects like those of [as_counts()] or [as_binary()].
 #' @examples
 #' file <- system.file("extdata", "reports.csv", package = "latentblocks")
 #' counts <- read_counts(file, "drug", "reaction", "received", "reports", period = "month")

@@ -12,6 +12,9 @@
 #'
 #' `options(latentblocks.memory = bytes)` sets how much memory a fit may plan to use. By default it
 #' is what the system reports as free.
+#'
+#' `options(latentblocks.libtorch = FALSE)` keeps LibTorch from being loaded; see
+#' [latentblocks-dynamics].
 #' @keywords internal
 #' @useDynLib latentblocks, .registration = TRUE
 #' @importFrom Rcpp sourceCpp

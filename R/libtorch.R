@@ -64,32 +64,3 @@ has_other_libtorch <- function(maps = "/proc/self/maps") {
   loaded <- basename(readLines(maps, warn = FALSE))
   any(startsWith(loaded, "libc10.")) && !any(startsWith(loaded, "latentblocks_torch."))
 }
-
-usable_dynamics <- function(dynamics) {
-  if (dynamics == "ode" && !is.null(libtorch_fault())) "spline" else dynamics
-}
-
-# As usable_dynamics(), with a message if it changes them, or an error if the user `insists`.
-settle_dynamics <- function(dynamics, insists = FALSE) {
-  fault <- if (dynamics == "ode") libtorch_fault()
-  if (is.null(fault)) {
-    return(dynamics)
-  }
-  if (insists) {
-    abort_latentblocks(c(
-      "{.code dynamics = \"ode\"} needs LibTorch, but {fault[['cause']]}.",
-      i = "{fault[['cure']]}", i = "Or use {.code dynamics = \"spline\"}, which needs nothing more."
-    ), "libtorch")
-  }
-  inform_latentblocks(c(
-    "Using the spline, since the neural networks need LibTorch and {fault[['cause']]}.",
-    i = "{fault[['cure']]}", i = "Ask for {.code dynamics = \"spline\"} to do without this message."
-  ), "libtorch")
-  "spline"
-}
-
-# The argument `dynamics`, whose default lists the `choices`. A single period trains no network.
-check_dynamics <- function(dynamics, choices, n_periods = Inf) {
-  chosen <- check_choice(dynamics, choices)
-  if (n_periods > 1) settle_dynamics(chosen, insists = length(dynamics) == 1) else chosen
-}

@@ -55,15 +55,18 @@ NULL
 #'
 #' @section Calls:
 #' ```
-#' plot(x, type = NULL, row = NULL, col = NULL, periods = NULL, horizon = NULL)
+#' plot(x, type = NULL, row = NULL, col = NULL, periods = NULL, horizon = NULL,
+#'      level = 0.8, season = NULL)
 #' ```
 #' * The default `type` is `"history"` if `row` or `col` is given, and otherwise `"shares"`.
-#' * `row` and `col` are the names of one row and of one column, for `"history"`. Give one or both.
-#' * `periods` and `horizon` are as in [plot.zipdlbm].
+#' * `row` and `col` are the names of one row and of one column, for `"history"` and
+#'   `"cell_forecast"`. Give one or both.
+#' * The others are as in [plot.zipdlbm].
 #' @section Types:
 #' * `"shares"`, `"sparsity"`: as in [plot.zipdlbm()], with a dashed line at each change point.
 #' * `"run_length"`: for each detector and frozen period, the probability of each number of periods
 #'   since the last change. A change shows as a fall to zero.
+#' * `"forecast"`, `"block_forecast"`, `"cell_forecast"`: see [latentblocks-forecasts].
 #' * `"volume"`: the total count of each period, with all change points.
 #' * `"history"`: the total count and the cluster of one `row` or `col` in each period. With both
 #'   `row` and `col`, it is the pair's count against its expected count, as [signals()] defines it.
@@ -90,8 +93,9 @@ NULL
 #' intensities and the dispersion that the stream had when it froze. A row or column that had not
 #' yet joined is predicted from that period's shares, and has no counts in a simulation.
 #'
-#' A forecast comes from the LSTMs, or from the neural ODEs while the window fills. With
-#' `dynamics = "free"`, or after a single period, it repeats the latest estimates.
+#' A forecast of the shares comes from the stream's [dynamics][latentblocks-dynamics]. With
+#' `dynamics = "free"`, or after a single period, it repeats the latest estimates. Totals, blocks
+#' and cells are [forecast][latentblocks-forecasts] as for a batch fit.
 #'
 #' @return As for [predict.zipdlbm].
 #' @examples

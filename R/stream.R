@@ -35,8 +35,8 @@
 #' @section Departures from the paper:
 #' * Clusters are born by splits. The paper keeps empty clusters ready for a network to fill.
 #' * Neural ODEs follow the shares and the sparsity while the window fills, and LSTMs after that, as
-#'   in the paper. But an LSTM keeps its weights and takes a few steps each period, on the window
-#'   and the 12 periods before it, in standardised logits. So it also works at a sparsity of 99.98%.
+#'   in the paper. But an LSTM keeps its weights, corrects a moving average of the logits, and reads
+#'   the season and the other series; see [latentblocks-dynamics].
 #' * A network's value for a period is a forecast from those before. The stream reports each
 #'   period's own estimate, shrunk toward that forecast by as much of their difference as sampling
 #'   explains, so that a jump shows at once. `tidy(stream, "forecasts")` has the forecasts.
@@ -59,8 +59,6 @@
 #' @param max_clusters Two whole numbers: the most clusters that the data may choose.
 #' @param window A whole number: how many of the latest periods are still revised. A longer window
 #'   takes later reports, but delays [change_points()].
-#' @param dynamics A string: `"ode"` for shares and sparsity that neural networks follow and
-#'   forecast, or `"free"` for a separate estimate in each period.
 #' @param control Options from [stream_control()].
 #' @param groups Groups of columns to watch for [signals()], such as clinical groups of terms: a
 #'   named list of character vectors, or a data frame with the columns' names first and their groups
@@ -133,7 +131,7 @@ stream_zipdlbm <- function(x, clusters = NULL, max_clusters = c(7, 7), window = 
 #' @param change_probability A number between 0 and 1: the probability at which a change point is
 #'   raised.
 #' @param lstm_units,lstm_steps Whole numbers: the size of each LSTM, and its training steps in each
-#'   period.
+#'   period. With no steps an LSTM is a moving average.
 #' @param starts A whole number: the starting partitions that are tried on the first period.
 #' @param max_iterations A whole number: the most sweeps for one fit of the window.
 #' @param tolerance A number, or `NULL`: a fit has converged when a sweep raises the bound by less

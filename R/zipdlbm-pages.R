@@ -45,7 +45,8 @@
 #'   \eqn{r = 10}.
 #'
 #' Under "Dynamics" it names the series that jump too much for one neural ODE. The solution then
-#' starts afresh in the periods that it lists.
+#' starts afresh in the periods that it lists. It also names those that an ODE has learnt to
+#' forecast; see [latentblocks-dynamics].
 #'
 #' @return As [latentblocks_fit] says, with these particulars.
 #' * `coef()`: the matrix of block intensities, row clusters x column clusters.
@@ -72,12 +73,15 @@ NULL
 #'
 #' @section Calls:
 #' ```
-#' plot(x, type = "matrix", periods = NULL, horizon = NULL, side = "rows")
+#' plot(x, type = "matrix", periods = NULL, horizon = NULL, side = "rows", row = NULL,
+#'      col = NULL, level = 0.8, season = NULL)
 #' ```
 #' * `periods` is a vector of period labels, for `"matrix"` and `"flows"`. By default a few are
 #'   spread evenly over the data.
-#' * `horizon` is a whole number of periods to forecast, for `"shares"` and `"sparsity"`.
+#' * `horizon` is a whole number of periods to forecast, for `"shares"`, `"sparsity"` and the
+#'   forecasts of counts.
 #' * `side` is `"rows"` or `"cols"`, for `"tree"`.
+#' * `row`, `col`, `level` and `season` are for the [forecasts of counts][latentblocks-forecasts].
 #' @section Types:
 #' * `"matrix"`: the counts of a few periods, with rows and columns sorted by cluster. Those with no
 #'   count in a period are left out. On large data a pixel is the mean of several cells, and very
@@ -95,6 +99,8 @@ NULL
 #' * `"search"`: the criterion, ICL or BIC, at each number of clusters that the search visited. If
 #'   the numbers were fixed, the bound of each candidate.
 #' * `"check"`: how many cells have each count, against how many the model expects.
+#' * `"forecast"`, `"block_forecast"`, `"cell_forecast"`: the total count, the busiest blocks or
+#'   cells, each with its [forecast][latentblocks-forecasts] and an interval.
 #' * `"tree"`: the [tree][coarsen] of one side's clusters, with their typical members.
 #'
 #' @return A ggplot, which can be restyled with `+`.
@@ -110,29 +116,31 @@ NULL
 #' Predict and simulate from a Zip-dLBM fit
 #'
 #' `predict()` gives the expected counts or log probabilities of cells in the fitted periods, or
-#' forecasts the shares and the sparsity of later ones. `simulate()` draws whole new data sets.
+#' forecasts later ones. `simulate()` draws whole new data sets.
 #'
 #' Predictions average over the uncertain clusters of the row and of the column, and include zero
 #' inflation. To score a model on held-out cells, set them to `NA` before the fit, and then ask for
 #' their `"log_density"`. It is always finite.
 #'
-#' A forecast continues the neural ODEs, so it needs `dynamics = "ode"` and more than one period. It
-#' follows the latest trend and then levels off. It knows nothing of seasons.
+#' With `type = "total"`, `"blocks"` or `"cells"` it forecasts counts, with intervals; see
+#' [latentblocks-forecasts]. With `horizon` alone it forecasts the shares and the sparsity, which
+#' needs more than one period, and [dynamics][latentblocks-dynamics] other than `"free"`.
 #'
 #' @section Calls:
 #' ```
-#' predict(object, newdata = NULL, type = "response", horizon = NULL)
+#' predict(object, newdata = NULL, type = "response", horizon = NULL, level = 0.8, season = NULL)
 #' simulate(object, nsim = 1, seed = NULL, memberships = "fitted")
 #' ```
 #' [predict.latentblocks_fit] describes the arguments that all fits take. These are the model's own.
-#' * `horizon` is a whole number: how many periods to forecast. Give either this or `newdata`. A
-#'   forecast is of the shares and the sparsity, so it takes no `type` but `"response"`.
+#' * `horizon` is a whole number: how many periods to forecast.
+#' * `level` and `season` are for the forecasts of counts.
 #' * `memberships` is a string. `"fitted"` draws the clusters of each row and column from its
 #'   posterior and keeps its effects, so the data resemble the fitted ones row by row. `"new"` draws
 #'   both afresh from the model's shares, persistence and spread of effects.
-#' @return With `newdata`, a number for each of its rows. With `horizon`, a data frame with the
-#'   columns `period`, `series` (`"rows"`, `"cols"` or `"sparsity"`), `cluster` (`NA` for the
-#'   sparsity) and `value`. `simulate()` gives a list of `nsim` objects like those of [as_counts()].
+#' @return With `newdata` alone, a number for each of its rows. With `horizon` alone, a data frame
+#'   with the columns `period`, `series` (`"rows"`, `"cols"` or `"sparsity"`), `cluster` (`NA` for
+#'   the sparsity) and `value`. `simulate()` gives a list of `nsim` objects like those of
+#'   [as_counts()].
 #' @examples
 #' set.seed(1)
 #' truth <- simulate_zipdlbm(n_rows = 60, n_cols = 40, n_periods = 10, sparsity = 0.4)

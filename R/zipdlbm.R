@@ -34,11 +34,9 @@
 #'   among them, and improves the best by splitting and merging clusters.
 #' * The same moves choose the numbers of clusters, by ICL over all periods (by BIC for the negative
 #'   binomial; see [zipdlbm_control()]). The paper uses a grid on one period.
-#' * The search has free shares and sparsity. The networks are trained afterwards, in turn with a
-#'   few sweeps, and stop where they would begin to follow noise. They take the time as an input,
-#'   because an ODE in one variable without it can only rise or only fall. Where a series jumps
-#'   further than a smooth curve can follow, the ODE starts again from a new state, and [summary()]
-#'   says how often.
+#' * The search has free shares and sparsity. They are smoothed afterwards, in turn with a few
+#'   sweeps. The ODEs that give the fitted shares start on a smoothing spline and stay close to it,
+#'   and others are trained to forecast; see [latentblocks-dynamics].
 #'
 #' `elbo` is the bound of the final model, with every constant. `icl` is that of the model with free
 #' shares, on which the choice was made: its bound, less the entropy of the memberships, less half
@@ -46,7 +44,7 @@
 #' interpolated on a grid in the log effects, which moves the bound by about 1 part in 10,000.
 #'
 #' Clusters are numbered from the highest mean intensity down or, with degree correction, from the
-#' largest total count down, before the networks are trained. Every cluster has a member in some
+#' largest total count down, before the shares are smoothed. Every cluster has a member in some
 #' period. If the data leave one that was asked for empty, it is dropped with a warning.
 #'
 #' @section A start from your own labels:
@@ -68,14 +66,17 @@
 #'   `NULL` searches both.
 #' @param max_clusters Two whole numbers: the most that a search may choose.
 #' @param zero_inflated `TRUE` or `FALSE`: whether there are excess zeros.
-#' @param dynamics A string: `"ode"` for shares and sparsity that follow neural ODEs, which smooth
-#'   and forecast them, or `"free"` for a separate estimate in each period.
+#' @param dynamics A string: what the shares and the sparsity follow. `"ode"` is neural ODEs,
+#'   `"spline"` a smoothing spline, and `"free"` a separate estimate in each period. Without
+#'   LibTorch the default is the spline. See [latentblocks-dynamics].
 #' @param degree_corrected `TRUE` or `FALSE`: whether rows and columns have effects of their own.
 #' @param persistent `TRUE` or `FALSE`: whether rows and columns tend to stay in their clusters.
 #' @param family A string: the law of the counts, `"poisson"` or `"negbin"`.
 #' @param control Options from [zipdlbm_control()].
 #' @param start `NULL`, or labels to start from: a vector for the rows, or a list with `rows`,
 #'   `cols` or both.
+#' @param season `NULL` or a whole number: how many periods make a season, for the forecasts. `NULL`
+#'   takes the calendar's, such as 7 for days and 12 for months, and 1 is none.
 #' @return A fit of class `zipdlbm`: plain data, which [saveRDS()] can store. Read it with
 #'   [summary()], [plot()], [coef()], [row_clusters()], [col_clusters()], [tidy()], [glance()],
 #'   [predict()] and [simulate()], and not through its fields.

@@ -10,8 +10,8 @@ source("inst/bench/harness.R")
 suites <- c(
   cocluster = "cocluster()", networks = "cocluster() on networks", zipdlbm = "zipdlbm()",
   switches = "Degree correction, persistence and overdispersion",
-  stream = "stream_zipdlbm()", safety = "Safety signals",
-  dzipirm = "dzipirm()", mnar = "lbm_mnar()",
+  dynamics = "Dynamics and forecasts", stream = "stream_zipdlbm()",
+  safety = "Safety signals", dzipirm = "dzipirm()", mnar = "lbm_mnar()",
   jobs = "Workers and interrupts", peers = "Beside other packages"
 )
 

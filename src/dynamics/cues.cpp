@@ -11,7 +11,7 @@ namespace {
 // Added to each count, so that an empty cluster keeps a finite log share.
 constexpr double kPriorCount = 0.1;
 // A season or a coupling cannot be told from noise in fewer periods.
-constexpr Index kLeastPeriods = 24;
+constexpr Index kLeastPeriods = 28;
 constexpr Index kCoupledPeriods = 60;
 constexpr double kSlowGain = 0.1;
 constexpr double kSeasonGain = 0.12;

@@ -138,11 +138,11 @@ TEST_CASE("no cue of a period's season or means rests on that period or a later 
   const Matrix counts = ragged_season(60, 7, random);
   const Cues whole({counts, {}, 7});
   const Row level = Row::Zero(2);
-  for (const Index t : {23, 24, 30, 59}) {
+  for (const Index t : {27, 28, 30, 59}) {
     CAPTURE(t);
     const RowMatrix then = Cues({counts.topRows(t), {}, 7}).at(t, level).leftCols(kCouplingCue);
     CHECK(largest_difference(whole.at(t, level).leftCols(kCouplingCue), then) < 1e-12);
-    CHECK(then.isZero() == (t < 24));
+    CHECK(then.isZero() == (t < 28));
   }
 }
 

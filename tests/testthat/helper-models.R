@@ -87,7 +87,8 @@ degenerate_case <- function(model) {
       degree_corrected = pick(TRUE, FALSE)
     ),
     list(
-      zero_inflated = pick(TRUE, FALSE), dynamics = pick("ode", "free"),
+      zero_inflated = pick(TRUE, FALSE),
+      dynamics = usable_dynamics(pick("ode", "free", "spline")),
       degree_corrected = pick(TRUE, FALSE), persistent = pick(TRUE, FALSE),
       family = pick("poisson", "negbin")
     )
@@ -125,6 +126,13 @@ expect_case_handled <- function(case, info) {
   if (case$model != "stream_zipdlbm") {
     expected <- predict(fit, every_cell(case$x))
     testthat::expect_true(all(is.finite(expected) & expected >= 0), info = info)
+  }
+  if (case$model %in% dlbm_models && dim(case$x)[3] > 1) {
+    for (type in c("total", "blocks", "cells")) {
+      ahead <- predict(fit, type = type, season = 2)
+      ordered <- ahead$lower <= ahead$value & ahead$value <= ahead$upper
+      testthat::expect_true(all(is.finite(ahead$value), ordered, na.rm = TRUE), info = info)
+    }
   }
   TRUE
 }

@@ -129,6 +129,7 @@ test_that("a seed gives one result on any number of threads", {
 })
 
 test_that("update() chooses again, and neural dynamics can forecast", {
+  skip_without_libtorch()
   set.seed(12)
   fit <- cocluster(uneven()$data, dynamics = "ode")
   expect_equal(unique(predict(fit, horizon = 2)$period), c("7", "8"))

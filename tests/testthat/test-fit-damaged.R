@@ -3,6 +3,7 @@ expect_damaged <- function(code, pattern) {
 }
 
 test_that("an LSTM with the wrong number of weights is our own error", {
+  skip_without_libtorch()
   reports <- stream_reports(9)
   stream <- start_reports(reports[reports$month < "2020-09", ], c(3, 2), window = 3)
   path <- c("estimates", "window", "series", "rows", "lstm")
@@ -20,6 +21,7 @@ test_that("an LSTM with the wrong number of weights is our own error", {
 })
 
 test_that("a neural ODE with the wrong number of weights is our own error", {
+  skip_without_libtorch()
   set.seed(1)
   fit <- zipdlbm(planted_data("zipdlbm"), c(3, 2))
   fit$networks$rows$weights <- fit$networks$rows$weights[-1]

@@ -94,6 +94,11 @@ for (case in c(stored_cases(c("zipdlbm", "dzipirm", "lbm-mnar")), streams)) {
     expect_equal(table$.fitted, predict(case$fit, table))
     expect_identical(is.na(table$.resid), is.na(table[["count"]] %||% table$value))
     expect_equal(glance(case$fit)$nobs, case$answers$logLik$nobs)
+    if (release_model(case$fit) %in% dlbm_models && ncol(row_clusters(case$fit)) > 1) {
+      blocks <- predict(case$fit, horizon = 1, type = "blocks")
+      expect_equal(sum(blocks$value), predict(case$fit, horizon = 1, type = "total")$value)
+      expect_true(all(is.finite(predict(case$fit, horizon = 1, type = "cells")$value)))
+    }
     if (inherits(case$fit, "stream_zipdlbm")) {
       return()
     }

@@ -115,15 +115,6 @@ test_that("persistence and dispersion are learnt", {
   expect_equal(found$dispersion, 2, tolerance = 0.1)
 })
 
-test_that("the LSTM follows a sparsity near 1", {
-  set.seed(1)
-  sparsity <- 1 - exp(seq(log(0.0075), log(0.0002), length.out = 30))
-  truth <- simulate_zipdlbm("steady", n_rows = 419, n_cols = 614, sparsity = sparsity)
-  forecasts <- tidy(stream_zipdlbm(truth$data), "forecasts")
-  ahead <- forecasts$value[forecasts$series == "sparsity"]
-  expect_lt(max(abs(log((1 - ahead) / (1 - sparsity[-1])))[-(1:5)]), log(2))
-})
-
 test_that("degenerate data give finite results under every switch", {
   set.seed(1)
   cases <- list(

@@ -25,6 +25,7 @@ test_that("predictions and simulations follow the switches", {
 })
 
 test_that("forecasts continue the calendar, from the ODEs and then from the LSTMs", {
+  skip_without_libtorch()
   reports <- stream_reports()
   for (last in c("2020-01", "2020-03", "2020-12")) {
     stream <- start_reports(reports[reports$month <= last, ])

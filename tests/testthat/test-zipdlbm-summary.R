@@ -59,6 +59,7 @@ test_that("the tables, the summary and the plot follow the criterion", {
 })
 
 test_that("the summary says where the ODE starts afresh", {
+  skip_without_libtorch()
   set.seed(8)
   dynamics <- function(sparsity) {
     data <- simulate_zipdlbm("smooth", 80, 80, intensity = matrix(5), sparsity = sparsity)$data

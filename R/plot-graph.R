@@ -186,9 +186,9 @@ layer_leaders <- function(discs, beside) {
   )
   margin <- c(-1, 1) * if (beside) 0.5 + 0.5 * max(discs$x) else 0.7
   list(
-    ggplot2::geom_label(
+    geom_borderless_label(
       ggplot2::aes(label = .data$leader, hjust = .data$hjust), names[nzchar(names$leader), ],
-      vjust = if (beside) 0.5 else 1, size = 2.8, colour = "grey15", alpha = 0.7, label.size = NA,
+      vjust = if (beside) 0.5 else 1, size = 2.8, colour = "grey15", alpha = 0.7,
       label.padding = ggplot2::unit(0.3, "mm")
     ),
     ggplot2::expand_limits(x = range(discs$x) + margin, y = range(discs$y) + c(-0.6, 0.5))

@@ -66,6 +66,15 @@ scale_transformed <- function(scale, transform, ...) {
   }
 }
 
+# ggplot2 4 made the width of a label's border an aesthetic.
+geom_borderless_label <- function(...) {
+  if ("linewidth" %in% names(ggplot2::GeomLabel$default_aes)) {
+    ggplot2::geom_label(..., linewidth = 0)
+  } else {
+    ggplot2::geom_label(..., label.size = NA)
+  }
+}
+
 label_numbers <- function(x) {
   ifelse(is.na(x), NA, format_values(x))
 }

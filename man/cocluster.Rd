@@ -51,8 +51,9 @@ searches that side. One number serves a network.}
 \item{max_clusters}{Two whole numbers (one for a network), or \code{NULL}: the most that a search may
 choose. The default is 100, which is all that a fit can hold.}
 
-\item{dynamics}{A string: \code{"free"}, or \code{"ode"} to smooth the shares of the clusters with neural
-ODEs, which lets \code{\link[=predict]{predict()}} forecast them. Votes and networks ignore it.}
+\item{dynamics}{A string: \code{"free"}, or \code{"spline"} or \code{"ode"} to smooth the shares of the clusters
+and forecast them; see \link{latentblocks-dynamics}. \link[=latentblocks-forecasts]{Forecasts of counts}
+need neither. Votes and networks ignore it, and \code{season} too.}
 
 \item{control}{\code{NULL}, or options from \code{\link[=zipdlbm_control]{zipdlbm_control()}} for counts, \code{\link[=dzipirm_control]{dzipirm_control()}} for a
 network or \code{\link[=lbm_mnar_control]{lbm_mnar_control()}} for votes.}
@@ -61,6 +62,9 @@ network or \code{\link[=lbm_mnar_control]{lbm_mnar_control()}} for votes.}
 \code{"undirected"} say that they are, as in \code{\link[=dzipirm]{dzipirm()}}. \code{TRUE} is undirected if the counts are
 symmetric, and otherwise directed. \code{FALSE} and \code{"bipartite"} give each side its own clusters.
 \code{NULL} leaves a graph as it is, and takes nothing else for a network.}
+
+\item{season}{\code{NULL} or a whole number: how many periods make a season, for the forecasts. \code{NULL}
+takes the calendar's, such as 7 for days and 12 for months, and 1 is none.}
 }
 \value{
 A fit of class \code{zipdlbm}, \code{dzipirm} or \code{lbm_mnar}. See \link{latentblocks_fit} for how to read

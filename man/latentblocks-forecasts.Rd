@@ -46,9 +46,9 @@ lately been, and other levels scale it as Student's law with 4 degrees of freedo
 period. Each block is forecast as the total is, and all are then scaled to add up to the total.
 
 \strong{A cell} gets its row's and its column's recent parts of each block. That is then moved toward
-the cell's own recent counts, as far as they differ by more than chance. The value is a mean, and
-the limits are those of a negative binomial. Where counts are small, limits in whole counts hold
-more than \code{level}.
+the cell's own recent counts, and toward those at the same point of the season, each as far as
+they differ by more than chance. The value is a mean, and the limits are those of a negative
+binomial. Where counts are small, limits in whole counts hold more than \code{level}.
 
 An \code{NA} cell counts as its fitted value, and a period with no observed cell is passed over.
 }

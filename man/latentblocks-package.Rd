@@ -27,6 +27,9 @@ Groups the rows and the columns of sparse count or binary data at the same time.
 
 \code{options(latentblocks.memory = bytes)} sets how much memory a fit may plan to use. By default it
 is what the system reports as free.
+
+\code{options(latentblocks.libtorch = FALSE)} keeps LibTorch from being loaded; see
+\link{latentblocks-dynamics}.
 }
 
 \author{

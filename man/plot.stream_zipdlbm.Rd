@@ -12,12 +12,14 @@ Plot a stream
 \section{Calls}{
 
 
-\if{html}{\out{<div class="sourceCode">}}\preformatted{plot(x, type = NULL, row = NULL, col = NULL, periods = NULL, horizon = NULL)
+\if{html}{\out{<div class="sourceCode">}}\preformatted{plot(x, type = NULL, row = NULL, col = NULL, periods = NULL, horizon = NULL,
+     level = 0.8, season = NULL)
 }\if{html}{\out{</div>}}
 \itemize{
 \item The default \code{type} is \code{"history"} if \code{row} or \code{col} is given, and otherwise \code{"shares"}.
-\item \code{row} and \code{col} are the names of one row and of one column, for \code{"history"}. Give one or both.
-\item \code{periods} and \code{horizon} are as in \link{plot.zipdlbm}.
+\item \code{row} and \code{col} are the names of one row and of one column, for \code{"history"} and
+\code{"cell_forecast"}. Give one or both.
+\item The others are as in \link{plot.zipdlbm}.
 }
 }
 
@@ -27,6 +29,7 @@ Plot a stream
 \item \code{"shares"}, \code{"sparsity"}: as in \code{\link[=plot.zipdlbm]{plot.zipdlbm()}}, with a dashed line at each change point.
 \item \code{"run_length"}: for each detector and frozen period, the probability of each number of periods
 since the last change. A change shows as a fall to zero.
+\item \code{"forecast"}, \code{"block_forecast"}, \code{"cell_forecast"}: see \link{latentblocks-forecasts}.
 \item \code{"volume"}: the total count of each period, with all change points.
 \item \code{"history"}: the total count and the cluster of one \code{row} or \code{col} in each period. With both
 \code{row} and \code{col}, it is the pair's count against its expected count, as \code{\link[=signals]{signals()}} defines it.

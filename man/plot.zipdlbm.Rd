@@ -12,13 +12,16 @@ Plot a Zip-dLBM fit
 \section{Calls}{
 
 
-\if{html}{\out{<div class="sourceCode">}}\preformatted{plot(x, type = "matrix", periods = NULL, horizon = NULL, side = "rows")
+\if{html}{\out{<div class="sourceCode">}}\preformatted{plot(x, type = "matrix", periods = NULL, horizon = NULL, side = "rows", row = NULL,
+     col = NULL, level = 0.8, season = NULL)
 }\if{html}{\out{</div>}}
 \itemize{
 \item \code{periods} is a vector of period labels, for \code{"matrix"} and \code{"flows"}. By default a few are
 spread evenly over the data.
-\item \code{horizon} is a whole number of periods to forecast, for \code{"shares"} and \code{"sparsity"}.
+\item \code{horizon} is a whole number of periods to forecast, for \code{"shares"}, \code{"sparsity"} and the
+forecasts of counts.
 \item \code{side} is \code{"rows"} or \code{"cols"}, for \code{"tree"}.
+\item \code{row}, \code{col}, \code{level} and \code{season} are for the \link[=latentblocks-forecasts]{forecasts of counts}.
 }
 }
 
@@ -41,6 +44,8 @@ periods.
 \item \code{"search"}: the criterion, ICL or BIC, at each number of clusters that the search visited. If
 the numbers were fixed, the bound of each candidate.
 \item \code{"check"}: how many cells have each count, against how many the model expects.
+\item \code{"forecast"}, \code{"block_forecast"}, \code{"cell_forecast"}: the total count, the busiest blocks or
+cells, each with its \link[=latentblocks-forecasts]{forecast} and an interval.
 \item \code{"tree"}: the \link[=coarsen]{tree} of one side's clusters, with their typical members.
 }
 }

@@ -24,19 +24,20 @@ there, and a date finds the period that holds it. The period may be left out if 
 one. Where labels are not numbers, a number is read as a position.}
 
 \item{type}{A string: \code{"response"} for the expected count or the probability of a 1, or
-\code{"log_density"} for the log probability of the value in \code{newdata}.}
+\code{"log_density"} for the log probability of the value in \code{newdata}. \code{\link[=zipdlbm]{zipdlbm()}} fits and streams
+also take \code{"total"}, \code{"blocks"} and \code{"cells"}, which \link[=latentblocks-forecasts]{forecast} counts.}
 
 \item{...}{The model's own arguments, by name or by position. \code{\link[=zipdlbm]{zipdlbm()}} fits and streams take
-\code{horizon} in \code{predict()} and \code{memberships} in \code{simulate()}. \code{\link[=lbm_mnar]{lbm_mnar()}} fits take \code{given} and
-\code{level} in \code{predict()}.}
+\code{horizon}, \code{level} and \code{season} in \code{predict()} and \code{memberships} in \code{simulate()}. \code{\link[=lbm_mnar]{lbm_mnar()}}
+fits take \code{given} and \code{level} in \code{predict()}.}
 
 \item{nsim}{A whole number: how many data sets to draw.}
 
 \item{seed}{\code{NULL} or a whole number; see \code{\link[stats:simulate]{stats::simulate()}}.}
 }
 \value{
-\code{predict()} gives a number for each row of \code{newdata}. \code{simulate()} gives a list of \code{nsim}
-objects like those of \code{\link[=as_counts]{as_counts()}} or \code{\link[=as_binary]{as_binary()}}.
+\code{predict()} gives a number for each row of \code{newdata}, or a data frame of forecasts.
+\code{simulate()} gives a list of \code{nsim} objects like those of \code{\link[=as_counts]{as_counts()}} or \code{\link[=as_binary]{as_binary()}}.
 }
 \description{
 \code{predict()} gives the expected values or the log probabilities of cells in the fitted periods.

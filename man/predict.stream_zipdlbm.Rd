@@ -13,8 +13,9 @@ intensities and the dispersion that the stream had when it froze. A row or colum
 yet joined is predicted from that period's shares, and has no counts in a simulation.
 }
 \details{
-A forecast comes from the LSTMs, or from the neural ODEs while the window fills. With
-\code{dynamics = "free"}, or after a single period, it repeats the latest estimates.
+A forecast of the shares comes from the stream's \link[=latentblocks-dynamics]{dynamics}. With
+\code{dynamics = "free"}, or after a single period, it repeats the latest estimates. Totals, blocks
+and cells are \link[=latentblocks-forecasts]{forecast} as for a batch fit.
 }
 \examples{
 set.seed(1)

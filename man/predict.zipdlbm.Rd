@@ -5,33 +5,35 @@
 \alias{simulate.zipdlbm}
 \title{Predict and simulate from a Zip-dLBM fit}
 \value{
-With \code{newdata}, a number for each of its rows. With \code{horizon}, a data frame with the
-columns \code{period}, \code{series} (\code{"rows"}, \code{"cols"} or \code{"sparsity"}), \code{cluster} (\code{NA} for the
-sparsity) and \code{value}. \code{simulate()} gives a list of \code{nsim} objects like those of \code{\link[=as_counts]{as_counts()}}.
+With \code{newdata} alone, a number for each of its rows. With \code{horizon} alone, a data frame
+with the columns \code{period}, \code{series} (\code{"rows"}, \code{"cols"} or \code{"sparsity"}), \code{cluster} (\code{NA} for
+the sparsity) and \code{value}. \code{simulate()} gives a list of \code{nsim} objects like those of
+\code{\link[=as_counts]{as_counts()}}.
 }
 \description{
 \code{predict()} gives the expected counts or log probabilities of cells in the fitted periods, or
-forecasts the shares and the sparsity of later ones. \code{simulate()} draws whole new data sets.
+forecasts later ones. \code{simulate()} draws whole new data sets.
 }
 \details{
 Predictions average over the uncertain clusters of the row and of the column, and include zero
 inflation. To score a model on held-out cells, set them to \code{NA} before the fit, and then ask for
 their \code{"log_density"}. It is always finite.
 
-A forecast continues the neural ODEs, so it needs \code{dynamics = "ode"} and more than one period. It
-follows the latest trend and then levels off. It knows nothing of seasons.
+With \code{type = "total"}, \code{"blocks"} or \code{"cells"} it forecasts counts, with intervals; see
+\link{latentblocks-forecasts}. With \code{horizon} alone it forecasts the shares and the sparsity, which
+needs more than one period, and \link[=latentblocks-dynamics]{dynamics} other than \code{"free"}.
 }
 \section{Calls}{
 
 
-\if{html}{\out{<div class="sourceCode">}}\preformatted{predict(object, newdata = NULL, type = "response", horizon = NULL)
+\if{html}{\out{<div class="sourceCode">}}\preformatted{predict(object, newdata = NULL, type = "response", horizon = NULL, level = 0.8, season = NULL)
 simulate(object, nsim = 1, seed = NULL, memberships = "fitted")
 }\if{html}{\out{</div>}}
 
 \link{predict.latentblocks_fit} describes the arguments that all fits take. These are the model's own.
 \itemize{
-\item \code{horizon} is a whole number: how many periods to forecast. Give either this or \code{newdata}. A
-forecast is of the shares and the sparsity, so it takes no \code{type} but \code{"response"}.
+\item \code{horizon} is a whole number: how many periods to forecast.
+\item \code{level} and \code{season} are for the forecasts of counts.
 \item \code{memberships} is a string. \code{"fitted"} draws the clusters of each row and column from its
 posterior and keeps its effects, so the data resemble the fitted ones row by row. \code{"new"} draws
 both afresh from the model's shares, persistence and spread of effects.

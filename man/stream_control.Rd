@@ -42,7 +42,7 @@ ones are kept first, and a warning or a message says what was cut.}
 raised.}
 
 \item{lstm_units, lstm_steps}{Whole numbers: the size of each LSTM, and its training steps in each
-period.}
+period. With no steps an LSTM is a moving average.}
 
 \item{starts}{A whole number: the starting partitions that are tried on the first period.}
 

@@ -34,8 +34,9 @@ takes later reports, but delays \code{\link[=change_points]{change_points()}}.}
 
 \item{zero_inflated}{\code{TRUE} or \code{FALSE}: whether there are excess zeros.}
 
-\item{dynamics}{A string: \code{"ode"} for shares and sparsity that neural networks follow and
-forecast, or \code{"free"} for a separate estimate in each period.}
+\item{dynamics}{A string: what the shares and the sparsity follow. \code{"ode"} is neural ODEs,
+\code{"spline"} a smoothing spline, and \code{"free"} a separate estimate in each period. Without
+LibTorch the default is the spline. See \link{latentblocks-dynamics}.}
 
 \item{degree_corrected}{\code{TRUE} or \code{FALSE}: whether rows and columns have effects of their own.}
 
@@ -48,6 +49,9 @@ forecast, or \code{"free"} for a separate estimate in each period.}
 \item{groups}{Groups of columns to watch for \code{\link[=signals]{signals()}}, such as clinical groups of terms: a
 named list of character vectors, or a data frame with the columns' names first and their groups
 second. Case does not matter, and names that have yet to arrive are allowed.}
+
+\item{season}{\code{NULL} or a whole number: how many periods make a season, for the forecasts. \code{NULL}
+takes the calendar's, such as 7 for days and 12 for months, and 1 is none.}
 }
 \value{
 A stream, of class \code{stream_zipdlbm}. Read it with the functions above and with
@@ -96,8 +100,8 @@ for each report. Data that would need more memory than is free are refused.
 \itemize{
 \item Clusters are born by splits. The paper keeps empty clusters ready for a network to fill.
 \item Neural ODEs follow the shares and the sparsity while the window fills, and LSTMs after that, as
-in the paper. But an LSTM keeps its weights and takes a few steps each period, on the window
-and the 12 periods before it, in standardised logits. So it also works at a sparsity of 99.98\%.
+in the paper. But an LSTM keeps its weights, corrects a moving average of the logits, and reads
+the season and the other series; see \link{latentblocks-dynamics}.
 \item A network's value for a period is a forecast from those before. The stream reports each
 period's own estimate, shrunk toward that forecast by as much of their difference as sampling
 explains, so that a jump shows at once. \code{tidy(stream, "forecasts")} has the forecasts.

@@ -72,7 +72,8 @@ if they were drawn afresh.
 }
 
 Under "Dynamics" it names the series that jump too much for one neural ODE. The solution then
-starts afresh in the periods that it lists.
+starts afresh in the periods that it lists. It also names those that an ODE has learnt to
+forecast; see \link{latentblocks-dynamics}.
 }
 
 \examples{

@@ -29,8 +29,9 @@ takes without further arguments.}
 
 \item{zero_inflated}{\code{TRUE} or \code{FALSE}: whether there are excess zeros.}
 
-\item{dynamics}{A string: \code{"ode"} for shares and sparsity that follow neural ODEs, which smooth
-and forecast them, or \code{"free"} for a separate estimate in each period.}
+\item{dynamics}{A string: what the shares and the sparsity follow. \code{"ode"} is neural ODEs,
+\code{"spline"} a smoothing spline, and \code{"free"} a separate estimate in each period. Without
+LibTorch the default is the spline. See \link{latentblocks-dynamics}.}
 
 \item{degree_corrected}{\code{TRUE} or \code{FALSE}: whether rows and columns have effects of their own.}
 
@@ -42,6 +43,9 @@ and forecast them, or \code{"free"} for a separate estimate in each period.}
 
 \item{start}{\code{NULL}, or labels to start from: a vector for the rows, or a list with \code{rows},
 \code{cols} or both.}
+
+\item{season}{\code{NULL} or a whole number: how many periods make a season, for the forecasts. \code{NULL}
+takes the calendar's, such as 7 for days and 12 for months, and 1 is none.}
 }
 \value{
 A fit of class \code{zipdlbm}: plain data, which \code{\link[=saveRDS]{saveRDS()}} can store. Read it with
@@ -89,11 +93,9 @@ cells.
 among them, and improves the best by splitting and merging clusters.
 \item The same moves choose the numbers of clusters, by ICL over all periods (by BIC for the negative
 binomial; see \code{\link[=zipdlbm_control]{zipdlbm_control()}}). The paper uses a grid on one period.
-\item The search has free shares and sparsity. The networks are trained afterwards, in turn with a
-few sweeps, and stop where they would begin to follow noise. They take the time as an input,
-because an ODE in one variable without it can only rise or only fall. Where a series jumps
-further than a smooth curve can follow, the ODE starts again from a new state, and \code{\link[=summary]{summary()}}
-says how often.
+\item The search has free shares and sparsity. They are smoothed afterwards, in turn with a few
+sweeps. The ODEs that give the fitted shares start on a smoothing spline and stay close to it,
+and others are trained to forecast; see \link{latentblocks-dynamics}.
 }
 
 \code{elbo} is the bound of the final model, with every constant. \code{icl} is that of the model with free
@@ -102,7 +104,7 @@ the log of the sample size for each parameter. With degree correction, sums over
 interpolated on a grid in the log effects, which moves the bound by about 1 part in 10,000.
 
 Clusters are numbered from the highest mean intensity down or, with degree correction, from the
-largest total count down, before the networks are trained. Every cluster has a member in some
+largest total count down, before the shares are smoothed. Every cluster has a member in some
 period. If the data leave one that was asked for empty, it is dropped with a warning.
 }
 

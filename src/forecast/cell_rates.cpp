@@ -18,7 +18,8 @@ CellRates::CellRates(const History& history, const Matrix& past_blocks, int seas
       season_(season),
       weight_(history.totals.size()) {
   const double memory = std::max(3.0 * season, 12.0);
-  for (Index t = 0; t < weight_.size(); ++t) weight_[t] = std::exp((t + 1 - weight_.size()) / memory);
+  for (Index t = 0; t < weight_.size(); ++t)
+    weight_[t] = std::exp((t + 1 - weight_.size()) / memory);
   const CellList& cells = history.cells;
   for (const Side side : kSides) {
     Matrix& parts = parts_[side] = Matrix::Zero(history.n_nodes[side], history.n_clusters[side]);
@@ -45,7 +46,8 @@ CellRates::Tally CellRates::tally(const Vector& weight) const {
     selves += w * w * cells.count[c];
     squares += std::pow(w * cells.count[c], 2);
   }
-  Tally result{{history_.n_nodes[kRows], history_.n_nodes[kCols]}, weight.transpose() * past_blocks_};
+  Tally result{{history_.n_nodes[kRows], history_.n_nodes[kCols]},
+               weight.transpose() * past_blocks_};
   result.cells.setFromTriplets(entries.begin(), entries.end());
 
   const Vector totals = weight.cwiseProduct(past_blocks_.rowwise().sum());
@@ -53,7 +55,8 @@ CellRates::Tally CellRates::tally(const Vector& weight) const {
   const double within = totals.squaredNorm();
   if (all_pairs == 0) return result;
   const auto table = as_table(result.blocks);
-  const double explained = (grams_[kRows] * table * grams_[kCols]).cwiseProduct(table).sum() / all_pairs;
+  const double explained =
+      (grams_[kRows] * table * grams_[kCols]).cwiseProduct(table).sum() / all_pairs;
   result.has_several = all_pairs > 1.001 * within;
   result.apart = result.together = (squares - selves) / within / explained;
   if (result.has_several) {

@@ -94,7 +94,7 @@ TEST_CASE("a stream finds the pinned clusters") {
   const zipdlbm::Model model = count_models().front();
   const std::vector<SparsePeriod> all =
       CountTable(rough_counts({90, 40}, 4)).compress(model.empty_nodes(), kContext);
-  stream::Settings settings{model, short_search(8), 1e-4, {}, {}};
+  stream::Settings settings{model, short_search(8), 1e-4, {stream::Dynamics::kFree, 1, {}}};
   settings.search.fewest = {4, 3};
   settings.search.most = {6, 4};
   const auto follow = [&](const Random& random) {

@@ -200,10 +200,8 @@ TEST_CASE("a pooled search is the same on any threads, and on either kernels") {
 Record run_stream(const CountTable& table, const zipdlbm::Model& model, const RunContext& context) {
   const std::vector<SparsePeriod> all = table.compress(model.empty_nodes(), context);
   require_sharing({all[0], all[1]}, model);
-  stream::Settings settings{model, short_search(2), 1e-4, {}, {}};
-#ifdef LATENTBLOCKS_WITH_LIBTORCH
-  settings.networks = true;
-#endif
+  stream::Settings settings{model, short_search(2), 1e-4, {}};
+  if (!has_backend()) settings.dynamics.kind = stream::Dynamics::kSpline;
   Record record;
   stream::Window window;
   stream::Step step;

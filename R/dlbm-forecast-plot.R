@@ -14,11 +14,9 @@ plot_block_forecast <- function(plan) {
   shown <- utils::head(order(-size), forecast_panels)
   ahead <- ahead[order(match(block, shown), na.last = NA), ]
   captions <- Map(cluster_captions, both_sides, describe_clusters(plan$fit), list(plan$estimates))
-  ahead$panel <- paste0(
-    "Rows: ", captions$rows[ahead$row_cluster], "\nColumns: ", captions$cols[ahead$col_cluster]
-  )
+  ahead$panel <- paste0(captions$rows[ahead$row_cluster], "\n", captions$cols[ahead$col_cluster])
   past <- with_engine_errors(cpp_block_totals(history))[, shown, drop = FALSE]
-  plot_forecast(plan, past, ahead, "Count in the block", busiest_of(length(size), "blocks"))
+  plot_forecast(plan, past, ahead, "Count in the block", describe_panels(length(size), "block"))
 }
 
 plot_cell_forecast <- function(plan, row, col) {
@@ -38,7 +36,7 @@ plot_cell_forecast <- function(plan, row, col) {
   panel <- match(cell_keys(history$cells), cell_keys(cells))
   seen <- which(!is.na(panel))
   past[cbind(history$cells$period[seen], panel[seen])] <- history$cells$count[seen]
-  plot_forecast(plan, past, ahead, "Count in the cell", busiest_of(n_cells, "cells"))
+  plot_forecast(plan, past, ahead, "Count in the cell", describe_panels(n_cells, "cell"))
 }
 
 # The cells that have had counts, the busiest first, in the `row` or the `col` that is `named`.
@@ -55,10 +53,12 @@ cells_by_volume <- function(history, named) {
   lapply(cells[c("row", "col")], `[`, kept)
 }
 
-busiest_of <- function(n, what) {
-  if (n > forecast_panels) {
-    sprintf("The %d busiest of %s %s.", forecast_panels, format_number(n), what)
-  }
+describe_panels <- function(n, what) {
+  paste0(
+    if (n > forecast_panels) sprintf("The %d busiest of %s. ", forecast_panels, count_of(n, what)),
+    "A title names the row", if (what == "block") " cluster", ", and then the column",
+    if (what == "block") " cluster", "."
+  )
 }
 
 # `past` has a column for each series of `ahead`, in order, and a row for each place on the plan's
@@ -97,5 +97,6 @@ plot_forecast <- function(plan, past, ahead, y, caption = NULL) {
       "Orange: the forecast and its %s interval, with %s", label_percents(request$level),
       if (request$season > 1) sprintf("a season of %d periods", request$season) else "no season"
     )) +
-    theme_latentblocks()
+    theme_latentblocks() +
+    ggplot2::theme(strip.text = ggplot2::element_text(size = 7.5))
 }

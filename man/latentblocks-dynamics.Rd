@@ -41,8 +41,9 @@ The second forecasts. It does not read the time, but the state of all three seri
 of the season, so what it learns holds for the future too. It starts at rest, and is trained on
 solutions of six steps from the spline, with weight decay. It is first trained without the last
 fifth of the periods, and is kept only if it forecasts them with a deviance at least a fifth
-below the spline's. \code{\link[=summary]{summary()}} names the series for which it was kept. The others continue the
-trend of their first ODE, as do all with fewer than 20 periods. It reads the latest 400 periods.
+below that of the spline's trend and of the last value. \code{\link[=summary]{summary()}} names the series for which it
+was kept. The others continue the trend of their first ODE, as do all with fewer than 20 periods.
+It reads the latest 400 periods.
 }
 
 \section{The LSTMs of a stream}{

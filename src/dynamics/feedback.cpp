@@ -22,7 +22,7 @@ constexpr double kFurthestState = 4;
 // one of them may serve as a clock.
 constexpr double kDecay = 0.2;
 constexpr double kDecayOfOthers = 2;
-constexpr double kLeastGain = 0.8;  // The most of the spline's error that a field may have.
+constexpr double kLeastGain = 0.8;  // The most of a plain forecast's error that a field may have.
 
 using AllSmoothed = std::vector<SmoothedSeries>;
 
@@ -219,9 +219,9 @@ void set_out_from(Feedback& feedback, const AllSmoothed& all) {
   }
 }
 
-// Takes the field from each series that it forecasts no better than the spline does, from a few
-// origins after the periods that it was trained on. That changes the forecasts of the other series,
-// so they are then judged again.
+// Takes the field from each series that it forecasts no better than the spline's trend or its last
+// value does, from a few origins after the periods that it was trained on. That changes the
+// forecasts of the other series, so they are then judged again.
 void keep_useful_fields(Feedback& feedback, const std::vector<Matrix>& counts,
                         const std::vector<double>& time, Index first, Index n_trained) {
   const auto n_periods = static_cast<Index>(time.size());
@@ -231,7 +231,7 @@ void keep_useful_fields(Feedback& feedback, const std::vector<Matrix>& counts,
     pasts.push_back(smooth_all(counts, time, first, n_trained + k * n_held / 5));
   for (bool changed = true; changed;) {
     Vector field_error = Vector::Zero(static_cast<Index>(counts.size()));
-    Vector spline_error = field_error;
+    Vector spline_error = field_error, resting_error = field_error;
     for (const AllSmoothed& past : pasts) {
       set_out_from(feedback, past);
       const std::vector<double> future(time.begin() + first + past[0].n_steps() + 1, time.end());
@@ -240,12 +240,14 @@ void keep_useful_fields(Feedback& feedback, const std::vector<Matrix>& counts,
         const RowMatrix outcome = checked_counts(counts[s].bottomRows(shares[s].rows()));
         field_error[s] += deviance(outcome, shares[s]);
         spline_error[s] += deviance(outcome, forecast_spline(feedback.series[s].end, future));
+        const RowMatrix latest = shares_from_logits(past[s].spline.bottomRows(1));
+        resting_error[s] += deviance(outcome, latest.replicate(outcome.rows(), 1));
       }
     }
     changed = false;
     for (Index s = 0; s < field_error.size(); ++s) {
       std::optional<Perceptron>& field = feedback.series[s].field;
-      if (field && !(field_error[s] < kLeastGain * spline_error[s])) {
+      if (field && !(field_error[s] < kLeastGain * std::min(spline_error[s], resting_error[s]))) {
         field.reset();
         changed = true;
       }

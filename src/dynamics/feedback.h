@@ -43,7 +43,8 @@ bool is_whole(const Feedback& feedback);
 
 // Raises sum(counts * log(shares)) over short solutions that set out from the splines. Each of
 // `counts` is periods x parts. The fields are first trained without the last fifth of the periods,
-// and a series keeps its field only if that forecasts them clearly better than its spline does.
+// and a series keeps its field only if that forecasts them clearly better than its spline's
+// trend and its last value do.
 // There is no result if none does, or if the periods are too few to tell.
 std::optional<Feedback> fit_feedback(const std::vector<Matrix>& counts,
                                      const std::vector<double>& time,

@@ -24,6 +24,8 @@ constexpr double kWeightPower = 12;
 // After a long run on one side it counts for ten times as much, since the level has shifted.
 constexpr double kClip = 2;
 constexpr int kLongRun = 3;
+// Likewise, the last season is repeated only so far beyond what the smoothers expect.
+constexpr double kStray = 0.3;
 constexpr int kLeastPeriods = 3;  // For an interval.
 
 // The mean of the middle half of the values that are known, or of the middle one or two.
@@ -99,7 +101,10 @@ class Smoothers {
       values[k] = values[k - k % static_cast<int>(patterns_.size())];
     }
     const double repeated = logs_[knows_season ? alike - season_ : origin];
-    values[kCount - 1] = std::isnan(repeated) ? values.head(kCount - 1).mean() : repeated;
+    const auto others = values.head(kCount - 1);
+    values[kCount - 1] = std::isnan(repeated) ? others.mean()
+                                              : std::clamp(repeated, others.minCoeff() - kStray,
+                                                           others.maxCoeff() + kStray);
     return values;
   }
 

@@ -68,7 +68,7 @@ TEST_CASE("the spline halves the error of each period's own shares, and carries 
 NEURAL_TEST_CASE("a trained ODE forecasts a cycle of three clusters, and an untrained one cannot") {
   for (const int seed : {1, 2, 3}) {
     CHECK(error_ratio({three_way_cycle(90)}, {}, seed) < 0.4);
-    CHECK(error_ratio({three_way_cycle(90)}, untrained(), seed) > 0.7);
+    CHECK(error_ratio({three_way_cycle(90)}, untrained(), seed) == 1);
   }
 }
 
@@ -89,15 +89,16 @@ NEURAL_TEST_CASE("the ODE keeps a season while the level moves, if it is told th
   CHECK(told < 0.5 * error_ratio({shares}, {}, 1));
 }
 
-NEURAL_TEST_CASE("a field that does not beat the spline is dropped, and a short series gets none") {
-  const Matrix trend = 1e4 * two_shares(60, [](int t) { return 0.05 * t - 1.5; });
-  const Matrix cycle = 1e4 * three_way_cycle(60);
-  const auto fit = [](const std::vector<Matrix>& counts) {
-    return fit_feedback(counts, times_from(0, counts[0].rows()), untrained(), Random(1),
-                        RunContext());
+NEURAL_TEST_CASE("a field that has nothing to learn is dropped, and a short series gets none") {
+  const auto has_field = [](const Matrix& counts) {
+    return fit_feedback({counts}, times_from(0, counts.rows()), {}, Random(1), RunContext())
+        .has_value();
   };
-  CHECK_FALSE(fit({trend}));
-  CHECK_FALSE(fit({cycle.topRows(19)}));
+  Random random(3);
+  CHECK_FALSE(has_field(draw_counts(Matrix::Constant(80, 3, 1.0 / 3), 500, random)));
+  const Matrix alternation = 1e3 * two_shares(20, [](int t) { return t % 2; });
+  CHECK(has_field(alternation));
+  CHECK_FALSE(has_field(alternation.topRows(19)));
 }
 
 NEURAL_TEST_CASE("degenerate series give no feedback, or one with proper forecasts") {

@@ -183,7 +183,11 @@ TEST_CASE("a cell follows its blocks where they are right, and its own past wher
     });
     const Forecast cells = forecast_cells(log.history(), log.all_cells, {1, 1}, RunContext());
     const Eigen::Map<const Matrix> value(cells.value.data(), rate.rows(), rate.cols());
-    CHECK((value - rate).norm() < (shape > 1 ? 0.75 : 1.15) * (sum / 10 - rate).norm());
+    const Matrix of_block =
+        tabulate(rate.rows(), rate.cols(), [](int i, int j) { return i % 2 == j % 2 ? 8 : 2; });
+    const double rival =
+        shape > 1 ? 0.75 * (sum / 10 - rate).norm() : 0.25 * (of_block - rate).norm();
+    CHECK((value - rate).norm() < rival);
     double covered = 0;
     for (Index c = 0; c < 20 * rate.size(); ++c) {
       const double count = poisson(rate(c % rate.size()), random);

@@ -55,13 +55,13 @@ bench_case("totals", "The mean absolute error of log(1 + total) over the next se
   record("Error over that of the season before, mean", ratio, digits = 2, at_most = 0.9)
 })
 
-bench_case("cells", "Jersey City by day, the next 7 days from 10 origins, with `cocluster()`. The
-  root mean square error over every pair of stations that has had a trip lately.", {
+bench_case("cells", "Jersey City by day, 7 days from 10 origins, by `cocluster()` on 12 weeks at
+  5 x 5. The root mean square error over every pair of stations that has had a trip lately.", {
   x <- jersey_days()
   trips <- as.array(x)
   set.seed(1)
   scores <- rowMeans(sapply(seq(130, 202, 8), function(last) {
-    fit <- cocluster(x[, , seq_len(last)])
+    fit <- cocluster(x[, , (last - 83):last], clusters = c(5, 5))
     time <- seconds(ahead <- predict(fit, type = "cells"))
     at <- mapply(match, ahead[c("row", "col", "period")], dimnames(trips))
     weeks_before <- sapply(1:4, function(k) trips[cbind(at[, 1:2], at[, 3] - 7 * k)])
@@ -124,30 +124,35 @@ one_step_errors <- function(stream, series, periods) {
     sparsity <- with(tidy(stream, "sparsity"), sparsity[match(periods, period)])
     1e6 * cbind(sparsity, 1 - sparsity)
   } else {
-    labels <- (if (series == "rows") row_clusters else col_clusters)(stream)[, periods]
-    t(apply(labels, 2, tabulate, dim(coef(stream))[1 + (series == "cols")]))
+    inside <- asNamespace("latentblocks")
+    estimates <- inside$count_estimates(stream)
+    inside$cluster_sizes(estimates[[series]])[match(periods, estimates$labels$periods), , drop = FALSE]
   }
   outcome <- proportions(counts, 1)
   made <- tidy(stream, "forecasts")
   made <- made[made$series == series & made$period %in% periods, ]
   ahead <- matrix(made$value, ncol = max(1, made$cluster, na.rm = TRUE))
   if (series == "sparsity") ahead <- cbind(ahead, 1 - ahead)
-  error <- function(guess) mean((utils::tail(guess, -36) - utils::tail(outcome, -36))^2)
+  # A birth revises the whole window, which would show the moving averages the future.
+  revised <- outer(match(tidy(stream, "births")$period, periods), 0:4, "-")
+  back <- length(periods) - setdiff(37:length(periods), revised)
+  error <- function(guess) mean((guess[nrow(guess) - back, ] - outcome[length(periods) - back, ])^2)
   averages <- c(
     lapply(c(0.05, 1:10 / 10), moving_average, values = outcome),
     lapply(c(2:7, 12, 14, 24, 28), moving_average, values = outcome, gain = NULL)
   )
   untrained <- proportions(exp(moving_average(log(proportions(counts + 0.1, 1)), 0.5)), 1)
-  c(own = error(rbind(0, ahead)), best = min(sapply(averages, error)), untrained = error(untrained))
+  c(own = error(ahead), best = min(sapply(averages, error)), untrained = error(untrained))
 }
 
 bench_case("lstm", "Default streams, seed 1. The squared error of the one-step forecasts of the row
-  shares, the column shares and the sparsity, from the 37th period with counts, against the stream's
-  labels and its sparsity. It is divided by that of the best of 21 moving averages of the same
+  shares, the column shares and the sparsity, from the 37th period with counts, against each period's
+  own estimate, but not in a window that a birth revised. It is divided by that of the best of 21 moving averages of the same
   series, chosen in hindsight. The untrained LSTM is the moving average of the log shares with a
   gain of a half. The cues' constants were chosen on these streams and on simulated ones.", {
   data <- list(`Jersey City` = jersey_days(), Groceries = grocery_days(), VAERS = vaers_counts())
   series <- c("rows", "cols", "sparsity")
+  show <- function(ratios) ifelse(is.finite(ratios), sprintf("%.2f", ratios), "one cluster")
   for (name in names(data)) {
     periods <- names(which(period_totals(data[[name]]) > 0))
     for (dynamics in c("free", "spline", "ode")) {
@@ -155,9 +160,9 @@ bench_case("lstm", "Default streams, seed 1. The squared error of the one-step f
       stream <- suppressMessages(stream_zipdlbm(data[[name]], dynamics = dynamics))
       errors <- sapply(series, one_step_errors, stream = stream, periods = periods)
       label <- sprintf("%s, `\"%s\"`: rows, columns, sparsity", name, dynamics)
-      record(label, round(errors["own", ] / errors["best", ], 2))
+      record(label, show(errors["own", ] / errors["best", ]))
     }
-    gain <- round(errors["own", ] / errors["untrained", ], 2)
+    gain <- show(errors["own", ] / errors["untrained", ])
     record(paste0(name, ": the LSTM over its untrained self"), gain)
     worst <- errors["own", "sparsity"] / min(errors[-1, "sparsity"])
     record(paste0(name, ": the sparsity, over the better of the two"), worst, "", 2, at_most = 0.85)

@@ -14,9 +14,10 @@ constexpr double kPriorCount = 0.1;
 constexpr Index kLeastPeriods = 28;
 constexpr Index kCoupledPeriods = 60;
 constexpr double kSlowGain = 0.1;
-constexpr double kSeasonGain = 0.12;
-constexpr double kShift =
-    1.75;  // The gap between the two means that shows one, in usual surprises.
+constexpr double kSeasonGain = 0.1;
+constexpr double kFlatSeasons = 0.3;  // The weight of the guess that there is no season.
+// The gap between the two means that shows a shift, in usual surprises.
+constexpr double kShift = 2;
 constexpr double kRidge = 0.075;
 
 // A ratio of two sums that forget.
@@ -58,7 +59,7 @@ class PartMeans {
       const double mean = slow_.value();
       phase.add(kSeasonGain, share, mean);
       factor_sum_ -= factor;
-      factor = (phase.above + mean) / (phase.below + mean);
+      factor = (phase.above + kFlatSeasons * mean) / (phase.below + kFlatSeasons * mean);
       factor_sum_ += factor;
     }
     return missed;
@@ -153,8 +154,7 @@ RowMatrix Cues::at(Index t, const Row& level) const {
   cues.col(kSlowCue) = slow_.row(std::min(t, n)) - level;
   cues.col(kFastCue) = fast_.row(std::min(t, n)) - level;
   cues.col(kSeasonCue) = seasonal_.row(t < n ? t : n + (t - n) % season_);
-  // The least certain cue is the faintest, so that the network is slow to trust it.
-  if (t <= n) cues.col(kCouplingCue) = 0.5 * coupled_.row(t);
+  if (t <= n) cues.col(kCouplingCue) = coupled_.row(t);
   return cues;
 }
 

@@ -1,6 +1,7 @@
 #include "dynamics/lstm.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <stdexcept>
 #include <utility>
@@ -16,9 +17,11 @@ namespace {
 constexpr double kDamping = 0.9;
 constexpr double kLargestCue = 2;  // In units of the spread.
 // Once there are cues the network takes smaller steps, or it would learn the noise of the few
-// periods that it reads. The cues are enlarged, so that their own weights still move quickly.
-constexpr double kLaterPace = 0.35;
-constexpr double kCueScale = 1.5;
+// periods that it reads.
+constexpr double kLaterPace = 0.25;
+// The larger a cue is made, the faster the network comes to trust it. Chance fakes a coupling most
+// easily, and a season least.
+constexpr std::array<double, kCueCount> kCueScales{1.5, 1.5, 3, 0.75};
 
 // Row t is the surprise expected of period t + 1, in units of the spread.
 RowMatrix expected_surprise(const LstmNetwork& network, const RowMatrix& surprise,
@@ -78,7 +81,8 @@ LstmSeries::LstmSeries(const RecentSeries& recent, std::vector<Index> read)
 
 RowMatrix LstmSeries::standard_cues(Index t, const Row& level) const {
   const RowMatrix cues = spread_.cwiseInverse().asDiagonal() * source_.at(t, level);
-  return kCueScale * cues.cwiseMin(kLargestCue).cwiseMax(-kLargestCue);
+  return cues.cwiseMin(kLargestCue).cwiseMax(-kLargestCue) *
+         Eigen::Map<const Row>(kCueScales.data(), kCueCount).asDiagonal();
 }
 
 void LstmSeries::train(LstmNetwork& network, const LstmOptions& options,
@@ -116,8 +120,8 @@ Matrix LstmSeries::forecast(const LstmNetwork& network, int horizon) const {
   RowMatrix logits(std::max(horizon, 0), level.size());
   double trust = 1;
   for (Index ahead = 0; ahead < logits.rows(); ++ahead) {
-    Row surprise =
-        (1 - trust) / kCueScale * (cues.back().col(kSlowCue) + cues.back().col(kSeasonCue));
+    const auto cue = [&](Cue k) -> Row { return cues.back().col(k) / kCueScales[k]; };
+    Row surprise = (1 - trust) * (cue(kSlowCue) + cue(kSeasonCue));
     if (trust > 1e-6) surprise += trust * expected_surprise(network, recent, cues).bottomRows(1);
     logits.row(ahead) = level + surprise.cwiseProduct(spread_);
     level += kLevelGain * surprise.cwiseProduct(spread_);

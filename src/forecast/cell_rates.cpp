@@ -7,8 +7,10 @@
 namespace latentblocks::forecast {
 namespace {
 
-// The shape of a Gamma law with mean 1 and this mean square.
-double shape_of(double mean_square) { return 1 / std::clamp(mean_square - 1, 1e-6, 20.0); }
+// The shape of a Gamma law with mean 1, whose variance is the ratio of these two sums of squares.
+double shape_of(double misses, double means) {
+  return misses > 1e-6 * means ? std::max(means / misses, 0.05) : 1e6;
+}
 
 }  // namespace
 
@@ -17,7 +19,7 @@ CellRates::CellRates(const History& history, const Matrix& past_blocks, int seas
       past_blocks_(past_blocks.array().isNaN().select(0.0, past_blocks)),
       season_(season),
       weight_(history.totals.size()) {
-  const double memory = std::max(3.0 * season, 12.0);
+  const double memory = std::max(2.0 * season, 12.0);
   for (Index t = 0; t < weight_.size(); ++t)
     weight_[t] = std::exp((t + 1 - weight_.size()) / memory);
   const CellList& cells = history.cells;
@@ -29,9 +31,12 @@ CellRates::CellRates(const History& history, const Matrix& past_blocks, int seas
     }
     const Vector totals = parts.colwise().sum().cwiseMax(1e-300);
     parts *= totals.cwiseInverse().asDiagonal();
-    grams_[side] = parts.transpose() * parts;
   }
   all_ = tally(weight_);
+  const auto gram = [&](Side side) -> Matrix { return parts_[side].transpose() * parts_[side]; };
+  const auto table = as_table(all_.blocks);
+  const double explained = (gram(kRows) * table * gram(kCols)).cwiseProduct(table).sum();
+  all_.shape = shape_of(all_.apart - explained, explained);
 }
 
 CellRates::Tally CellRates::tally(const Vector& weight) const {
@@ -54,13 +59,10 @@ CellRates::Tally CellRates::tally(const Vector& weight) const {
   const double all_pairs = std::pow(totals.sum(), 2);
   const double within = totals.squaredNorm();
   if (all_pairs == 0) return result;
-  const auto table = as_table(result.blocks);
-  const double explained =
-      (grams_[kRows] * table * grams_[kCols]).cwiseProduct(table).sum() / all_pairs;
   result.has_several = all_pairs > 1.001 * within;
-  result.apart = result.together = (squares - selves) / within / explained;
+  result.apart = result.together = (squares - selves) * all_pairs / within;
   if (result.has_several) {
-    result.apart = (result.cells.squaredNorm() - squares) / (all_pairs - within) / explained;
+    result.apart = (result.cells.squaredNorm() - squares) * all_pairs / (all_pairs - within);
   }
   return result;
 }
@@ -71,23 +73,35 @@ CellRates::Tally CellRates::same_phase(int ahead) const {
   for (Index t = 0; t < weight.size(); ++t) {
     if ((weight.size() - 1 + ahead - t) % season_ != 0) weight[t] = 0;
   }
-  return tally(weight);
+  Tally result = tally(weight);
+  double means = 0, products = 0;
+  for (int col = 0; col < all_.cells.outerSize(); ++col) {
+    for (Eigen::SparseMatrix<double>::InnerIterator entry(all_.cells, col); entry; ++entry) {
+      const BySide<int> cell{entry.index(), col};
+      const double mean = refine({1, 0}, cell, all_).factor * part_of(result.blocks, cell);
+      means += mean * mean;
+      products += mean * result.cells.coeff(cell[kRows], cell[kCols]);
+    }
+  }
+  // The means rest in part on these very counts, whose noise they so share.
+  const double own_part = result.blocks.sum() / std::max(all_.blocks.sum(), 1e-300);
+  const double noise = result.cells.squaredNorm() - result.apart;
+  result.shape = shape_of(result.apart - 2 * products + means + own_part * noise, means);
+  return result;
+}
+
+CellRates::Excess CellRates::refine(Excess known, BySide<int> cell, const Tally& counts) const {
+  const double seen = counts.shape + counts.cells.coeff(cell[kRows], cell[kCols]);
+  return {known.factor * seen / (counts.shape + known.factor * part_of(counts.blocks, cell)),
+          known.variance + 1 / seen};
 }
 
 CellRates::Excess CellRates::excess(BySide<int> cell, const Tally& same_phase) const {
-  Excess result{1, 0};
-  double known = 1;  // The mean square of the excess that is accounted for.
-  double together = 1;
-  for (const Tally* level : {&all_, &same_phase}) {
-    if (level == &same_phase && !level->has_several) break;
-    const double shape = shape_of(level->apart / known);
-    const double seen = shape + level->cells.coeff(cell[kRows], cell[kCols]);
-    result.factor *= seen / (shape + result.factor * part_of(level->blocks, cell));
-    result.variance += 1 / seen;
-    known = std::max(known, level->apart);
-    together = level->together;
-  }
-  result.variance = (1 + result.variance) * std::max(together / known, 1.0) - 1;
+  Excess result = refine({1, 0}, cell, all_);
+  if (same_phase.has_several) result = refine(result, cell, same_phase);
+  const Tally& nearest = same_phase.has_several ? same_phase : all_;
+  const double unrest = nearest.apart > 0 ? std::max(nearest.together / nearest.apart, 1.0) : 1;
+  result.variance = (1 + result.variance) * unrest - 1;
   return result;
 }
 

@@ -17,10 +17,11 @@ class CellRates {
   struct Tally {
     Eigen::SparseMatrix<double> cells;
     Eigen::RowVectorXd blocks;
-    // How much likelier two events are to share a cell than the blocks explain, if they are of
-    // different periods, and if they are of the same one.
-    double apart = 1, together = 1;
+    // Two estimates of the sum of the squares of the cells' means: from pairs of events in
+    // different periods, and in the same period. With a single period, both are the second.
+    double apart = 0, together = 0;
     bool has_several = false;  // Periods.
+    double shape = 1;          // Of the excess that these counts tell of.
   };
 
   struct Excess {
@@ -41,6 +42,7 @@ class CellRates {
 
  private:
   Tally tally(const Vector& weight) const;
+  Excess refine(Excess known, BySide<int> cell, const Tally& counts) const;
   Eigen::Map<const Matrix> as_table(const Eigen::RowVectorXd& blocks) const;
 
   const History& history_;
@@ -48,7 +50,6 @@ class CellRates {
   int season_;
   Vector weight_;
   BySide<Matrix> parts_;  // Nodes x clusters: each node's part of a cluster's counts.
-  BySide<Matrix> grams_;  // Their cross products.
   Tally all_;
 };
 

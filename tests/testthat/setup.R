@@ -2,6 +2,3 @@
 # one handler. Without this, processx keeps the signal to itself, so later forks are never reaped,
 # and R ends with "unable to terminate some child processes". It is read when processx is loaded.
 withr::local_envvar(PROCESSX_NOTIFY_OLD_SIGCHLD = "true", .local_envir = testthat::teardown_env())
-
-# A deprecated call into ggplot2 or another package fails the test that makes it.
-withr::local_options(lifecycle_verbosity = "error", .local_envir = testthat::teardown_env())

@@ -76,8 +76,9 @@
 #'   searches that side. One number serves a network.
 #' @param max_clusters Two whole numbers (one for a network), or `NULL`: the most that a search may
 #'   choose. The default is 100, which is all that a fit can hold.
-#' @param dynamics A string: `"free"`, or `"ode"` to smooth the shares of the clusters with neural
-#'   ODEs, which lets [predict()] forecast them. Votes and networks ignore it.
+#' @param dynamics A string: `"free"`, or `"spline"` or `"ode"` to smooth the shares of the clusters
+#'   and forecast them; see [latentblocks-dynamics]. [Forecasts of counts][latentblocks-forecasts]
+#'   need neither. Votes and networks ignore it, and `season` too.
 #' @param control `NULL`, or options from [zipdlbm_control()] for counts, [dzipirm_control()] for a
 #'   network or [lbm_mnar_control()] for votes.
 #' @param network Whether the rows and the columns are the same nodes. `"directed"` and
@@ -101,10 +102,11 @@
 cocluster <- function(x, row = NULL, col = NULL, time = NULL, count = NULL, period = NULL, ...,
                       clusters = NULL, start = NULL, type = c("auto", "counts", "votes"),
                       max_clusters = NULL, dynamics = c("free", "ode", "spline"), control = NULL,
-                      network = NULL) {
+                      network = NULL, season = NULL) {
   columns <- column_arguments(c("row", "col", "time", "count"), several = "count")
   type <- check_choice(type, c("auto", "counts", "votes"))
   dynamics <- check_choice(dynamics, c("free", "ode", "spline"))
+  season <- check_season(season)
   arguments <- c(drop_null(c(columns, list(period = period))), list(...))
   network <- check_network_kind(network, type)
   input <- read_any(x, arguments, if (is.null(network) || isFALSE(network)) type else "counts")
@@ -116,15 +118,16 @@ cocluster <- function(x, row = NULL, col = NULL, time = NULL, count = NULL, peri
     return(cocluster_network(x, clusters, max_clusters, control, start))
   }
   max_clusters <- max_clusters %||% rep(most_clusters_allowed, 2)
-  fit <- cocluster_counts(x, clusters, max_clusters, dynamics, control, start)
+  fit <- cocluster_counts(x, clusters, max_clusters, dynamics, season, control, start)
   replace(fit, "choice", describe_count_choice(fit, input$reason))
 }
 
-cocluster_counts <- function(x, clusters, max_clusters, dynamics, control, start) {
+cocluster_counts <- function(x, clusters, max_clusters, dynamics, season, control, start) {
   control <- check_control(control %||% zipdlbm_control(), "zipdlbm_control")
   # The search starts from these switches, and keeps those that the data call for.
   model <- count_model(FALSE, TRUE, length(x$periods) > 1, "negbin")
   model$dynamics <- check_dynamics(dynamics, dynamics, length(x$periods))
+  model$season <- season
   fit_counts(x, model, clusters, max_clusters, control, start, automatic = TRUE)
 }
 
@@ -146,6 +149,6 @@ describe_count_choice <- function(fit, reason) {
 # The call that makes a fit again as cocluster() made it.
 cocluster_call <- function(fit) {
   request <- fit$request[names(fit$request) != "mechanism"]
-  arguments <- c(list(x = fit$data), request, drop_null(fit$model["dynamics"]))
+  arguments <- c(list(x = fit$data), request, drop_null(fit$model[c("dynamics", "season")]))
   list(fun = cocluster, arguments = arguments)
 }

@@ -9,12 +9,11 @@ libtorch_fault <- function() {
       cause = "it is switched off", cure = "Set `options(latentblocks.libtorch = TRUE)` to use it."
     ))
   }
-  if (isTRUE(libtorch$loaded)) {
-    return(NULL)
+  if (!isTRUE(libtorch$tried)) {
+    libtorch$fault <- load_libtorch(libtorch_object())
+    libtorch$tried <- TRUE
   }
-  fault <- load_libtorch(libtorch_object())
-  libtorch$loaded <- is.null(fault)
-  fault
+  libtorch[["fault"]]
 }
 
 libtorch_object <- function() {
@@ -36,6 +35,7 @@ load_libtorch <- function(object) {
     {
       loaded <- dyn.load(object, local = TRUE, now = TRUE)
       cpp_use_backend(getNativeSymbolInfo("latentblocks_backend", loaded)$address)
+      NULL
     },
     error = function(error) {
       c(
@@ -63,30 +63,4 @@ has_other_libtorch <- function(maps = "/proc/self/maps") {
   }
   loaded <- basename(readLines(maps, warn = FALSE))
   any(startsWith(loaded, "libc10.")) && !any(startsWith(loaded, "latentblocks_torch."))
-}
-
-# The dynamics that a fit can have here. Without LibTorch, "ode" is an error if the user `insists`
-# on it, and otherwise gives way to the spline.
-settle_dynamics <- function(dynamics, insists = FALSE) {
-  fault <- if (dynamics == "ode") libtorch_fault()
-  if (is.null(fault)) {
-    return(dynamics)
-  }
-  if (insists) {
-    abort_latentblocks(c(
-      "{.code dynamics = \"ode\"} needs LibTorch, but {fault[['cause']]}.",
-      i = "{fault[['cure']]}", i = "Or use {.code dynamics = \"spline\"}, which needs nothing more."
-    ), "libtorch")
-  }
-  inform_latentblocks(c(
-    "Using the spline, since the neural networks need LibTorch and {fault[['cause']]}.",
-    i = "{fault[['cure']]}", i = "Ask for {.code dynamics = \"spline\"} to do without this message."
-  ), "libtorch")
-  "spline"
-}
-
-# The argument `dynamics`, whose default lists the `choices`. A single period trains no network.
-check_dynamics <- function(dynamics, choices, n_periods = Inf) {
-  chosen <- check_choice(dynamics, choices)
-  if (n_periods > 1) settle_dynamics(chosen, insists = length(dynamics) == 1) else chosen
 }

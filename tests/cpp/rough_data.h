@@ -13,8 +13,8 @@
 namespace latentblocks {
 
 // 3 x 2 blocks with effects, overdispersion, excess zeros and labels that persist. A few cells are
-// unobserved, and the second row is empty.
-inline std::vector<Matrix> rough_counts(BySide<int> shape, int n_periods) {
+// unobserved, and the row `empty` has no counts.
+inline std::vector<Matrix> rough_counts(BySide<int> shape, int n_periods, int empty = 1) {
   Random random(1);
   const Matrix intensity = matrix_of({{8, 1}, {1, 6}, {3, 3}});
   Labels labels = random_labels(shape[kRows], 3, random);
@@ -22,7 +22,7 @@ inline std::vector<Matrix> rough_counts(BySide<int> shape, int n_periods) {
   for (int t = 0; t < n_periods; ++t) {
     for (int& label : labels) label = random.uniform() < 0.8 ? label : random.index(3);
     periods.push_back(tabulate(shape[kRows], shape[kCols], [&](int i, int j) {
-      if (i == 1 || random.uniform() < 0.3) return 0.0;
+      if (i == empty || random.uniform() < 0.3) return 0.0;
       if (random.uniform() < 0.05) return kNan;
       const double rate = intensity(labels[i], j % 2) * (0.7 + 0.1 * (i % 7)) * random.gamma(5, 5);
       return static_cast<double>(random.binomial(1000, rate / 1000));
@@ -58,9 +58,9 @@ inline SearchOptions short_search(int starts) {
   return options;
 }
 
-inline dzipirm::Network rough_network(dzipirm::NetworkKind kind) {
+inline dzipirm::Network rough_network(dzipirm::NetworkKind kind, int empty = 1) {
   dzipirm::Network network{kind, {}, {}, {}, {}};
-  std::vector<Matrix> periods = rough_counts({30, network.one_mode() ? 30 : 20}, 3);
+  std::vector<Matrix> periods = rough_counts({30, network.one_mode() ? 30 : 20}, 3, empty);
   for (Matrix& counts : periods) {
     for (int i = 0; network.one_mode() && i < counts.rows(); ++i) {
       counts(i, i) = 0;

@@ -21,6 +21,10 @@ namespace {
 
 const RunContext kContext;
 
+// An empty row is equally far from all the first centres of k-means on directions, so its first
+// cluster turns on the last digit, which differs between versions of Eigen.
+constexpr int kNoEmptyRow = -1;
+
 struct Outcome {
   void add(int label) { labels = (labels * 31 + label + 2) % 1000000007; }
   void add(const Labels& some) {
@@ -57,7 +61,7 @@ void check_pinned(const std::function<Outcome(Random)>& run, std::int64_t labels
 }
 
 TEST_CASE("count searches find the pinned clusters") {
-  const CountTable table(rough_counts({60, 45}, 3));
+  const CountTable table(rough_counts({60, 45}, 3, kNoEmptyRow));
   const auto search = [&](Random random) {
     Outcome outcome;
     SearchOptions options = short_search(8);
@@ -72,11 +76,11 @@ TEST_CASE("count searches find the pinned clusters") {
     }
     return outcome;
   };
-  check_pinned(search, 321406084, -497331.0821);
+  check_pinned(search, 341104404, -491948.8051);
 }
 
 TEST_CASE("a pooled search finds the pinned clusters") {
-  const CountTable table(rough_counts({200, 150}, 2));
+  const CountTable table(rough_counts({200, 150}, 2, kNoEmptyRow));
   pooled::PooledMatrix matrix =
       pooled::pool_periods(table.compress(EmptyNodes::kSeparate, kContext), kContext);
   pooled::temper(matrix, kContext);
@@ -87,13 +91,13 @@ TEST_CASE("a pooled search finds the pinned clusters") {
     for (const pooled::Memberships& side : found.side) outcome.add(side.posterior);
     return outcome;
   };
-  check_pinned(search, 133899447, 4639.9584);
+  check_pinned(search, 901831614, 5002.7850);
 }
 
 TEST_CASE("a stream finds the pinned clusters") {
   const zipdlbm::Model model = count_models().front();
   const std::vector<SparsePeriod> all =
-      CountTable(rough_counts({90, 40}, 4)).compress(model.empty_nodes(), kContext);
+      CountTable(rough_counts({90, 40}, 4, kNoEmptyRow)).compress(model.empty_nodes(), kContext);
   stream::Settings settings{model, short_search(8), 1e-4, {stream::Dynamics::kFree, 1, {}}};
   settings.search.fewest = {4, 3};
   settings.search.most = {6, 4};
@@ -112,11 +116,11 @@ TEST_CASE("a stream finds the pinned clusters") {
     }
     return outcome;
   };
-  check_pinned(follow, 906480284, -66567.2934);
+  check_pinned(follow, 353645451, -67101.5054);
 }
 
 TEST_CASE("a network search finds the pinned paths") {
-  const dzipirm::Network network = rough_network(dzipirm::NetworkKind::kDirected);
+  const dzipirm::Network network = rough_network(dzipirm::NetworkKind::kDirected, kNoEmptyRow);
   const auto search = [&](Random random) {
     const network::Found found =
         network::search_paths(network.periods, false, {6, 8, 2}, random, kContext);
@@ -124,7 +128,7 @@ TEST_CASE("a network search finds the pinned paths") {
     for (const Labels& labels : found.paths.labels) outcome.add(labels);
     return outcome;
   };
-  check_pinned(search, 992644659, 21.1356);
+  check_pinned(search, 334100749, 13.0641);
 }
 
 TEST_CASE("chains make the pinned draws") {
@@ -134,7 +138,7 @@ TEST_CASE("chains make the pinned draws") {
     Outcome outcome;
     for (const NetworkKind kind :
          {NetworkKind::kDirected, NetworkKind::kUndirected, NetworkKind::kBipartite}) {
-      const dzipirm::Network network = rough_network(kind);
+      const dzipirm::Network network = rough_network(kind, kNoEmptyRow);
       for (const ZeroRate zero_rate : {ZeroRate::kCell, ZeroRate::kPeriod, ZeroRate::kBlock}) {
         const dzipirm::Priors priors{zero_rate,  1,         0.3,        {true, 5},
                                      {true, 50}, {true, 1}, {true, 20}, {}};
@@ -149,7 +153,7 @@ TEST_CASE("chains make the pinned draws") {
     }
     return outcome;
   };
-  check_pinned(sample, 663821730, -30192.3218);
+  check_pinned(sample, 799800902, -30873.8219);
 }
 
 TEST_CASE("a binary search and its Gibbs sampler find the pinned clusters") {

@@ -51,6 +51,7 @@ test_that("workers share this machine's cores", {
 
 # A process may read its scheduler's variables only once, so each grant gets a process of its own.
 test_that("a worker elsewhere takes what was granted", {
+  skip_on_cran()
   skip_if_not_installed("callr")
   withr::local_envvar(
     SLURM_CPUS_PER_TASK = NA, SLURM_CPUS_ON_NODE = NA, PBS_NUM_PPN = NA, NCPUS = NA, NSLOTS = NA,

@@ -94,7 +94,7 @@ check_libtorch() {
   "$@" Rscript -e '
     fault <- loadNamespace("latentblocks", commandArgs(TRUE))[["libtorch_fault"]]()
     if (!is.null(fault)) stop("LibTorch is installed, but ", fault[["cause"]])' "$library" && return
-  grep -i -B 2 -A 5 -E 'error[: ]|cannot be used' "$log" | head -n 60 >&2
+  grep -A 5 -E 'error:|cannot be used' "$log" | head -n 60 >&2
   printf 'The whole log is %s\n' "$log" >&2
   return 1
 }

@@ -86,12 +86,12 @@ TEST_CASE("a pooled search finds the pinned clusters") {
   pooled::temper(matrix, kContext);
   const auto search = [&](Random random) {
     const pooled::Partition found =
-        pooled::search(matrix, {{6, 4}, {6, 4}, 2, {}}, random, kContext);
+        pooled::search(matrix, {{9, 7}, {9, 7}, 2, {}}, random, kContext);
     Outcome outcome{0, found.bound()};
     for (const pooled::Memberships& side : found.side) outcome.add(side.posterior);
     return outcome;
   };
-  check_pinned(search, 901831614, 5002.7850);
+  check_pinned(search, 918048692, 5001.7338);
 }
 
 TEST_CASE("a stream finds the pinned clusters") {

@@ -208,6 +208,28 @@ bench_case("cycles", "Row shares that follow rock, paper and scissors, on 300 x 
   }
 })
 
+bench_case("real-sparsity", "The sparsity of a single block, one season ahead from 8 origins, against
+  that of a free fit of all periods. The mean absolute error of its log odds.", {
+  cases <- list(
+    `Jersey City` = list(jersey_days(), 7), Groceries = list(grocery_days(), 7),
+    VAERS = list(vaers_counts(), 12)
+  )
+  for (name in names(cases)) {
+    x <- cases[[name]][[1]]
+    season <- cases[[name]][[2]]
+    outcome <- stats::qlogis(tidy(zipdlbm(x, c(1, 1), dynamics = "free"), "sparsity")$sparsity)
+    set.seed(1)
+    errors <- sapply(round(seq(0.6, 0.92, length.out = 8) * length(outcome)), function(last) {
+      ahead <- sapply(c("spline", "ode"), function(dynamics) {
+        fit <- zipdlbm(x[, , seq_len(last)], c(1, 1), dynamics = dynamics)
+        stats::qlogis(with(predict(fit, horizon = season), value[series == "sparsity"]))
+      })
+      colMeans(abs(cbind(outcome[last], ahead) - outcome[last + seq_len(season)]))
+    })
+    record(paste0(name, ": the last value, spline, ODE"), round(rowMeans(errors), 3))
+  }
+})
+
 # Default calls, with only what the first release exports.
 default_calls <- function(london_file) {
   library(latentblocks)

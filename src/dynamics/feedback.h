@@ -7,19 +7,10 @@
 #include <optional>
 #include <vector>
 
-#include "core/random.h"
-#include "core/run_context.h"
 #include "dynamics/training.h"
 #include "dynamics/trend.h"
 
 namespace latentblocks {
-
-struct FeedbackOptions {
-  std::vector<int> hidden{32, 32};
-  double season = 0;           // Its length in time, or 0.
-  int adam_steps = 50;         // on single steps
-  int lbfgs_evaluations = 44;  // on short solutions
-};
 
 // A series' state is its logits against its largest part, less `centre` and over `spread`.
 struct FeedbackSeries {
@@ -41,15 +32,16 @@ struct Feedback {
 
 bool is_whole(const Feedback& feedback);
 
-// Raises sum(counts * log(shares)) over short solutions that set out from the splines. Each of
-// `counts` is periods x parts. The fields are first trained without the last fifth of the periods,
-// and a series keeps its field only if that forecasts them clearly better than its spline's
-// trend and its last value do.
-// There is no result if none does, or if the periods are too few to tell.
-std::optional<Feedback> fit_feedback(const std::vector<Matrix>& counts,
-                                     const std::vector<double>& time,
-                                     const FeedbackOptions& options, const Random& random,
-                                     const RunContext& context);
+// For each row of `logits`. `centre` has one for each.
+RowMatrix against_reference(const FeedbackSeries& series, const RowMatrix& logits);
+RowMatrix to_states(const FeedbackSeries& series, const RowMatrix& logits, const RowMatrix& centre);
+
+// The sines and cosines of the season's first harmonics, or none if there is no season.
+Row season_inputs(double time, double season);
+
+// What the field of series `own` reads beside its own state. `states` has one for each series.
+Row drivers(const Feedback& feedback, std::size_t own, const std::vector<Row>& states, double time);
+Index n_inputs(const Feedback& feedback);
 
 // For each series, its shares at the increasing `future_time`, one row each.
 std::vector<Matrix> forecast_feedback(const Feedback& feedback,

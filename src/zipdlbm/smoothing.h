@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "core/random.h"
-#include "dynamics/feedback.h"
+#include "dynamics/feedback_fit.h"
 #include "dynamics/ode.h"
 #include "zipdlbm/engine.h"
 

@@ -3,7 +3,7 @@
 
 #include <numeric>
 
-#include "dynamics/feedback.h"
+#include "dynamics/feedback_fit.h"
 
 namespace latentblocks {
 namespace {

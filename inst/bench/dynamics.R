@@ -121,12 +121,14 @@ moving_average <- function(values, gain = NULL, width = NULL) {
 # The squared errors of a stream's one-step forecasts of a series, and of two moving averages.
 one_step_errors <- function(stream, series, periods) {
   counts <- if (series == "sparsity") {
-    sparsity <- with(tidy(stream, "sparsity"), sparsity[match(periods, period)])
+    table <- tidy(stream, "sparsity")
+    sparsity <- table$sparsity[match(periods, table$period)]
     1e6 * cbind(sparsity, 1 - sparsity)
   } else {
     inside <- asNamespace("latentblocks")
     estimates <- inside$count_estimates(stream)
-    inside$cluster_sizes(estimates[[series]])[match(periods, estimates$labels$periods), , drop = FALSE]
+    sizes <- inside$cluster_sizes(estimates[[series]])
+    sizes[match(periods, estimates$labels$periods), , drop = FALSE]
   }
   outcome <- proportions(counts, 1)
   made <- tidy(stream, "forecasts")
@@ -146,10 +148,11 @@ one_step_errors <- function(stream, series, periods) {
 }
 
 bench_case("lstm", "Default streams, seed 1. The squared error of the one-step forecasts of the row
-  shares, the column shares and the sparsity, from the 37th period with counts, against each period's
-  own estimate, but not in a window that a birth revised. It is divided by that of the best of 21 moving averages of the same
-  series, chosen in hindsight. The untrained LSTM is the moving average of the log shares with a
-  gain of a half. The cues' constants were chosen on these streams and on simulated ones.", {
+  shares, the column shares and the sparsity, from the 37th period with counts, against each
+  period's own estimate, but not in a window that a birth revised. It is divided by that of the best
+  of 21 moving averages of the same series, chosen in hindsight. The untrained LSTM is the moving
+  average of the log shares with a gain of a half. The cues' constants were chosen on these streams
+  and on simulated ones.", {
   data <- list(`Jersey City` = jersey_days(), Groceries = grocery_days(), VAERS = vaers_counts())
   series <- c("rows", "cols", "sparsity")
   show <- function(ratios) ifelse(is.finite(ratios), sprintf("%.2f", ratios), "one cluster")
@@ -208,8 +211,8 @@ bench_case("cycles", "Row shares that follow rock, paper and scissors, on 300 x 
   }
 })
 
-bench_case("real-sparsity", "The sparsity of a single block, one season ahead from 8 origins, against
-  that of a free fit of all periods. The mean absolute error of its log odds.", {
+bench_case("real-sparsity", "The sparsity of a single block, one season ahead from 8 origins,
+  against that of a free fit of all periods. The mean absolute error of its log odds.", {
   cases <- list(
     `Jersey City` = list(jersey_days(), 7), Groceries = list(grocery_days(), 7),
     VAERS = list(vaers_counts(), 12)
@@ -252,7 +255,8 @@ default_calls <- function(london_file) {
     c(
       time,
       sqrt(error(
-        shares$share[shares$side == "rows"], row_clusters(fit), smooth$row_clusters, smooth$row_shares
+        shares$share[shares$side == "rows"], row_clusters(fit), smooth$row_clusters,
+        smooth$row_shares
       )),
       sqrt(mean(c(
         error(

@@ -37,7 +37,8 @@ test_that("the spline smooths the shares, says so, and forecasts them", {
   truth <- simulate_zipdlbm("smooth", 100, 80, 30, sparsity = 0.2)
   error <- function(fit) {
     shares <- tidy(fit, "shares")
-    largest <- tapply(shares$share[shares$side == "rows"], shares$period[shares$side == "rows"], max)
+    rows <- shares[shares$side == "rows", ]
+    largest <- tapply(rows$share, rows$period, max)
     sqrt(mean((largest[as.character(1:30)] - apply(truth$row_shares, 1, max))^2))
   }
   fit <- zipdlbm(truth$data, c(3, 2), dynamics = "spline")

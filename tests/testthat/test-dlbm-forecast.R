@@ -4,7 +4,7 @@
 daily_means <- function(n_days) {
   weekend <- (seq_len(n_days) - 1) %% 7 >= 5
   block <- kronecker(diag(1:2), matrix(1, 6, 5))
-  rates <- vapply(weekend, function(rest) c(0.5, if (rest) c(8, 30) else c(40, 15))[block + 1], c(block))
+  rates <- sapply(weekend, function(rest) c(0.5, if (rest) c(8, 30) else c(40, 15))[block + 1])
   labels <- list(letters[1:12], LETTERS[1:10], format(as.Date("2024-01-01") + seq_len(n_days) - 1))
   array(rates, c(12, 10, n_days), labels)
 }
@@ -16,21 +16,21 @@ daily_counts <- function(n_days = 42) {
 }
 
 fit_days <- function(model, x = daily_counts(), ...) {
-  fit_any_model(
+  fit_any_model( # nolint: object_usage_linter.
     model, x, c(2, 2),
     zero_inflated = FALSE, dynamics = "free", degree_corrected = TRUE, persistent = TRUE, ...
   )
 }
 
 next_week <- daily_means(49)[, , 43:49]
+next_totals <- unname(colSums(next_week, dims = 2))
 
 test_each_model("totals, blocks and cells follow the week, and add up", {
   fit <- fit_days(model)
   total <- predict(fit, horizon = 7, type = "total")
   expect_named(total, c("period", "value", "lower", "upper"))
   expect_identical(total$period, dimnames(next_week)[[3]])
-  truth <- unname(apply(next_week, 3, sum))
-  expect_equal(total$value, truth, tolerance = 0.03)
+  expect_equal(total$value, next_totals, tolerance = 0.03)
   expect_true(all(total$lower < total$value & total$upper < 1.1 * total$value))
   expect_identical(predict(fit, type = "total"), total)
   expect_identical(predict(fit, horizon = 30, type = "total")[1:7, ], total)
@@ -81,14 +81,14 @@ test_each_model("unobserved cells and periods do not lower a forecast", {
   x[, , 38] <- NA
   x[stats::runif(length(x)) < 0.3 & slice.index(x, 3) > 14] <- NA
   fit <- fit_days(model, x)
-  expect_equal(predict(fit, type = "total")$value, unname(colSums(next_week, dims = 2)), tolerance = 0.05)
+  expect_equal(predict(fit, type = "total")$value, next_totals, tolerance = 0.05)
   cell <- predict(fit, data.frame(row = "a", col = "A"), "cells")
   expect_equal(cell$value, unname(next_week["a", "A", ]), tolerance = 0.15)
 }, dlbm_models)
 
 test_that("days that were left out keep the week in step", {
   fit <- fit_days("zipdlbm", as_counts(daily_counts())[, , -c(20:22, 39)])
-  expect_equal(predict(fit, type = "total")$value, unname(colSums(next_week, dims = 2)), tolerance = 0.05)
+  expect_equal(predict(fit, type = "total")$value, next_totals, tolerance = 0.05)
 })
 
 test_that("hours get a weekly season once there are three weeks of them", {
@@ -108,9 +108,8 @@ test_each_model("forecasts are plotted after their past", {
   expect_equal(nlevels(drawn("block_forecast")[[3]]$PANEL), 4)
   expect_equal(nlevels(drawn("cell_forecast")[[3]]$PANEL), 12)
   expect_equal(nlevels(drawn("cell_forecast", row = "a")[[3]]$PANEL), 10)
-  expect_equal(
-    drawn("cell_forecast", row = "g", col = "F")[[2]]$y, unname(tail(daily_counts()["g", "F", ], 24))
-  )
+  past <- unname(tail(daily_counts()["g", "F", ], 24))
+  expect_equal(drawn("cell_forecast", row = "g", col = "F")[[2]]$y, past)
   expect_input_error(plot(fit, "cell_forecast", row = "z"), "row")
 }, dlbm_models)
 

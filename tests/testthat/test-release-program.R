@@ -26,11 +26,13 @@ zipdlbm_tables <- c(count_tables, list(
   )
 ))
 
+dynamics <- if (has_libtorch()) "ode" else "spline"
+
 test_that("a program with zipdlbm() runs", {
   fit <- release_call(
     zipdlbm,
     x = counts[, , 1:4], clusters = c(3, NA), max_clusters = c(4, 3), zero_inflated = TRUE,
-    dynamics = "ode", degree_corrected = FALSE, persistent = TRUE, family = "negbin",
+    dynamics = dynamics, degree_corrected = FALSE, persistent = TRUE, family = "negbin",
     control = zipdlbm_control(searches = 1, hidden = 4)
   )
   overview <- c(found, "elbo", "icl", "bic", "row_persistence", "col_persistence", "dispersion")
@@ -50,7 +52,7 @@ test_that("a program with stream_zipdlbm() runs", {
   started <- release_call(
     stream_zipdlbm,
     x = counts[, , 1:5], clusters = c(3, NA), max_clusters = c(4, 3), window = 2,
-    zero_inflated = TRUE, dynamics = "ode", degree_corrected = FALSE, persistent = TRUE,
+    zero_inflated = TRUE, dynamics = dynamics, degree_corrected = FALSE, persistent = TRUE,
     family = "negbin", control = stream_control(lstm_units = 2)
   )
   latest <- counts[, , 6, drop = FALSE]

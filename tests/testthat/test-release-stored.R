@@ -41,6 +41,7 @@ for (case in c(stored_cases(c("zipdlbm", "dzipirm", "lbm-mnar")), streams)) {
 
 for (case in streams) {
   test_that(paste(case$label, "the stream goes on as it did"), {
+    if (case$trains_networks) skip_without_libtorch()
     # Periods that are scored now get today's signals, and frozen ones keep theirs.
     settled <- function(answers) {
       frozen <- case$fit$periods[seq_along(case$fit$history)]
@@ -107,7 +108,9 @@ for (case in c(stored_cases(c("zipdlbm", "dzipirm", "lbm-mnar")), streams)) {
     expect_identical(updated$data[c("row", "col")], case$fit$data[c("row", "col")])
     expect_true(all(row_clusters(updated) == 1) || isFALSE(case$fit$model$dynamic))
     switches <- setdiff(names(case$fit[["model"]]), "clusters")
-    expect_identical(updated[["model"]][switches], case$fit[["model"]][switches])
+    expected <- case$fit[["model"]][switches]
+    if (identical(expected[["dynamics"]], "ode") && !has_libtorch()) expected$dynamics <- "spline"
+    expect_identical(updated[["model"]][switches], expected)
   })
 }
 

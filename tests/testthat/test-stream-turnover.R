@@ -74,7 +74,7 @@ test_that("a stream of format 1 goes on to watch its turnover", {
   stream <- stream_zipdlbm(counts[, , 1:6], c(2, 2), window = 2, dynamics = "free")
   stream$watch[c("volume", "turnover")] <- NULL
   stream$watch$latest <- stream$watch$latest[1:2]
-  stream$estimates$window[c("misfits", "unsplit", "birth_pause")] <- NULL
+  stream$estimates$window[c("misfits", "unsplit", "birth_pause")] <- list(numeric(), 0, 0L)
   changes <- change_points(update(stream, counts[, , 7:36]))
   expect_identical(paste(changes$period, changes$series), "26 cols")
 })

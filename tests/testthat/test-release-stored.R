@@ -109,7 +109,8 @@ for (case in c(stored_cases(c("zipdlbm", "dzipirm", "lbm-mnar")), streams)) {
     expect_true(all(row_clusters(updated) == 1) || isFALSE(case$fit$model$dynamic))
     switches <- setdiff(names(case$fit[["model"]]), "clusters")
     expected <- case$fit[["model"]][switches]
-    if (identical(expected[["dynamics"]], "ode") && !has_libtorch()) expected$dynamics <- "spline"
+    neural <- identical(expected[["dynamics"]], "ode") && length(case$fit$data$periods) > 1
+    if (neural && !has_libtorch()) expected$dynamics <- "spline"
     expect_identical(updated[["model"]][switches], expected)
   })
 }

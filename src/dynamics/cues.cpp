@@ -16,8 +16,10 @@ constexpr Index kCoupledPeriods = 60;
 constexpr double kSlowGain = 0.1;
 constexpr double kSeasonGain = 0.1;
 constexpr double kFlatSeasons = 0.3;  // The weight of the guess that there is no season.
-// The gap between the two means that shows a shift, in usual surprises.
-constexpr double kShift = 2;
+// The gap between the two means that shows a shift, in usual surprises. A season that is not yet
+// learnt opens gaps too, so it needs a wider one.
+constexpr double kShift = 1.25;
+constexpr double kSeasonalShift = 2;
 constexpr double kRidge = 0.075;
 
 // A ratio of two sums that forget.
@@ -53,7 +55,8 @@ class PartMeans {
     slow_.add(kSlowGain, share, factor);
     fast_.add(kLevelGain, share, factor);
     // After a shift, the slow mean starts afresh.
-    if (noise_.below > 3 && std::abs(fast() - slow()) > kShift * noise_.value()) slow_ = fast_;
+    const double shift = factors_.size() > 1 ? kSeasonalShift : kShift;
+    if (noise_.below > 3 && std::abs(fast() - slow()) > shift * noise_.value()) slow_ = fast_;
     if (factors_.size() > 1) {
       RunningRatio& phase = phases_[t % factors_.size()];
       const double mean = slow_.value();

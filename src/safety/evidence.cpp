@@ -20,12 +20,16 @@ double with_odds_ratio(double share, double ratio) {
   return ratio * share / (ratio * share + 1 - share);
 }
 
+// Most counts are within a standard deviation, and are spared the tail.
+bool stands_out(double successes, double failures, double share, double dispersion) {
+  const double mean = (successes + failures) * share;
+  return share > 0 && successes > mean + std::sqrt(dispersion * mean * (1 - share));
+}
+
 // Of so many successes or more. Counts that vary `dispersion` times as much weigh as so many times
 // fewer. The binomial tail is the negative binomial's, which takes fractions.
 double binomial_score(double successes, double failures, double share, double dispersion) {
-  const double mean = (successes + failures) * share;
-  // Most counts are within a standard deviation, and are spared the tail.
-  if (share <= 0 || !(successes > mean + std::sqrt(dispersion * mean * (1 - share)))) return 0;
+  if (!stands_out(successes, failures, share, dispersion)) return 0;
   const double size = (failures + 0.5) / dispersion + 0.5;
   const NegativeBinomial law{{size}};
   return -law.log_tail((successes - 0.5) / dispersion + 0.5, size * odds(share)) / std::log(10.0);
@@ -67,6 +71,11 @@ Interval ratio_interval(double count, double expected, double baseline_count, do
 Interval ratio_interval(const Evidence& evidence, double dispersion) {
   const double others = std::max(evidence.expected() / odds(evidence.share()), 0.5);
   return ratio_interval(evidence.count, evidence.expected(), others, dispersion);
+}
+
+bool may_have_risen(const Change& change) {
+  return change.has_baseline() &&
+         stands_out(change.count, change.earlier, with_odds_ratio(change.share, 1), 1);
 }
 
 double rise_score(const Change& change, double ratio, double dispersion) {

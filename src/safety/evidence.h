@@ -69,4 +69,7 @@ struct Change {
 // The recent count against `ratio` times the earlier rate.
 double rise_score(const Change& change, double ratio, double dispersion);
 
+// If not, rise_score() is 0 at a ratio of 1, for every dispersion from 1 up.
+bool may_have_risen(const Change& change);
+
 }  // namespace latentblocks::safety

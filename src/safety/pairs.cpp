@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 #include "safety/bystanders.h"
 
@@ -19,6 +20,7 @@ constexpr Allowance kCrude{1.5, 1.25, 0.3};
 constexpr Allowance kStratified{1.2, 1.25, 0};  // Strata take away much of the confounding.
 constexpr Allowance kGroups{1.2, 1, 0.3};       // Groups are few, and were chosen beforehand.
 constexpr double kHeterogeneity = 0.02;
+constexpr std::size_t kCandidatesAPart = 2000;
 
 Allowance allowance_for(const PairOptions& options) {
   if (options.groups) return kGroups;
@@ -66,6 +68,34 @@ Test test_rise(const Recent& recent, const Candidate& pair,
   return best;
 }
 
+std::optional<Signal> judge(const Candidate& pair, const Recent& recent,
+                            const std::vector<Dispersion>& dispersions, double clump,
+                            const PairOptions& options) {
+  const Evidence& now = pair.spans[0];
+  // A burst swells its own margins, and must not widen its own law through them.
+  const double variance = std::min(now.variance(), now.expected());
+  const double dispersion = dispersions[0].overall(variance);
+  const double in_tail = tail_dispersion(dispersion, variance);
+  const Test excess = test_excess(pair, std::max(dispersion, in_tail), options);
+  const Test rise = test_rise(recent, pair, dispersions, std::max(clump, in_tail), options);
+  const bool rose = options.least.is_met(rise.score);
+  const Test& test = rose ? rise : excess;
+  if (!options.least.is_met(test.score)) return {};
+  const Claim claim{
+      pair.row, pair.col, {0, rose ? rise.span : recent.n_ages()}, test.evidence, test.bar};
+  const int cause = find_cause(recent, claim, options.least);
+  return Signal{pair.row,
+                pair.col,
+                now.count,
+                now.expected(),
+                std::max(rise.score, excess.score),
+                test.span,
+                test.evidence.count,
+                test.evidence.expected(),
+                ratio_interval(test.evidence, dispersion),
+                cause};
+}
+
 }  // namespace
 
 PairResult find_pair_signals(const Recent& recent, const StoredTotals& totals,
@@ -74,28 +104,22 @@ PairResult find_pair_signals(const Recent& recent, const StoredTotals& totals,
   PairResult result{{}, std::move(survey.totals), clump_size(survey.lone_counts)};
   // One period alone does not show how much counts vary.
   if (recent.total({1, recent.n_ages()}) == 0) return result;
-  for (Dispersion& dispersion : survey.dispersions) dispersion.fit(result.clump);
+  context.parallel_for(static_cast<int>(survey.dispersions.size()),
+                       [&](int k) { survey.dispersions[k].fit(result.clump); });
 
-  for (const Candidate& pair : survey.candidates) {
-    context.check();
-    const Evidence& now = pair.spans[0];
-    // A burst swells its own margins, and must not widen its own law through them.
-    const double variance = std::min(now.variance(), now.expected());
-    const double dispersion = survey.dispersions[0].overall(variance);
-    const double in_tail = tail_dispersion(dispersion, variance);
-    const Test excess = test_excess(pair, std::max(dispersion, in_tail), options);
-    const Test rise =
-        test_rise(recent, pair, survey.dispersions, std::max(result.clump, in_tail), options);
-    const bool rose = options.least.is_met(rise.score);
-    const Test& test = rose ? rise : excess;
-    if (!options.least.is_met(test.score)) continue;
-    const Claim claim{
-        pair.row, pair.col, {0, rose ? rise.span : recent.n_ages()}, test.evidence, test.bar};
-    const int cause = find_cause(recent, claim, options.least);
-    result.signals.push_back({pair.row, pair.col, now.count, now.expected(),
-                              std::max(rise.score, excess.score), test.span, test.evidence.count,
-                              test.evidence.expected(), ratio_interval(test.evidence, dispersion),
-                              cause});
+  const std::size_t n = survey.candidates.size();
+  std::vector<std::vector<Signal>> parts((n + kCandidatesAPart - 1) / kCandidatesAPart);
+  context.parallel_for(static_cast<int>(parts.size()), [&](int part) {
+    const std::size_t first = part * kCandidatesAPart;
+    for (std::size_t k = first; k < std::min(n, first + kCandidatesAPart); ++k) {
+      context.check();
+      const std::optional<Signal> signal =
+          judge(survey.candidates[k], recent, survey.dispersions, result.clump, options);
+      if (signal) parts[part].push_back(*signal);
+    }
+  });
+  for (const std::vector<Signal>& part : parts) {
+    result.signals.insert(result.signals.end(), part.begin(), part.end());
   }
   return result;
 }

@@ -111,7 +111,10 @@ class Surveyor {
       survey_.dispersions[k].observe(row, pair.changes[k]);
     }
     if (!is_candidate) return;
-    for (std::size_t k = 1; k < kSpans.size(); ++k) {
+    // A span's evidence is read only if the pair may have risen over it.
+    std::size_t n_needed = kSpans.size();
+    while (n_needed > 1 && !may_have_risen(pair.changes[n_needed - 1])) --n_needed;
+    for (std::size_t k = 1; k < n_needed; ++k) {
       pair.spans[k] = pair.spans[k - 1];
       pair.spans[k] += column_.evidence(row, {kSpans[k - 1], kSpans[k]});
     }

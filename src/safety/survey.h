@@ -42,7 +42,7 @@ struct Candidate {
   int row;
   int col;
   Evidence whole;
-  BySpan<Evidence> spans;
+  BySpan<Evidence> spans;  // The first, and each later one over which it may have risen.
   BySpan<Change> changes;
   // The factor by which its bars are raised. It is 1 if the column's other rows are all in
   // proportion, and the column's reports name no more rows than reports usually do.

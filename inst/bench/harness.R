@@ -58,7 +58,8 @@ seconds <- function(code) {
 }
 
 # Calls `fun(...)` in a new R process. Gives its `value`, its `seconds`, and the peak resident
-# `megabytes` above the process just after library(latentblocks), arguments included. Linux only.
+# `megabytes` above the process just after it has loaded latentblocks and LibTorch, arguments
+# included. Linux only.
 measure <- function(fun, ...) {
   environment(fun) <- globalenv()
   file <- tempfile()
@@ -66,6 +67,7 @@ measure <- function(fun, ...) {
   saveRDS(list(fun = fun, arguments = list(...)), file, compress = FALSE)
   callr::r(function(file) {
     library(latentblocks)
+    asNamespace("latentblocks")$libtorch_fault()
     megabytes <- function(field) {
       line <- grep(field, readLines("/proc/self/status"), value = TRUE)
       as.numeric(gsub("[^0-9]", "", line)) * 1024 / 1e6

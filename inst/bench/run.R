@@ -61,7 +61,7 @@ write_page <- function() {
     "`Rscript inst/bench/run.R` measures every figure on the installed package and writes this",
     "page; `Rscript inst/bench/run.R SUITE CASE` measures one case again. Real data are found",
     "through `LATENTBLOCKS_DATA` ([data.md](data.md)). Times are wall-clock, with default settings",
-    "unless stated. Memory is the peak resident size above a bare `library(latentblocks)`.",
+    "unless stated. Memory is the peak resident size above R with the package and LibTorch loaded.",
     "With `LATENTBLOCKS_INSTALL_PEERS=true` the run also installs the packages that it compares",
     "with, in a library of their own that `LATENTBLOCKS_PEERS` may name. `cocluster()` is also",
     "compared with Debian's `python3-graph-tool`, if that is installed, and with the first",

@@ -4,8 +4,8 @@
 #'
 #' `predict()` forecasts the total count, each block's count or single cells, with intervals, from
 #' any [zipdlbm()] fit or stream that has several periods. `plot()` draws them after their past.
-#' These forecasts rest on the counts and the clusters, so they are the same under every `dynamics`,
-#' and need no LibTorch. For the shares of the clusters, see [latentblocks-dynamics].
+#' These forecasts rest on the counts and the clusters, so they work under every `dynamics`, and
+#' need no LibTorch. For the shares of the clusters, see [latentblocks-dynamics].
 #'
 #' @section Calls:
 #' ```
@@ -34,18 +34,19 @@
 #' **A block's** count is that of the rows and the columns that are in its two clusters in that
 #' period. Each block is forecast as the total is, and all are then scaled to add up to the total.
 #'
-#' **A cell** gets its row's and its column's recent parts of each block. That is then moved toward
-#' the cell's own recent counts, and toward those at the same point of the season, each as far as
-#' they differ by more than chance. The value is a mean, and the limits are those of a negative
-#' binomial. Where counts are small, limits in whole counts hold more than `level`.
+#' **A cell's** row and column are kept in the clusters that hold most of their counts. It gets
+#' their recent parts of the forecast of that block. That is then moved toward the cell's own recent
+#' counts, and toward those at the same point of the season, each as far as they differ by more than
+#' chance. The value is a mean, and the limits are those of a negative binomial. Where counts are
+#' small, limits in whole counts hold more than `level`.
 #'
 #' An `NA` cell counts as its fitted value, and a period with no observed cell is passed over.
 #'
 #' @section Limits:
 #' A forecast knows no holidays and no weather, and needs to have seen a whole season to use it.
 #' Leave out a last period that is not complete, since it looks like a fall. The limits are `NA`
-#' with fewer than three periods, and rough with fewer than about twenty. Rows and columns that have
-#' yet to appear are in the total, but in no cell.
+#' with fewer than three periods, and rough with fewer than about twenty. No cell is forecast for a
+#' row or column that has yet to appear.
 #'
 #' @return A data frame with the columns `period`, `value`, `lower` and `upper`. Blocks have
 #'   `row_cluster` and `col_cluster` after `period`, and cells `row` and `col`.

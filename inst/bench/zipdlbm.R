@@ -68,7 +68,8 @@ for (scenario in c("smooth", "constant")) {
   bench_case(scenario, paste0(
     "50 data sets from `simulate_zipdlbm(\"", scenario, "\")`, clusters searched. The oracle is ",
     "the model with free shares, started from the true labels; it also gives the free shares ",
-    "whose root mean square error is compared with the ODEs'."
+    "whose root mean square error is compared with the ODEs'. The ODEs start on the spline, ",
+    "which does that smoothing; `cycles` sets the three side by side."
   ), {
     runs <- over_seeds(1:50, function() recovery(scenario))
     record("3 x 2 chosen", sum(runs$right), "of 50", at_least = 49)

@@ -14,28 +14,52 @@ double shape_of(double misses, double means) {
 
 }  // namespace
 
+History with_usual_clusters(History history) {
+  const CellList& cells = history.cells;
+  for (const Side side : kSides) {
+    Labels& cluster = history.cluster[side];
+    RowMatrix held = RowMatrix::Zero(history.n_nodes[side], history.n_clusters[side]);
+    for (std::size_t c = 0; c < cells.size; ++c)
+      held(cells.node[side][c] - 1, cluster[c]) += cells.count[c];
+    Labels usual(held.rows());
+    for (Index node = 0; node < held.rows(); ++node) held.row(node).maxCoeff(&usual[node]);
+    for (std::size_t c = 0; c < cells.size; ++c) cluster[c] = usual[cells.node[side][c] - 1];
+  }
+  return history;
+}
+
 CellRates::CellRates(const History& history, const Matrix& past_blocks, int season)
     : history_(history),
       past_blocks_(past_blocks.array().isNaN().select(0.0, past_blocks)),
       season_(season),
       weight_(history.totals.size()) {
   const double memory = std::max(2.0 * season, 12.0);
-  for (Index t = 0; t < weight_.size(); ++t)
+  for (Index t = 0; t < weight_.size(); ++t) {
     weight_[t] = std::exp((t + 1 - weight_.size()) / memory);
+  }
   const CellList& cells = history.cells;
+  BySide<Vector> squares;  // For each cluster, of its nodes' parts.
   for (const Side side : kSides) {
-    Matrix& parts = parts_[side] = Matrix::Zero(history.n_nodes[side], history.n_clusters[side]);
+    Labels& cluster = cluster_[side] = Labels(history.n_nodes[side], 0);
+    Vector& part = part_[side] = Vector::Zero(history.n_nodes[side]);
+    Vector totals = Vector::Constant(history.n_clusters[side], 1e-300);
     for (std::size_t c = 0; c < cells.size; ++c) {
-      parts(cells.node[side][c] - 1, history.cluster[side][c]) +=
-          weight_[cells.period[c] - 1] * cells.count[c];
+      const int node = cells.node[side][c] - 1;
+      const double count = weight_[cells.period[c] - 1] * cells.count[c];
+      cluster[node] = history.cluster[side][c];
+      part[node] += count;
+      totals[cluster[node]] += count;
     }
-    const Vector totals = parts.colwise().sum().cwiseMax(1e-300);
-    parts *= totals.cwiseInverse().asDiagonal();
+    squares[side] = Vector::Zero(totals.size());
+    for (Index node = 0; node < part.size(); ++node) {
+      part[node] /= totals[cluster[node]];
+      squares[side][cluster[node]] += part[node] * part[node];
+    }
   }
   all_ = tally(weight_);
-  const auto gram = [&](Side side) -> Matrix { return parts_[side].transpose() * parts_[side]; };
-  const auto table = as_table(all_.blocks);
-  const double explained = (gram(kRows) * table * gram(kCols)).cwiseProduct(table).sum();
+  const Eigen::Map<const Matrix> table(all_.blocks.data(), squares[kRows].size(),
+                                       squares[kCols].size());
+  const double explained = squares[kRows].dot(table.cwiseAbs2() * squares[kCols]);
   all_.shape = shape_of(all_.apart - explained, explained);
 }
 
@@ -105,12 +129,10 @@ CellRates::Excess CellRates::excess(BySide<int> cell, const Tally& same_phase) c
   return result;
 }
 
-Eigen::Map<const Matrix> CellRates::as_table(const Eigen::RowVectorXd& blocks) const {
-  return {blocks.data(), history_.n_clusters[kRows], history_.n_clusters[kCols]};
-}
-
 double CellRates::part_of(const Eigen::RowVectorXd& blocks, BySide<int> cell) const {
-  return (parts_[kRows].row(cell[kRows]) * as_table(blocks)).dot(parts_[kCols].row(cell[kCols]));
+  const auto [row, col] = cell;
+  return part_[kRows][row] * part_[kCols][col] *
+         blocks[cluster_[kRows][row] + history_.n_clusters[kRows] * cluster_[kCols][col]];
 }
 
 }  // namespace latentblocks::forecast

@@ -11,6 +11,10 @@
 
 namespace latentblocks::forecast {
 
+// The history with each node in the cluster that holds most of its counts. A node that moves takes
+// its counts from one block to another, which says nothing of any cell.
+History with_usual_clusters(History history);
+
 class CellRates {
  public:
   // The counts of some periods, weighted by their age.
@@ -29,7 +33,8 @@ class CellRates {
     double variance;  // Of a period's rate around that, relative to its square.
   };
 
-  // `past_blocks` is from block_totals(). The history must outlive this.
+  // Each node of the history must keep to one cluster, and the history must outlive this.
+  // `past_blocks` is from block_totals().
   CellRates(const History& history, const Matrix& past_blocks, int season);
 
   // The periods that lie whole seasons before the one that is so far `ahead`.
@@ -43,13 +48,13 @@ class CellRates {
  private:
   Tally tally(const Vector& weight) const;
   Excess refine(Excess known, BySide<int> cell, const Tally& counts) const;
-  Eigen::Map<const Matrix> as_table(const Eigen::RowVectorXd& blocks) const;
 
   const History& history_;
   Matrix past_blocks_;
   int season_;
   Vector weight_;
-  BySide<Matrix> parts_;  // Nodes x clusters: each node's part of a cluster's counts.
+  BySide<Labels> cluster_;  // Of each node.
+  BySide<Vector> part_;     // Each node's part of its cluster's counts.
   Tally all_;
 };
 

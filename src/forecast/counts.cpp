@@ -78,21 +78,26 @@ Forecast forecast_blocks(const History& history, const Request& request,
 
 Forecast forecast_cells(const History& history, const BySide<std::vector<int>>& wanted,
                         const Request& request, const RunContext& context) {
-  const Matrix past = block_totals(history);
+  const History usual = with_usual_clusters(history);
+  const Matrix past = block_totals(usual);
   const Forecast total = forecast_series(history.totals, request);
   const Forecast blocks = forecast_each_block(past, total, request, context);
   const Vector total_error = log_errors(total, request.level);
-  const CellRates rates(history, past, request.season);
+  const CellRates rates(usual, past, request.season);
   const double tail = (1 - request.level) / 2;
   Forecast cells = blank_forecast(request.horizon, static_cast<Index>(wanted[kRows].size()));
   context.parallel_for(std::min(request.horizon, request.season), [&](int first) {
+    std::vector<Eigen::RowVectorXd> seasons;
+    for (int h = first; h < request.horizon; h += request.season) {
+      seasons.emplace_back(blocks.value.row(h));
+    }
     const CellRates::Tally alike = rates.same_phase(first + 1);
     for (Index c = 0; c < cells.value.cols(); ++c) {
       const BySide<int> cell{wanted[kRows][c], wanted[kCols][c]};
       const CellRates::Excess excess = rates.excess(cell, alike);
       for (int h = first; h < request.horizon; h += request.season) {
         context.check();
-        const double mean = excess.factor * rates.part_of(blocks.value.row(h), cell);
+        const double mean = excess.factor * rates.part_of(seasons[h / request.season], cell);
         cells.value(h, c) = mean;
         if (std::isnan(total_error[h])) {
           cells.lower(h, c) = cells.upper(h, c) = total_error[h];

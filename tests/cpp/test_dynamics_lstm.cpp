@@ -146,6 +146,20 @@ TEST_CASE("no cue of a period's season or means rests on that period or a later 
   }
 }
 
+TEST_CASE("the cues are a slow and a fast mean of the share, and the slow one jumps at a shift") {
+  const Matrix shares = two_shares(60, [](int t) { return (t < 50 ? 0 : 2) + 0.2 * (t % 2); });
+  const Cues cues({1e9 * shares, {}, 1});
+  const auto mean_before = [&](int t, double gain) {
+    const Vector weights = tabulate(t, 1, [&](int u, int) { return std::pow(1 - gain, t - u); });
+    return weights.dot(shares.col(0).head(t)) / weights.sum();
+  };
+  const auto cue = [&](int t, Cue which) { return std::exp(cues.at(t, Row::Zero(2))(0, which)); };
+  CHECK(cue(45, kSlowCue) == close_to(mean_before(45, 0.1), 1e-4));
+  CHECK(cue(45, kFastCue) == close_to(mean_before(45, 0.5), 1e-6));
+  CHECK(cue(45, kSeasonCue) == 1);
+  CHECK(cue(54, kSlowCue) > mean_before(54, 0.1) + 0.1);
+}
+
 TEST_CASE("the coupling cue finds nothing in noise, so it has not seen what it forecasts") {
   Random random(9);
   const auto noise = [&] {

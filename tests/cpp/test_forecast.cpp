@@ -161,6 +161,18 @@ TEST_CASE("each block keeps its own season, and blocks and cells add up to the t
   CHECK(cells.value(5, 3) == doctest::Approx(mean(3, 0, 68)).epsilon(0.01));
 }
 
+TEST_CASE("a row that changes its cluster changes no cell's forecast") {
+  const Log log(30, [](int i, int j, int) { return (1 + i) * (i % 2 == j % 2 ? 9 : 1); });
+  History moved = log.history();
+  for (std::size_t c = 0; c < moved.cells.size; ++c) {
+    if (moved.cells.node[kRows][c] == 12 && moved.cells.period[c] > 20) moved.cluster[kRows][c] = 0;
+  }
+  const auto value = [&](const History& history) {
+    return forecast_cells(history, log.all_cells, {1, 1}, RunContext()).value;
+  };
+  CHECK(largest_difference(value(moved), value(log.history())) == 0);
+}
+
 TEST_CASE("a cell keeps a season of its own, which its block lacks") {
   const auto mean = [](int i, int j, int t) { return (i / 2 + j / 2 + t) % 2 == 0 ? 30.0 : 10.0; };
   const Log log(20, mean);

@@ -55,7 +55,7 @@ SmoothedSeries recent_spline(const Series& series) {
   const std::vector<Index> read = periods_read(series);
   std::vector<double> time(read.begin(), read.end());
   for (double& at : time) at -= static_cast<double>(read.back());
-  return smooth_series(rows_at(all_counts(series), read), time);
+  return smooth_series(recent_counts(series), time);
 }
 
 bool can_vary(const Series& series) {
@@ -63,6 +63,10 @@ bool can_vary(const Series& series) {
 }
 
 }  // namespace
+
+Matrix recent_counts(const Series& series) {
+  return rows_at(all_counts(series), periods_read(series));
+}
 
 void freeze_first(Series& series, int season) {
   if (series.open.rows() == 0) return;

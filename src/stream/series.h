@@ -32,6 +32,9 @@ struct Dynamics {
   LstmOptions lstm;
 };
 
+// The counts of the window, and of the latest frozen periods that had data.
+Matrix recent_counts(const Series& series);
+
 // Moves the window's first period to the frozen ones.
 void freeze_first(Series& series, int season);
 

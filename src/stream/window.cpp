@@ -125,10 +125,8 @@ class Stepper {
 
   double usual_sparsity() const {
     if (!settings_.model.zero_inflated) return 0;
-    const Series& series = window_.series[kSparsity];
-    const double excess = series.frozen.leftCols(std::min<Index>(1, series.frozen.cols())).sum() +
-                          series.open.leftCols(std::min<Index>(1, series.open.cols())).sum();
-    return (excess + 0.5) / (series.frozen.sum() + series.open.sum() + 1);
+    const Matrix counts = recent_counts(window_.series[kSparsity]);
+    return (counts.leftCols(std::min<Index>(1, counts.cols())).sum() + 0.5) / (counts.sum() + 1);
   }
 
   Window& window_;

@@ -17,10 +17,9 @@ clusters_in_use <- function(estimates) {
 }
 
 stream_smoothers <- function(stream) {
-  has <- function(network) any(lengths(lapply(stream$estimates$window$series, `[[`, network)) > 0)
   switch(stream$model$dynamics,
     spline = "splines",
-    ode = if (has("lstm")) "LSTMs" else if (has("ode")) "neural ODEs"
+    ode = if (stream$frozen$clusters[1] > 0) "LSTMs" else "neural ODEs"
   )
 }
 

@@ -45,8 +45,8 @@
 #'   \eqn{r = 10}.
 #'
 #' Under "Dynamics" it names the series that jump too much for one neural ODE. The solution then
-#' starts afresh in the periods that it lists. It also names those that an ODE has learnt to
-#' forecast; see [latentblocks-dynamics].
+#' starts afresh in the periods that it lists. Under "Forecasts" it names those that an ODE has
+#' learnt to forecast; see [latentblocks-dynamics].
 #'
 #' @return As [latentblocks_fit] says, with these particulars.
 #' * `coef()`: the matrix of block intensities, row clusters x column clusters.

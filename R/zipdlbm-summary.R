@@ -28,7 +28,7 @@ summary_parts.zipdlbm <- function(fit) {
   parts <- dlbm_summary_parts(fit, estimates, nodes)
   parts$blocks <- name_block_leaders(parts$blocks, fit$data, estimates, nodes)
   parts$sections <- c(
-    list(Dynamics = c(describe_rough_series(fit), describe_feedback(fit))), parts$sections
+    list(Dynamics = describe_rough_series(fit), Forecasts = describe_feedback(fit)), parts$sections
   )
   parts
 }

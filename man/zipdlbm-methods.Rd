@@ -72,8 +72,8 @@ if they were drawn afresh.
 }
 
 Under "Dynamics" it names the series that jump too much for one neural ODE. The solution then
-starts afresh in the periods that it lists. It also names those that an ODE has learnt to
-forecast; see \link{latentblocks-dynamics}.
+starts afresh in the periods that it lists. Under "Forecasts" it names those that an ODE has
+learnt to forecast; see \link{latentblocks-dynamics}.
 }
 
 \examples{

@@ -62,7 +62,7 @@ test_that("the ODE forecasts a cycle that the spline cannot, also where LibTorch
   fit <- zipdlbm(truth$data[, , 1:56], c(3, 2))
   spline <- update(fit, dynamics = "spline")
   expect_lt(share_error(fit, truth, 57:70), 0.4 * share_error(spline, truth, 57:70))
-  expect_match(summary(fit)$sections$Dynamics, "learnt to forecast the row shares", all = FALSE)
+  expect_match(summary(fit)$sections$Forecasts, "learnt to forecast the row shares")
   expect_equal(tidy(fit, "shares")$share, tidy(spline, "shares")$share, tolerance = 0.03)
 
   ahead <- predict(fit, horizon = 14)

@@ -13,6 +13,10 @@ cpp_distinct <- function(x) {
     .Call(`_latentblocks_cpp_distinct`, x)
 }
 
+cpp_count_lines <- function(bytes) {
+    .Call(`_latentblocks_cpp_count_lines`, bytes)
+}
+
 cpp_tally <- function(row, col, period, count, dim) {
     .Call(`_latentblocks_cpp_tally`, row, col, period, count, dim)
 }

@@ -3,7 +3,7 @@
 # list(data, reason), where `reason` completes "since ..." if the data could have been either.
 # `arguments` are for the reader.
 read_any <- function(x, arguments, type) {
-  from_file <- rlang::is_string(x)
+  from_file <- is.character(x) && is.null(dim(x))
   read <- function(reader, arguments) rlang::inject(reader(x, !!!arguments))
   counts <- function() {
     arguments$weights <- arguments$weights %||% TRUE
@@ -36,22 +36,9 @@ read_either <- function(counts, votes) {
   choice <- if (is.null(as_count$error)) weigh_zeros_and_ones(as_count$data) else list(votes = TRUE)
   as_vote <- if (choice$votes) try_reading(votes)
   reading <- if (any(as_vote$data$value == 1)) as_vote else as_count
-  for (condition in reading$messages) message(condition)
+  show_messages(reading)
   if (!is.null(reading$error)) abort_as_neither(as_count$error, as_vote$error)
   list(data = reading$data, reason = choice$reason)
-}
-
-try_reading <- function(read) {
-  reading <- new.env()
-  keep <- function(condition) {
-    reading$messages <- c(reading$messages, list(condition))
-    invokeRestart("muffleMessage")
-  }
-  tryCatch(
-    reading$data <- withCallingHandlers(read(), message = keep),
-    latentblocks_error_input = function(error) reading$error <- error
-  )
-  as.list(reading)
 }
 
 # Whether counts might be `votes`, and the `reason` if they are all zeros and ones.

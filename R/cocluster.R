@@ -65,8 +65,8 @@
 #' `NA`.
 #'
 #' @inheritSection zipdlbm A start from your own labels
-#' @param x The data: the path of a file, a data frame, a matrix, an array, a graph, or anything
-#'   else that [as_counts()] or [as_binary()] takes.
+#' @param x The data: the paths of files or folders, a data frame, a table in a database, a matrix,
+#'   a graph, or anything else that [as_counts()] or [as_binary()] takes.
 #' @inheritParams as_counts
 #' @param ... Further arguments of the reader: [as_counts()], [as_binary()], or for a file
 #'   [read_counts()] or [read_binary()]. The arguments after it need their full names.
@@ -103,7 +103,7 @@ cocluster <- function(x, row = NULL, col = NULL, time = NULL, count = NULL, peri
                       clusters = NULL, start = NULL, type = c("auto", "counts", "votes"),
                       max_clusters = NULL, dynamics = c("free", "ode", "spline"), control = NULL,
                       network = NULL, season = NULL) {
-  columns <- column_arguments(c("row", "col", "time", "count"), several = "count")
+  columns <- column_arguments(c("row", "col", "time", "count"), several_columns)
   type <- check_choice(type, c("auto", "counts", "votes"))
   dynamics <- check_choice(dynamics, c("free", "ode", "spline"))
   season <- check_season(season)

@@ -6,7 +6,8 @@
 #' @section Forms of data:
 #' * **A matrix**, dense or sparse. The zeros of a sparse matrix are values like any other.
 #' * **A wide data frame**. The row labels are its row names, the column `row`, or its first column
-#'   if that holds no votes.
+#'   if that holds no votes. If that column repeats a few values, such as parties, list the votes in
+#'   `value`, and the rows are numbered.
 #' * **A long data frame**, with a line for each vote. `unlisted` says what a pair with no line is.
 #'   A vote may be repeated, but two different votes for one cell are an error. Columns called
 #'   `row`, `col` and `value` need no arguments.
@@ -25,8 +26,8 @@
 #' says nothing, and no mechanism of [lbm_mnar()] counts it.
 #'
 #' @param x The data, in one of the forms below.
-#' @param value A string: the column of a long data frame that holds the votes. For a wide data
-#'   frame, a character vector picks the columns to use.
+#' @param value A string or a position: the column of a long data frame that holds the votes. For a
+#'   wide data frame, a vector picks the columns to use.
 #' @param yes,no,missing Vectors of numbers or text: the values that mean 1, 0 and not observed.
 #' @param unusable What a line with no label, or with a value that fits no code, causes: an
 #'   `"error"`, or with `"drop"` a warning. Both give the numbers of the lines.
@@ -75,7 +76,7 @@ as_binary <- function(x, row = NULL, col = NULL, value = NULL, yes = NULL, no = 
     codes$unobservable <- c(unobservable, Inf)
   }
   x <- if (is_table(x)) {
-    table_binary(as_table(x, row_names = is.null(row)), source, vote_codes(codes))
+    with_reading_shown(x, source, table_binary(as_table(x, source), source, vote_codes(codes)))
   } else if (inherits(x, "rollcall")) {
     matrix_binary(x$votes, vote_codes(codes, rollcall_codes(x)))
   } else {
@@ -158,11 +159,11 @@ table_binary <- function(table, source, codes) {
     value <- if (!lists_yeses || has_columns(table, "value")) "value"
     source[c("row", "col", "value")] <- list("row", "col", source$value %||% value)
   }
-  for (arg in c("row", "col", "value")) source[arg] <- list(find_columns(table, source[[arg]], arg))
+  source <- name_columns(table, source)
   source$form <- if (is.null(source$col)) "wide" else "long"
   if (source$form == "wide") {
     refuse_unlisted(source$unlisted %||% "missing")
-    source["row"] <- list(source$row %||% vote_label_column(table, codes))
+    source["row"] <- list(source$row %||% vote_label_column(table, source, codes))
   } else if (length(source$value) != 1 && !(lists_yeses && is.null(source$value))) {
     abort_input(c(
       "A long table needs {.arg value}, the one column that holds the votes.",
@@ -170,16 +171,21 @@ table_binary <- function(table, source, codes) {
     ))
   }
   source$codes <- codes
+  table <- whole_table(table, source)
   convert_table(table, source$unusable, function(table) table_to_binary(table, source, codes))
 }
 
-# The first column labels the rows if most of what it holds is not votes.
-vote_label_column <- function(table, codes) {
+# The first column labels the rows if most of what it holds is not votes. If the user has listed the
+# votes, and it has a few values again and again, such as parties, the rows are numbered instead.
+vote_label_column <- function(table, source, codes) {
   if (length(table$columns) < 2) {
     return(NULL)
   }
   name <- label_candidate(table, names(table$columns), vote_test(codes))
   first <- unique(stack_columns(table, match(name, names(table$columns))))
+  if (!is.null(source$value) && 2 * length(first) <= n_lines(table)) {
+    return(NULL)
+  }
   unknown <- length(decode_votes(first, codes)$unknown)
   distinct <- length(first) == n_lines(table)
   if (is_blank(name) || unknown > max(length(first) / 2, if (distinct) 0 else 2)) name
@@ -192,6 +198,7 @@ table_votes <- function(table, source, codes, which) {
   votes <- decode_votes(values, codes, table)
   wide <- source$form == "wide"
   hint <- if (wide && votes$many) "For a line for each vote, name `row`, `col` and `value`."
+  if (wide && is.null(hint)) hint <- "If a column holds no votes, list the others in `value`."
   refuse_cells(table, which, values, votes$unknown, "fits no code", paste(votes$cure, hint))
   list(values = values, state = votes$state)
 }
@@ -225,7 +232,8 @@ table_to_binary <- function(table, source, codes) {
     abort_input(c(
       "{.val {rows$labels[row[clash]]}} has two different votes on {.val {cols$labels[col[clash]]}}:
        {.val {votes$values[listed[pair]]}}, in {describe_lines(table, unique(at$line[pair]))}.",
-      i = "Keep one of them, or tell the labels apart if they are not the same."
+      i = "Keep one of them, or tell the labels apart if they are not the same.",
+      i = if (!long) "If they are groups, such as parties, list the votes' columns in {.arg value}."
     ))
   }
   kept <- first == seq_along(first)

@@ -78,14 +78,19 @@ zone_hours <- c(
 instants_in_zone <- function(clock, zone) {
   offset <- stringi::stri_match_first_regex(zone, "([+-])([0-9]{1,2}?):?([0-9]{2})?$")
   if (grepl("/", zone) && zone %in% OlsonNames()) {
-    shown <- format(.POSIXct(clock, "UTC"), "%Y-%m-%d %H:%M")
-    as.numeric(as.POSIXct(shown, tz = zone, format = "%Y-%m-%d %H:%M"))
+    clock_instants(clock, zone)
   } else if (!is.na(offset[1])) {
     hours <- as.numeric(offset[3]) + if (is.na(offset[4])) 0 else as.numeric(offset[4]) / 60
     clock - 3600 * if (offset[2] == "-") -hours else hours
   } else {
     clock - 3600 * unname(zone_hours[zone])
   }
+}
+
+# The same for a zone that R knows by name.
+clock_instants <- function(clock, zone) {
+  shown <- format(.POSIXct(clock, "UTC"), "%Y-%m-%d %H:%M")
+  as.numeric(as.POSIXct(shown, tz = zone, format = "%Y-%m-%d %H:%M"))
 }
 
 # Puts the times that carry a zone on the clock of `tz`, or of UTC, so that one instant is in one

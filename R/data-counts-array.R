@@ -29,6 +29,7 @@ grid_cells <- function(x) {
 # The `index` and `value` of the cells of a matrix or 3-D array, in order: those that are not NA if
 # `observed`, and otherwise those that are not zero.
 dense_cells <- function(x, observed) {
+  if (inherits(x, "integer64")) x <- array(as.numeric(format_label(x)), dim(x))
   if (!is.numeric(x) && !is.logical(x)) {
     stored <- which(!is.na(x))
     index <- arrayInd(stored, dim(x))
@@ -66,6 +67,7 @@ count_cells <- function(x, name, dimensions, weights) {
       i = if (more > 0) "So {cli::qty(more)}{?is/are} {more} more.", i = count_rule(weights)
     ))
   }
+  cells <- without_margins(cells)
   cells$row_names <- side_labels(cells$dimnames[[1]], cells$dim[1], "row")
   cells$col_names <- side_labels(cells$dimnames[[2]], cells$dim[2], "column")
   cells

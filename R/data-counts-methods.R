@@ -163,7 +163,8 @@ t.latentblocks_counts <- function(x) {
 select_positions <- function(index, labels, noun) {
   if (is.object(index)) index <- format_label(index)
   positions <- if (is.character(index)) {
-    match(as_utf8(index), labels)
+    exact <- match(as_utf8(index), labels)
+    data.table::fcoalesce(exact, if (anyNA(exact)) match(index, whole_labels(labels)) else exact)
   } else if (is.logical(index) && length(index) %in% c(1, length(labels))) {
     seq_along(labels)[rep_len(index, length(labels))]
   } else if (is.numeric(index) && !anyNA(index) && (all(index >= 0) || all(index <= 0))) {

@@ -1,101 +1,17 @@
 # Counts from a long or wide table.
 
-# Completes `source` with the table's `form` ("long", "wide", or "wide_periods" if the headings are
-# periods), and with its own names for the columns.
-count_layout <- function(table, source) {
-  if (is.null(source$row) && has_columns(table, c("row", "col"))) {
-    source[c("row", "col", "time", "count")] <- list(
-      "row", "col", source$time %||% usual_column(table, c("period", "time")),
-      source$count %||% usual_column(table, "count")
-    )
-  }
-  for (arg in c("row", "col", "time", "count")) {
-    source[arg] <- list(find_columns(table, source[[arg]], arg))
-  }
-  if (is.null(source$col)) {
-    source["row"] <- list(source$row %||% wide_label_column(table, source))
-    source$form <- "wide"
-  } else {
-    by_period <- is.null(source$time) && (length(source$count) > 1 || dated_header(table, source))
-    source$form <- if (by_period) "wide_periods" else "long"
-  }
-  if (source$form == "long" && length(source$count) > 1) {
-    abort_argument("count", "one column when `col` and `time` are given", source$count)
-  }
-  if (source$form == "long" && is.null(c(source$count, source$report))) {
-    mention_unused_count(table, source)
-  }
-  report_layout(table, source)
-}
-
-# A table that is counted already would otherwise become all ones, without a word.
-mention_unused_count <- function(table, source, line = "line") {
-  others <- setdiff(names(table$columns), c(source$row, source$col, source$time))
-  name <- others[header_key(others) %in% c("count", "counts", "n", "freq", "frequency")]
-  if (length(name) > 0) {
-    inform_latentblocks(c(
-      "Counted each {line} as one event, and did not use the {table$column_noun}
-       {.field {name[1]}}.",
-      i = "If it holds the counts, set {.code count = \"{name[1]}\"}."
-    ), "layout")
-  }
-}
-
-dated_header <- function(table, source) {
-  others <- setdiff(names(table$columns), c(source$row, source$col))
-  others <- others[!is_total(others)]
-  readable <- function(order) !anyNA(parse_moments(others, order)$clock)
-  is.null(source$count) && length(others) > 0 && all(grepl("[0-9]", others)) &&
-    (readable("dmy") || readable("mdy"))
-}
-
-# The column that labels the rows of a wide table, or NULL if it is a bare grid of numbers. A log
-# whose columns were not named must not pass for either.
-wide_label_column <- function(table, source) {
-  names <- setdiff(names(table$columns), source$time)
-  names <- union(label_candidate(table, names, is_count_text), names)
-  first <- if (length(names) > 0) stack_columns(table, match(names[1], names(table$columns)))
-  first <- format_label(first)
-  text <- !all(is_number_or_missing(unique(first)))
-  numbered <- grepl("^[VX]?[0-9]+$", names)
-  if (isTRUE(names[1] %in% source$count) || (all(numbered) && !text)) {
-    return(NULL)
-  }
-  labels <- if (text) {
-    !anyDuplicated(first) || !is.null(source$time)
-  } else { # write.csv() numbers the lines of a log in a column with no name
-    names[1] == "" && (all(numbered[-1]) || !identical(first, as.character(seq_along(first))))
-  }
-  if (labels) {
-    return(names[1])
-  }
-  abort_input(c(
-    "Say which columns hold the labels, in {.arg row} and {.arg col}.",
-    i = describe_columns(table),
-    i = "For a wide table, with a column of counts for each label, give {.arg row} alone, or
-         list those columns in {.arg count}."
-  ))
-}
-
 table_to_counts <- function(table, source, known) {
-  needed <- c(source$row, source$col, source$time, source$report)
-  refuse_misshapen_lines(table, c(needed, if (source$form == "long") source$count))
-  weights <- isTRUE(source[["weights"]])
   if (source$form == "long") {
-    check_line_count(n_lines(table))
-    which <- match(source$count, names(table$columns))
-    count <- if (length(which) > 0) table_counts(table, which, weights)
-    total <- find_total_line(table, source, count)
-    if (length(total) > 0) {
-      table <- keep_lines(table, -total)
-      count <- count[-total]
-    }
-    return(labelled_counts(table, source, known, count))
+    table <- counted_lines(table, source)
+    return(labelled_counts(table, source, known, table$totals))
   }
   used <- c(source$row, source$col, source$time)
+  refuse_misshapen_lines(table, used)
   which <- value_columns(table, source$count, used, is_count_text)
+  if (is.null(source$count)) which <- without_descriptions(table, which)
   check_line_count(as.numeric(n_lines(table)) * length(which))
-  grid <- matrix(table_counts(table, which, weights), n_lines(table), length(which))
+  grid <- table_counts(table, which, isTRUE(source[["weights"]]))
+  dim(grid) <- c(n_lines(table), length(which))
   margins <- find_margins(table, source$row, which, grid)
   if (length(margins$line) > 0) table <- keep_lines(table, -margins$line)
   kept <- setdiff(seq_along(which), margins$column)
@@ -103,6 +19,20 @@ table_to_counts <- function(table, source, known) {
   grid <- grid[setdiff(seq_len(nrow(grid)), margins$line), kept, drop = FALSE]
   stored <- which(is.na(grid) | grid != 0)
   labelled_counts(table, source, known, grid[stored], unstack_positions(table, stored), which)
+}
+
+# A long table without any line of totals. The count of each line is in `totals`, unless all are 1.
+counted_lines <- function(table, source) {
+  refuse_misshapen_lines(table, unlist(used_columns(source[names(source) != "strata"])))
+  check_line_count(n_lines(table))
+  table$totals <- if (is.null(source$count)) {
+    table$repeats
+  } else {
+    table_counts(table, match(source$count, names(table$columns)), isTRUE(source[["weights"]]))
+  }
+  if (!is.null(table$multiples)) table$totals <- table$totals * table$multiples
+  total <- if (!is.null(source$count)) find_total_line(table, source, table$totals)
+  if (length(total) > 0) keep_lines(table, -total) else table
 }
 
 # `count` has a value for each line of a long table. For a wide one, `at` gives the `line` of each
@@ -129,14 +59,14 @@ labelled_counts <- function(table, source, known, count, at = NULL, which = NULL
     cols <- side(source$col, known$col_names)
   }
   if (source$form == "long" && is.null(source$split) && is.null(known)) {
-    mention_split(rows$labels, source$row)
-    mention_split(cols$labels, source$col)
+    mention_split(rows$labels, source$row[1])
+    mention_split(cols$labels, source$col[1])
   }
   if (!is.null(source$report)) {
     return(table_reports(table, source, known, rows, cols, periods))
   }
-  if (!is.null(source$split)) {
-    links <- function(side) distinct_links(side$line, side$index)
+  if (!is.null(rows$line) || !is.null(cols$line)) {
+    links <- function(side) distinct_links(side$line %||% seq_along(side$index), side$index)
     pairs <- link_pairs(links(rows), links(cols), n_lines(table))
     rows$index <- pairs$row
     cols$index <- pairs$col

@@ -6,19 +6,24 @@
 #'
 #' @section Forms of data:
 #' * **A long data frame**, with a line for each event or with a column of counts. Name its columns
-#'   in `row`, `col`, `time` and `count`; case and spacing do not matter. Repeats add up, and a cell
-#'   with any `NA` is unobserved. Columns called `row`, `col`, `period` (or `time`) and `count` need
-#'   no arguments.
+#'   in `row`, `col`, `time` and `count`, or give their positions; case and spacing do not matter.
+#'   Repeats add up, and a cell with any `NA` is unobserved. Columns called `row`, `col`, `period`
+#'   (or `time`) and `count` need no arguments.
+#' * **A table in a database or on Spark**, as a lazy table of dbplyr; see
+#'   [latentblocks-databases].
 #' * **A wide data frame**, with a column of counts for each column of the result. The row labels
 #'   are its row names, its first column, or the column `row`. If `row` and `col` are both given and
 #'   all other columns are headed by dates, those are the periods. A first or last line or column
-#'   of totals is left out with a message, if it is headed as such and really holds the sums.
+#'   of totals is left out with a message, if it is headed as such and really holds the sums. So
+#'   is a column of years, IDs or coordinates, if both its name and its numbers say so.
 #' * **A matrix** (one period), dense or from the Matrix or slam packages.
-#' * **A 3-D array or table**, dense or from slam.
+#' * **A 3-D array or table**, dense or from slam. Margins from [addmargins()] are left out.
 #' * **A list of matrices**, one for each period, matched by their dimnames if they have them.
 #' * **A graph** from the igraph, tidygraph or network package; see below.
 #'
-#' Labels in a long data frame are sorted, and a factor keeps its levels, used or not.
+#' Labels in a long data frame are sorted, and a factor keeps its levels, used or not. A labelled
+#' vector from SPSS or Stata gives its labels, in the order of their codes, and the values that it
+#' declares missing are `NA`.
 #'
 #' @section Reports:
 #' A safety report may name three drugs and five symptoms. With `report`, the lines that share an ID
@@ -65,10 +70,11 @@
 #' forms that [read_counts()] lists. Times count as their clock shows them, so the hour that is
 #' repeated when summer time ends is one period.
 #'
-#' Each distinct number is a period, and they may be unevenly spaced. Times of day with no date,
-#' such as `"08:15"`, are numbers of hours if `period` is given. Other text gives one period for
-#' each label. The levels of an ordered factor, the slices of an array and the elements of a
-#' list are the periods just as they are, unless `period` bins them.
+#' Numbers that all spell days or months, such as 20240325 or 202403, are dates. Otherwise each
+#' distinct number is a period, and they may be unevenly spaced. Times of day with no date, such as
+#' `"08:15"`, are numbers of hours if `period` is given. Other text gives one period for each label.
+#' The levels of an ordered factor, the slices of an array and the elements of a list are the
+#' periods just as they are, unless `period` bins them.
 #'
 #' A few dates far from all the others are likely to have a mistyped year. They are named in a
 #' warning, or are unusable if they would add more than 1,000 empty periods.
@@ -77,11 +83,13 @@
 #' 10 million rows, 10 million columns, 100,000 periods and 2 billion lines, as memory allows.
 #'
 #' @param x The data, in one of the forms below.
-#' @param row,col Strings: the columns of a data frame that hold the row and the column labels.
-#' @param time A string: the column that holds dates, numbers or labels of periods. Without it there
-#'   is one period.
-#' @param count A string: the column of counts. Without it each line is one event. For a wide data
-#'   frame, a character vector picks the columns to use.
+#' @param row,col Strings or positions: the columns that hold the row and the column labels. For a
+#'   wide table give `row` alone, or neither. For counts, either may name several columns of one
+#'   kind, such as `c("symptom1", "symptom2")`, which are read as the labels of `split` are.
+#' @param time A string or a position: the column that holds dates, numbers or labels of periods.
+#'   Without it there is one period.
+#' @param count A string or a position: the column of counts. Without it each line is one event. For
+#'   a wide table, a vector picks the columns to use.
 #' @param period One of `"hour"`, `"day"`, `"week"`, `"month"`, `"quarter"` and `"year"`; or, if
 #'   times are numbers, the width of a period as a number.
 #' @param ... Must be empty. The arguments after it need their full names.
@@ -105,6 +113,7 @@
 #' @param split A string, taken literally, that stands between several labels in one cell of `row`
 #'   or `col`, such as `";"`. A line then gives each of its row labels with each of its column
 #'   labels, once. Spaces around a label, and empty labels, are ignored.
+#' @param origin A date, or a string such as `"1970-01-01"`: day 0, if `time` holds numbers of days.
 #' @return An object of class `latentblocks_counts`. See [counts-methods] for what it can do.
 #' @seealso [read_counts()] for files, and [as_binary()] for votes and other yes/no data.
 #' @examples
@@ -140,14 +149,13 @@
 as_counts <- function(x, row = NULL, col = NULL, time = NULL, count = NULL, period = NULL, ...,
                       min_row_total = 0, min_col_total = 0, merge_labels = TRUE,
                       date_order = NULL, tz = NULL, unusable = c("error", "drop"),
-                      weights = FALSE, report = NULL, strata = NULL, split = NULL) {
+                      weights = FALSE, report = NULL, strata = NULL, split = NULL, origin = NULL) {
   check_dots_empty(...)
   if (is_graph(x)) refuse_column_arguments(x, quoted_arguments(c("row", "col", report_arguments)))
   columns <- count_columns()
   columns$split <- check_split(split)
   if (!is_table(x) && !is_graph(x)) refuse_column_arguments(x, columns)
-  min_row_total <- check_number(min_row_total, min = 0)
-  min_col_total <- check_number(min_col_total, min = 0)
+  minimum <- c(check_number(min_row_total, min = 0), check_number(min_col_total, min = 0))
   source <- c(columns, list(
     period = check_period(period),
     time_kind = NULL,
@@ -156,21 +164,25 @@ as_counts <- function(x, row = NULL, col = NULL, time = NULL, count = NULL, peri
     tz = check_time_zone(tz),
     unusable = check_choice(unusable, c("error", "drop"))
   ))
+  source$origin <- check_origin(origin)
   if (check_flag(weights) || (is_counts(x) && has_weights(x))) source$weights <- TRUE
-  if (!is_counts(x) || !is.null(period)) {
-    x <- convert_counts(x, source)
-    if (has_weights(x)) x <- mark_weights(x)
-    if (x$source$time_kind == "none" && !is.null(period)) {
+  if (is_counts(x) && is.null(period)) {
+    return(drop_rare(x, minimum))
+  }
+  with_reading_shown(x, source, {
+    counts <- convert_counts(x, source, minimum = minimum)
+    if (has_weights(counts)) counts <- mark_weights(counts)
+    if (counts$source$time_kind == "none" && !is.null(period)) {
       abort_input(c(
         "{.arg period} is given, but the data have no times to bin.",
         i = "Name the column of times in {.arg time}, or leave {.arg period} out."
       ))
     }
-    check_has_counts(x)
+    check_has_counts(counts)
     # A fit takes its memory outside R, which would not prompt R to free the copies made here.
-    if (length(x$count) > 5e6) gc()
-  }
-  drop_rare(x, min_row_total, min_col_total)
+    if (length(counts$count) > 5e6) gc()
+    drop_rare(counts, minimum)
+  })
 }
 
 max_labels <- 1e7
@@ -181,10 +193,12 @@ is_counts <- function(x) {
   inherits(x, "latentblocks_counts")
 }
 
+several_columns <- c("row", "col", "count", "strata")
+
 # The caller's arguments that name columns. Those of reports are there only if they are given.
 count_columns <- function(envir = parent.frame()) {
   always <- c("row", "col", "time", "count")
-  columns <- column_arguments(c(always, "report", "strata"), c("count", "strata"), envir)
+  columns <- column_arguments(c(always, "report", "strata"), several_columns, envir)
   c(columns[always], drop_null(columns[c("report", "strata")]))
 }
 
@@ -202,6 +216,13 @@ check_time_zone <- function(tz) {
     abort_argument("tz", "a time zone such as \"Europe/Paris\"", tz, "{.fn OlsonNames} lists them.")
   }
   tz
+}
+
+check_origin <- function(origin) {
+  text <- if (inherits(origin, "Date")) format(origin) else origin
+  valid <- rlang::is_string(text) && identical(format(as.Date(text, "%Y-%m-%d")), text)
+  if (!is.null(origin) && !valid) abort_argument("origin", "a date such as \"1970-01-01\"", origin)
+  text
 }
 
 check_has_counts <- function(x) {
@@ -264,7 +285,7 @@ blank_source <- list(
 )
 
 # `known` has the `row_names` and `col_names` of earlier data, whose spellings are then kept.
-convert_counts <- function(x, source, known = NULL) {
+convert_counts <- function(x, source, known = NULL, minimum = c(0, 0)) {
   source$network <- if (is_counts(x)) x$source$network
   if (!is.null(known) && !lists_reports(x, source)) source[report_arguments] <- NULL
   if (is_counts(x)) source <- c(source, x$source[intersect(report_arguments, names(x$source))])
@@ -274,9 +295,12 @@ convert_counts <- function(x, source, known = NULL) {
   if (!is_table(x)) {
     return(array_counts(x, source))
   }
-  table <- as_table(x, row_names = is.null(source$row))
+  table <- as_table(x, source)
   source <- count_layout(table, source)
-  convert_table(table, source$unusable, function(table) table_to_counts(table, source, known))
+  table <- whole_table(table, source, tally = TRUE, minimum)
+  x <- convert_table(table, source$unusable, function(table) table_to_counts(table, source, known))
+  x$stand_ins <- table$stand_ins
+  x
 }
 
 # Whether later data are laid out as the `source` of reports says, rather than as cells.
@@ -285,29 +309,39 @@ lists_reports <- function(x, source) {
   is_table(x) && (!is.null(source$row) || has_ids())
 }
 
-drop_rare <- function(x, min_row_total, min_col_total) {
-  if (min_row_total == 0 && min_col_total == 0) {
+# `x$stand_ins` may name, for each side, rare labels that a database has put together under the
+# first of them.
+drop_rare <- function(x, minimum) {
+  if (all(minimum == 0)) {
     return(x)
   }
-  rows <- cell_totals(x, "rows", nrow(x))
-  cols <- cell_totals(x, "cols", ncol(x))
-  keep_rows <- rows >= min_row_total
-  keep_cols <- cols >= min_col_total
-  if (is_one_mode(x$source$network)) keep_rows <- keep_cols <- keep_rows & keep_cols
-  kept <- x[keep_rows, keep_cols, ]
+  totals <- Map(cell_totals, list(x), both_sides, dim(x)[1:2])
+  keep <- Map(`>=`, totals, minimum)
+  if (is_one_mode(x$source$network)) keep[] <- list(keep[[1]] & keep[[2]])
+  dropped <- c(0, 0)
+  for (k in 1:2) {
+    rare <- x$stand_ins[[side_field(both_sides[[k]])]]
+    if (length(rare) > 0) {
+      stand_in <- match_labels(rare[1], side_names(x, both_sides[[k]]))
+      keep[[k]][stand_in] <- FALSE
+      totals[[k]][stand_in] <- attr(rare, "largest")
+    }
+    dropped[k] <- sum(!keep[[k]]) + max(0, length(rare) - 1)
+  }
+  kept <- x[keep[[1]], keep[[2]], ]
   if (!any(kept$count > 0, na.rm = TRUE)) {
     abort_input(c(
       "{.arg min_row_total} and {.arg min_col_total} leave no counts.",
-      i = "The largest row total is {format_number(max(rows))}, and the largest column total
-           {format_number(max(cols))}."
+      i = "The largest row total is {format_number(max(totals[[1]]))}, and the largest column total
+           {format_number(max(totals[[2]]))}."
     ))
   }
-  if (!identical(dim(kept), dim(x))) {
-    lost <- 1 - sum(kept$count, na.rm = TRUE) / sum(rows) # nolint: object_usage_linter.
-    inform_latentblocks(
-      "Dropped {nrow(x) - nrow(kept)} rare row{?s} and {ncol(x) - ncol(kept)} rare column{?s}, with
-       {signif(100 * lost, 2)}% of the counts.", "rare"
-    )
+  if (any(dropped > 0)) {
+    lost <- 1 - sum(kept$count, na.rm = TRUE) / sum(x$count, na.rm = TRUE)
+    inform_latentblocks(paste0(
+      "Dropped {dropped[1]} rare row{?s} and {dropped[2]} rare column{?s}, with ",
+      signif(100 * lost, 2), "% of the counts."
+    ), "rare")
   }
   kept
 }

@@ -132,7 +132,7 @@ find_date_order <- function(parts, text, where) {
       "Cannot tell the day from the month: {problem}.",
       i = "Set {.code date_order = \"dmy\"} if the day comes first, {.code \"mdy\"} if the month
            does, or {.code \"ymd\"} if the year does."
-    ))
+    ), needs_date_order = TRUE)
   }
   only_dmy <- readable$dmy & !readable$mdy
   only_mdy <- readable$mdy & !readable$dmy
@@ -154,30 +154,32 @@ find_date_order <- function(parts, text, where) {
   order
 }
 
+# The finest period that a date of each shape can be put in.
 shape_precision <- function(shapes) {
-  meanings <- shape_meanings[setdiff(shapes, c("nnn", "nnY"))]
   units <- c(y = "year", q = "quarter", m = "month", w = "week", d = "day")
-  finest <- vapply(strsplit(meanings, ""), function(x) max(match(x, names(units))), 0L)
-  unname(units[min(finest, length(units))])
+  finest <- vapply(strsplit(shape_meanings, ""), function(x) max(match(x, names(units))), 0L)
+  data.table::fcoalesce(unname(units[finest[shapes]]), "day")
 }
 
-# Moments from text, with the `date_order` that was given or found.
-parse_moments <- function(text, date_order = NULL, tz = NULL, where = function(i) "") {
+# Moments from text, with the `date_order` that was given or found. Among fuller dates, those that
+# are too short for the calendar `unit` are `partial`, and so is a bare year if there is no unit.
+parse_moments <- function(text, date_order = NULL, tz = NULL, where = function(i) "", unit = NULL) {
   times <- split_time_of_day(text)
   dates <- distinct_values(times$date)
   parts <- date_fields(dates$values)
   # "Jan-24" is how spreadsheets show a month, but "Jan 24" may be a day.
   parts$shape[parts$shape == "Mn" & !grepl("[-'/]", dates$values)] <- "?"
-  if (any(parts$shape %in% setdiff(c(names(shape_meanings), "nnn", "nnY"), "Y"))) {
-    parts$shape[parts$shape == "Y"] <- "?" # among fuller dates, a bare year is a fault
-  }
   date_order <- date_order %||%
     find_date_order(parts, dates$values, function(i) where(match(i, dates$index)))
   days <- read_days(parts, date_order %||% "dmy")
-  clock <- days[dates$index] * seconds_in_day + times$seconds
-  precision <- shape_precision(parts$shape[!is.na(days)])
+  level <- replace(match(shape_precision(parts$shape), period_units), is.na(days), NA)
+  coarsest <- match(if (is.character(unit)) unit else "quarter", period_units)
+  partial <- !is.na(days) & level > max(2, coarsest) & any(level <= max(2, coarsest), na.rm = TRUE)
+  days[partial] <- NA
+  precision <- period_units[max(2, level[!is.na(days)])]
   list(
-    clock = move_to_zone(clock, times$zone, tz), date_order = date_order,
+    clock = move_to_zone(days[dates$index] * seconds_in_day + times$seconds, times$zone, tz),
+    date_order = date_order, partial = partial[dates$index],
     precision = if (precision == "day" && times$any) "hour" else precision
   )
 }

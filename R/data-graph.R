@@ -113,7 +113,7 @@ graph_counts <- function(x, source, later) {
   check_line_count(2 * length(graph$from))
   table <- edge_table(graph)
   source <- graph_layout(table, source)
-  if (!is.null(source$time) && is.character(source$period)) {
+  if (!is.null(source$time) && is.character(source$period) && is.null(source[["origin"]])) {
     table$columns[[source$time]] <- restore_dates(table_column(table, source$time), source$time)
   }
   convert_table(table, source$unusable, function(table) edges_to_counts(graph, table, source))

@@ -22,6 +22,7 @@ distinct_values <- function(x) {
 
 # Numbers are written one way, whatever the options OutDec and scipen.
 format_label <- function(x) {
+  if (inherits(x, "integer64")) need_bit64()
   if (is.double(x) && !is.object(x)) {
     whole <- is_whole(x) & abs(x) < 1e21
     text <- rep(NA_character_, length(x))
@@ -32,12 +33,42 @@ format_label <- function(x) {
   as_utf8(as.character(x))
 }
 
-# Unmarked text is UTF-8 if it can be, whatever the locale, and otherwise Windows-1252.
+# The codes of a column from SPSS, Stata or SAS, with NA for those that it declares missing.
+value_codes <- function(x) {
+  if (!inherits(x, c("haven_labelled", "haven_labelled_spss"))) {
+    return(x)
+  }
+  codes <- as.vector(unclass(x))
+  range <- attr(x, "na_range")
+  in_range <- if (is.null(range)) FALSE else codes >= range[1] & codes <= range[2]
+  replace(codes, which(codes %in% attr(x, "na_values") | in_range), NA)
+}
+
+# Such a column as a factor of its labels, in the order of their codes. A code with no label of its
+# own stands for itself.
+value_labels <- function(x) {
+  known <- attr(x, "labels", exact = TRUE)
+  if (is.null(names(known))) {
+    return(value_codes(x))
+  }
+  x <- value_codes(x)
+  codes <- sort(unique(x), method = "radix")
+  labels <- data.table::fcoalesce(names(known)[match(codes, known)], format_label(codes))
+  shared <- labels %in% labels[duplicated(labels)]
+  labels[shared] <- sprintf("%s (%s)", labels[shared], format_label(codes[shared]))
+  index_factor(match(x, codes), labels)
+}
+
+# Text is UTF-8 if it can be, whatever the locale, and otherwise Windows-1252 unless it is marked as
+# Latin-1.
 as_utf8 <- function(x) {
-  unmarked <- which(Encoding(x) == "unknown" & !stringi::stri_enc_isascii(x))
+  marks <- Encoding(x)
+  unmarked <- which(
+    marks == "unknown" & !stringi::stri_enc_isascii(x) | marks == "UTF-8" & !validUTF8(x)
+  )
   text <- x[unmarked]
   legacy <- !validUTF8(text)
-  text[legacy] <- stringi::stri_encode(text[legacy], "windows-1252", "UTF-8")
+  text[legacy] <- stringi::stri_encode(lapply(text[legacy], charToRaw), "windows-1252", "UTF-8")
   Encoding(text) <- "UTF-8"
   x[unmarked] <- text
   enc2utf8(x)
@@ -59,6 +90,12 @@ tidy_label <- function(x) {
 
 label_key <- function(x) {
   stringi::stri_trans_casefold(tidy_label(x))
+}
+
+# IDs that have been floating-point numbers, such as "501.0", as they were before. Other labels stay
+# as they are, since codes such as "250" and "250.0" can differ.
+whole_labels <- function(labels) {
+  if (all(grepl("^-?[0-9]+[.]0$|^$", labels))) sub("[.]0$", "", labels) else labels
 }
 
 # Numbers by value and text as in a dictionary ("b2" before "B10"), whatever the locale.
@@ -107,20 +144,25 @@ merge_spellings <- function(labels, frequency, name, known = NULL) {
 
 # The `labels` of a table's column, and the `index` of each line among them. A factor keeps its
 # levels and their order; other labels are sorted if `sort`, and else stay in order of appearance.
-# With `split`, `index` has an element for each piece of a cell, and `line` says where that stands.
-index_labels <- function(table, name, merge, sort = TRUE, known = NULL, split = NULL) {
-  x <- table_column(table, name)
+# With `split` or several `names`, `index` has an element for each label that a line lists, and
+# `line` says where that stands.
+index_labels <- function(table, names, merge, sort = TRUE, known = NULL, split = NULL) {
+  x <- if (length(names) == 1) {
+    value_labels(table_column(table, names))
+  } else {
+    stack_columns(table, match(names, names(table$columns)), value_labels)
+  }
   column <- distinct_values(if (is.object(x) && !is.factor(x)) format_label(x) else x)
-  if (!is.null(split)) column <- split_values(column, split)
+  if (!is.null(split) || length(names) > 1) column <- listed_values(table, column, split, names)
   labels <- format_label(column$values)
-  if (name == "") name <- "the first column"
+  name <- if (names[1] == "") "the first column" else names[1]
   blank <- is_blank(labels)
   if (any(blank)) {
     at <- which(blank[column$index])
     refuse_lines(table, column$line[at] %||% at, "{.field {name}} is empty")
   }
   if (merge && is.character(x)) {
-    frequency <- tabulate(column$index, length(labels))
+    frequency <- count_lines(table, column, names)
     labels[!blank] <- merge_spellings(labels[!blank], frequency[!blank], name, known)
   }
   kept <- unique(labels[!blank])

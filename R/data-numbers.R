@@ -73,7 +73,7 @@ decimal_mark_of_counts <- function(text, usual_mark) {
 
 # The counts in the stacked columns at `which`. NA is an unobserved cell.
 table_counts <- function(table, which, weights) {
-  values <- stack_columns(table, which)
+  values <- stack_columns(table, which, value_codes)
   counts <- if (is.character(values)) parse_counts(values, table, which) else values
   counts <- round_off_noise(counts, weights)
   faulty <- faulty_counts(counts, weights)

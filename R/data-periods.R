@@ -3,47 +3,62 @@
 # The `periods`, their `time`, the `index` of each line among them, and the `source` completed with
 # what was found out. An ordered factor gives the periods as they are, unless `period` bins them.
 index_periods <- function(table, name, source) {
-  x <- table_column(table, name)
-  column <- distinct_times(x)
-  column$weight <- tabulate(column$index, length(column$values))
-  if (!is.numeric(column$values) && !is.object(column$values)) {
-    column$values <- format_label(column$values)
-  }
-  refuse <- function(chosen, fault) {
-    positions <- if (any(chosen)) which(chosen[column$index])
-    value <- shorten(format_label(x[positions[1]]), 60) # nolint: object_usage_linter.
-    refuse_lines(table, positions, "{.field {name}} is {.val {value}}, which {fault}")
-  }
-  empty <- is.na(column$values)
-  if (is.character(column$values)) empty <- is_missing_mark(column$values)
-  refuse_lines(table, if (any(empty)) which(empty[column$index]), "{.field {name}} is empty")
-
-  as_given <- is.ordered(x) && is.null(source$period)
-  where <- function(i) sprintf(" (%s)", describe_lines(table, match(i, column$index)))
-  times <- if (as_given) {
-    read_given_times(column, table, name, source)
-  } else {
-    read_times(column, table, name, source, where)
-  }
-  source[names(times$source)] <- times$source
+  column <- read_time_column(table, name, source)
+  source[names(column$source)] <- column$source
   if (source$time_kind == "label") {
-    return(label_periods(column, !empty, is.factor(x), source))
+    return(label_periods(column, is.factor(table_column(table, name)), source))
   }
-  refuse(!is.finite(times$time), paste("is not a", source$time_kind))
-  time <- sort(unique(times$time[is.finite(times$time)]))
-  if (as_given) {
-    periods <- column$values[match(time, times$time)]
+  time <- sort(unique(column$time[is.finite(column$time)]))
+  if (column$as_given) {
+    periods <- column$values[match(time, column$time)]
   } else {
-    check_strays(times$time, column, source$period, refuse, where)
+    check_strays(column, source$period)
     time <- fill_gaps(time, source)
     periods <- period_labels(time, source$period)
   }
-  index <- match(times$time, time)[column$index]
+  index <- match(column$time, time)[column$index]
   list(periods = periods, time = time, index = index, source = source)
 }
 
-distinct_times <- function(x) {
-  if (inherits(x, "POSIXt")) {
+# The distinct_values() of a column of times, with all that read_times() finds of them. `refuse()`
+# refuses the lines that have the chosen values, and `where()` says where a value first stands.
+read_time_column <- function(table, name, source) {
+  x <- value_codes(table_column(table, name))
+  column <- distinct_times(x, source$period)
+  column$weight <- count_lines(table, column, name)
+  if (!is.numeric(column$values) && !is.object(column$values)) {
+    column$values <- format_label(column$values)
+  }
+  column$refuse <- function(chosen, fault, cure = NULL) {
+    positions <- if (any(chosen)) which(chosen[column$index])
+    value <- function() shorten(format_label(x[positions[1]]), 60) # nolint: object_usage_linter.
+    refuse_lines(table, positions, "{.field {name}} is {.val {value()}}, which {fault}", cure)
+  }
+  column$where <- function(i) sprintf(" (%s)", describe_lines(table, match(i, column$index)))
+  column$empty <- (if (is.character(column$values)) is_missing_mark else is.na)(column$values)
+  empty <- if (any(column$empty)) which(column$empty[column$index])
+  refuse_lines(table, empty, "{.field {name}} is empty")
+
+  column$as_given <- is.ordered(x) && is.null(source$period)
+  column <- c(column, (if (column$as_given) read_given_times else read_times)(
+    column, table, name, source
+  ))
+  if (column$source$time_kind != "label") {
+    column$refuse(
+      column$moments$partial, "is not a date, but only part of one",
+      "A longer {.arg period}, such as {.val year}, can use it."
+    )
+    column$refuse(!is.finite(column$time), paste("is not a", column$source$time_kind))
+  }
+  column
+}
+
+distinct_times <- function(x, period = NULL) {
+  if (inherits(x, "hms") && is.character(period)) {
+    minutes <- distinct_values(as.vector(unclass(x)) %/% 60)
+    clock <- sprintf("%.0f:%02.0f", minutes$values %/% 60, minutes$values %% 60)
+    list(values = replace(clock, is.na(minutes$values), NA), index = minutes$index)
+  } else if (inherits(x, "POSIXt")) {
     x <- as.POSIXct(x)
     minutes <- distinct_values(floor(as.numeric(x) / 60))
     list(values = .POSIXct(60 * minutes$values, attr(x, "tzone")), index = minutes$index)
@@ -57,8 +72,9 @@ distinct_times <- function(x) {
   }
 }
 
-# The `time` of each distinct value, and the parts of `source` that this settles.
-read_times <- function(column, table, name, source, where) {
+# The `time` of each distinct value, the parts of `source` that this settles, and for dates their
+# `moments`.
+read_times <- function(column, table, name, source) {
   values <- column$values
   labelled <- list(source = list(time_kind = "label"))
   mostly <- function(x) sum(column$weight[!is.na(x)] + 1e-3) > sum(column$weight + 1e-3) / 2
@@ -71,14 +87,14 @@ read_times <- function(column, table, name, source, where) {
   }
   numbers <- if (is.character(values)) parse_table_numbers(values, table) else values
   if (is.object(values)) {
-    moments <- object_moments(values, source$tz)
+    moments <- object_moments(values, source$tz, table$moments)
   } else if (mostly(numbers) || is.numeric(source$period)) {
-    moments <- dated_numbers(as.numeric(numbers), is.character(values), name, source)
+    moments <- dated_numbers(as.numeric(numbers), is.character(values), name, source, table)
     if (is.null(moments)) {
       return(number_times(as.numeric(numbers), source$period))
     }
   } else {
-    moments <- parse_moments(values, source$date_order, source$tz, where)
+    moments <- parse_moments(values, source$date_order, source$tz, column$where, source$period)
     undated <- !mostly(moments$clock) && !any(grepl("[0-9]+[-/.][0-9]+[-/.][0-9]+", values))
     if (undated && is.null(source$period)) {
       return(labelled)
@@ -106,7 +122,7 @@ are_seasons <- function(text, period) {
 # As read_times(), but values that are not all different numbers or dates are just labels.
 read_given_times <- function(column, table, name, source) {
   times <- tryCatch(
-    suppressMessages(read_times(column, table, name, source, function(i) "")),
+    suppressMessages(read_times(column, table, name, source)),
     latentblocks_error_input = function(error) NULL
   )
   time <- times$time[!is.na(column$values)]
@@ -114,8 +130,11 @@ read_given_times <- function(column, table, name, source) {
   if (usable) times else list(source = list(time_kind = "label"))
 }
 
-object_moments <- function(values, tz) {
-  if (inherits(values, "Date")) {
+# `read` is the `moments` of a table whose times are read already.
+object_moments <- function(values, tz, read = NULL) {
+  if (!is.null(read)) {
+    c(list(clock = as.numeric(values)), read)
+  } else if (inherits(values, "Date")) {
     list(clock = as.numeric(values) * seconds_in_day, precision = "day")
   } else {
     list(clock = wall_clock(values, tz), precision = "hour")
@@ -147,17 +166,17 @@ date_times <- function(moments, name, period) {
     ))
   }
   list(
-    time = period_index(clock, unit),
+    time = period_index(clock, unit), moments = moments,
     source = list(time_kind = "date", period = unit, date_order = moments$date_order)
   )
 }
 
 # Periods that are neither numbers nor dates: a factor's levels, months or weekdays by the calendar,
 # numbered labels by their number, and any others in order of appearance.
-label_periods <- function(column, usable, keep_order, source) {
+label_periods <- function(column, keep_order, source) {
   text <- column$values
   key <- if (keep_order || !source$merge_labels) text else label_key(text)
-  periods <- text[usable & !duplicated(key)]
+  periods <- text[!column$empty & !duplicated(key)]
   if (!keep_order) {
     periods <- periods[order_period_labels(periods)]
     if (source$merge_labels) periods <- trim_spaces(periods)
@@ -178,7 +197,8 @@ order_period_labels <- function(labels) {
   order(if (!anyNA(month)) month else if (!anyNA(weekday)) weekday else seq_along(labels))
 }
 
-check_strays <- function(time, column, unit, refuse, where) {
+check_strays <- function(column, unit) {
+  time <- column$time
   used <- which(is.finite(time) & column$weight > 0)
   if (!is.character(unit) || length(used) < 2) {
     return(invisible())
@@ -187,11 +207,11 @@ check_strays <- function(time, column, unit, refuse, where) {
   stray[used] <- stray_periods(time[used], column$weight[used], unit)
   rest <- paste(period_labels(range(time[used][stray[used] == 0]), unit), collapse = " to ")
   fault <- sprintf("is far from the other dates (%s) and may have a mistyped year", rest)
-  refuse(stray == 2, fault)
+  column$refuse(stray == 2, fault)
   if (any(stray == 1)) {
     first <- which(stray == 1)[1] # nolint: object_usage_linter.
     warn_latentblocks(c(
-      "The date {.val {format_label(column$values[first])}}{where(first)} {fault}.",
+      "The date {.val {format_label(column$values[first])}}{column$where(first)} {fault}.",
       i = "It is kept, with the empty periods in between."
     ), "stray_date")
   }

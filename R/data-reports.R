@@ -42,8 +42,7 @@ move_counts <- function(x, row, col, period, ...) {
   counts_from_reports(reports, ...)
 }
 
-# Completes a `source` from count_layout() with the table's own names for the reports' columns.
-report_layout <- function(table, source) {
+check_report_roles <- function(source) {
   given <- intersect(report_arguments, names(source))
   if (length(given) > 0 && source$form != "long") {
     abort_input(c(
@@ -64,8 +63,6 @@ report_layout <- function(table, source) {
       i = "Name the column of report IDs. If each line is a report, number the lines in a column."
     ))
   }
-  for (arg in setdiff(given, "split")) source[[arg]] <- find_columns(table, source[[arg]], arg)
-  source
 }
 
 # Counts from a long table, whose `rows`, `cols` and `periods` are indexed already.
@@ -137,11 +134,11 @@ most_numeric_strata <- 30
 # For each report, the one value that its lines give in the column `name`, or else "unknown".
 stratum_values <- function(name, table, ids, merge) {
   x <- table_column(table, name)
-  column <- distinct_values(if (is.object(x)) format_label(x) else x)
+  column <- distinct_values(if (is.object(x)) format_label(value_labels(x)) else x)
   values <- format_label(column$values)
   given <- !is_missing_mark(values) & label_key(values) != "unknown"
   if (merge && is.character(x)) {
-    values[given] <- merge_spellings(values[given], tabulate(column$index)[given], name)
+    values[given] <- merge_spellings(values[given], count_lines(table, column, name)[given], name)
   }
   labels <- unique(values[given])
   if (sum(!is.na(parse_numbers(labels))) > most_numeric_strata) {

@@ -1,4 +1,4 @@
-# Cells of a table that list several labels, such as "rash; fever".
+# Lines that list several labels: in one cell, such as "rash; fever", or in several columns.
 
 check_split <- function(split) {
   if (!is.null(split) && !(rlang::is_string(split) && nzchar(split))) {
@@ -7,18 +7,29 @@ check_split <- function(split) {
   if (!is.null(split)) as_utf8(split)
 }
 
-# From distinct_values() of the cells to the same of their pieces, with the `line` of each piece.
-# Empty pieces are skipped, unless a cell has no other.
-split_values <- function(column, split) {
-  pieces <- stringi::stri_split_fixed(format_label(column$values), split)
-  found <- distinct_values(as.character(unlist(pieces)))
-  values <- trim_spaces(found$values)
-  cell <- rep.int(seq_along(pieces), lengths(pieces))
-  filled <- !is_blank(values)[found$index]
-  kept <- filled | (tabulate(cell[filled], length(pieces)) == 0)[cell]
-  at <- join_sorted(column$index, cell[kept], length(pieces))
-  index <- found$index[kept][at$right]
-  list(values = values, index = index, line = at$left)
+# From distinct_values() of the stacked columns `names` to the same of the labels that they list,
+# with the `line` of each. Empty ones are skipped, unless a line has no other.
+listed_values <- function(table, column, split, names) {
+  cells <- seq_along(column$index)
+  if (!is.null(split)) {
+    pieces <- stringi::stri_split_fixed(format_label(column$values), split)
+    found <- distinct_values(as.character(unlist(pieces)))
+    at <- join_sorted(column$index, rep.int(seq_along(pieces), lengths(pieces)), length(pieces))
+    column <- list(values = trim_spaces(found$values), index = found$index[at$right])
+    cells <- at$left
+  }
+  at <- unstack_positions(table, cells)
+  text <- format_label(column$values)
+  filled <- !is_blank(text)[column$index]
+  padding <- at$column > 1 & (text %in% c("NA", "NULL", "\\N"))[column$index]
+  if (any(padding)) {
+    inform_guess("Took {.val {text[column$index[padding][1]]}} in {.field {names[-1]}} as empty.")
+  }
+  filled <- filled & !padding
+  kept <- filled | (tabulate(at$line[filled], n_lines(table)) == 0)[at$line] & !padding
+  used <- distinct_values(column$index[kept])
+  if (length(names) == 1) used <- list(values = seq_along(text), index = column$index[kept])
+  list(values = column$values[used$values], index = used$index, line = at$line[kept])
 }
 
 # Every pair of positions at which `left` and `right` hold the same number, from 1 to `n`. `right`

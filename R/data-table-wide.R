@@ -28,9 +28,41 @@ value_columns <- function(table, names, used, is_value) {
   if (length(used) == 0 || length(remarks) == 0 || length(remarks) >= length(rest) / 2) {
     return(rest)
   }
-  inform_latentblocks("Left out the text in the column{?s} {.field {all[remarks]}}.", "layout")
+  inform_guess("Left out the text in the column{?s} {.field {all[remarks]}}.")
   setdiff(rest, remarks)
 }
+
+# The columns at `which`, less those whose numbers describe a row and count nothing.
+without_descriptions <- function(table, which) {
+  names <- names(table$columns)[which]
+  keys <- header_key(stringi::stri_replace_all_regex(names, "(?<=\\p{Ll})(?=\\p{Lu})|[.-]", " "))
+  found <- unlist(lapply(descriptions, function(kind) {
+    Filter(x = grep(paste0("(^| )(", kind$names, ")$"), keys), function(j) {
+      x <- stats::na.omit(as.vector(top_numbers(table, names[j])))
+      length(x) > 1 && kind$fits(x)
+    })
+  }))
+  found <- sort(unique(found))
+  if (length(found) %in% c(0, length(which))) {
+    return(which)
+  }
+  inform_guess(
+    "Left out the column{?s} {.field {names[found]}}, which seem{?s/} to describe the rows.",
+    "Name a column of periods in {.arg time}, or list all the columns of counts in {.arg count}."
+  )
+  which[-found]
+}
+
+# The name alone does not tell, since texts count the word "year", and ballots count "no".
+descriptions <- list(
+  list(names = "year|yr|ann\u00e9e|jahr|a\u00f1o|ano|anno|jaar|date", fits = function(x) {
+    all(x >= 1500)
+  }),
+  list(names = "lat|latitude|lon|long|lng|longitude", fits = function(x) !all(is_whole(x))),
+  list(names = "id|code|fips|geoid|zip|zipcode|postcode", fits = function(x) all(x >= 100)),
+  list(names = "id", fits = function(x) length(x) > 2 && all(x > 0) && !anyDuplicated(x)),
+  list(names = "id|code|no|nr|index", fits = function(x) length(x) > 2 && all(diff(x) == 1))
+)
 
 # Row labels stand first, unless the one column of text among `names` is elsewhere and has no
 # repeats.

@@ -1,38 +1,86 @@
-# A table is a data frame or a file on its way in: named columns, and where each line came from.
+# A table is a data frame, a file or a database's lines on their way in: named columns, and where
+# each line came from.
 
-# `lines` are the line numbers in a file. `decimal_mark` is the one that the user gave, if any, and
-# `usual_mark` the one that the rest of the file suggests. `blank` is the count of an empty cell.
-# Messages call a line a `noun` and a column a `column_noun`, and `name_lines` words line numbers.
+# `lines` are the line numbers in a file, and `places` the positions of the columns there. A column
+# that was not read is NULL. `decimal_mark` is the one that the user gave, if any, and `usual_mark`
+# the one that the rest of the file suggests. `blank` is the count of an empty cell. Messages call a
+# line a `noun` and a column a `column_noun`, and `name_lines` words line numbers.
+#
+# A *tallied* table is shorter than its data. Each of its lines stands for `repeats` lines that have
+# the same labels and period, and holds their total count. If its times are read already, they are
+# the clock of UTC, and `moments` says the rest. `files` names the file of each line, and `remote`
+# the table in a database.
 new_table <- function(columns, lines = NULL, noun = "row", decimal_mark = NULL, usual_mark = ".",
-                      blank = NA_real_, column_noun = "column", name_lines = NULL) {
-  structure(
-    list(
-      columns = columns, lines = lines, noun = noun, decimal_mark = decimal_mark,
-      usual_mark = usual_mark, blank = blank, column_noun = column_noun, name_lines = name_lines
-    ),
-    class = "latentblocks_table"
-  )
+                      blank = NA_real_, column_noun = "column", name_lines = NULL,
+                      places = seq_along(columns)) {
+  structure(as.list(environment()), class = "latentblocks_table")
 }
+
+# The fields that may have an element for each line. See counted_lines() and lazy_tally() for some.
+line_fields <- c("lines", "repeats", "files", "totals", "multiples", "speaks_for")
 
 is_table <- function(x) {
-  is.data.frame(x) || inherits(x, "latentblocks_table")
+  is.data.frame(x) || inherits(x, c("latentblocks_table", "latentblocks_files", "tbl_lazy"))
 }
 
-# With `row_names`, a data frame's own row names become its first column.
-as_table <- function(x, row_names = FALSE) {
+# The table on which the roles of the columns are settled. For several files that is the first, and
+# for a database a sample, and whole_table() then brings the rest. If `source` names no `row`, a
+# data frame's own row names become its first column.
+as_table <- function(x, source = NULL) {
+  if (inherits(x, "latentblocks_files")) {
+    return(first_file_table(x, source))
+  }
+  if (inherits(x, "tbl_lazy")) {
+    return(lazy_sample(x))
+  }
   if (!is.data.frame(x)) {
     return(x)
   }
   columns <- as.list(x)
-  if (row_names && is.character(attr(x, "row.names")) && !all(grepl("^[0-9.]+$", rownames(x)))) {
-    columns <- c(list(`(row names)` = rownames(x)), columns)
-  }
+  if (any(vapply(columns, inherits, NA, "integer64"))) need_bit64()
+  named <- !is.null(source) && is.null(source$row) && is.character(attr(x, "row.names")) &&
+    !all(grepl("^[0-9.]+$", rownames(x)))
+  if (named) columns <- c(list(`(row names)` = rownames(x)), columns)
   names(columns) <- format_label(rlang::names2(columns))
-  new_table(columns)
+  new_table(columns, places = seq_along(columns) - named)
+}
+
+# With `tally`, a long table may come back tallied. `minimum` holds the least totals of a row and a
+# column that will be kept.
+whole_table <- function(table, source, tally = FALSE, minimum = c(0, 0)) {
+  tally <- tally && source$form == "long"
+  if (!is.null(table$lazy)) {
+    if (tally) lazy_tally(table, source, minimum) else lazy_lines(table, source)
+  } else if (!is.null(table$among)) {
+    files_table(table, source, tally)
+  } else {
+    table
+  }
+}
+
+# Without the methods of bit64, these integers would pass for tiny doubles.
+need_bit64 <- function() {
+  check_suggested("bit64", "read 64-bit integers")
 }
 
 n_lines <- function(table) {
-  if (length(table$columns) == 0) length(table$lines) else NROW(table$columns[[1]])
+  if (length(table$columns) == 0 || !is.null(table$lines)) {
+    length(table$lines)
+  } else {
+    NROW(table$columns[[1]])
+  }
+}
+
+# How many lines of the data have each of `column`'s distinct values in the column `name`.
+count_lines <- function(table, column, name) {
+  n <- length(column$values)
+  if (is.null(table$repeats)) {
+    return(tabulate(column$index, n))
+  }
+  repeats <- table$repeats
+  if (!is.null(table$speaks_for)) repeats[!table$speaks_for %in% c(NA, name)] <- 0
+  if (!is.null(column$line)) repeats <- repeats[column$line]
+  cell_totals(list(row = column$index, count = repeats), "rows", n)
 }
 
 # By position, since `[[` cannot find a column whose name is empty.
@@ -41,7 +89,8 @@ table_column <- function(table, name) {
 }
 
 keep_lines <- function(table, keep) {
-  table$lines <- (table$lines %||% seq_len(n_lines(table)))[keep]
+  table$lines <- table$lines %||% seq_len(n_lines(table))
+  for (field in line_fields) table[[field]] <- table[[field]][keep]
   table$columns <- lapply(table$columns, `[`, keep)
   table
 }
@@ -49,8 +98,12 @@ keep_lines <- function(table, keep) {
 # "line 4", or "rows 2, 5 and 9", for positions in the table.
 describe_lines <- function(table, positions, most = 8) {
   n <- length(positions)
+  if (!is.null(table$remote)) {
+    return(paste(count_of(sum(table$repeats[positions] %||% n), "line"), "of", table$remote))
+  }
   first <- utils::head(positions, most)
   numbers <- (table$name_lines %||% format_label)(table$lines[first] %||% first)
+  if (!is.null(table$files)) numbers <- paste(numbers, "of", table$files[first])
   if (n == 1) {
     return(paste(table$noun, numbers))
   }
@@ -97,113 +150,9 @@ convert_table <- function(table, unusable, convert) {
   convert(table)
 }
 
-# Column names match whatever their case and spacing.
-header_key <- function(names) {
-  stringi::stri_replace_all_regex(label_key(names), "[\\s_]+", " ")
-}
-
-# A line of a message, with any braces in the names escaped.
-describe_columns <- function(table) {
-  if (length(table$columns) == 0) {
-    return(paste0("There are no ", table$column_noun, "s."))
-  }
-  names <- shorten(utils::head(names(table$columns), 20))
-  more <- length(table$columns) - length(names)
-  listed <- toString(c(encodeString(names, quote = "\""), if (more > 0) paste("and", more, "more")))
-  paste0("The ", table$column_noun, "s are ", cli_literal(listed), ".")
-}
-
-has_columns <- function(table, names) {
-  all(header_key(names) %in% header_key(names(table$columns)))
-}
-
-# The first of the usual `names` that the table has, or NULL.
-usual_column <- function(table, names) {
-  Find(function(name) has_columns(table, name), names)
-}
-
-# The table's own names for the columns that the argument `arg` asks for.
-find_columns <- function(table, wanted, arg) {
-  if (is.null(wanted)) {
-    return(NULL)
-  }
-  names <- names(table$columns)
-  vapply(as_utf8(wanted), USE.NAMES = FALSE, FUN.VALUE = "", function(name) {
-    found <- which(names == name)
-    if (length(found) == 0) found <- which(header_key(names) == header_key(name))
-    if (length(found) != 1) {
-      amount <- if (length(found) == 0) "no" else "more than one" # nolint: object_usage_linter.
-      abort_input(c(
-        "{.arg {arg}} is {.val {name}}, but the data have {amount} {table$column_noun} of that
-         name.",
-        i = describe_columns(table)
-      ))
-    }
-    check_plain_column(table$columns[[found]], names[found])
-    names[found]
-  })
-}
-
-check_plain_column <- function(column, name) {
-  plain <- is.atomic(column) && NCOL(column) == 1 && !is.complex(column) && !is.raw(column)
-  if (!plain && !inherits(column, "POSIXlt")) {
-    abort_input(c(
-      "The column {.field {name}} holds {describe_value(column)}.",
-      i = "It must hold one number, date or piece of text for each line."
-    ))
-  }
-}
-
-# The values of the caller's arguments `names`, with advice for a column's name that lacks quotes.
-quoted_arguments <- function(names, envir = parent.frame()) {
-  sapply(names, simplify = FALSE, function(arg) {
-    written <- do.call(substitute, list(as.name(arg), envir))
-    withCallingHandlers(get(arg, envir), simpleError = function(error) {
-      if (is.name(written)) {
-        abort_input(c(
-          "{.arg {arg}} must be the name of a column, as a string: {conditionMessage(error)}.",
-          i = "Put it in quotes, as in {.code {arg} = \"{as.character(written)}\"}."
-        ))
-      }
-    })
-  })
-}
-
-# The caller's arguments `names`, which name columns. Only `several` may name more than one.
-column_arguments <- function(names, several, envir = parent.frame()) {
-  arguments <- quoted_arguments(names, envir)
-  for (arg in names(arguments)) {
-    x <- arguments[[arg]]
-    valid <- is.character(x) && !anyNA(x) && (length(x) == 1 || (arg %in% several && length(x) > 1))
-    if (!is.null(x) && !valid) abort_argument(arg, "the name of a column, as a string", x)
-  }
-  given <- unlist(arguments, use.names = FALSE)
-  if (anyDuplicated(given)) {
-    abort_input(c(
-      "The column {.val {given[anyDuplicated(given)]}} is named twice.",
-      i = "Give {.arg {names(drop_null(arguments))}} a column each."
-    ))
-  }
-  if (is.null(arguments$row) && !is.null(arguments$col)) {
-    abort_input(c("{.arg col} is given without {.arg row}.", i = "Name both columns."))
-  }
-  arguments
-}
-
-refuse_column_arguments <- function(x, arguments) {
-  given <- names(drop_null(arguments))
-  if (length(given) > 0) {
-    kind <- if (is_graph(x)) "graph" else class(x)[1] # nolint: object_usage_linter.
-    abort_input(c(
-      "{.arg {given}} can only name columns of a data frame, and {.arg x} is a {kind}.",
-      i = "Leave {.arg {given}} out."
-    ))
-  }
-}
-
 # The columns at `which`, end to end: as numbers if they all hold numbers, and otherwise as text.
-stack_columns <- function(table, which) {
-  columns <- table$columns[which]
+stack_columns <- function(table, which, as_values = identity) {
+  columns <- lapply(table$columns[which], as_values)
   for (i in seq_along(columns)) check_plain_column(columns[[i]], names(columns)[i])
   plain <- vapply(columns, function(x) (is.numeric(x) || is.logical(x)) && !is.object(x), NA)
   if (!all(plain)) columns <- lapply(columns, format_label)

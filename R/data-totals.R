@@ -35,7 +35,11 @@ find_margins <- function(table, row, which, grid) {
 # The line of a long table that holds the sum of the other lines' `count`.
 find_total_line <- function(table, source, count) {
   n <- length(count)
-  line <- Find(x = if (n > 2) c(n, 1L), function(k) {
+  candidates <- c(n, 1L)
+  if (!is.null(table$remote)) { # its lines have no order
+    candidates <- which(2 * count == sum(count, na.rm = TRUE))
+  }
+  line <- Find(x = if (n > 2) candidates, function(k) {
     labels <- vapply(c(source$row, source$col, source$time), FUN.VALUE = "", function(name) {
       format_label(table_column(table, name)[k])
     })
@@ -45,6 +49,31 @@ find_total_line <- function(table, source, count) {
   })
   report_totals(table, line)
   line
+}
+
+# The cells of a grid, from grid_cells(), without the margins that addmargins() and its like add.
+without_margins <- function(cells) {
+  for (side in seq_along(cells$dim)) {
+    labels <- format_label(cells$dimnames[[side]])
+    margin <- Find(x = if (length(labels) > 1) c(length(labels), 1L), function(k) {
+      is_total(labels[k]) && holds_sums(cells, side, k)
+    })
+    if (is.null(margin)) next
+    inform_latentblocks("Left out the totals in {.val {labels[margin]}}.", "totals")
+    kept <- cells$index[[side]] != margin
+    cells$index <- lapply(cells$index, `[`, kept)
+    cells$index[[side]] <- cells$index[[side]] - (margin == 1)
+    cells$value <- cells$value[kept]
+    cells$dim[side] <- cells$dim[side] - 1L
+    cells$dimnames[[side]] <- labels[-margin]
+  }
+  cells
+}
+
+holds_sums <- function(cells, side, k) {
+  signed <- ifelse(cells$index[[side]] == k, -1, 1) * cells$value
+  gaps <- rowsum(signed, data.table::frankv(cells$index[-side], ties.method = "dense"))
+  all(abs(gaps) <= 1e-12 * max(0, cells$value, na.rm = TRUE), na.rm = TRUE)
 }
 
 report_totals <- function(table, line, column = NULL) {

@@ -24,18 +24,18 @@ as_new_nodes <- function(newdata, labels, side) {
   }
   check_unnamed_width(newdata, labels, side)
   source <- labels$source
-  as_fitted <- is.data.frame(newdata) && identical(source$form, "long") &&
+  as_fitted <- is_table(newdata) && identical(source$form, "long") &&
     has_columns(as_table(newdata), c(source$row, source$col))
   withCallingHandlers(
     if (has_periods(labels)) {
       if (!as_fitted && !is_graph(newdata)) source[c("row", "col", "time", "count")] <- list(NULL)
-      source$time_kind <- NULL
+      if (!source$time_kind %in% c("number", "date")) source$time_kind <- NULL
       if (is_counts(newdata)) newdata else convert_counts(newdata, source, labels)
     } else if (inherits(newdata, "latentblocks_binary")) {
       newdata
     } else {
       columns <- if (as_fitted) c(source[c("row", "col", "value")], unlisted = source$unlisted)
-      codes <- if (is.data.frame(newdata)) source$codes
+      codes <- if (is_table(newdata)) source$codes
       rlang::inject(as_binary(newdata, !!!columns, !!!codes))
     },
     latentblocks_error_input = function(error) {

@@ -96,7 +96,12 @@ known_labels <- function(labels) {
 # A number is a label if any label is a number, and otherwise a position.
 match_names <- function(x, labels) {
   by_position <- is.numeric(x) && all(is.na(suppressWarnings(as.numeric(labels))))
-  if (by_position) match(x, seq_along(labels)) else match_labels(x, labels)
+  if (by_position) {
+    return(match(x, seq_along(labels)))
+  }
+  position <- match_labels(x, labels)
+  if (anyNA(position)) position <- match_labels(whole_labels(format_label(x)), whole_labels(labels))
+  position
 }
 
 check_new_counts <- function(count, arg, weights) {

@@ -1,67 +1,29 @@
 # From a file to its text, as UTF-8 bytes with a line feed after each line.
 
-max_file_bytes <- 2e9
-
 starts_with_bytes <- function(bytes, start) {
   length(bytes) >= length(start) && all(bytes[seq_along(start)] == as.raw(start))
 }
 
-abort_damaged <- function(condition) {
-  abort_input(c(
-    "The file is damaged or incomplete: {conditionMessage(condition)}",
-    i = "Save or copy it again."
-  ))
-}
-
-# The names of the files in a zip archive, or NULL if `file` is not one.
-zip_members <- function(file) {
-  if (starts_with_bytes(readBin(file, "raw", 4), c(0x50, 0x4b, 3, 4))) {
-    names <- tryCatch(utils::unzip(file, list = TRUE)$Name, error = abort_damaged)
-    names[!grepl("/$|^__MACOSX/", names, useBytes = TRUE)]
-  }
-}
-
-read_bytes <- function(file) {
-  members <- zip_members(file)
-  if (length(members) > 1) {
-    abort_input(c(
-      "The file is an archive of several files ({.val {members}}), and not an Excel workbook.",
-      i = "Unpack it, or save the table as CSV or xlsx."
-    ))
-  }
-  connection <- if (length(members) == 1) unz(file, members, "rb") else gzfile(file, "rb")
+# The first `n` bytes of a file, from the position `from` on.
+first_bytes <- function(path, n, from = 0) {
+  connection <- file(path, "rb", raw = TRUE)
   on.exit(close(connection))
-  cure <- "Read it with a database or data.table::fread(), and give the columns to as_counts()."
-  pieces <- list(raw())
-  size <- 0
-  repeat {
-    piece <- tryCatch(readBin(connection, "raw", min(2^25, max(2^16, size))),
-      warning = identity, error = identity
-    )
-    if (inherits(piece, "condition")) abort_damaged(piece)
-    if (length(piece) == 0) break
-    size <- size + length(piece)
-    check_limit(size, max_file_bytes, "bytes of text", cure)
-    pieces <- c(pieces, list(piece))
-  }
-  check_gzip_end(file, size)
-  check_memory(8 * size, cure)
-  unlist(pieces)
+  if (from > 0) seek(connection, from)
+  readBin(connection, "raw", n)
 }
 
-# gzfile() reads a truncated file without a word. A whole one ends with the size of its last part,
-# which is the size of everything unless several parts were joined.
-check_gzip_end <- function(file, size) {
-  signature <- c(0x1f, 0x8b, 8)
-  if (!starts_with_bytes(readBin(file, "raw", 3), signature)) {
-    return(invisible())
-  }
-  bytes <- readBin(file, "raw", file.size(file))
-  last_size <- sum(as.numeric(utils::tail(bytes, 4)) * 256^(0:3))
-  joined <- length(grepRaw(as.raw(signature), bytes, offset = 2, fixed = TRUE)) > 0
-  if (last_size != size && !(joined && last_size < size)) {
-    abort_damaged(simpleCondition("its compressed data stop short."))
-  }
+last_bytes <- function(path, n) {
+  first_bytes(path, n, max(0, file.size(path) - n))
+}
+
+read_bytes <- function(path) {
+  cure <- paste(
+    "A file may be larger if it is UTF-8, has a line of the same cells for each event, and is read",
+    "with `row` and `col`. Or cut it into several files."
+  )
+  check_limit(file.size(path), 2e9, "bytes of text", cure)
+  check_memory(8 * file.size(path), cure)
+  first_bytes(path, file.size(path))
 }
 
 # The encoding that a byte-order mark shows, or the zero bytes of UTF-16 without one.
@@ -90,13 +52,20 @@ recode_bytes <- function(bytes, encoding) {
 check_is_text <- function(start) {
   if (sum(as.integer(start) %in% c(1:8, 14:25)) > length(start) / 100) {
     abort_input(c(
-      "The file is not text or an Excel workbook.",
+      "The file is not text, an Excel workbook or Parquet.",
       i = "Save it as CSV or xlsx, or load it into R and use {.fn as_counts} or {.fn as_binary}."
     ))
   }
   markup <- "^\\s*([[{]\\s*[[{\"]|<(\\?xml|!doctype|html|table))"
   if (grepl(markup, rawToChar(start), ignore.case = TRUE, useBytes = TRUE)) {
     abort_input(c("The file holds JSON, XML or HTML.", i = "Save its table as CSV or xlsx."))
+  }
+  roll_call <- "^[ 0-9]{12}[ A-Z.]{7,8}[ 0-9]{5}[^\\n,;\\t][^\\n]{10}[0-9]+ *\\r?\\n"
+  if (grepl(roll_call, rawToChar(c(start, as.raw(10))), perl = TRUE, useBytes = TRUE)) {
+    abort_input(c(
+      "The file holds roll calls in the fixed widths of Poole and Rosenthal's format.",
+      i = "Read it with {.fn pscl::readKH}, and give the result to {.fn as_binary}."
+    ))
   }
 }
 

@@ -1,22 +1,32 @@
 # From a file's grid to a table: where the header is, and which lines hold data.
 
-grid_table <- function(grid, wanted, options, is_value) {
-  filled <- filled_rows(grid)
-  rows <- which(filled & grid$lines > (options$skip %||% 0))
+# `options` are the user's, with the `wanted` names of columns, the `places` of the labels if they
+# were given by position, and `is_value(text)`, which tells what could be data rather than a name.
+grid_table <- function(grid, options) {
+  rows <- which(filled_rows(grid) & grid$lines > (options$skip %||% 0))
+  if (length(rows) > 0) {
+    grid <- mark_comments(grid, rows, options)
+    rows <- setdiff(rows, grid$comments)
+  }
   if (length(rows) == 0) {
     abort_input(c("The file is empty.", i = if (!is.null(options$skip)) "Lower {.arg skip}."))
   }
+  if (isTRUE(options$baskets)) {
+    return(basket_table(grid, rows[seq_along(rows) > isTRUE(options$header)], options$basket_id))
+  }
   top <- grid_top(grid, rows)
-  first <- if (is.null(options$skip)) find_first_row(top, wanted, is_value) else 1L
-  header <- options$header %||% is_header(top[first, ], wanted, is_value, grid$lines[rows[first]])
+  if (is.null(options$baskets)) refuse_baskets(top, grid$widths[rows], options)
+  first <- if (is.null(options$skip)) find_first_row(top, options$wanted, options$is_value) else 1L
+  body <- top[first:nrow(top), , drop = FALSE]
+  header <- options$header %||% is_header(body, options, grid$lines[rows[first]])
   report_skipped(grid, rows[seq_len(first - 1)], "above the table", "If that is wrong, set `skip`.")
   if (header) {
     names <- header_names(top, first)
     rows <- drop_repeated_header(grid, rows[-seq_len(first)], rows[first])
   } else {
-    names <- paste0("V", seq_len(typical_extent(top[first:nrow(top), , drop = FALSE], TRUE)))
-    names[colSums(top[first:nrow(top), seq_along(names), drop = FALSE] != "") == 0] <- ""
-    rows <- unlabelled_rows(grid, rows[first:length(rows)], length(names))
+    names <- paste0("V", seq_len(typical_extent(body, TRUE)))
+    names[colSums(body[, seq_along(names), drop = FALSE] != "") == 0] <- ""
+    rows <- setdiff(unlabelled_rows(grid, rows[first:length(rows)], length(names)), grid$comments)
   }
   grid$usual_mark <- evident_decimal_mark(unique(c(top))) %||% grid$usual_mark
   build_table(grid, rows, names, options$decimal_mark)
@@ -94,27 +104,56 @@ looks_named <- function(cells, is_value) {
   rising && (cells[1] == "" || all(diff(numbers) == 1) && (length(named) > 2 || numbers[1] > 1900))
 }
 
-is_header <- function(cells, wanted, is_value, line) {
+# Whether the first row of `body`, which is the file's `line`, names the columns.
+is_header <- function(body, options, line) {
+  cells <- body[1, seq_len(row_extents(body)[1])]
+  wanted <- options$wanted
   if (length(wanted) > 0) {
     return(!all(grepl("^V[0-9]+$", wanted)) || any(header_key(wanted) %in% header_key(cells)))
   }
-  if (looks_named(cells, is_value)) {
-    return(TRUE)
+  header <- if (length(options$places) > 1) {
+    heads_a_log(body, options$places)
+  } else {
+    heads_a_grid(cells, options$is_value)
   }
-  cells <- cells[seq_len(max(which(cells != "")))]
-  numbers <- parse_numbers(cells[-1])
-  could_be_names <- !anyNA(numbers) && !anyDuplicated(numbers) && all(numbers > 0)
-  if (could_be_names && (cells[1] == "" || !is_value(cells[1]))) {
+  if (is.na(header)) {
     abort_input(c(
       "Cannot tell whether line {line} ({preview_labels(cells, 40)}) is a header or data.",
       i = "Set {.code header = TRUE} or {.code header = FALSE}."
     ))
   }
-  inform_latentblocks(c(
-    "Took line {line} as data, so the file has no header.",
-    i = "If it names the columns, set {.code header = TRUE}."
-  ), "layout")
-  FALSE
+  if (!header) {
+    inform_guess(
+      "Took line {line} as data, so the file has no header.",
+      "If it names the columns, set {.code header = TRUE}."
+    )
+  } else if (length(options$places) > 1) {
+    inform_guess("Took line {line} as the header.", "If it is data, set {.code header = FALSE}.")
+  }
+  header
+}
+
+# TRUE, FALSE, or NA if either could be.
+heads_a_grid <- function(cells, is_value) {
+  numbers <- parse_numbers(cells[-1])
+  could_be_names <- !anyNA(numbers) && !anyDuplicated(numbers) && all(numbers > 0)
+  looks_named(cells, is_value) || could_be_names && (cells[1] == "" || !is_value(cells[1])) && NA
+}
+
+# As heads_a_grid(). A heading has no digits where the cells below all have, and it does not come
+# again among the labels at `places`, as most labels do.
+heads_a_log <- function(body, places) {
+  digits <- array(grepl("^[-+]?[0-9]", body), dim(body))
+  numbered <- colSums(!digits[-1, , drop = FALSE] & body[-1, ] != "") == 0 & colSums(digits) > 0
+  labels <- body[, pmin(places, ncol(body)), drop = FALSE]
+  again <- rowSums(array(labels %in% labels[duplicated(c(labels))], dim(labels))) > 0
+  if (any(numbered & !digits[1, ] & body[1, ] != "")) {
+    TRUE
+  } else if (any(numbered & digits[1, ]) || again[1]) {
+    FALSE
+  } else {
+    isTRUE(mean(again[-1]) > 0.5) || NA
+  }
 }
 
 header_names <- function(top, first) {
@@ -132,7 +171,7 @@ report_skipped <- function(grid, rows, why, cure = NULL) {
   rows <- rows[!startsWith(grid$columns[[1]][rows], "sep=")]
   if (length(rows) > 0) {
     where <- describe_lines(list(lines = grid$lines, noun = "line"), rows)
-    inform_latentblocks(c(paste0("Skipped ", where, ", {why}."), i = cure), "layout")
+    inform_guess(paste0("Skipped ", where, ", {why}."), cure)
   }
 }
 
@@ -159,7 +198,11 @@ build_table <- function(grid, rows, names, decimal_mark) {
   surplus <- filled_rows(list(columns = columns[-named], lines = rows))
   columns <- stats::setNames(columns[named], names)
   unused <- vapply(named, function(i) names[i] == "" && all(blank_cells(columns[[i]])), NA)
-  table <- new_table(columns[!unused], grid$lines[rows], "line", decimal_mark, grid$usual_mark)
+  table <- new_table(
+    columns[!unused], grid$lines[rows], "line", decimal_mark, grid$usual_mark,
+    places = which(!unused)
+  )
+  table[c("sep", "day_zero")] <- list(grid$sep, grid$day_zero)
   widths <- grid$widths[rows]
   short <- which(widths < length(names))
   table$faults <- list(

@@ -1,21 +1,21 @@
 # From delimited text to a grid: a list of `columns` of text, the file's `lines` that its rows begin
-# on, the `widths` of the rows in cells, and the `usual_mark` of decimals in such a file.
+# on, the `widths` of the rows in cells, the `sep` between them, and the `usual_mark` of decimals in
+# such a file.
 #
-# fread() splits the cells but is told of no quotes: after a stray one it joins lines, or whole
-# files, without a word. Separators and line ends within well-formed quotes are masked instead.
+# Here fread() splits the cells but is told of no quotes: after a stray one it joins lines, or
+# whole files, without a word. Separators and line ends in well-formed quotes are masked instead.
 
 masked_separator <- "\x1f"
 masked_line_end <- "\x1e"
 
-text_grid <- function(bytes, wanted, options) {
+text_grid <- function(bytes, options) {
   start <- utils::head(bytes, 2e6)
   start <- start[seq_len(min(find_byte(start, "\n")[300], length(start), na.rm = TRUE))]
-  sep <- options$sep %||% find_separator(start, wanted)
+  written <- options$sep %||% find_separator(start, options$wanted)
+  bytes <- with_single_separator(bytes, written)
+  sep <- single_separator(written)
   bytes <- mask_quoted(bytes, sep)
-  if (sep == " ") {
-    text <- gsub("(?m)^ +| +$| +(?= )", "", rawToChar(bytes), perl = TRUE, useBytes = TRUE)
-    bytes <- charToRaw(text)
-  }
+  if (sep == " ") bytes <- replace_bytes(bytes, "(?m)^ +| +$| +(?= )", "")
   ends <- find_byte(bytes, "\n")
   widths <- cells_in_lines(bytes, sep, ends)
   check_memory(8 * max(widths) * length(widths), "Look for a line with far too many separators.")
@@ -23,12 +23,35 @@ text_grid <- function(bytes, wanted, options) {
   lines <- seq_along(ends) + findInterval(c(0L, ends[-length(ends)]), hidden_ends)
   columns <- split_cells(bytes, sep, max(widths), length(ends))
   if (length(grepRaw("\"", bytes, fixed = TRUE)) > 0) {
-    columns <- lapply(columns, unquote, sep = sep)
+    columns <- lapply(columns, unquote, sep = if (written == blanks) sep else written)
   }
   if (length(hidden_ends) > 0) {
     warn_joined_lines(columns, sep, lines, widths)
   }
-  list(columns = columns, lines = lines, widths = widths, usual_mark = if (sep == ";") "," else ".")
+  list(
+    columns = columns, lines = lines, widths = widths, sep = written,
+    usual_mark = if (sep == ";") "," else "."
+  )
+}
+
+# The separator of a file of numbers that mixes spaces and tabs.
+blanks <- " \t"
+
+# One byte stands in for a longer separator, such as "::".
+single_separator <- function(sep) {
+  if (sep == blanks) " " else if (nchar(sep, "bytes") > 1) "\x1c" else sep
+}
+
+with_single_separator <- function(bytes, sep) {
+  if (nchar(sep, "bytes") == 1) {
+    return(bytes)
+  }
+  pattern <- if (sep == blanks) "\t" else paste0("\\x", charToRaw(sep), collapse = "")
+  replace_bytes(bytes, pattern, single_separator(sep))
+}
+
+replace_bytes <- function(bytes, pattern, by) {
+  charToRaw(gsub(pattern, by, rawToChar(bytes), perl = TRUE, useBytes = TRUE))
 }
 
 find_byte <- function(bytes, character) {
@@ -67,18 +90,36 @@ find_separator <- function(start, wanted) {
     return(sub("^\"?sep=(.).*", "\\1", rawToChar(declared)))
   }
   start <- c(start, as.raw(10))
-  scores <- vapply(c("\t", ";", "|", ",", " "), FUN.VALUE = 0, function(sep) {
-    masked <- mask_quoted(start, sep)
-    widths <- cells_in_lines(masked, sep)
+  data <- replace_bytes(start, "(?m)^([#%]+( .*)?)?\n", "")
+  if (length(find_byte(data, "\n")) < 2) data <- start # or they were no comments
+  if (are_spaced_numbers(data)) {
+    return(blanks)
+  }
+  usual <- c("\t", ";", "|", ",", " ")
+  scores <- vapply(c(usual, "$", "~", "^", "::"), FUN.VALUE = 0, function(written) {
+    sep <- single_separator(written)
+    masked <- function(bytes) mask_quoted(with_single_separator(bytes, written), sep)
+    widths <- cells_in_lines(masked(data), sep)
     agreeing <- max(0, tabulate(widths)[-1])
-    cells <- strsplit(rawToChar(masked), sprintf("[%s\n]", sep), useBytes = TRUE)[[1]]
+    cells <- strsplit(rawToChar(masked(start)), sprintf("[\n%s]", sep), useBytes = TRUE)[[1]]
     cells <- unique(cells[validUTF8(cells)])
     Encoding(cells) <- "UTF-8"
     named <- length(wanted) > 1 && all(header_key(wanted) %in% header_key(unquote(cells, sep)))
-    # Labels and titles have spaces too, so a space is the last resort.
-    (if (sep == " ") min(agreeing, 0.5) else agreeing) + 1000 * named
+    if (sep == " ") { # labels and titles have spaces too, so a space is the last resort
+      agreeing <- min(agreeing, 0.5)
+    } else if (!written %in% usual) { # these must cut every line, as a price's "$" does not
+      agreeing <- agreeing * all(utils::head(widths, max(1, length(widths) - 1)) > 1)
+    }
+    agreeing + 1000 * named
   })
   names(which.max(scores))
+}
+
+# Whether tabs and spaces both stand between numbers, and not between their thousands.
+are_spaced_numbers <- function(bytes) {
+  text <- rawToChar(bytes)
+  has <- function(pattern) grepl(pattern, text, perl = TRUE, useBytes = TRUE)
+  !has("[^-0-9.\\s]") && has("\\t") && has("[0-9] +(?![0-9]{3}\\b)[0-9]|[0-9]{4} +[0-9]")
 }
 
 split_cells <- function(bytes, sep, width, n_lines) {

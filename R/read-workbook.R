@@ -1,14 +1,5 @@
 # From a sheet of an Excel workbook to a grid, as read-text.R describes it.
 
-# "xlsx", "xls", or NULL for any other file.
-workbook_format <- function(file) {
-  if (starts_with_bytes(readBin(file, "raw", 4), c(0xd0, 0xcf, 0x11, 0xe0))) {
-    "xls"
-  } else if (any(grepl("^xl/workbook.*xml$", zip_members(file), useBytes = TRUE))) {
-    "xlsx"
-  }
-}
-
 workbook_grid <- function(file, format, wanted, sheet) {
   check_suggested("readxl", "read Excel workbooks")
   if (tolower(tools::file_ext(file)) != format) { # readxl goes by the extension
@@ -18,15 +9,30 @@ workbook_grid <- function(file, format, wanted, sheet) {
     file <- copy
   }
   sheets <- tryCatch(readxl::excel_sheets(file), error = abort_damaged)
-  if (is.null(sheet)) {
-    return(sheet_grid(file, find_sheet(file, sheets, wanted)))
+  position <- if (is.null(sheet)) {
+    find_sheet(file, sheets, wanted)
+  } else if (is.numeric(sheet)) {
+    match(sheet, seq_along(sheets))
+  } else {
+    match_labels(sheet, sheets)
   }
-  position <- match_labels(sheet, sheets)
-  if (is.numeric(sheet)) position <- match(sheet, seq_along(sheets))
   if (is.na(position)) {
     abort_input(c("The workbook has no sheet {.val {sheet}}.", i = "It has {.val {sheets}}."))
   }
-  sheet_grid(file, position)
+  sheet_grid(file, position, day_zero = workbook_day_zero(file, format))
+}
+
+# The date of the serial number 0. readxl does not tell it, and misses it as LibreOffice writes it.
+workbook_day_zero <- function(file, format) {
+  in_1904 <- if (format == "xls") { # the record DATEMODE
+    grepRaw(as.raw(c(0x22, 0, 2, 0, 1, 0)), first_bytes(file, 2^13), fixed = TRUE)
+  } else {
+    part <- grep("^xl/workbook.*xml$", zip_contents(file)$Name, value = TRUE, useBytes = TRUE)[1]
+    connection <- unz(file, part, "rb")
+    on.exit(close(connection))
+    grepRaw("date1904 *= *[\"'](1|true)", readBin(connection, "raw", 2^16))
+  }
+  if (length(in_1904) > 0) "1904-01-01" else spreadsheet_origin
 }
 
 # The first sheet with the wanted names, or else the first with a table on it.
@@ -49,22 +55,25 @@ find_sheet <- function(file, sheets, wanted) {
   best
 }
 
-sheet_grid <- function(file, sheet, last_line = NA) {
-  cells <- tryCatch(
-    readxl::read_excel(file, sheet,
-      range = readxl::cell_limits(c(1, 1), c(last_line, NA)), col_names = FALSE,
-      col_types = "list", trim_ws = FALSE, progress = FALSE, .name_repair = "minimal"
-    ),
-    error = abort_damaged
-  )
+sheet_grid <- function(file, sheet, last_line = NA, day_zero = spreadsheet_origin) {
+  read <- function(type) {
+    cells <- tryCatch(error = abort_damaged, readxl::read_excel(file, sheet,
+      range = readxl::cell_limits(c(1, 1), c(last_line, NA)), col_names = FALSE, col_types = type,
+      trim_ws = FALSE, progress = FALSE, .name_repair = "minimal"
+    ))
+    unname(as.list(cells))
+  }
+  cells <- read("list")
+  serials <- if (day_zero != spreadsheet_origin) read("text") else vector("list", length(cells))
+  n <- max(0, lengths(cells))
   list(
-    columns = lapply(unname(as.list(cells)), cell_text), lines = seq_len(nrow(cells)),
-    widths = rep(ncol(cells), nrow(cells)), usual_mark = "."
+    columns = Map(cell_text, cells, serials, day_zero), lines = seq_len(n),
+    widths = rep(length(cells), n), usual_mark = ".", day_zero = day_zero
   )
 }
 
-# Each cell of a workbook has its own type.
-cell_text <- function(cells) {
+# Each cell of a workbook has its own type. Dates are taken from their `serials` if those are given.
+cell_text <- function(cells, serials, day_zero) {
   text <- character(length(cells))
   is_date <- vapply(cells, is.object, NA)
   types <- ifelse(is_date, "date", vapply(cells, typeof, ""))
@@ -74,7 +83,9 @@ cell_text <- function(cells) {
   if (any(is_date)) {
     seconds <- round(unlist(cells[is_date]))
     timed <- any(seconds %% seconds_in_day != 0, na.rm = TRUE)
-    dated <- any(seconds >= day_number(1900, 1, 1) * seconds_in_day, na.rm = TRUE)
+    if (!is.null(serials)) seconds <- day_moments(as.numeric(serials[is_date]), day_zero)$clock
+    first_day <- max(day_number(1900, 1, 1), as.numeric(as.Date(day_zero)) + 1)
+    dated <- any(seconds >= first_day * seconds_in_day, na.rm = TRUE)
     pattern <- paste(c(if (dated) "%Y-%m-%d", if (timed || !dated) "%H:%M:%S"), collapse = " ")
     text[is_date] <- format(.POSIXct(seconds, "UTC"), pattern)
   }

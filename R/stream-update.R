@@ -25,8 +25,8 @@
 #' random numbers are drawn from R: the stream carries its own seed.
 #'
 #' @param object A stream from [stream_zipdlbm()].
-#' @param new_data Counts in any form that [as_counts()] takes. A data frame needs the columns that
-#'   the stream's first data had, and is binned into periods in the same way.
+#' @param new_data Counts in any form that [as_counts()] takes. A data frame, or a table in a
+#'   database, needs the columns that the stream's first data had, and is binned in the same way.
 #' @param ... Not used.
 #' @param overlap A string: what to do with data for a period that the window already holds.
 #'   `"check"` adds them unless they look like a repeat, `"add"` adds them in any case, and

@@ -22,10 +22,12 @@ as_binary(
 \arguments{
 \item{x}{The data, in one of the forms below.}
 
-\item{row, col}{Strings: the columns of a data frame that hold the row and the column labels.}
+\item{row, col}{Strings or positions: the columns that hold the row and the column labels. For a
+wide table give \code{row} alone, or neither. For counts, either may name several columns of one
+kind, such as \code{c("symptom1", "symptom2")}, which are read as the labels of \code{split} are.}
 
-\item{value}{A string: the column of a long data frame that holds the votes. For a wide data
-frame, a character vector picks the columns to use.}
+\item{value}{A string or a position: the column of a long data frame that holds the votes. For a
+wide data frame, a vector picks the columns to use.}
 
 \item{yes, no, missing}{Vectors of numbers or text: the values that mean 1, 0 and not observed.}
 
@@ -55,7 +57,8 @@ data in which nearly every cell is missing, or nearly every cell is a no, can be
 \itemize{
 \item \strong{A matrix}, dense or sparse. The zeros of a sparse matrix are values like any other.
 \item \strong{A wide data frame}. The row labels are its row names, the column \code{row}, or its first column
-if that holds no votes.
+if that holds no votes. If that column repeats a few values, such as parties, list the votes in
+\code{value}, and the rows are numbered.
 \item \strong{A long data frame}, with a line for each vote. \code{unlisted} says what a pair with no line is.
 A vote may be repeated, but two different votes for one cell are an error. Columns called
 \code{row}, \code{col} and \code{value} need no arguments.

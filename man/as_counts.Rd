@@ -21,19 +21,22 @@ as_counts(
   weights = FALSE,
   report = NULL,
   strata = NULL,
-  split = NULL
+  split = NULL,
+  origin = NULL
 )
 }
 \arguments{
 \item{x}{The data, in one of the forms below.}
 
-\item{row, col}{Strings: the columns of a data frame that hold the row and the column labels.}
+\item{row, col}{Strings or positions: the columns that hold the row and the column labels. For a
+wide table give \code{row} alone, or neither. For counts, either may name several columns of one
+kind, such as \code{c("symptom1", "symptom2")}, which are read as the labels of \code{split} are.}
 
-\item{time}{A string: the column that holds dates, numbers or labels of periods. Without it there
-is one period.}
+\item{time}{A string or a position: the column that holds dates, numbers or labels of periods.
+Without it there is one period.}
 
-\item{count}{A string: the column of counts. Without it each line is one event. For a wide data
-frame, a character vector picks the columns to use.}
+\item{count}{A string or a position: the column of counts. Without it each line is one event. For
+a wide table, a vector picks the columns to use.}
 
 \item{period}{One of \code{"hour"}, \code{"day"}, \code{"week"}, \code{"month"}, \code{"quarter"} and \code{"year"}; or, if
 times are numbers, the width of a period as a number.}
@@ -68,6 +71,8 @@ a stratum. It needs \code{report}.}
 \item{split}{A string, taken literally, that stands between several labels in one cell of \code{row}
 or \code{col}, such as \code{";"}. A line then gives each of its row labels with each of its column
 labels, once. Spaces around a label, and empty labels, are ignored.}
+
+\item{origin}{A date, or a string such as \code{"1970-01-01"}: day 0, if \code{time} holds numbers of days.}
 }
 \value{
 An object of class \code{latentblocks_counts}. See \link{counts-methods} for what it can do.
@@ -81,20 +86,25 @@ was not observed, never a zero.
 
 \itemize{
 \item \strong{A long data frame}, with a line for each event or with a column of counts. Name its columns
-in \code{row}, \code{col}, \code{time} and \code{count}; case and spacing do not matter. Repeats add up, and a cell
-with any \code{NA} is unobserved. Columns called \code{row}, \code{col}, \code{period} (or \code{time}) and \code{count} need
-no arguments.
+in \code{row}, \code{col}, \code{time} and \code{count}, or give their positions; case and spacing do not matter.
+Repeats add up, and a cell with any \code{NA} is unobserved. Columns called \code{row}, \code{col}, \code{period}
+(or \code{time}) and \code{count} need no arguments.
+\item \strong{A table in a database or on Spark}, as a lazy table of dbplyr; see
+\link{latentblocks-databases}.
 \item \strong{A wide data frame}, with a column of counts for each column of the result. The row labels
 are its row names, its first column, or the column \code{row}. If \code{row} and \code{col} are both given and
 all other columns are headed by dates, those are the periods. A first or last line or column
-of totals is left out with a message, if it is headed as such and really holds the sums.
+of totals is left out with a message, if it is headed as such and really holds the sums. So
+is a column of years, IDs or coordinates, if both its name and its numbers say so.
 \item \strong{A matrix} (one period), dense or from the Matrix or slam packages.
-\item \strong{A 3-D array or table}, dense or from slam.
+\item \strong{A 3-D array or table}, dense or from slam. Margins from \code{\link[=addmargins]{addmargins()}} are left out.
 \item \strong{A list of matrices}, one for each period, matched by their dimnames if they have them.
 \item \strong{A graph} from the igraph, tidygraph or network package; see below.
 }
 
-Labels in a long data frame are sorted, and a factor keeps its levels, used or not.
+Labels in a long data frame are sorted, and a factor keeps its levels, used or not. A labelled
+vector from SPSS or Stata gives its labels, in the order of their codes, and the values that it
+declares missing are \code{NA}.
 }
 
 \section{Reports}{
@@ -148,10 +158,11 @@ all fall on one weekday, get that period, and other dates get days. Text may be 
 forms that \code{\link[=read_counts]{read_counts()}} lists. Times count as their clock shows them, so the hour that is
 repeated when summer time ends is one period.
 
-Each distinct number is a period, and they may be unevenly spaced. Times of day with no date,
-such as \code{"08:15"}, are numbers of hours if \code{period} is given. Other text gives one period for
-each label. The levels of an ordered factor, the slices of an array and the elements of a
-list are the periods just as they are, unless \code{period} bins them.
+Numbers that all spell days or months, such as 20240325 or 202403, are dates. Otherwise each
+distinct number is a period, and they may be unevenly spaced. Times of day with no date, such as
+\code{"08:15"}, are numbers of hours if \code{period} is given. Other text gives one period for each label.
+The levels of an ordered factor, the slices of an array and the elements of a list are the
+periods just as they are, unless \code{period} bins them.
 
 A few dates far from all the others are likely to have a mistyped year. They are named in a
 warning, or are unusable if they would add more than 1,000 empty periods.

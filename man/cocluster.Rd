@@ -23,16 +23,18 @@ cocluster(
 )
 }
 \arguments{
-\item{x}{The data: the path of a file, a data frame, a matrix, an array, a graph, or anything
-else that \code{\link[=as_counts]{as_counts()}} or \code{\link[=as_binary]{as_binary()}} takes.}
+\item{x}{The data: the paths of files or folders, a data frame, a table in a database, a matrix,
+a graph, or anything else that \code{\link[=as_counts]{as_counts()}} or \code{\link[=as_binary]{as_binary()}} takes.}
 
-\item{row, col}{Strings: the columns of a data frame that hold the row and the column labels.}
+\item{row, col}{Strings or positions: the columns that hold the row and the column labels. For a
+wide table give \code{row} alone, or neither. For counts, either may name several columns of one
+kind, such as \code{c("symptom1", "symptom2")}, which are read as the labels of \code{split} are.}
 
-\item{time}{A string: the column that holds dates, numbers or labels of periods. Without it there
-is one period.}
+\item{time}{A string or a position: the column that holds dates, numbers or labels of periods.
+Without it there is one period.}
 
-\item{count}{A string: the column of counts. Without it each line is one event. For a wide data
-frame, a character vector picks the columns to use.}
+\item{count}{A string or a position: the column of counts. Without it each line is one event. For
+a wide table, a vector picks the columns to use.}
 
 \item{period}{One of \code{"hour"}, \code{"day"}, \code{"week"}, \code{"month"}, \code{"quarter"} and \code{"year"}; or, if
 times are numbers, the width of a period as a number.}

@@ -3,7 +3,7 @@
 \name{read_counts}
 \alias{read_counts}
 \alias{read_binary}
-\title{Read counts or binary data from a file}
+\title{Read counts or binary data from files}
 \usage{
 read_counts(
   file,
@@ -22,7 +22,9 @@ read_counts(
   header = NULL,
   report = NULL,
   strata = NULL,
-  split = NULL
+  split = NULL,
+  pattern = NULL,
+  baskets = NULL
 )
 
 read_binary(
@@ -40,20 +42,22 @@ read_binary(
   sheet = NULL,
   skip = NULL,
   header = NULL,
-  unobservable = NULL
+  unobservable = NULL,
+  pattern = NULL
 )
 }
 \arguments{
-\item{file}{A string: the path of the file.}
+\item{file}{A character vector: the paths of files, folders or archives.}
 
-\item{row, col}{Strings: the columns that hold the row and the column labels. For a wide table
-give \code{row} alone, or neither.}
+\item{row, col}{Strings or positions: the columns that hold the row and the column labels. For a
+wide table give \code{row} alone, or neither. For counts, either may name several columns of one
+kind, such as \code{c("symptom1", "symptom2")}, which are read as the labels of \code{split} are.}
 
-\item{time}{A string: the column that holds dates, numbers or labels of periods. Without it there
-is one period.}
+\item{time}{A string or a position: the column that holds dates, numbers or labels of periods.
+Without it there is one period.}
 
-\item{count}{A string: the column of counts. Without it each line is one event. For a wide data
-frame, a character vector picks the columns to use.}
+\item{count}{A string or a position: the column of counts. Without it each line is one event. For
+a wide table, a vector picks the columns to use.}
 
 \item{period}{One of \code{"hour"}, \code{"day"}, \code{"week"}, \code{"month"}, \code{"quarter"} and \code{"year"}; or, if
 times are numbers, the width of a period as a number.}
@@ -63,8 +67,8 @@ times are numbers, the width of a period as a number.}
 
 \item{blank}{What an empty count means: \code{"unobserved"} or \code{"zero"}.}
 
-\item{sep}{A string of one character: the separator of cells. Like the arguments below, it is
-found from the file if it is \code{NULL}.}
+\item{sep}{A string: the separator of cells. Like the five arguments below, it is found from the
+file if it is \code{NULL}.}
 
 \item{decimal_mark}{\code{"."} or \code{","}.}
 
@@ -87,8 +91,15 @@ a stratum. It needs \code{report}.}
 or \code{col}, such as \code{";"}. A line then gives each of its row labels with each of its column
 labels, once. Spaces around a label, and empty labels, are ignored.}
 
-\item{value}{A string: the column of a long data frame that holds the votes. For a wide data
-frame, a character vector picks the columns to use.}
+\item{pattern}{A string: a regular expression that chooses among the files of a folder or a zip
+archive, by their paths inside it and whatever their case.}
+
+\item{baskets}{\code{TRUE} if each line lists the items of one row. The rows are numbered, unless
+\code{row} gives the position of their IDs. With \code{NULL}, a file that looks like baskets is an error,
+and with \code{FALSE} it is read as a table.}
+
+\item{value}{A string or a position: the column of a long data frame that holds the votes. For a
+wide data frame, a vector picks the columns to use.}
 
 \item{yes, no, missing}{Vectors of numbers or text: the values that mean 1, 0 and not observed.}
 
@@ -99,33 +110,76 @@ been observed.}
 As \code{\link[=as_counts]{as_counts()}} or \code{\link[=as_binary]{as_binary()}}.
 }
 \description{
-\code{\link[=as_counts]{as_counts()}} and \code{\link[=as_binary]{as_binary()}} for a file, long or wide, just as it was saved.
+\code{\link[=as_counts]{as_counts()}} and \code{\link[=as_binary]{as_binary()}} for one file or several, long or wide, just as they were saved.
+Where the result rests on a guess, a message gives its shape, its total, its range of periods and
+the part that each column played. Where two readings are plausible, an error offers both.
 }
-\section{Files}{
+\section{Formats}{
 
-Text with commas, semicolons, tabs, bars or spaces between the cells, plain or compressed (gzip,
-bzip2, xz, zip), of up to 2 GB; and Excel workbooks, with the readxl package. The kind of file is
-told from its content, not its name.
+The format of a file is told from its content, not its name.
+\itemize{
+\item \strong{Text} has commas, semicolons, tabs, bars, spaces, \code{$}, \code{~}, \code{^} or \code{::} between the cells,
+or any other marks that \code{sep} gives.
+\item \strong{Excel workbooks} need the readxl package. They may be in the 1900 or the 1904 date system.
+Error cells, such as \verb{#DIV/0!}, count as empty.
+\item \strong{Parquet} needs the nanoparquet package, which runs in an R process of its own. Such a file
+seldom has checksums, so damage that leaves it well formed cannot be seen.
+\item \strong{Matrix Market} gives the matrix that it holds, with numbered rows and columns.
+\item \strong{Baskets} are text in which each line lists the items of one row. They need \code{baskets = TRUE}.
+}
+
+Any of these may be compressed with gzip, bzip2, xz or zip. An archive is unpacked in a temporary
+folder. It is refused if it is damaged, or if it unpacks to more than 2 GB and more than 100
+times its size.
+}
+
+\section{Text}{
+
 \itemize{
 \item \strong{Encodings.} UTF-8, UTF-16 and UTF-32 are recognised. Other text is taken as Windows-1252,
 with a message, unless it looks like another script.
-\item \strong{Layout.} Empty lines are skipped. So are titles above the header, repeats of the header, and
-totals, and the remarks of a wide table, each with a message. A file with no header has the
-columns \code{V1}, \code{V2} and so on. A workbook's error cells, such as \verb{#DIV/0!}, count as empty.
+\item \strong{Layout.} Empty lines are skipped. So are comments that begin with \verb{#} or \verb{\%}, titles above
+the header, repeats of the header, totals, and the remarks of a wide table, each with a
+message. The last comment at the top may be the header. A file with no header has the columns
+\code{V1}, \code{V2} and so on.
 \item \strong{Labels} stay text: \code{007} is not \code{7}, and \code{NA} is a name.
 \item \strong{Numbers} may have a decimal comma, and commas, points, spaces or apostrophes between the
 thousands. Counts are whole, so \verb{1,250} is taken as 1250, and so is \code{1.250} between semicolons.
 \item \strong{Dates} may be \code{2024-03-25}, \code{20240325}, \code{25/03/2024}, \code{3/25/24}, \verb{25 Mar 2024},
-\verb{March 25th, 2024}, \code{2024-03}, \code{Mar-24}, \code{2024-Q1} or \code{2024-W13}, with month names in English,
-French, German, Spanish, Italian, Portuguese, Dutch, Swedish, Danish, Norwegian, Polish,
-Russian or Turkish. Years of two digits run from 1969 to 2068. A time of day and a zone may
-follow. Numbers are dates (\code{202403251405}, a spreadsheet's serial dates or Unix times) if
-\code{period} is a calendar unit, or if their column has a name such as \code{date}. The machine's
-locale and time zone change nothing.
+\verb{March 25th, 2024}, \code{2024-03}, \code{202403}, \code{Mar-24}, \code{2024-Q1} or \code{2024-W13}, with month names in
+English, French, German, Spanish, Italian, Portuguese, Dutch, Swedish, Danish, Norwegian,
+Polish, Russian or Turkish. Years of two digits run from 1969 to 2068. A time of day and a zone
+may follow. Among full dates, a bare month or year is usable if \code{period} is at least as long.
+The machine's locale and time zone change nothing.
+\item \strong{Other numbers} are dates (\code{202403251405}, a spreadsheet's serial dates or Unix times) if
+\code{period} is a calendar unit, or if their column has a name such as \code{date}. Serial dates that
+would fall before 1970, or spread thinly over decades, need \code{origin}.
 }
 
 A line that cannot be used is reported by its number in the file: see \code{unusable} in
 \code{\link[=as_counts]{as_counts()}}.
+}
+
+\section{Several files}{
+
+Several paths, a folder with its subfolders, or a zip archive are one data set. Hidden files are
+left out, and so, with a message, are documents such as a README. Use \code{pattern} to choose others.
+
+The columns are matched by name, whatever their case, spacing and order. Positions refer to the
+first file. Each file may have its own format, separator and spelling of dates. If a file's dates
+can be read both ways, it takes the order of day and month on which the other files agree. A file
+that lacks a column is an error, and one whose content came before is left out with a warning.
+}
+
+\section{Size}{
+
+Long tables of counts are added up file by file, so memory is needed only for the lines of one
+file and for the cells of the result. A progress bar shows at the console.
+
+Of a long table, only the named columns are read, provided that the text is UTF-8 and that every
+line has the same number of cells. Any other text is read whole: that takes about eight times its
+size in memory, and is limited to 2 GB for each file. Timestamps are read fastest as ISO 8601 or
+as Unix times. For a table that is too large for this, see \link{latentblocks-databases}.
 }
 
 \examples{

@@ -16,8 +16,8 @@
 \arguments{
 \item{object}{A stream from \code{\link[=stream_zipdlbm]{stream_zipdlbm()}}.}
 
-\item{new_data}{Counts in any form that \code{\link[=as_counts]{as_counts()}} takes. A data frame needs the columns that
-the stream's first data had, and is binned into periods in the same way.}
+\item{new_data}{Counts in any form that \code{\link[=as_counts]{as_counts()}} takes. A data frame, or a table in a
+database, needs the columns that the stream's first data had, and is binned in the same way.}
 
 \item{...}{Not used.}
 

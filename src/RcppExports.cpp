@@ -43,6 +43,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_count_lines
+double cpp_count_lines(const Rcpp::RawVector& bytes);
+RcppExport SEXP _latentblocks_cpp_count_lines(SEXP bytesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::RawVector& >::type bytes(bytesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_count_lines(bytes));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_tally
 Rcpp::List cpp_tally(const Rcpp::IntegerVector& row, const Rcpp::IntegerVector& col, const Rcpp::IntegerVector& period, const Rcpp::NumericVector& count, const Rcpp::IntegerVector& dim);
 RcppExport SEXP _latentblocks_cpp_tally(SEXP rowSEXP, SEXP colSEXP, SEXP periodSEXP, SEXP countSEXP, SEXP dimSEXP) {
@@ -775,6 +785,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_latentblocks_cpp_best_visit", (DL_FUNC) &_latentblocks_cpp_best_visit, 2},
     {"_latentblocks_cpp_dense_cells", (DL_FUNC) &_latentblocks_cpp_dense_cells, 2},
     {"_latentblocks_cpp_distinct", (DL_FUNC) &_latentblocks_cpp_distinct, 1},
+    {"_latentblocks_cpp_count_lines", (DL_FUNC) &_latentblocks_cpp_count_lines, 1},
     {"_latentblocks_cpp_tally", (DL_FUNC) &_latentblocks_cpp_tally, 5},
     {"_latentblocks_cpp_use_backend", (DL_FUNC) &_latentblocks_cpp_use_backend, 1},
     {"_latentblocks_cpp_forecast_ode", (DL_FUNC) &_latentblocks_cpp_forecast_ode, 2},

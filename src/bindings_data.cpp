@@ -80,6 +80,11 @@ Rcpp::List cpp_distinct(SEXP x) {
   return Rcpp::List::create(Rcpp::Named("first") = first, Rcpp::Named("index") = index);
 }
 
+// [[Rcpp::export(rng = false)]]
+double cpp_count_lines(const Rcpp::RawVector& bytes) {
+  return static_cast<double>(std::count(bytes.begin(), bytes.end(), '\n'));
+}
+
 // An empty `count` means one event for each line. `dim` is rows, columns and periods.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_tally(const Rcpp::IntegerVector& row, const Rcpp::IntegerVector& col,

@@ -57,18 +57,41 @@ need_commands() {
   apt_install "${missing[@]}"
 }
 
-# Installs Debian's builds of the R packages in DESCRIPTION, and of any named, that R lacks.
+# install_from_cran LIBRARY PACKAGE...: builds the packages there, with whatever they lack.
+install_from_cran() {
+  say "Installing ${*:2} from CRAN"
+  mkdir -p "$1"
+  logged cran env -u R_MAKEVARS_USER MAKEFLAGS="-j$JOBS" Rscript -e '
+    arguments <- commandArgs(TRUE)
+    .libPaths(c(arguments[1], .libPaths()))
+    if ("@CRAN@" %in% getOption("repos")) utils::chooseCRANmirror(ind = 1, local.only = TRUE)
+    utils::install.packages(arguments[-1], arguments[1])
+    invisible(find.package(arguments[-1], arguments[1]))' "$@"
+}
+
+# The R packages that Debian 12 lacks. They are kept under .build/, in a library of their own.
+CRAN_ONLY=(nanoparquet)
+CRAN_LIBRARY=$BUILD/cran-library
+
+# Installs the R packages in DESCRIPTION, and any named, that R lacks: Debian's builds if it can.
 # shellcheck disable=SC2120
 need_r_packages() {
-  local missing
+  local missing name debian=()
+  [[ :${R_LIBS:-}: == *:"$CRAN_LIBRARY":* ]] || export R_LIBS=${R_LIBS:+$R_LIBS:}$CRAN_LIBRARY
   missing=$(Rscript -e '
     arguments <- commandArgs(TRUE)
     fields <- read.dcf(arguments[1], c("Imports", "LinkingTo", "Suggests"))
     wanted <- c(trimws(sub("[(].*", "", unlist(strsplit(fields, ",")))), arguments[-1])
-    missing <- Filter(function(name) !nzchar(system.file(package = name)), unique(wanted))
-    cat(sprintf("r-cran-%s", tolower(missing)))' "$TOP/DESCRIPTION" "$@") || die "R does not run."
-  # shellcheck disable=SC2086
-  apt_install $missing
+    cat(Filter(function(name) !nzchar(system.file(package = name)), unique(wanted)))' \
+    "$TOP/DESCRIPTION" "$@") || die "R does not run."
+  for name in $missing; do
+    if [[ " ${CRAN_ONLY[*]} " == *" $name "* ]]; then
+      install_from_cran "$CRAN_LIBRARY" "$name" || die "Could not install $name."
+    else
+      debian+=("r-cran-${name,,}")
+    fi
+  done
+  apt_install "${debian[@]}"
 }
 
 has_libtorch() {

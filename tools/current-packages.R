@@ -4,6 +4,7 @@
 fields <- read.dcf("DESCRIPTION", c("Imports", "LinkingTo", "Suggests"))
 wanted <- unique(trimws(sub("[(].*", "", unlist(strsplit(fields, ",")))))
 wanted <- setdiff(wanted, rownames(utils::installed.packages(priority = "base")))
+wanted <- c(wanted, "RPostgres") # the other driver of PostgreSQL, which Debian 12 lacks
 if (identical(commandArgs(TRUE), "conda")) {
   writeLines(paste0("r-", tolower(wanted)))
   quit()

@@ -18,6 +18,28 @@ periods_of <- function(times, ...) {
   counts_at(times, ...)$periods
 }
 
+# The text of every message that `code` gives.
+messages_of <- function(code) {
+  gsub("\\s+", " ", paste(testthat::capture_messages(code), collapse = " "))
+}
+
+# A temporary folder with a file of lines for each named argument, and the paths of those.
+saved_files <- function(...) {
+  files <- list(...)
+  paths <- file.path(tempfile(), names(files))
+  for (k in seq_along(files)) {
+    dir.create(dirname(paths[k]), showWarnings = FALSE, recursive = TRUE)
+    file.copy(saved(files[[k]]), paths[k])
+  }
+  paths
+}
+
+expect_counts <- function(x, size, total) {
+  x <- suppressMessages(x)
+  testthat::expect_equal(c(dim(x)[seq_along(size)], sum(x$count, na.rm = TRUE)), c(size, total))
+  invisible(x)
+}
+
 # A temporary file of `lines`, or of raw bytes.
 saved <- function(lines, encoding = "UTF-8", end = "\n", start = NULL, open = file) {
   if (!is.raw(lines)) {

@@ -85,7 +85,7 @@ test_that("bad data and arguments get errors that say what to do", {
   expect_input_error(as_counts(log, "from", "to", period = "day"), "no times")
   expect_input_error(as_counts(log, "from", "to", "hour", period = "hour"), "plain numbers")
   expect_input_error(as_counts(log, "from", "from"), "twice")
-  expect_input_error(as_counts(log, 1, 2), "as a string")
+  expect_input_error(as_counts(log, 1.5, 2), "as a string")
   expect_input_error(as_counts(log), "Say which columns")
   expect_input_error(as_counts(log[-1]), "Say which columns")
   expect_input_error(as_counts(diag(2), "from"), "data frame")

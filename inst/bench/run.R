@@ -12,7 +12,8 @@ suites <- c(
   switches = "Degree correction, persistence and overdispersion",
   dynamics = "Dynamics and forecasts", stream = "stream_zipdlbm()",
   safety = "Safety signals", dzipirm = "dzipirm()", mnar = "lbm_mnar()",
-  jobs = "Workers and interrupts", peers = "Beside other packages"
+  reading = "Files and databases", jobs = "Workers and interrupts",
+  peers = "Beside other packages"
 )
 
 figures_file <- function(suite) file.path("docs", "figures", paste0(suite, ".csv"))

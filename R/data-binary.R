@@ -171,6 +171,9 @@ table_binary <- function(table, source, codes) {
     ))
   }
   source$codes <- codes
+  if (!is.null(table$lazy) && source$form == "wide" && source$unusable == "error") {
+    suppressMessages(table_to_binary(table, source, codes)) # so that a log is never fetched whole
+  }
   table <- whole_table(table, source)
   convert_table(table, source$unusable, function(table) table_to_binary(table, source, codes))
 }

@@ -70,5 +70,5 @@ try_reading <- function(read) {
 }
 
 show_messages <- function(reading) {
-  for (condition in reading$messages) rlang::cnd_signal(condition)
+  for (held in reading$messages) rlang::inform(conditionMessage(held), class(held)[1:2])
 }

@@ -38,11 +38,12 @@ list_plain_files <- function(file, pattern, folder) {
 }
 
 # Evaluates `code`, and adds the file's name to the errors and warnings that it raises.
-in_file <- function(name, code) {
+in_file <- function(name, code, cure = NULL) {
   signal <- function(condition) {
     if (is.null(condition$file)) {
       condition$file <- name
-      condition$body <- c(condition$body, i = cli::format_inline("This is in {.val {name}}."))
+      where <- cli::format_inline("This is in {.val {name}}.")
+      condition$body <- c(condition$body, i = where, i = cure)
     }
     rlang::cnd_signal(condition)
   }
@@ -119,6 +120,9 @@ file_format <- function(path) {
     if (any(grepl("^xl/workbook.*xml$", members$Name, useBytes = TRUE))) {
       check_unpacked(sum(members$Length), unpacked_limit(path))
       return("xlsx")
+    }
+    if (any(c("mimetype", "[Content_Types].xml") %in% members$Name)) {
+      abort_input(c("The file is an office document, but not xlsx.", i = "Save it as CSV or xlsx."))
     }
   }
   if (identical(start[258:262], charToRaw("ustar"))) {

@@ -9,7 +9,11 @@ new_files <- function(files, options, is_value) {
 
 first_file_table <- function(files, source) {
   table <- in_file(files$names[1], file_table(files, 1, source))
-  if (length(files$paths) > 1) table$among <- c(files, list(asked = source))
+  if (length(files$paths) > 1) {
+    cure <- "If that file does not belong to the others, choose among them with `pattern`."
+    in_file(files$names[1], name_columns(table, source), cure)
+    table$among <- c(files, list(asked = source))
+  }
   table
 }
 

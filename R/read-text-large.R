@@ -2,18 +2,19 @@
 # fread() reads just the columns that are used, quotes and timestamps included. Its result is kept
 # only if every line was regular, and otherwise the whole file is read as the head was.
 
+# A smaller file is read whole. A head must have more lines than grid_top() looks at.
 head_bytes <- 2^17
+head_lines <- 300
 
 text_table <- function(path, source, options) {
   read <- function(bytes) {
     grid_table(text_grid(decode_bytes(bytes, options$encoding), options), options)
   }
   if (file.size(path) > head_bytes && !is.null(source$col) && is.null(options$encoding)) {
-    start <- first_bytes(path, head_bytes)
-    ends <- find_byte(start, "\n")
-    plain <- length(ends) > 250 && !any(start == 0)
-    head <- if (plain) {
-      tryCatch(try_reading(function() read(start[seq_len(max(ends))])), warning = function(w) NULL)
+    start <- first_bytes(path, 2^21)
+    start <- start[seq_len(max(0, find_byte(start, "\n")[head_lines], na.rm = TRUE))]
+    head <- if (length(start) > 0 && !any(start == 0)) {
+      tryCatch(try_reading(function() read(start)), warning = function(warning) NULL)
     }
     table <- if (!is.null(head$data)) regular_table(path, head$data, source)
     if (!is.null(table)) {
@@ -38,6 +39,9 @@ regular_table <- function(path, head, source) {
   check_memory(8 * n * length(chosen), "Cut the file into several, and give their folder.")
   typed <- names %in% source[["time"]] & !is.null(zoned)
   columns <- fread_columns(path, head$sep, skip, head$places[chosen], typed, zoned)
+  if (anyNA(columns[typed], recursive = TRUE)) { # only its text tells what a missing time was
+    columns <- fread_columns(path, head$sep, skip, head$places[chosen], FALSE, NULL)
+  }
   if (length(columns) == 0 || length(columns[[1]]) != n) {
     return(NULL)
   }
@@ -121,7 +125,7 @@ fread_columns <- function(path, sep, skip, places, typed, zoned) {
 # leaves inner quotes doubled.
 regular_cells <- function(cells, head, name) {
   if (!is.character(cells)) {
-    return(if (!anyNA(cells)) cells)
+    return(cells)
   }
   values <- unique(cells)
   odd <- "[\\x00-\\x08\\x0a-\\x1f\\ufeff]|^[#%] |\\\\\"|^[ =]*\"(?!\")"

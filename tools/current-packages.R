@@ -1,12 +1,13 @@
 # Brings the packages that DESCRIPTION names up to CRAN's current versions, in R's own library.
-# With the argument "conda" it only prints what conda-forge calls them.
+# With the argument "conda" it only prints what to take from conda-forge.
 
 fields <- read.dcf("DESCRIPTION", c("Imports", "LinkingTo", "Suggests"))
 wanted <- unique(trimws(sub("[(].*", "", unlist(strsplit(fields, ",")))))
 wanted <- setdiff(wanted, rownames(utils::installed.packages(priority = "base")))
 wanted <- c(wanted, "RPostgres") # the other driver of PostgreSQL, which Debian 12 lacks
 if (identical(commandArgs(TRUE), "conda")) {
-  writeLines(paste0("r-", tolower(wanted)))
+  drivers <- startsWith(wanted, "RPostgre") # which are built here, from CRAN
+  writeLines(c(paste0("r-", tolower(wanted[!drivers])), "libpq", "pkg-config"))
   quit()
 }
 

@@ -19,13 +19,14 @@ names_a_method <- function(lint) {
   lint$linter == "object_name_linter" && sub(" <- .*", "", lint$line) %in% methods
 }
 
-n_lints <- 0
-for (file in files) {
-  for (lint in Filter(Negate(names_a_method), lintr::lint(file))) {
-    cat(sprintf("%s:%d: [%s] %s\n", file, lint$line_number, lint$linter, lint$message))
-    n_lints <- n_lints + 1
-  }
-}
+lints <- parallel::mclapply(files, mc.cores = as.integer(Sys.getenv("JOBS", 2)), function(file) {
+  vapply(Filter(Negate(names_a_method), lintr::lint(file)), FUN.VALUE = "", function(lint) {
+    sprintf("%s:%d: [%s] %s", file, lint$line_number, lint$linter, lint$message)
+  })
+})
+stopifnot(vapply(lints, is.character, NA)) # a process that fails gives its error, or NULL
+writeLines(unlist(lints))
+n_lints <- length(unlist(lints))
 
 # R lets a later file replace a definition in silence, and testthat does the same with helpers.
 shared <- grep("^(R/|tests/testthat/helper)", files, value = TRUE)

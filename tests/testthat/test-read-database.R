@@ -192,6 +192,7 @@ test_each_engine("cocluster() and a stream take a lazy table", {
     suppressMessages(cocluster(x, "src", "dst", "at", period = "month", tz = "UTC"))
   }
   expect_identical(row_clusters(fit(lazy)), row_clusters(fit(trips)))
+  expect_input_error(cocluster(lazy), "Say which columns")
   first <- suppressMessages(
     as_counts(trips[trips$day < "2024-01-01", ], "src", "dst", "at", period = "month")
   )

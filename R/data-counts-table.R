@@ -8,6 +8,12 @@ table_to_counts <- function(table, source, known) {
   used <- c(source$row, source$col, source$time)
   refuse_misshapen_lines(table, used)
   which <- value_columns(table, source$count, used, is_count_text)
+  if (length(which) == 0) {
+    abort_input(c(
+      "The data have no counts, since there is no column beside the labels.",
+      i = describe_columns(table), i = "If the file has more, set {.arg sep}."
+    ))
+  }
   if (is.null(source$count)) which <- without_descriptions(table, which)
   check_line_count(as.numeric(n_lines(table)) * length(which))
   grid <- table_counts(table, which, isTRUE(source[["weights"]]))

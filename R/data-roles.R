@@ -95,7 +95,8 @@ wide_label_column <- function(table, source) {
 # Whether the first of `names`, with these `values`, is what a reader calls a column of labels that
 # has no heading. It is not if the reader had to name the next one too.
 is_unnamed_first <- function(names, values) {
-  made_up <- names[1] %in% c("V1", "X", "...1", "Unnamed: 0") && !names[2] %in% c("V2", "...2")
+  made_up <- names[1] %in% c("V1", "X", "...1", "Unnamed: 0") &&
+    !names[2] %in% c("V2", "...2", NA)
   identical(names[1], "") || made_up && !anyDuplicated(values)
 }
 

@@ -86,6 +86,8 @@ test_that("a narrow grid that may be a list of links is never taken in silence",
   sorted <- paste(rep(0:9, each = 3), 1:30)
   expect_input_error(read(saved(sorted)), "`row` and `col`")
   expect_counts(read_counts(saved(sorted), count = 1:2), c(30, 2), sum(0:9) * 3 + sum(1:30))
+  expect_counts(read_counts(saved(c("4", "5"))), c(2, 1), 9)
+  expect_input_error(read(saved(c("who", "Ann", "Bob"))), "no column beside the labels")
   expect_warning(read(saved(rev(sorted))), "row = 1, col = 2")
 })
 

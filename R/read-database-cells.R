@@ -67,7 +67,7 @@ fetched_table <- function(found, cells, ids, source, sample) {
     columns[[source$count]][usual] <- found$total[usual]
     multiples[usual] <- 1
   }
-  table <- remote_table(columns, sample)
+  table <- remote_table(columns, sample$remote)
   table[c("repeats", "multiples", "speaks_for", "stand_ins")] <-
     list(found$n, multiples, found$speaks_for, cells$stand_ins)
   table

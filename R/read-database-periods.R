@@ -10,7 +10,7 @@ engine_bins <- function(query, sample, source) {
     query$peek(sql_select(columns, query$lines, paste(id, "IS NOT NULL"), limit = sample_lines))
   }
   read <- function(times) {
-    table <- remote_table(stats::setNames(list(times), source$time), sample)
+    table <- remote_table(stats::setNames(list(times), source$time), sample$remote)
     try_reading(function() read_time_column(table, source$time, source))
   }
   times <- first_lines(c(time = id))$time

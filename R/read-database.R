@@ -9,8 +9,8 @@ lazy_sample <- function(x) {
   query <- as.character(dbplyr::sql_render(x))
   name <- stringi::stri_match_last_regex(query, "FROM ((?:`[^`]*`|\"[^\"]*\"|[\\w.])+)")[, 2]
   remote <- if (is.na(name)) "the query" else paste("the table", shorten(name, 60))
-  table <- as_table(from_engine(remote, dplyr::collect(utils::head(x, sample_lines))))
-  table[c("lazy", "remote")] <- list(x, remote)
+  table <- remote_table(from_engine(remote, dplyr::collect(utils::head(x, sample_lines))), remote)
+  table$lazy <- x
   table
 }
 
@@ -81,11 +81,13 @@ lazy_lines <- function(table, source) {
   named <- source$form == "long" || !is.null(source[["count"]] %||% source[["value"]])
   names <- if (named) unlist(used_columns(source)) else names(table$columns)
   query <- lazy_query(table, names)
-  remote_table(stats::setNames(query$fetch(query$lines), names), table)
+  remote_table(stats::setNames(query$fetch(query$lines), names), table$remote)
 }
 
-remote_table <- function(columns, sample) {
+# sparklyr gives text that has a collation as a list.
+remote_table <- function(columns, remote) {
+  columns <- lapply(columns, function(x) if (rlang::is_bare_list(x)) as_column(x) else x)
   table <- as_table(list2DF(columns))
-  table$remote <- sample$remote
+  table$remote <- remote
   table
 }

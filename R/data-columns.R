@@ -105,7 +105,7 @@ check_column_argument <- function(x, arg, several) {
 }
 
 refuse_shared_columns <- function(arguments) {
-  given <- do.call(c, unname(lapply(arguments, as.list)))
+  given <- used_columns(arguments)
   if (anyDuplicated(given)) {
     abort_input(c(
       "The column {.val {given[[anyDuplicated(given)]]}} is named twice.",
@@ -114,9 +114,9 @@ refuse_shared_columns <- function(arguments) {
   }
 }
 
-# `source` with the table's own names for the columns that play its `roles`.
-name_columns <- function(table, source, roles = column_roles) {
-  roles <- names(drop_null(source[intersect(roles, names(source))]))
+# `source` with the table's own names for the columns that play a role.
+name_columns <- function(table, source) {
+  roles <- names(drop_null(source[intersect(column_roles, names(source))]))
   source[roles] <- Map(find_columns, list(table), source[roles], roles)
   refuse_shared_columns(source[roles])
   source
@@ -125,6 +125,13 @@ name_columns <- function(table, source, roles = column_roles) {
 # The columns that `source` uses, by name or by position, as a list.
 used_columns <- function(source) {
   do.call(c, unname(lapply(source[intersect(column_roles, names(source))], as.list)))
+}
+
+# The names of the columns that a settled `source` will read. A wide table needs all that it has,
+# unless the user has listed those of its values.
+needed_columns <- function(table, source) {
+  listed <- source$form == "long" || !is.null(source[["count"]] %||% source[["value"]])
+  if (listed) unlist(used_columns(source)) else names(table$columns)
 }
 
 refuse_column_arguments <- function(x, arguments) {

@@ -27,8 +27,11 @@ listed_values <- function(table, column, split, names) {
   }
   filled <- filled & !padding
   kept <- filled | (tabulate(at$line[filled], n_lines(table)) == 0)[at$line] & !padding
-  used <- distinct_values(column$index[kept])
-  if (length(names) == 1) used <- list(values = seq_along(text), index = column$index[kept])
+  index <- column$index[kept]
+  if (length(names) == 1) { # a factor keeps the levels that no line has
+    return(list(values = column$values, index = index, line = at$line[kept]))
+  }
+  used <- distinct_values(index)
   list(values = column$values[used$values], index = used$index, line = at$line[kept])
 }
 

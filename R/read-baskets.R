@@ -8,7 +8,7 @@ basket_table <- function(grid, rows, id) {
   items <- grid$columns[setdiff(seq_along(grid$columns), id)]
   items <- as.character(unlist(lapply(items, `[`, rows)))
   filled <- which(!blank_cells(items))
-  line <- (filled - 1L) %% length(rows) + 1L
+  line <- unstack_positions(list(lines = rows), filled)$line
   new_table(list(row = labels[line], col = items[filled]), grid$lines[rows][line], "line")
 }
 

@@ -78,8 +78,7 @@ fetch_from_spark <- function(connection, sql) {
 
 # Every line, for a table that is wide or holds votes.
 lazy_lines <- function(table, source) {
-  named <- source$form == "long" || !is.null(source[["count"]] %||% source[["value"]])
-  names <- if (named) unlist(used_columns(source)) else names(table$columns)
+  names <- needed_columns(table, source)
   query <- lazy_query(table, names)
   remote_table(stats::setNames(query$fetch(query$lines), names), table$remote)
 }

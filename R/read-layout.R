@@ -6,7 +6,7 @@ grid_table <- function(grid, options) {
   rows <- which(filled_rows(grid) & grid$lines > (options$skip %||% 0))
   if (length(rows) > 0) {
     grid <- mark_comments(grid, rows, options)
-    rows <- setdiff(rows, grid$comments)
+    rows <- without_rows(rows, grid$comments)
   }
   if (length(rows) == 0) {
     abort_input(c("The file is empty.", i = if (!is.null(options$skip)) "Lower {.arg skip}."))
@@ -26,7 +26,8 @@ grid_table <- function(grid, options) {
   } else {
     names <- paste0("V", seq_len(typical_extent(body, TRUE)))
     names[colSums(body[, seq_along(names), drop = FALSE] != "") == 0] <- ""
-    rows <- setdiff(unlabelled_rows(grid, rows[first:length(rows)], length(names)), grid$comments)
+    rows <- unlabelled_rows(grid, rows[first:length(rows)], length(names))
+    rows <- without_rows(rows, grid$comments)
   }
   grid$usual_mark <- evident_decimal_mark(unique(c(top))) %||% grid$usual_mark
   build_table(grid, rows, names, options$decimal_mark)
@@ -135,9 +136,12 @@ is_header <- function(body, options, line) {
 
 # TRUE, FALSE, or NA if either could be.
 heads_a_grid <- function(cells, is_value) {
+  if (looks_named(cells, is_value)) {
+    return(TRUE)
+  }
   numbers <- parse_numbers(cells[-1])
   could_be_names <- !anyNA(numbers) && !anyDuplicated(numbers) && all(numbers > 0)
-  looks_named(cells, is_value) || could_be_names && (cells[1] == "" || !is_value(cells[1])) && NA
+  if (could_be_names && (cells[1] == "" || !is_value(cells[1]))) NA else FALSE
 }
 
 # As heads_a_grid(). A heading has no digits where the cells below all have, and it does not come
@@ -151,8 +155,10 @@ heads_a_log <- function(body, places) {
     TRUE
   } else if (any(numbered & digits[1, ]) || again[1]) {
     FALSE
+  } else if (isTRUE(mean(again[-1]) > 0.5)) {
+    TRUE
   } else {
-    isTRUE(mean(again[-1]) > 0.5) || NA
+    NA
   }
 }
 
@@ -179,7 +185,12 @@ drop_repeated_header <- function(grid, rows, header) {
   repeats <- rows
   for (column in grid$columns) repeats <- repeats[column[repeats] == column[header]]
   report_skipped(grid, repeats, "where the header is repeated")
-  if (length(repeats) > 0) setdiff(rows, repeats) else rows
+  without_rows(rows, repeats)
+}
+
+# Most files have none to leave out, and setdiff() would still hash all their rows.
+without_rows <- function(rows, unwanted) {
+  if (length(unwanted) > 0) setdiff(rows, unwanted) else rows
 }
 
 # Where rows are known by position and empty cells are in use, a line of them is a row too.

@@ -60,15 +60,10 @@ later_source <- function(asked, source) {
 
 # The columns of `table` that `source` needs, under the names that they have in the `first` file.
 align_columns <- function(table, first, source, first_name) {
-  long <- source$form == "long"
-  wanted <- if (long || !is.null(source[["count"]] %||% source[["value"]])) {
-    unlist(used_columns(source))
-  } else {
-    names(first$columns)
-  }
+  wanted <- needed_columns(first, source)
   found <- lapply(wanted, matching_names, names = names(table$columns))
   odd <- wanted[lengths(found) != 1]
-  if (identical(wanted, names(first$columns)) && !long) {
+  if (identical(wanted, names(first$columns)) && source$form != "long") {
     odd <- c(odd, names(table$columns)[-unlist(found)])
   }
   if (length(odd) > 0) {

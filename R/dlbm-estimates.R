@@ -15,11 +15,6 @@ count_estimates <- function(fit) {
   UseMethod("count_estimates")
 }
 
-# Nodes x periods: the sum of each node's counts.
-node_totals <- function(fit, side) {
-  UseMethod("node_totals")
-}
-
 # The number of cells above zero in each period.
 period_nonzeros <- function(fit) {
   UseMethod("period_nonzeros")

@@ -91,7 +91,7 @@ plot_forecast <- function(plan, past, ahead, y, caption = NULL) {
     ggplot2::geom_line(data = joined, colour = accent_colour, linewidth = 0.7, na.rm = TRUE) +
     (if (several) ggplot2::facet_wrap("series", ncol = 3, scales = "free_y", labeller = titles)) +
     scale_period(periods, c(labels$time[read], plan$ahead$time), across = min(ncol(past), 3)) +
-    ggplot2::scale_y_continuous(labels = label_numbers) +
+    ggplot2::scale_y_continuous(labels = label_numbers, guide = thinned_axis()) +
     ggplot2::expand_limits(y = 0) +
     ggplot2::labs(y = y, caption = caption, subtitle = sprintf(
       "Orange: the forecast and its %s interval, with %s", label_percents(request$level),
@@ -99,4 +99,13 @@ plot_forecast <- function(plan, past, ahead, y, caption = NULL) {
     )) +
     theme_latentblocks() +
     ggplot2::theme(strip.text = ggplot2::element_text(size = 7.5))
+}
+
+# Each cluster's number, after its leading member if the nodes have names.
+cluster_captions <- function(side, clusters, estimates) {
+  if (!has_own_names(side_names(estimates$labels, side))) {
+    return(clusters$cluster)
+  }
+  leader <- vapply(clusters$leading, function(names) shorten(c(names, "")[1], 22), "")
+  trimws(sprintf("%s (%d)", leader, clusters$cluster))
 }

@@ -1,15 +1,18 @@
 # The plots of a dynamic latent block model, batch or stream.
 
-dlbm_plots <- function(fit, estimates, trace) {
+dlbm_plots <- function(fit, estimates, trace, outline) {
   ahead <- function(horizon) forecast_shares(fit, horizon, estimates)
   list(
-    matrix = function(periods) plot_dlbm_matrix(fit, estimates, periods),
-    blocks = function() plot_dlbm_blocks(fit, estimates),
-    shares = function(horizon) plot_dlbm_shares(estimates, ahead(horizon)),
+    matrix = function(periods) plot_count_matrix(fit, outline, periods),
+    overview = function() plot_count_overview(fit, outline),
+    blocks = function() plot_dlbm_blocks(estimates, outline$clusters),
+    shares = function(horizon) plot_dlbm_shares(estimates, ahead(horizon), outline$clusters),
     sparsity = function(horizon) {
       plot_dlbm_sparsity(estimates, period_nonzeros(fit), ahead(horizon))
     },
-    flows = function(periods) plot_flows(shown_members(fit, estimates, periods, 6)$labels),
+    flows = function(periods) {
+      plot_flows(shown_members(outline$nodes, estimates$labels, periods, 6)$labels, outline$clusters)
+    },
     trace = function() plot_dlbm_trace(trace),
     search = function() plot_search(fit$search, criterion = search_criterion(fit)),
     check = function() {
@@ -28,75 +31,19 @@ dlbm_plots <- function(fit, estimates, trace) {
   )
 }
 
-# Each side's labels and totals in the periods to show, with NA for a node that has no count.
-shown_members <- function(fit, estimates, periods, n, among = seq_along(estimates$sparsity)) {
-  labels <- estimates$labels
-  nodes <- describe_nodes(fit, estimates)
-  filled <- intersect(which(colSums(nodes$rows$totals) > 0), among)
-  shown <- intersect(choose_periods(periods, labels, n, filled), filled)
-  if (length(shown) == 0) {
-    abort_input(c(
-      "There are no counts to show in these {.arg periods}.",
-      i = "Periods with counts include {.val {utils::head(labels$periods[filled], 3)}}."
-    ))
-  }
-  totals <- lapply(nodes, function(side) side$totals[, shown, drop = FALSE])
-  clusters <- Map(function(side, total) {
-    replace(side$labels[, shown, drop = FALSE], total == 0, NA)
-  }, nodes, totals)
-  list(periods = shown, labels = clusters, totals = totals)
-}
-
-plot_dlbm_matrix <- function(fit, estimates, periods) {
-  data <- held_data(fit)
-  all_periods <- estimates$labels$periods
-  period <- match(data$time, estimates$labels$time)[data$period]
-  shown <- shown_members(fit, estimates, periods, 4, among = unique(period))
-  panels <- lapply(seq_along(shown$periods), function(k) {
-    inside <- which(period == shown$periods[k])
-    reordered_panel(
-      list(row = data$row[inside], col = data$col[inside], value = data$count[inside]),
-      shown$labels$rows[, k], shown$labels$cols[, k], shown$totals$rows[, k], shown$totals$cols[, k]
-    )
-  })
-  if (length(all_periods) > 1) names(panels) <- paste("Period", all_periods[shown$periods])
-  values <- unlist(lapply(panels, function(panel) panel$pixels$value), use.names = FALSE)
-  title <- function(column, default) {
-    paste0(if (names_a_column(column)) column else default, ", by cluster")
-  }
-  plot_reordered(
-    panels, scale_counts("Mean count", stats::median(values[which(values > 0)]) / 2),
-    x = title(data$source[["col"]], "Columns"), y = title(data$source[["row"]], "Rows")
-  )
-}
-
-plot_dlbm_blocks <- function(fit, estimates) {
-  ticks <- unname(Map(cluster_captions, both_sides, describe_clusters(fit), list(estimates)))
+plot_dlbm_blocks <- function(estimates, clusters) {
+  source <- estimates$labels$source
   if (!has_effects(estimates)) {
-    return(plot_blocks(structure(estimates$intensity, dimnames = ticks)))
+    return(plot_blocks(estimates$intensity, clusters, source))
   }
   blocks <- block_volumes(estimates)
   thin <- pmax(blocks$volume, blocks$at_random) < 5
   affinity <- replace(blocks$affinity, thin, NA)
-  plot_blocks(structure(affinity, dimnames = ticks), "Affinity", "ratio") +
+  plot_blocks(affinity, clusters, source, "Affinity", "ratio") +
     ggplot2::labs(
-      subtitle = "Counts relative to what the volumes of the two clusters explain",
+      subtitle = "Counts over what the volumes of the two clusters explain",
       caption = if (any(thin)) "Grey: too few counts to tell."
     )
-}
-
-# Whether names are more than numbers, which could be taken for those of clusters.
-has_own_names <- function(names) {
-  !all(grepl("^[0-9]+$", names))
-}
-
-# Each cluster's number, after its leading member if the nodes have names.
-cluster_captions <- function(side, clusters, estimates) {
-  if (!has_own_names(side_names(estimates$labels, side))) {
-    return(clusters$cluster)
-  }
-  leader <- vapply(clusters$leading, function(names) shorten(c(names, "")[1], 22), "")
-  trimws(sprintf("%s (%d)", leader, clusters$cluster))
 }
 
 plot_dlbm_trace <- function(trace) {
@@ -105,7 +52,7 @@ plot_dlbm_trace <- function(trace) {
   })
 }
 
-plot_dlbm_shares <- function(estimates, ahead) {
+plot_dlbm_shares <- function(estimates, ahead, clusters) {
   periods <- estimates$labels$periods
   table <- tidy_shares(
     rbind(estimates$rows$shares, ahead$rows), rbind(estimates$cols$shares, ahead$cols),
@@ -118,7 +65,7 @@ plot_dlbm_shares <- function(estimates, ahead) {
   plot_with_forecast(
     estimates, ahead,
     table = table, value = "share", points = points, trans = if (lopsided) "sqrt" else "identity",
-    y = paste0("Share of the members", if (lopsided) " (square-root scale)")
+    y = paste0("Share of the members", if (lopsided) " (square-root scale)"), clusters = clusters
   ) +
     ggplot2::expand_limits(y = 0)
 }

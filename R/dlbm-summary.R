@@ -66,23 +66,16 @@ dlbm_doubts <- function(estimates, request, converged) {
   )
 }
 
-# For each side, the `labels` and `totals` of its nodes in each period.
-describe_nodes <- function(fit, estimates) {
-  lapply(both_sides, function(side) {
-    list(labels = node_labels(estimates, side), totals = node_totals(fit, side))
-  })
-}
-
-dlbm_summary_parts <- function(fit, estimates, nodes) {
+dlbm_summary_parts <- function(fit, estimates, outline) {
+  nodes <- outline$nodes
   clusters <- Map(function(side, table) {
-    table$counts <- vapply(table$cluster, function(q) sum(side$totals[which(side$labels == q)]), 0)
+    table$counts <- Matrix::colSums(sum_by_cluster(side$labels, side$totals, nrow(table)))
     table
-  }, nodes, describe_clusters(fit))
-  movers <- lapply(nodes, function(side) summarise_movers(side$labels, side$totals))
+  }, nodes, outline$clusters)
   hints <- if (is.null(fit[["choice"]])) switch_hints(estimates, nodes, count_histogram(fit))
   c(clusters, list(
     blocks = strongest_blocks(estimates, clusters),
-    movers = stats::setNames(movers, c("Rows", "Columns")),
+    movers = stats::setNames(outline$movers, c("Rows", "Columns")),
     sections = list(`A switch may help` = hints)
   ))
 }

@@ -84,11 +84,3 @@ dzipirm_block_matrix <- function(fit, column) {
   values[cbind(fit$blocks$row_cluster, fit$blocks$col_cluster)] <- fit$blocks[[column]]
   values
 }
-
-# Each node's total count in each period. A directed node has what it sends and what it receives.
-dzipirm_totals <- function(fit, side) {
-  if (fit$model$network != "directed") {
-    return(period_totals(fit$data, side))
-  }
-  period_totals(fit$data, "rows") + period_totals(fit$data, "cols")
-}

@@ -5,6 +5,15 @@ memberships.dzipirm <- function(fit, side) {
   c(fit$members[[mode_of(side, fit$members)]], drop_null(list(effect = fit[["effects"]][[side]])))
 }
 
+# A directed node has what it sends and what it receives.
+#' @export
+node_totals.dzipirm <- function(fit, side) {
+  if (fit$model$network != "directed") {
+    return(period_totals(fit$data, side))
+  }
+  period_totals(fit$data, "rows") + period_totals(fit$data, "cols")
+}
+
 #' @export
 block_parameters.dzipirm <- function(fit) {
   dzipirm_block_matrix(fit, "intensity")

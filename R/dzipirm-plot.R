@@ -1,60 +1,66 @@
 # The plots of a dzipirm() fit.
 
 #' @export
-model_plots.dzipirm <- function(fit, options) {
+model_plots.dzipirm <- function(fit, options, outline = outline_fit(fit)) {
   x <- fit$data
+  leading <- function(side) outline$clusters[[side]]$leading
+  # Blocks that are not `informed` would show only their prior.
+  blocks <- function(column, name, informed) {
+    fit$blocks[[column]][!informed] <- NA
+    plot_blocks(dzipirm_block_matrix(fit, column), outline$clusters, x$source, name) +
+      ggplot2::labs(caption = if (!all(informed)) "Grey: no counts to tell.")
+  }
   list(
-    membership = function(side) plot_membership(memberships(fit, side), x),
-    blocks = function() {
-      plot_dzipirm_blocks(fit, "intensity", "Intensity", blocks_with_counts(fit, fit$blocks))
+    membership = function(side) plot_membership(memberships(fit, side), x, leading(side)),
+    blocks = function() blocks("intensity", "Intensity", blocks_with_counts(fit, fit$blocks)),
+    means = function() blocks("mean", "Mean count", blocks_that_meet(fit)),
+    sizes = function(side) plot_cluster_sizes(memberships(fit, side)$cluster, leading(side)),
+    similarity = function(side, periods) {
+      plot_similarity(fit, side, choose_periods(periods, x, 20), leading(side))
     },
-    means = function() plot_dzipirm_blocks(fit, "mean", "Mean count", blocks_that_meet(fit)),
-    sizes = function(side) plot_cluster_sizes(memberships(fit, side)$cluster),
-    similarity = function(side, periods) plot_similarity(fit, side, choose_periods(periods, x, 20)),
-    matrix = function(periods) plot_dzipirm_matrix(fit, periods),
+    matrix = function(periods) plot_count_matrix(fit, outline, periods),
+    overview = function() plot_count_overview(fit, outline),
     sparsity = function() {
       y <- "Excess zeros, as a share of the cells"
       plot_series(tidy(fit, "sparsity"), "sparsity", x$periods, y = y) +
         ggplot2::expand_limits(y = 0:1)
     },
     trace = function() plot_chains(fit$trace),
-    graph = function() plot_dzipirm_graph(fit),
+    graph = function() plot_dzipirm_graph(fit, outline$clusters),
     moves = function(side, periods) {
       plot_dzipirm_moves(fit, side, choose_periods(periods, x, length(x$periods)))
     }
   )
 }
 
-plot_dzipirm_graph <- function(fit) {
-  clusters <- lapply(unname(dzipirm_sides(fit)), function(side) {
-    table <- summarise_clusters(memberships(fit, side)$cluster, dzipirm_totals(fit, side), top = 1)
+plot_dzipirm_graph <- function(fit, clusters) {
+  discs <- lapply(unname(dzipirm_sides(fit)), function(side) {
+    table <- clusters[[side]]
     named <- has_own_names(side_names(fit$data, side))
     leader <- if (named) vapply(table$leading, `[`, "", 1) else ""
     data.frame(side = side, table[c("cluster", "size")], leader = leader)
   })
   count <- count_block_tables(fit$data, list(fit_labels(fit)))[[1]]$rows$count
-  plot_cluster_graph(do.call(rbind, clusters), count, fit$model$network)
+  plot_cluster_graph(do.call(rbind, discs), count, fit$model$network)
 }
 
 plot_dzipirm_moves <- function(fit, side, periods) {
-  if (isFALSE(fit$model$dynamic)) {
+  if (!shares_clusters(fit)) {
     return(plot_note("With dynamic = FALSE the periods share no cluster, so there are no moves."))
   }
   shown <- function(values) values[, periods, drop = FALSE]
   members <- memberships(fit, side)
-  plot_moves(shown(members$cluster), shown(members$probability), shown(dzipirm_totals(fit, side)))
+  plot_moves(shown(members$cluster), shown(members$probability), shown(node_totals(fit, side)))
 }
 
-# The nodes to show, sorted by their commonest cluster and then by their path.
-shown_nodes <- function(cluster, most = 300) {
-  sorted <- do.call(order, c(list(commonest_labels(cluster)), unname(as.data.frame(cluster))))
-  sorted[unique(round(seq(1, length(sorted), length.out = min(most, length(sorted)))))]
-}
-
-# An axis with a place for each of `names`, which are written out if there is room.
-scale_nodes <- function(scale, names, ...) {
-  breaks <- if (length(names) <= 45) seq_along(names)
-  scale(breaks = breaks, labels = shorten(names[breaks], 30), expand = c(0, 0), ...)
+# The `nodes` to show, sorted by their commonest cluster and then by their path, and the `lines` of
+# their margin.
+shown_nodes <- function(cluster, leading, most = 300) {
+  usual <- stats::setNames(commonest_labels(cluster), rownames(cluster))
+  sorted <- do.call(order, c(list(usual), unname(as.data.frame(cluster))))
+  nodes <- sorted[unique(round(seq(1, length(sorted), length.out = min(most, length(sorted)))))]
+  bands <- node_bands(usual[nodes])
+  list(nodes = nodes, lines = margin_lines(bands, leading, shared = upright_line))
 }
 
 nodes_title <- function(nodes, cluster) {
@@ -62,13 +68,9 @@ nodes_title <- function(nodes, cluster) {
   if (length(nodes) < n) paste(length(nodes), "of", format_number(n), "nodes") else "Node"
 }
 
-# Past two dozen clusters a legend would crowd the plot out.
-scale_many_clusters <- function(n) {
-  list(scale_cluster(n, "fill"), if (n > 24) ggplot2::guides(fill = "none"))
-}
-
-plot_membership <- function(members, data) {
-  nodes <- shown_nodes(members$cluster)
+plot_membership <- function(members, data, leading) {
+  shown <- shown_nodes(members$cluster, leading)
+  nodes <- shown$nodes
   cluster <- members$cluster[nodes, , drop = FALSE]
   tiles <- data.frame(
     node = as.vector(row(cluster)), period = as.vector(col(cluster)), cluster = factor(cluster),
@@ -76,10 +78,11 @@ plot_membership <- function(members, data) {
   )
   ggplot2::ggplot(tiles, ggplot2::aes(.data$period, .data$node)) +
     ggplot2::geom_tile(ggplot2::aes(fill = .data$cluster, alpha = .data$probability)) +
-    scale_many_clusters(max(members$cluster)) +
+    scale_cluster(max(members$cluster), "fill") +
+    cluster_margins(left = shown$lines) +
     ggplot2::scale_alpha(limits = 0:1, range = c(0.2, 1), guide = "none") +
-    scale_period(data$periods, expand = c(0, 0)) +
-    scale_nodes(ggplot2::scale_y_reverse, rownames(cluster)) +
+    scale_period(data$periods, across = 1.3) +
+    ggplot2::scale_y_reverse() +
     ggplot2::labs(y = nodes_title(nodes, members$cluster)) +
     ggplot2::labs(subtitle = "Paler cells are less certain.") +
     theme_without_grid()
@@ -93,21 +96,20 @@ blocks_that_meet <- function(fit) {
   crossprod(sizes[[1]], sizes[[2]])[cbind(fit$blocks$row_cluster, fit$blocks$col_cluster)] > 0
 }
 
-# Blocks that are not `informed` would show only their prior.
-plot_dzipirm_blocks <- function(fit, column, name, informed) {
-  fit$blocks[[column]][!informed] <- NA
-  plot_blocks(dzipirm_block_matrix(fit, column), name)
-}
-
-plot_cluster_sizes <- function(cluster) {
+plot_cluster_sizes <- function(cluster, leading) {
   sizes <- period_sizes(cluster, ncol(cluster))
   bars <- data.frame(
     period = as.vector(row(sizes)), cluster = factor(col(sizes)), size = as.vector(sizes)
   )
+  # The first cluster is at the top of a bar.
+  last <- sizes[nrow(sizes), ]
+  top <- rev(cumsum(rev(last)))
+  bands <- data.frame(cluster = seq_along(last), start = top - last, end = top)
   ggplot2::ggplot(bars[bars$size > 0, ], ggplot2::aes(.data$period, .data$size)) +
     ggplot2::geom_col(ggplot2::aes(fill = .data$cluster), width = 0.9) +
-    scale_many_clusters(ncol(sizes)) +
-    scale_period(colnames(cluster)) +
+    scale_cluster(ncol(sizes), "fill") +
+    cluster_margins(right = margin_lines(bands, leading)) +
+    scale_period(colnames(cluster), across = 1.3) +
     ggplot2::labs(y = "Nodes") +
     theme_latentblocks()
 }
@@ -132,39 +134,21 @@ posterior_similarity <- function(fit, side, nodes, periods) {
   together / length(periods)
 }
 
-plot_similarity <- function(fit, side, periods) {
+plot_similarity <- function(fit, side, periods, leading) {
   cluster <- memberships(fit, side)$cluster
-  nodes <- shown_nodes(cluster[, periods, drop = FALSE])
-  tiles <- tidy_blocks(similarity = posterior_similarity(fit, side, nodes, periods))
-  names <- rownames(cluster)[nodes]
+  shown <- shown_nodes(cluster[, periods, drop = FALSE], leading)
+  tiles <- tidy_blocks(similarity = posterior_similarity(fit, side, shown$nodes, periods))
   ggplot2::ggplot(tiles, ggplot2::aes(.data$col_cluster, .data$row_cluster)) +
     ggplot2::geom_raster(ggplot2::aes(fill = pmin(1, .data$similarity))) +
     ggplot2::scale_fill_gradient(
       "Same cluster",
       low = "white", high = ink_colour, limits = 0:1, labels = label_percents
     ) +
-    scale_nodes(
-      ggplot2::scale_x_continuous, names,
-      guide = ggplot2::guide_axis(angle = if (max(nchar(names)) > 2) 90)
-    ) +
-    scale_nodes(ggplot2::scale_y_reverse, names) +
-    ggplot2::labs(x = nodes_title(nodes, cluster), y = NULL) +
-    ggplot2::coord_fixed() +
-    theme_without_grid()
-}
-
-plot_dzipirm_matrix <- function(fit, periods) {
-  x <- fit$data
-  shown <- choose_periods(periods, x, 4, among = unique(x$period))
-  panels <- lapply(shown, function(t) {
-    cells <- cells_of(x, x$period == t)
-    reordered_panel(
-      list(row = cells$row, col = cells$col, value = cells$count),
-      memberships(fit, "rows")$cluster[, t], memberships(fit, "cols")$cluster[, t]
-    )
-  })
-  if (length(x$periods) > 1) names(panels) <- paste("Period", x$periods[shown])
-  plot_reordered(panels, scale_counts("Mean count", mean(x$count, na.rm = TRUE) / 4))
+    cluster_margins(left = shown$lines, bottom = shown$lines) +
+    ggplot2::scale_y_reverse() +
+    ggplot2::labs(x = nodes_title(shown$nodes, cluster), y = NULL) +
+    theme_without_grid() +
+    ggplot2::theme(aspect.ratio = 1)
 }
 
 plot_chains <- function(trace) {
@@ -182,6 +166,7 @@ plot_chains <- function(trace) {
     geom(alpha = 0.7) +
     scale_cluster(max(trace$chain), "colour", "Chain") +
     ggplot2::facet_wrap("variable", scales = "free_y") +
+    ggplot2::scale_x_continuous(guide = thinned_axis()) +
     ggplot2::labs(x = "Iteration", y = NULL) +
     theme_latentblocks()
 }

@@ -118,24 +118,16 @@ describe_cluster_counts <- function(fit) {
 }
 
 #' @export
-summary_parts.dzipirm <- function(fit) {
+summary_parts.dzipirm <- function(fit, outline) {
   sides <- dzipirm_sides(fit)
-  tables <- lapply(sides, function(side) {
-    cluster <- memberships(fit, side)$cluster
-    totals <- dzipirm_totals(fit, side)
-    list(
-      clusters = summarise_clusters(cluster, totals),
-      movers = if (fit$model$dynamic) summarise_movers(cluster, totals)
-    )
-  })
-  rows <- tables[[1]]$clusters
-  cols <- tables[[length(tables)]]$clusters
+  rows <- outline$clusters$rows
+  cols <- outline$clusters$cols
   blocks <- distinct_blocks(fit)
   score <- ifelse(blocks_with_counts(fit, blocks), blocks$mean, NA)
   list(
-    rows = rows, cols = if (length(tables) == 2) cols,
+    rows = rows, cols = if (length(sides) == 2) cols,
     blocks = summarise_blocks(blocks, score, rows, cols),
-    movers = stats::setNames(lapply(tables, `[[`, "movers"), paste0(names(sides), "s")),
+    movers = stats::setNames(outline$movers[sides], paste0(names(sides), "s")),
     sections = if (!has_held_labels(fit)) {
       list(`Number of clusters` = describe_cluster_counts(fit), Chains = fit$diagnostics)
     },

@@ -8,8 +8,8 @@ model_notes <- function(fit) {
   UseMethod("model_notes")
 }
 
-# The other arguments of new_summary().
-summary_parts <- function(fit) {
+# The other arguments of new_summary(). `outline` is from outline_fit(), here and below.
+summary_parts <- function(fit, outline) {
   UseMethod("summary_parts")
 }
 
@@ -17,6 +17,11 @@ summary_parts <- function(fit) {
 # periods, or vectors for a model without periods. `cluster` has names.
 memberships <- function(fit, side) {
   UseMethod("memberships")
+}
+
+# The sum of each node's counts, or the number of its votes, in the shape of its `cluster`.
+node_totals <- function(fit, side) {
+  UseMethod("node_totals")
 }
 
 # The matrix of coef(), row clusters x column clusters.
@@ -47,7 +52,7 @@ model_options <- function(fit) {
 
 # A named list of functions, each of which draws a type of plot from the `options` that it names as
 # arguments. The first is the default.
-model_plots <- function(fit, options) {
+model_plots <- function(fit, options, outline) {
   UseMethod("model_plots")
 }
 
@@ -88,15 +93,14 @@ data_labels.latentblocks_fit <- function(fit) {
   unclass(fit$data)[setdiff(names(fit$data), c("row", "col", "period", "count", "value"))]
 }
 
-# For each side, its clusters as summarise_clusters() gives them.
-describe_clusters <- function(fit) {
+# For each side, its clusters as summarise_clusters() gives them. `nodes` is from describe_nodes().
+describe_clusters <- function(fit, nodes = describe_nodes(fit)) {
   UseMethod("describe_clusters")
 }
 
 #' @export
-describe_clusters.latentblocks_fit <- function(fit) {
-  parts <- summary_parts(fit)
-  list(rows = parts$rows, cols = parts$cols %||% parts$rows)
+describe_clusters.latentblocks_fit <- function(fit, nodes = describe_nodes(fit)) {
+  lapply(nodes, function(side) summarise_clusters(side$labels, side$totals))
 }
 
 # The rest are for fits that have a tree; see has_tree().

@@ -70,7 +70,7 @@ print.latentblocks_fit <- function(x, ...) {
 summary.latentblocks_fit <- function(object, ...) {
   fit <- open_fit(object)
   check_dots_empty(...)
-  do.call(new_summary, c(fit_notes(fit), with_shared_parts(summary_parts(fit), fit)))
+  summarise_fit(fit, outline_fit(fit))
 }
 
 #' @rdname latentblocks_fit

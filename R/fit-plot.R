@@ -21,8 +21,7 @@ plot.latentblocks_fit <- function(x, type = NULL, ...) {
   fit <- open_fit(x)
   defaults <- model_options(fit)$plot
   options <- match_options(defaults, ...)
-  plots <- model_plots(fit, options)
-  if (has_tree(fit)) plots$tree <- function(side) plot_tree(fit, side)
+  plots <- fit_plots(fit, options, outline_fit(fit))
   type <- check_choice(type %||% names(plots), names(plots))
   taken <- lapply(plots, rlang::fn_fmls_names)
   # An option that lists its choices always has a value, so only the others can be out of place.
@@ -34,6 +33,12 @@ plot.latentblocks_fit <- function(x, type = NULL, ...) {
     ))
   }
   do.call(plots[[type]], options[taken[[type]]], quote = TRUE)
+}
+
+fit_plots <- function(fit, options, outline) {
+  plots <- model_plots(fit, options, outline)
+  if (has_tree(fit)) plots$tree <- function(side) plot_tree(fit, side, outline)
+  plots
 }
 
 #' @rdname plot.latentblocks_fit

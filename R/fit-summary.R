@@ -31,19 +31,22 @@ fit_notes <- function(fit) {
   notes
 }
 
-# summary_parts(), with each cluster's stability, and the `groups` of a side that has many.
-with_shared_parts <- function(parts, fit) {
+# Adds to the model's own parts each cluster's stability, and the `groups` of a side that has many.
+summarise_fit <- function(fit, outline) {
+  parts <- summary_parts(fit, outline)
   sides <- intersect(both_sides, names(drop_null(parts)))
   for (side in intersect(sides, names(fit[["stability"]]))) {
     parts[[side]]$stability <- cluster_stability(fit, side, parts[[side]]$cluster)
   }
+  for (side in names(drop_null(parts[["movers"]]))) {
+    parts$movers[[side]]$moves <- utils::head(parts$movers[[side]]$moves, 5)
+  }
   nouns <- stats::setNames(parts$nouns %||% c("Row", "Column"), both_sides)[sides]
   parts$sections <- c(list(Stability = describe_stability(fit, nouns)), parts$sections)
   if (has_tree(fit) && max(dim(block_parameters(fit))) > most_clusters_to_read) {
-    tables <- block_tables(fit, list(fit_labels(fit)))[[1]]
-    parts$groups <- Map(coarse_groups, tables[sides], parts[sides])
+    parts$groups <- Map(coarse_groups, outline$tables[sides], parts[sides])
   }
-  parts
+  do.call(new_summary, c(fit_notes(fit), parts))
 }
 
 # `problem` says what is in doubt and `cure` what to try, each as a sentence.
@@ -106,20 +109,20 @@ doubts_about_clusters <- function(request, found, shape = c(Inf, Inf), noun = c(
 summarise_clusters <- function(cluster, weight = 1, n_clusters = max(cluster, na.rm = TRUE),
                                top = 6) {
   cluster <- as.matrix(cluster)
-  weight <- array(weight, dim(cluster))
-  total <- pmax(rowSums(abs(weight), na.rm = TRUE), 1e-300)
+  weight <- array(replace(weight, is.na(weight), 0), dim(cluster))
+  total <- pmax(rowSums(abs(weight)), 1e-300)
   table <- data.frame(
     cluster = seq_len(n_clusters), size = tabulate(cluster, n_clusters) / ncol(cluster)
   )
-  table$leading <- lapply(seq_len(n_clusters), function(q) {
-    inside <- !is.na(cluster) & cluster == q
-    stay <- rowSums(inside)
-    held <- rowSums(inside * weight, na.rm = TRUE)
-    ranked <- order(-held * abs(held) / total, -stay)
-    ranked <- ranked[stay[ranked] > 0]
-    visitor <- rowSums(inside * abs(weight), na.rm = TRUE) < 0.1 * total & total > 1e-300
-    rownames(cluster)[utils::head(union(utils::head(ranked, 1), ranked[!visitor[ranked]]), top)]
-  })
+  # The three have the same entries, one for each node and each cluster that it has been in.
+  inside <- function(values) Matrix::summary(sum_by_cluster(cluster, values, n_clusters))
+  members <- inside(array(1, dim(cluster)))
+  held <- inside(weight)$x
+  visitor <- inside(abs(weight))$x < 0.1 * total[members$i] & total[members$i] > 1e-300
+  ranked <- order(-held * abs(held) / total[members$i], -members$x)
+  ranked <- ranked[!visitor[ranked] | !duplicated(members$j[ranked])]
+  leading <- unname(split(members$i[ranked], factor(members$j[ranked], table$cluster)))
+  table$leading <- lapply(leading, function(nodes) rownames(cluster)[utils::head(nodes, top)])
   table
 }
 
@@ -135,60 +138,4 @@ summarise_blocks <- function(blocks, score, rows, cols = rows, top = 6) {
 # Half the Poisson deviance of an `observed` number above zero: how large and surprising it is.
 excess_deviance <- function(observed, expected) {
   observed * log(observed / expected) - observed + expected
-}
-
-# Who moved. Only periods in which a node has `weight` count, since otherwise its label is a guess.
-# Gives `rate`, the share of labels that differ from the period before, and `moves`, the clearest
-# lasting moves (name, from, to, period). NULL if there is one period or one cluster.
-summarise_movers <- function(cluster, weight = 1, top = 5) {
-  weight <- array(weight, dim(cluster))
-  cluster[weight == 0] <- NA
-  if (ncol(cluster) < 2 || max(0, cluster, na.rm = TRUE) < 2) {
-    return(NULL)
-  }
-  moves <- lasting_moves(cluster)
-  ranked <- order(-moves$gain, -rowSums(weight))
-  ranked <- utils::head(ranked[moves$clear[ranked]], top)
-  list(
-    rate = change_rate(cluster),
-    moves = data.frame(
-      name = rownames(cluster)[ranked], from = moves$from[ranked], to = moves$to[ranked],
-      period = colnames(cluster)[moves$at[ranked]]
-    )
-  )
-}
-
-# The share of labels that differ from the one `lag` periods before. NaN if no pair is known.
-change_rate <- function(cluster, lag = 1) {
-  later <- seq_len(ncol(cluster))[-seq_len(lag)]
-  mean(cluster[, later] != cluster[, later - lag], na.rm = TRUE)
-}
-
-# For each node, the one change of cluster that explains most of its labels. `gain` is how many more
-# it explains than staying put, and a move is `clear` if it explains three quarters of them.
-lasting_moves <- function(cluster) {
-  n <- nrow(cluster)
-  known <- which(!is.na(cluster))
-  after <- tabulate(row(cluster)[known] + n * (cluster[known] - 1L), n * max(cluster[known]))
-  after <- matrix(after, n)
-  before <- after * 0L
-  commonest <- function(tally) cbind(seq_len(n), max.col(tally, ties.method = "first"))
-  staying <- after[commonest(after)]
-  best <- data.frame(explained = staying, from = NA_integer_, to = NA_integer_, at = NA_integer_)
-  for (t in seq_len(ncol(cluster))[-1]) {
-    passed <- cbind(seq_len(n), cluster[, t - 1])[!is.na(cluster[, t - 1]), , drop = FALSE]
-    before[passed] <- before[passed] + 1L
-    after[passed] <- after[passed] - 1L
-    from <- commonest(before)
-    to <- commonest(after)
-    explained <- before[from] + after[to]
-    better <- which(explained > best$explained & !is.na(cluster[, t]))
-    best$explained[better] <- explained[better]
-    best$from[better] <- from[better, 2]
-    best$to[better] <- to[better, 2]
-    best$at[better] <- t
-  }
-  best$gain <- best$explained - staying
-  best$clear <- best$gain > 0 & best$explained >= 0.75 * rowSums(!is.na(cluster))
-  best
 }

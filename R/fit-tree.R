@@ -63,7 +63,11 @@ as.hclust.latentblocks_fit <- function(x, side = c("rows", "cols"), ...) {
   check_dots_empty(...)
   side <- check_choice(side, c("rows", "cols"))
   check_has_tree(fit)
-  table <- block_tables(fit, list(fit_labels(fit)))[[1]][[side]]
+  side_tree(outline_fit(fit), side)
+}
+
+side_tree <- function(outline, side) {
+  table <- outline$tables[[side]]
   if (nrow(table$count) < 2) {
     abort_input(c(
       "The fit has one cluster of {side_noun(side)}s, so they have no tree.",
@@ -74,7 +78,7 @@ as.hclust.latentblocks_fit <- function(x, side = c("rows", "cols"), ...) {
 }
 
 has_tree <- function(fit) {
-  !inherits(fit, "stream_zipdlbm") && !isFALSE(fit[["model"]][["dynamic"]])
+  !inherits(fit, "stream_zipdlbm") && shares_clusters(fit)
 }
 
 check_has_tree <- function(fit, what = "tree of clusters") {

@@ -28,7 +28,11 @@ format_values <- function(x) {
 }
 
 list_names <- function(names, width = 40) {
-  paste(shorten(names, width), collapse = if (any(grepl(",", names, fixed = TRUE))) "; " else ", ")
+  paste(shorten(names, width), collapse = name_separator(names))
+}
+
+name_separator <- function(names) {
+  if (any(grepl(",", names, fixed = TRUE))) "; " else ", "
 }
 
 console_width <- function() {

@@ -10,6 +10,13 @@ memberships.lbm_mnar <- function(fit, side) {
   )
 }
 
+# A node's observed cells, or its yeses where those are rare.
+#' @export
+node_totals.lbm_mnar <- function(fit, side) {
+  x <- fit$data
+  if (has_unlisted_noes(x)) count_node_cells(x, side)$yes else observed_by_node(x, side)
+}
+
 #' @export
 block_parameters.lbm_mnar <- function(fit) {
   fit$probability

@@ -1,19 +1,20 @@
 # The plots of a fit of lbm_mnar().
 
 #' @export
-model_plots.lbm_mnar <- function(fit, options) {
+model_plots.lbm_mnar <- function(fit, options, outline = outline_fit(fit)) {
   list(
-    matrix = function() plot_votes(fit),
-    blocks = function() plot_vote_blocks(fit$probability),
+    matrix = function() plot_votes(fit, outline$clusters),
+    overview = function() plot_votes(fit, outline$clusters),
+    blocks = function() plot_vote_blocks(fit, outline$clusters),
     propensities = function(side, groups) plot_propensities(fit, side, groups),
     search = function() plot_mechanism_search(fit$search),
     trace = function() plot_trace(tidy(fit, "trace"))
   )
 }
 
-plot_vote_blocks <- function(probability) {
-  scale <- if (max(probability) < 0.1) "count" else "probability"
-  plot_blocks(probability, "Probability\nof a 1", scale)
+plot_vote_blocks <- function(fit, clusters) {
+  scale <- if (max(fit$probability) < 0.1) "count" else "probability"
+  plot_blocks(fit$probability, clusters, fit$data$source, "Probability\nof a yes", scale)
 }
 
 # `values` has the value to show for each state of a listed cell. Unlisted cells are 0.
@@ -22,15 +23,16 @@ votes_panel <- function(fit, x, values, resolution) {
   cells$value <- values[cells$value + 1]
   reordered_panel(
     cells, fit$rows$cluster, fit$cols$cluster,
-    mnar_node_weights(fit, "rows"), mnar_node_weights(fit, "cols"), resolution
+    node_totals(fit, "rows"), node_totals(fit, "cols"), resolution
   )
 }
 
-plot_votes <- function(fit) {
+plot_votes <- function(fit, clusters) {
   x <- fit$data
   if (has_unlisted_noes(x)) {
     panel <- votes_panel(fit, x, c(0, 1, NA, NA), 120)
-    return(plot_reordered(list(panel), scale_counts("Share\nof yes", max(fit$probability) / 5)))
+    fill <- scale_counts("Share\nof yes", panel$pixels$value, max(fit$probability) / 5)
+    return(plot_reordered(list(panel), fill, clusters, x$source))
   }
   sparse <- are_few(observed_cells(x), dim(x))
   if (!sparse && unlisted_state(x) != cell_states[["missing"]]) {
@@ -45,7 +47,7 @@ plot_votes <- function(fit) {
     name = NULL, colours = c("#2166AC", "#F7F7F7", "#B2182B"), limits = c(-1, 1),
     breaks = c(1, 0, -1), labels = c("Yes", "Missing", "No"), guide = "legend", na.value = "grey75"
   )
-  plot_reordered(list(panel), fill) +
+  plot_reordered(list(panel), fill, clusters, x$source) +
     ggplot2::labs(caption = if (anyNA(panel$pixels$value)) "Grey cells could not be observed.")
 }
 
@@ -92,11 +94,13 @@ plot_propensities <- function(fit, side, groups) {
     list(
       ggplot2::geom_hline(yintercept = 0, colour = "grey60"),
       ggplot2::geom_point(ggplot2::aes(y = .data$leaning), size = 1.5, alpha = 0.8),
+      layer_outliers(own$mean, names(own$cluster)),
       ggplot2::labs(y = "Leaning (above 0: shows ones more than zeros)")
     )
   } else {
     list(
       ggplot2::geom_point(ggplot2::aes(y = .data$group), alpha = 0.6, show.legend = FALSE),
+      ggplot2::scale_y_discrete(guide = thinned_axis()),
       ggplot2::labs(y = title)
     )
   }
@@ -108,4 +112,20 @@ plot_propensities <- function(fit, side, groups) {
     ggplot2::guides(colour = ggplot2::guide_legend(ncol = ceiling(nlevels(points$group) / 12))) +
     ggplot2::labs(x = "Presence (log-odds of being observed, from the average)") +
     theme_latentblocks()
+}
+
+# Names the nodes whose presence and leaning are farthest from the others'.
+layer_outliers <- function(effects, names, top = 8) {
+  shown <- utils::head(order(-rowSums(scale(effects)^2, na.rm = TRUE)), top)
+  points <- data.frame(effects[shown, , drop = FALSE], name = shorten(names[shown], 24))
+  draw <- function(points) {
+    panel <- panel_points()
+    right <- points$x > 0.5
+    text_grob(
+      drawable(points$label), points$x * panel[["x"]] + ifelse(right, -4, 4),
+      points$y * panel[["y"]], text_sizes[["most"]],
+      hjust = as.numeric(right), check.overlap = TRUE
+    )
+  }
+  layer_when_drawn(draw, points, ggplot2::aes(.data$presence, .data$leaning, label = .data$name))
 }

@@ -115,9 +115,9 @@ doubt_inferred_blocks <- function(fit) {
 }
 
 #' @export
-summary_parts.lbm_mnar <- function(fit) {
-  rows <- summarise_clusters(fit$rows$cluster, mnar_node_weights(fit, "rows"))
-  cols <- summarise_clusters(fit$cols$cluster, mnar_node_weights(fit, "cols"))
+summary_parts.lbm_mnar <- function(fit, outline) {
+  rows <- outline$clusters$rows
+  cols <- outline$clusters$cols
   blocks <- mnar_blocks(fit)
   strength <- block_strength(blocks, fit$mechanism)
   blocks$probability <- round(blocks$probability, 3 + floor(-log10(max(blocks$probability, 1e-9))))
@@ -138,12 +138,6 @@ summary_parts.lbm_mnar <- function(fit) {
       list(Missingness = describe_missingness(fit), `Mechanisms compared` = compared)
     )
   )
-}
-
-# What makes a node lead its cluster: its observed cells, or its yeses where those are rare.
-mnar_node_weights <- function(fit, side) {
-  x <- fit$data
-  if (has_unlisted_noes(x)) count_node_cells(x, side)$yes else observed_by_node(x, side)
 }
 
 # A strong block is both well observed and far from the overall share of ones, or in the categorical

@@ -31,6 +31,9 @@ plot_search <- function(search, panel = NULL, criterion = "icl") {
   chosen <- visits[visits$chosen, ]
   search <- visits[order(-visits$score), ]
   best <- search[!duplicated(search[c("n_row_clusters", "n_col_clusters", panel)]), ]
+  if (nrow(visits) == 1) {
+    return(plot_note("There was only one candidate, so there is nothing to compare."))
+  }
   if (nrow(best) == 1) {
     return(plot_visits(visits, toupper(criterion)))
   }
@@ -50,8 +53,8 @@ plot_search <- function(search, panel = NULL, criterion = "icl") {
       breaks = c(0, 10^(1:12)), labels = format_number,
       limits = c(0, max(10, best$shortfall))
     ) +
-    ggplot2::scale_x_continuous(breaks = whole_breaks) +
-    ggplot2::scale_y_continuous(breaks = whole_breaks) +
+    ggplot2::scale_x_continuous(breaks = whole_breaks, guide = thinned_axis()) +
+    ggplot2::scale_y_continuous(breaks = whole_breaks, guide = thinned_axis()) +
     ggplot2::labs(x = "Column clusters", y = "Row clusters") +
     (if (!is.null(panel)) ggplot2::facet_wrap(panel)) +
     ggplot2::labs(subtitle = "The best model visited at each size. The chosen one is outlined.") +
@@ -98,7 +101,7 @@ plot_fit_check <- function(frequencies) {
     ggplot2::labs(subtitle = if (pooled) "Right of the dotted line, a bar is a range of counts.") +
     ggplot2::scale_fill_manual(name = NULL, values = "#A9C4DC") +
     ggplot2::scale_colour_manual(name = NULL, values = accent_colour) +
-    ggplot2::scale_x_discrete(guide = ggplot2::guide_axis(angle = tilt)) +
+    ggplot2::scale_x_discrete(guide = thinned_axis(angle = tilt)) +
     scale_transformed(
       ggplot2::scale_y_continuous, "log1p",
       breaks = c(0, 10^(1:15)), labels = format_number

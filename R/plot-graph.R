@@ -1,7 +1,6 @@
 # The clusters of a network as a small graph. The centres of two discs are at least 1 apart.
 
 most_discs <- 40
-most_named_discs <- 24
 
 # `clusters` has `side`, `cluster`, `size` and `leader`: the row clusters, and then the column
 # clusters of a bipartite network. `count` is the total of each block.
@@ -12,7 +11,6 @@ plot_cluster_graph <- function(clusters, count, kind) {
   shown <- sort(utils::head(filled, most_discs))
   links <- strong_links(between[shown, shown, drop = FALSE])
   discs <- clusters[shown, ]
-  if (nrow(discs) > most_named_discs && kind != "bipartite") discs$leader <- ""
   discs[c("x", "y")] <- if (kind == "bipartite") {
     layout_two_columns(discs$side, links)
   } else {
@@ -26,8 +24,7 @@ plot_cluster_graph <- function(clusters, count, kind) {
       ggplot2::aes(group = .data$disc, fill = factor(.data$cluster)), disc_outlines(discs),
       show.legend = FALSE
     ) +
-    layer_cluster_numbers(discs, size = 3.2) +
-    layer_leaders(discs, kind == "bipartite") +
+    layer_disc_text(discs, kind == "bipartite") +
     scale_cluster(max(discs$cluster), "fill") +
     ggplot2::coord_fixed(clip = "off") +
     ggplot2::labs(
@@ -177,22 +174,59 @@ disc_outlines <- function(discs) {
   )
 }
 
-# Each leading member's name: under its disc, or outside the two columns.
-layer_leaders <- function(discs, beside) {
-  outwards <- if (beside) ifelse(discs$side == "rows", -1, 1) else 0
-  names <- data.frame(
-    x = discs$x + outwards * 0.5, y = discs$y - if (beside) 0 else discs$radius + 0.03,
-    leader = shorten(discs$leader, 20), hjust = (1 - outwards) / 2
-  )
+# Each disc's number, and the name of its leading member: near it, or outside the two columns.
+layer_disc_text <- function(discs, beside) {
   margin <- c(-1, 1) * if (beside) 0.5 + 0.5 * max(discs$x) else 0.7
+  discs$outwards <- if (beside) ifelse(discs$side == "rows", "left", "right") else "any"
+  mapping <- ggplot2::aes(
+    x = .data$x, y = .data$y, xend = .data$x + .data$radius, cluster = .data$cluster,
+    label = shorten(.data$leader, 20), outwards = .data$outwards
+  )
   list(
-    geom_borderless_label(
-      ggplot2::aes(label = .data$leader, hjust = .data$hjust), names[nzchar(names$leader), ],
-      vjust = if (beside) 0.5 else 1, size = 2.8, colour = "grey15", alpha = 0.7,
-      label.padding = ggplot2::unit(0.3, "mm")
-    ),
+    layer_when_drawn(draw_disc_text, discs, mapping),
     ggplot2::expand_limits(x = range(discs$x) + margin, y = range(discs$y) + c(-0.6, 0.5))
   )
+}
+
+draw_disc_text <- function(discs) {
+  panel <- panel_points()
+  discs$radius <- (discs$xend - discs$x) * panel[["x"]]
+  discs[c("x", "y")] <- list(discs$x * panel[["x"]], discs$y * panel[["y"]])
+  size <- min(text_sizes[["most"]], 0.7 * min(Inf, stats::dist(discs[c("x", "y")])))
+  numbers <- text_grob(
+    discs$cluster, discs$x, discs$y, size, ink_on(cluster_colours(discs$cluster))
+  )
+  discs$label <- drawable(discs$label)
+  names <- place_disc_names(discs, text_points(discs$label, size) + 2, size * line_spacing)
+  if (nrow(names) == 0) {
+    return(numbers)
+  }
+  backing <- grid::rectGrob(
+    names$x, names$y, names$width, names$height,
+    default.units = "pt", gp = grid::gpar(col = NA, fill = "#FFFFFFB3")
+  )
+  grid::grobTree(backing, numbers, text_grob(names$label, names$x, names$y, size))
+}
+
+# Boxes for the names, of the largest discs first. Each takes the first side of its disc on which it
+# covers no disc and no other name, and is left out if there is none.
+place_disc_names <- function(discs, width, height) {
+  across <- pmax(2 * discs$radius, height)
+  taken <- data.frame(discs[c("x", "y")], width = across, height = across, label = "")
+  steps <- c(below = -1i, above = 1i, right = 1, left = -1)
+  for (k in intersect(order(-discs$radius), which(nzchar(discs$label)))) {
+    for (step in if (discs$outwards[k] == "any") steps else steps[discs$outwards[k]]) {
+      x <- discs$x[k] + Re(step) * ((across[k] + width[k]) / 2 + 1)
+      y <- discs$y[k] + Im(step) * ((across[k] + height) / 2 + 0.1)
+      apart <- 2 * abs(taken$x - x) >= taken$width + width[k] |
+        2 * abs(taken$y - y) >= taken$height + height
+      if (all(apart)) {
+        taken[nrow(taken) + 1, ] <- list(x, y, width[k], height, discs$label[k])
+        break
+      }
+    }
+  }
+  taken[nzchar(taken$label), ]
 }
 
 describe_discs <- function(n_shown, n, kind) {
@@ -209,18 +243,4 @@ describe_links <- function(links, between) {
       format_percent(sum(links$count) / sum(between))
     )
   }
-}
-
-# Each cluster's number at `x` and `y`, in black or white to stand out from its colour.
-layer_cluster_numbers <- function(table, size) {
-  fill <- grDevices::col2rgb(cluster_palette(max(table$cluster))[table$cluster])
-  ggplot2::geom_text(
-    ggplot2::aes(label = .data$cluster), table,
-    colour = ifelse(colSums(c(0.3, 0.59, 0.11) * fill) > 140, "black", "white"), size = size
-  )
-}
-
-theme_without_axes <- function() {
-  blank <- ggplot2::element_blank()
-  theme_without_grid() + ggplot2::theme(axis.text = blank, axis.title = blank)
 }

@@ -1,4 +1,76 @@
-# The data reordered by cluster, and the matrix of blocks.
+# The data reordered by cluster.
+
+# The counts of up to four periods, or of those named, each sorted by its own clusters.
+plot_count_matrix <- function(fit, outline, periods) {
+  data <- held_data(fit)
+  labels <- data_labels(fit)
+  period <- match(data$time, labels$time)[data$period]
+  shown <- shown_members(outline$nodes, labels, periods, 4, among = unique(period))
+  panels <- lapply(seq_along(shown$periods), function(k) {
+    inside <- which(period == shown$periods[k])
+    of_period <- function(values) stats::setNames(values[, k], rownames(values))
+    reordered_panel(
+      list(row = data$row[inside], col = data$col[inside], value = data$count[inside]),
+      of_period(shown$labels$rows), of_period(shown$labels$cols), shown$totals$rows[, k],
+      shown$totals$cols[, k]
+    )
+  })
+  if (length(labels$periods) > 1) names(panels) <- paste("Period", labels$periods[shown$periods])
+  plot_count_panels(panels, outline, data)
+}
+
+# The counts of all the periods that the fit holds, added up, with each node in its usual cluster.
+plot_count_overview <- function(fit, outline) {
+  data <- held_data(fit)
+  if (length(data_labels(fit)$periods) == 1) {
+    return(plot_count_matrix(fit, outline, NULL))
+  }
+  if (!shares_clusters(fit)) {
+    return(plot_note("With dynamic = FALSE the periods share no cluster, and cannot be added up."))
+  }
+  held <- match(data$time, data_labels(fit)$time)
+  sides <- lapply(outline$nodes, function(side) {
+    totals <- side$totals[, held, drop = FALSE]
+    usual <- usual_clusters(side$labels[, held, drop = FALSE], totals)
+    list(cluster = replace(usual, rowSums(totals) == 0, NA), weight = rowSums(totals))
+  })
+  if (all(is.na(sides$rows$cluster))) {
+    return(plot_note("The periods that the stream holds have no counts."))
+  }
+  panel <- reordered_panel(
+    list(row = data$row, col = data$col, value = replace(data$count, is.na(data$count), 0)),
+    sides$rows$cluster, sides$cols$cluster, sides$rows$weight, sides$cols$weight
+  )
+  ends <- shorten(data$periods[c(1, length(held))], 20)
+  plot_count_panels(list(panel), outline, data) +
+    ggplot2::labs(subtitle = sprintf("The periods %s to %s, added up", ends[1], ends[2]))
+}
+
+plot_count_panels <- function(panels, outline, data) {
+  values <- unlist(lapply(panels, function(panel) panel$pixels$value), use.names = FALSE)
+  pooled <- any(vapply(panels, `[[`, NA, "pooled"))
+  name <- if (has_weights(data)) "weight" else "count"
+  name <- if (pooled) paste("Mean", name) else tools::toTitleCase(name)
+  fill <- scale_counts(name, values, stats::median(values[which(values > 0)]) / 2)
+  plot_reordered(panels, fill, outline$clusters, data$source)
+}
+
+# Each side's labels and totals in the periods to show, with NA for a node that has no count.
+shown_members <- function(nodes, labels, periods, n, among = seq_along(labels$periods)) {
+  filled <- intersect(which(colSums(nodes$rows$totals) > 0), among)
+  shown <- intersect(choose_periods(periods, labels, n, filled), filled)
+  if (length(shown) == 0) {
+    abort_input(c(
+      "There are no counts to show in these {.arg periods}.",
+      i = "Periods with counts include {.val {utils::head(labels$periods[filled], 3)}}."
+    ))
+  }
+  totals <- lapply(nodes, function(side) side$totals[, shown, drop = FALSE])
+  clusters <- Map(function(side, total) {
+    replace(side$labels[, shown, drop = FALSE], total == 0, NA)
+  }, nodes, totals)
+  list(periods = shown, labels = clusters, totals = totals)
+}
 
 # One panel for plot_reordered(). `cells` has `row`, `col` and `value`; cells not in it are 0. Nodes
 # whose cluster is NA are left out, and the others sorted by cluster and then by falling weight.
@@ -22,7 +94,7 @@ reordered_panel <- function(cells, row_cluster, col_cluster, row_weight = 0, col
       x = cols$centre[col(value)], y = rows$centre[row(value)], value = as.vector(value),
       width = 1 / ncol(value), height = 1 / nrow(value)
     ),
-    rows = rows$bands, cols = cols$bands
+    rows = rows$bands, cols = cols$bands, pooled = max(rows$size, cols$size) > 1
   )
 }
 
@@ -30,70 +102,76 @@ reordered_panel <- function(cells, row_cluster, col_cluster, row_weight = 0, col
 # straddles two clusters, and a small cluster is widened until it can be seen.
 reordered_axis <- function(cluster, weight, resolution) {
   sorted <- order(cluster, -rep_len(weight, length(cluster)), na.last = NA)
-  runs <- rle(as.vector(cluster[sorted]))
-  size <- runs$lengths
+  bands <- node_bands(cluster[sorted])
+  size <- bands$end - bands$start
   width <- pmin(size, pmax(ceiling(resolution / 40), round(resolution * size / sum(size))))
   start <- cumsum(width) - width
   pixel <- rep(NA_integer_, length(cluster))
   within <- ceiling(sequence(size) * rep(width, size) / rep(size, size))
   pixel[sorted] <- rep(start, size) + within
   n <- sum(width)
-  list(
-    pixel = pixel, size = tabulate(pixel, n), centre = (seq_len(n) - 0.5) / n,
-    bands = data.frame(cluster = runs$values, start = start / n, end = (start + width) / n)
-  )
+  bands[c("start", "end")] <- list(start / n, (start + width) / n)
+  list(pixel = pixel, size = tabulate(pixel, n), centre = (seq_len(n) - 0.5) / n, bands = bands)
 }
 
-# `panels` is a list from reordered_panel(), named if the panels are to have titles.
-plot_reordered <- function(panels, fill = scale_counts(), x = "Columns, by cluster",
-                           y = "Rows, by cluster") {
+# `panels` is a list from reordered_panel(), named if the panels are to have titles. `clusters` is
+# from describe_clusters(), and `source` is that of the data.
+plot_reordered <- function(panels, fill, clusters, source) {
   titles <- names(panels) %||% seq_along(panels)
-  gather <- function(part) {
-    tables <- lapply(panels, `[[`, part)
+  gather <- function(tables) {
     panel <- factor(rep(titles, vapply(tables, nrow, 0L)), titles)
     cbind(do.call(rbind, unname(tables)), panel = panel)
   }
-  pixels <- gather("pixels")
-  rows <- gather("rows")
-  cols <- gather("cols")
-  edges <- function(bands) rbind(bands, replace(bands[bands$start == 0, ], "end", 0))
+  pixels <- gather(lapply(panels, `[[`, "pixels"))
+  n_across <- grDevices::n2mfrow(length(panels))[1]
+  outer <- list(
+    rows = (seq_along(panels) - 1) %% n_across == 0,
+    cols = seq_along(panels) + n_across > length(panels)
+  )
+  margins <- Map(function(side, outer, shared) {
+    matrix_margins(lapply(panels, `[[`, side), clusters[[side]]$leading, outer, shared)
+  }, both_sides, outer, c(24, upright_line))
+  rows <- gather(margins$rows$lines)
+  cols <- gather(margins$cols$lines)
   border <- function(mapping, bands) {
-    ggplot2::geom_segment(mapping, edges(bands), colour = "grey25", linewidth = 0.25)
+    ends <- unique(rbind(bands, replace(bands, "end", 0))[c("end", "panel")])
+    ggplot2::geom_segment(mapping, ends, colour = "grey25", linewidth = 0.25)
   }
-  number <- function(mapping, bands) {
-    bands$middle <- (bands$start + bands$end) / 2
-    room <- if (length(panels) > 1) 0.06 else 0.052
-    bands$out <- 0.035 + room * stats::ave(bands$middle, bands$panel, FUN = function(middle) {
-      stagger(middle, room)
-    })
-    widest_first <- bands[order(bands$start - bands$end), ]
-    # The spaces make labels that would touch count as overlapping.
-    widest_first$cluster <- sprintf(" %s ", widest_first$cluster)
-    ggplot2::geom_text(mapping, widest_first, size = 2.7, colour = "grey25", check_overlap = TRUE)
-  }
+  scales <- c("fixed", "free_y", "free_x", "free")[1 + margins$rows$own + 2 * margins$cols$own]
   aes <- ggplot2::aes
   ggplot2::ggplot() +
     unname(lapply(split(pixels, pixels$panel), pixel_layer)) +
     border(aes(x = 0, xend = 1, y = -.data$end, yend = -.data$end), rows) +
     border(aes(x = .data$end, xend = .data$end, y = 0, yend = -1), cols) +
-    number(aes(x = -.data$out, y = -.data$middle, label = .data$cluster), rows) +
-    number(aes(x = .data$middle, y = .data$out, label = .data$cluster), cols) +
+    cluster_margins(left = downwards(rows), bottom = cols) +
     fill +
-    (if (!is.null(names(panels))) ggplot2::facet_wrap("panel")) +
-    ggplot2::labs(x = x, y = y) +
+    (if (!is.null(names(panels))) ggplot2::facet_wrap("panel", ncol = n_across, scales = scales)) +
+    ggplot2::labs(x = side_title(source, "cols"), y = side_title(source, "rows")) +
     theme_without_grid() +
-    ggplot2::theme(axis.text = ggplot2::element_blank())
+    ggplot2::theme(
+      panel.spacing.x = grid::unit(if (margins$rows$own) 6 else margin_depths[["names"]] + 3, "pt"),
+      panel.spacing.y = grid::unit(if (margins$cols$own) 6 else margin_depths[["names"]], "pt")
+    )
 }
 
-# The line of each label, from 0 to 2: the first with `room` for it, or else the one with the most.
-stagger <- function(position, room) {
-  line <- numeric(length(position))
-  last <- rep(-Inf, 3)
-  for (k in seq_along(position)) {
-    line[k] <- which.max(pmin(position[k] - last, room))
-    last[line[k]] <- position[k]
-  }
-  line - 1
+# One side's `lines` for each panel. Each panel sorts its nodes in its own way, so where they are
+# few, each has its `own` names. Otherwise the `outer` panels name the typical members for all.
+matrix_margins <- function(bands, leading, outer, shared) {
+  most <- if (length(bands) > 1) 25 else most_named_nodes
+  n_named <- vapply(bands, function(own) sum(lengths(own[["members"]])), 0)
+  own <- all(n_named > 0 & n_named <= most)
+  width <- if (length(bands) > 1) 14 else 24
+  lines <- Map(function(bands, named) {
+    if (!own) bands$members <- NULL
+    margin_lines(bands, if (named) leading, width, min(width, shared))
+  }, bands, own | outer)
+  list(lines = lines, own = own)
+}
+
+# The user's own word for a side, if the data's `source` has one.
+side_title <- function(source, side) {
+  column <- source[[side_field(side)]]
+  if (names_a_column(column)) column else if (side == "rows") "Rows" else "Columns"
 }
 
 # A raster is fast, but needs one pixel size, and cannot tell it from a single row or column.
@@ -107,79 +185,25 @@ pixel_layer <- function(pixels) {
   )
 }
 
-# White for zero, and a logarithmic ramp from about `unit` up.
-scale_counts <- function(name = "Count", unit = 0.1) {
+# White for zero, and a logarithmic ramp from about `unit` up to the largest of `values`.
+scale_counts <- function(name, values, unit) {
+  top <- max(0, values, na.rm = TRUE)
+  if (top == 0) top <- unit <- 1
   ggplot2::scale_fill_gradientn(
     name = name, colours = c("white", grDevices::hcl.colors(8, "YlGnBu", rev = TRUE)[-1]),
-    na.value = "grey75", limits = c(0, NA), labels = label_numbers,
-    rescaler = function(x, to, from) log1p(x / unit) / log1p(max(from[2], unit) / unit),
-    breaks = function(limits) count_breaks(limits[2], unit), guide = "legend"
+    na.value = "grey75", limits = c(0, top), labels = label_numbers,
+    rescaler = function(x, to, from) log1p(x / unit) / log1p(top / unit),
+    breaks = count_breaks(top, unit), guide = "legend"
   )
 }
 
+# Zero, and round numbers from about `unit` to near the `top`, which is above zero.
 count_breaks <- function(top, unit) {
-  breaks <- c(1, 3) * rep(10^(-8:15), each = 2)
-  breaks <- breaks[breaks >= min(unit, top / 3) & breaks <= top]
-  c(0, if (length(breaks) > 7) breaks[is_whole(round(log10(breaks), 6))] else breaks)
-}
-
-# A heat map of `values`, row clusters x column clusters, labelled by its dimnames if it has any.
-# `scale` is "count" (from 0 up), "ratio" (about 1) or "probability".
-plot_blocks <- function(values, name = "Intensity", scale = "count") {
-  blocks <- tidy_blocks(value = values)
-  style <- block_style(blocks$value, name, scale)
-  blocks$ink <- ifelse(style$depth > 0.6 & !is.na(style$depth), "white", "grey10")
-  blocks$label <- if (scale == "probability") {
-    sprintf("%.2f", blocks$value)
-  } else {
-    sub("^0$", "<0.001", format_values(signif(round(blocks$value, 3), 2)))
+  decades <- 10^(floor(log10(top)) - 12:0)
+  for (steps in list(c(1, 2, 5), c(1, 3), 1)) {
+    breaks <- c(outer(steps, decades))
+    breaks <- breaks[breaks >= min(unit, top / 10) & breaks <= top]
+    if (length(breaks) <= 6) break
   }
-  blocks$label[blocks$value %in% 0] <- "0"
-  blocks$label[is.na(blocks$value)] <- ""
-  blocks$value <- style$value
-  ticks <- function(side) dimnames(values)[[side]] %||% seq_len(dim(values)[side])
-  # A long first label slants out to the left, past short row labels.
-  overhang <- max(0, nchar(ticks(2)[1], "width") - max(nchar(ticks(1), "width")) - 8)
-  ggplot2::ggplot(blocks, ggplot2::aes(.data$col_cluster, .data$row_cluster)) +
-    ggplot2::geom_tile(ggplot2::aes(fill = .data$value), colour = "white", linewidth = 0.4) +
-    (if (max(dim(values)) <= 16) {
-      ggplot2::geom_text(
-        ggplot2::aes(label = .data$label),
-        colour = blocks$ink, size = min(3.8, 28 / ncol(values))
-      )
-    }) +
-    style$fill +
-    ggplot2::scale_x_continuous(
-      breaks = seq_len(ncol(values)), labels = ticks(2), expand = c(0, 0),
-      guide = ggplot2::guide_axis(angle = if (max(nchar(ticks(2))) > 4) 40)
-    ) +
-    ggplot2::scale_y_reverse(breaks = seq_len(nrow(values)), labels = ticks(1), expand = c(0, 0)) +
-    ggplot2::labs(x = "Column cluster", y = "Row cluster") +
-    theme_without_grid() +
-    ggplot2::theme(plot.margin = ggplot2::margin(5.5, 5.5, 5.5, 5.5 + 3.5 * overhang))
-}
-
-# The fill scale, the values to give it, and how dark each comes out, from 0 to 1.
-block_style <- function(value, name, scale) {
-  diverging <- function(...) {
-    colours <- c("#2166AC", "#92C5DE", "#F7F7F7", "#F4A582", "#B2182B")
-    ggplot2::scale_fill_gradientn(name = name, colours = colours, na.value = "grey75", ...)
-  }
-  if (scale == "probability") {
-    return(list(value = value, depth = abs(2 * value - 1) - 0.1, fill = diverging(limits = 0:1)))
-  }
-  if (scale == "ratio") {
-    reach <- min(16, max(2, value, 1 / value, na.rm = TRUE))
-    value <- pmin(pmax(value, 1 / reach), reach)
-    limits <- c(1 / reach, reach) * c(0.999, 1.001)
-    breaks <- (if (reach < 8) 2 else 4)^(-2:2)
-    labels <- ifelse(breaks < 1, paste0("1/", 1 / breaks), breaks)
-    fill <- scale_transformed(diverging, "log2", limits = limits, breaks = breaks, labels = labels)
-    return(list(value = value, depth = abs(log(value, reach)) - 0.1, fill = fill))
-  }
-  top <- max(value, 1e-8, na.rm = TRUE)
-  unit <- max(top / 1000, stats::quantile(value, 0.25, na.rm = TRUE, names = FALSE))
-  list(
-    value = value, depth = log1p(value / unit) / log1p(top / unit), fill = scale_counts(name, unit)
-  )
+  c(0, utils::tail(breaks, 7))
 }

@@ -14,22 +14,27 @@ plot_moves <- function(cluster, probability, totals) {
   }
   shown <- utils::head(movers, most_movers)
   shown <- shown[order(shown$at, shown$from, shown$to), ]
-  shown$y <- factor(shown$node, rev(shown$node))
+  shown$y <- rev(seq_len(nrow(shown)))
   shown$kind <- factor(is.na(shown$at), c(FALSE, TRUE), c("Lasting", "Other"))
   paths <- cluster[shown$node, , drop = FALSE]
   tiles <- data.frame(shown[row(paths), c("y", "kind")], x = c(col(paths)), cluster = c(paths))
   tiles <- tiles[!is.na(tiles$cluster), ]
+  tiles$label <- as.character(tiles$cluster)
+  tiles$ink <- ink_on(cluster_colours(tiles$cluster))
   ggplot2::ggplot(tiles, ggplot2::aes(.data$x, .data$y)) +
     ggplot2::geom_tile(ggplot2::aes(fill = factor(.data$cluster)), width = 1, height = 0.85) +
-    (if (ncol(paths) <= 40) layer_cluster_numbers(tiles, size = 2.5)) +
+    layer_tile_text(tiles, 7) +
     ggplot2::geom_tile(
       ggplot2::aes(.data$at - 0.5), shown[!is.na(shown$at), ],
       width = ncol(paths) / 150, height = 1, fill = "black"
     ) +
     ggplot2::facet_grid(kind ~ ., scales = "free_y", space = "free_y") +
-    scale_many_clusters(max(tiles$cluster)) +
+    scale_cluster(max(tiles$cluster), "fill") +
     scale_period(colnames(cluster), limits = c(0.5, ncol(paths) + 0.5), expand = c(0, 0)) +
-    ggplot2::scale_y_discrete(labels = function(y) shorten(rownames(cluster)[as.integer(y)], 30)) +
+    ggplot2::scale_y_continuous(
+      breaks = shown$y, labels = shorten(rownames(paths), 30), expand = c(0, 0),
+      guide = thinned_axis()
+    ) +
     ggplot2::labs(
       y = NULL, subtitle = describe_movers_shown(nrow(shown), nrow(movers), nrow(cluster)),
       caption = paste(collapse = " ", c(
@@ -38,15 +43,16 @@ plot_moves <- function(cluster, probability, totals) {
       ))
     ) +
     theme_without_grid() +
-    ggplot2::theme(strip.text.y = ggplot2::element_text(angle = 0))
+    ggplot2::theme(
+      strip.text.y = ggplot2::element_text(angle = 0), axis.text.y = ggplot2::element_text(size = 7)
+    )
 }
 
 # Each `node` that has two clusters or more, clearest first, with the cluster that it comes `from`
 # and the one that it goes `to`. A lasting move happens `at` a period. The other nodes follow, by
 # the number of periods that they are expected to spend outside their commonest cluster.
 rank_movers <- function(cluster, probability, totals) {
-  paths <- unname(as.data.frame(cluster))
-  changed <- which(do.call(pmin, c(paths, na.rm = TRUE)) < do.call(pmax, c(paths, na.rm = TRUE)))
+  changed <- changed_nodes(cluster)
   if (length(changed) == 0) {
     return(data.frame())
   }
@@ -70,11 +76,4 @@ describe_movers_shown <- function(n_shown, n_movers, n_nodes) {
     format_number(n_movers), " of ", count_of(n_nodes, "node"), " changed cluster",
     if (n_shown < n_movers) paste0(". These are the ", n_shown, " clearest.")
   )
-}
-
-# A plot that only says why there is nothing to draw.
-plot_note <- function(text) {
-  ggplot2::ggplot(data.frame(text = text), ggplot2::aes(0, 0, label = .data$text)) +
-    ggplot2::geom_text(colour = "grey35") +
-    theme_without_axes()
 }

@@ -21,25 +21,43 @@ accent_colour <- "#D55E00"
 ink_colour <- "#1F4E79"
 
 # Cluster k has the same colour however many clusters there are. The first seven are Okabe and
-# Ito's, which colour-blind readers can tell apart.
+# Ito's. Each of the next is the colour farthest in CIELAB from those before it, for the worst off
+# of normal, deutan, protan and tritan vision. Past forty, only the numbers tell clusters apart.
 cluster_palette <- function(n) {
   fixed <- c(
-    "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#E3D534", "#5B3A94",
-    "#7F7F7F", "#8C510A", "#A6D96A", "#9E0142", "#12303F", "#FDB9A8", "#80E0D0", "#B9A6F0",
-    "#556B1F", "#F0329B", "#C9B185", "#2B3FE0", "#C7C7C7", "#00666B", "#FF6B6B", "#35C42B"
+    "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#E3D534", "#663311",
+    "#334444", "#AAEE99", "#880077", "#9988FF", "#99AA55", "#5544BB", "#AA5544", "#885577",
+    "#BBCCEE", "#DDAAAA", "#FF4477", "#AA3300", "#BBDD55", "#554433", "#115588", "#7766DD",
+    "#99AACC", "#991155", "#7788DD", "#AA9933", "#CCBBCC", "#997733", "#886699", "#77EE77",
+    "#553399", "#BB44BB", "#99CC88", "#995555", "#55EEAA", "#BBBB55", "#22BB88", "#446600"
   )
   more <- seq_len(max(0, n - length(fixed)))
   golden_angle <- 137.508
   c(fixed, grDevices::hcl((more * golden_angle) %% 360, 60, 40 + 20 * more %% 3))[seq_len(n)]
 }
 
-# Colours and fills for a factor of the clusters 1 to `n`.
-scale_cluster <- function(n, aesthetics = c("colour", "fill"), name = "Cluster") {
+cluster_colours <- function(cluster) {
+  cluster_palette(max(0, cluster))[cluster]
+}
+
+# Black or white, whichever stands out more on each `colour`.
+ink_on <- function(colour) {
+  lightness <- grDevices::convertColor(t(grDevices::col2rgb(colour)) / 255, "sRGB", "Lab")[, 1]
+  ifelse(lightness > 50, "#000000", "#FFFFFF")
+}
+
+# Colours and fills for a factor of the clusters 1 to `n`. It has a legend only if it has a `name`.
+scale_cluster <- function(n, aesthetics = c("colour", "fill"), name = NULL) {
   ggplot2::scale_discrete_manual(
     aesthetics,
     name = name, values = stats::setNames(cluster_palette(n), seq_len(n)), na.value = "grey92",
-    guide = ggplot2::guide_legend(ncol = ceiling(n / 12))
+    guide = if (is.null(name)) "none" else ggplot2::guide_legend(ncol = ceiling(n / 12))
   )
+}
+
+# An axis that leaves out any label that would touch another.
+thinned_axis <- function(...) {
+  ggplot2::guide_axis(check.overlap = TRUE, ...)
 }
 
 # An x axis on which `time` is labelled by `periods`, with as many labels as fit `across` panels.
@@ -51,8 +69,7 @@ scale_period <- function(periods, time = seq_along(periods), name = "Period", ..
   step <- c(steps[length(periods) / steps <= room], ceiling(length(periods) / room))[1]
   shown <- seq(1, length(periods), by = step)
   scale <- ggplot2::scale_x_continuous(
-    breaks = time[shown], labels = labels[shown], guide = ggplot2::guide_axis(check.overlap = TRUE),
-    ...
+    breaks = time[shown], labels = labels[shown], guide = thinned_axis(), ...
   )
   list(scale, ggplot2::labs(x = name))
 }
@@ -63,15 +80,6 @@ scale_transformed <- function(scale, transform, ...) {
     scale(..., transform = transform)
   } else {
     scale(..., trans = transform)
-  }
-}
-
-# ggplot2 4 made the width of a label's border an aesthetic.
-geom_borderless_label <- function(...) {
-  if ("linewidth" %in% names(ggplot2::GeomLabel$default_aes)) {
-    ggplot2::geom_label(..., linewidth = 0)
-  } else {
-    ggplot2::geom_label(..., label.size = NA)
   }
 }
 
@@ -91,4 +99,21 @@ choose_periods <- function(chosen, periods, n, among = seq_along(known_labels(pe
   }
   if (length(chosen) == 0) abort_argument(arg, "one or more period labels", chosen)
   sort(unique(find_labels(chosen, periods, arg, "period")))
+}
+
+theme_without_axes <- function() {
+  blank <- ggplot2::element_blank()
+  theme_without_grid() + ggplot2::theme(axis.text = blank, axis.title = blank)
+}
+
+# A plot that only says why there is nothing to draw.
+plot_note <- function(text) {
+  ggplot2::ggplot(data.frame(text = text), ggplot2::aes(0, 0, label = .data$text)) +
+    ggplot2::geom_text(colour = "grey35") +
+    theme_without_axes()
+}
+
+# Whether names are more than positions, which could be taken for the numbers of clusters.
+has_own_names <- function(names) {
+  !setequal(names, seq_along(names))
 }

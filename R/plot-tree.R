@@ -1,17 +1,16 @@
 # The tree of one side's clusters, with each cluster's typical members beside its leaf.
 
-plot_tree <- function(fit, side) {
-  tree <- stats::as.hclust(fit, side)
-  clusters <- describe_clusters(fit)[[side]]
+plot_tree <- function(fit, side, outline) {
+  tree <- side_tree(outline, side)
+  clusters <- outline$clusters[[side]]
   n <- nrow(clusters)
   leaves <- data.frame(
     y = order(tree$order), size = clusters$size,
     firmness = firmness(cluster_stability(fit, side, clusters$cluster))
   )
-  typical <- vapply(clusters$leading, function(names) {
-    shorten(list_names(shorten(utils::head(names, 3), 24)), 50)
-  }, "")
-  measured <- !anyNA(leaves$firmness)
+  bands <- cbind(unit_bands(leaves$y), weight = leaves$size)
+  noun <- if (is_network_fit(fit)) "" else paste0(side_noun(side), " ")
+  key <- ggplot2::guide_legend(override.aes = list(size = 3))
   ggplot2::ggplot(leaves, ggplot2::aes(y = .data$y)) +
     ggplot2::geom_segment(
       ggplot2::aes(.data$x, xend = .data$xend, yend = .data$yend), tree_segments(tree, leaves$y),
@@ -19,27 +18,22 @@ plot_tree <- function(fit, side) {
     ) +
     ggplot2::geom_point(
       ggplot2::aes(0, size = .data$size, fill = .data$firmness),
-      shape = 21, colour = ink_colour
+      shape = 21, colour = "grey15", show.legend = TRUE
     ) +
+    cluster_margins(right = margin_lines(bands, clusters$leading, 46), expand = TRUE) +
     ggplot2::scale_fill_manual(
-      values = c(firm = ink_colour, between = "#9DBAD5", weak = "white"), na.value = "grey70",
-      drop = FALSE,
-      guide = if (measured) ggplot2::guide_legend(override.aes = list(size = 3)) else "none"
+      values = c(firm = "grey15", between = "grey65", weak = "white"), na.value = "grey65",
+      drop = FALSE, guide = if (anyNA(leaves$firmness)) "none" else key
     ) +
-    ggplot2::scale_size_area(max_size = min(7, max(2, 110 / n)), labels = label_numbers) +
-    ggplot2::scale_x_reverse() +
-    ggplot2::scale_y_reverse(
-      breaks = leaves$y, labels = paste0(clusters$cluster, ": ", typical), position = "right",
-      guide = ggplot2::guide_axis(check.overlap = TRUE), expand = ggplot2::expansion(add = 0.6)
-    ) +
+    ggplot2::scale_size_area(max_size = min(7, max(2, 100 / n)), labels = label_numbers) +
+    ggplot2::scale_x_reverse(guide = thinned_axis()) +
+    ggplot2::scale_y_reverse(expand = c(0, 0)) +
     ggplot2::labs(
       x = "Dissimilarity", y = NULL, size = "Members", fill = "Stability",
-      subtitle = sprintf("The %d %s clusters, and their typical members", n, side_noun(side))
+      subtitle = sprintf("The %d %sclusters, and their typical members", n, noun)
     ) +
     theme_without_grid() +
-    ggplot2::theme(
-      legend.position = "bottom", legend.box = "vertical", legend.margin = ggplot2::margin()
-    )
+    ggplot2::theme(axis.text.y = ggplot2::element_blank(), legend.position = "left")
 }
 
 firmness <- function(stability) {

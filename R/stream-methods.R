@@ -50,10 +50,10 @@ model_options.stream_zipdlbm <- function(fit) {
   dlbm_options(list(row = NULL, col = NULL, periods = NULL, horizon = NULL))
 }
 
+# A stream may have a vacant cluster.
 #' @export
-describe_clusters.stream_zipdlbm <- function(fit) {
-  estimates <- count_estimates(fit)
+describe_clusters.stream_zipdlbm <- function(fit, nodes = describe_nodes(fit)) {
   Map(function(side, n_clusters) {
     summarise_clusters(side$labels, side$totals, n_clusters)
-  }, describe_nodes(fit, estimates), dim(estimates$intensity))
+  }, nodes, dim(block_parameters(fit)))
 }

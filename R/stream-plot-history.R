@@ -102,7 +102,7 @@ plot_node_history <- function(stream, estimates, side, name) {
       list(
         bars(ggplot2::aes(y = .data$total, fill = .data$cluster)),
         bars(ggplot2::aes(y = -strip, fill = .data$cluster)),
-        scale_cluster(nrow(estimates[[side]]$posterior), "fill")
+        scale_cluster(nrow(estimates[[side]]$posterior), "fill", "Cluster")
       )
     }) +
     ggplot2::geom_hline(yintercept = 0, colour = "white") +

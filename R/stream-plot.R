@@ -1,9 +1,9 @@
 # The plots of a stream.
 
 #' @export
-model_plots.stream_zipdlbm <- function(fit, options) {
+model_plots.stream_zipdlbm <- function(fit, options, outline = outline_fit(fit)) {
   estimates <- count_estimates(fit)
-  shared <- dlbm_plots(fit, estimates, stream_trace(fit))
+  shared <- dlbm_plots(fit, estimates, stream_trace(fit), outline)
   plots <- list(
     shares = function(horizon) shared$shares(horizon) + mark_changes(fit, c("rows", "cols")),
     sparsity = function(horizon) plot_stream_sparsity(fit, estimates, horizon),

@@ -70,12 +70,11 @@ stream_doubts <- function(stream, estimates) {
 }
 
 #' @export
-summary_parts.stream_zipdlbm <- function(fit) {
+summary_parts.stream_zipdlbm <- function(fit, outline) {
   estimates <- count_estimates(fit)
-  nodes <- describe_nodes(fit, estimates)
-  changes <- describe_changes(fit, estimates, nodes)
+  changes <- describe_changes(fit, estimates, outline$nodes)
   c(
-    dlbm_summary_parts(fit, estimates, nodes),
+    dlbm_summary_parts(fit, estimates, outline),
     list(changes = changes, alerts = stream_alerts(fit, changes))
   )
 }

@@ -112,8 +112,12 @@ model_options.zipdlbm <- function(fit) {
 }
 
 #' @export
-model_plots.zipdlbm <- function(fit, options) {
-  plots <- dlbm_plots(fit, count_estimates(fit), fit$trace)
+model_plots.zipdlbm <- function(fit, options, outline = outline_fit(fit)) {
+  plots <- dlbm_plots(fit, count_estimates(fit), fit$trace, outline)
+  # cocluster() finds its clusters in the sum of the periods, so that is where they show best.
+  if (!is.null(fit[["choice"]]) && fit$model$persistent && is.null(options$periods)) {
+    plots <- plots[union("overview", names(plots))]
+  }
   replace(plots, "flows", list(function(periods) {
     if (length(fit$data$periods) == 1 || length(periods) == 1) {
       abort_input(c(

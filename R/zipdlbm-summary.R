@@ -22,11 +22,10 @@ model_notes.zipdlbm <- function(fit) {
 }
 
 #' @export
-summary_parts.zipdlbm <- function(fit) {
+summary_parts.zipdlbm <- function(fit, outline) {
   estimates <- count_estimates(fit)
-  nodes <- describe_nodes(fit, estimates)
-  parts <- dlbm_summary_parts(fit, estimates, nodes)
-  parts$blocks <- name_block_leaders(parts$blocks, fit$data, estimates, nodes)
+  parts <- dlbm_summary_parts(fit, estimates, outline)
+  parts$blocks <- name_block_leaders(parts$blocks, fit$data, estimates, outline$nodes)
   parts$sections <- c(
     list(Dynamics = describe_rough_series(fit), Forecasts = describe_feedback(fit)), parts$sections
   )

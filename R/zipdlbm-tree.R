@@ -8,8 +8,8 @@ block_tables.zipdlbm <- function(fit, labellings, ...) {
 }
 
 #' @export
-describe_clusters.zipdlbm <- function(fit) {
-  labels <- lapply(both_sides, node_labels, estimates = count_estimates(fit))
+describe_clusters.zipdlbm <- function(fit, nodes = describe_nodes(fit)) {
+  labels <- lapply(nodes, `[[`, "labels")
   tables <- block_tables(fit, list(labels), with_typicality = TRUE)[[1]]
   Map(summarise_clusters, labels, tables$typicality, dim(fit$intensity))
 }

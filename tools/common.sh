@@ -70,7 +70,7 @@ install_from_cran() {
 }
 
 # The R packages that Debian 12 lacks. They are kept under .build/, in a library of their own.
-CRAN_ONLY=(nanoparquet)
+CRAN_ONLY=(nanoparquet nycflights13)
 CRAN_LIBRARY=$BUILD/cran-library
 
 # Installs the R packages in DESCRIPTION, and any named, that R lacks: Debian's builds if it can.

@@ -1,0 +1,60 @@
+# What the summary, the plots and the report all need to know of a fit. Each part takes a pass over
+# the data, so it is worked out when it is first read, and only once.
+
+most_moves_listed <- 20
+
+# An environment in which each of these has an element for each side:
+# * `nodes`: the `labels` and the `totals` of its nodes, each nodes x periods;
+# * `clusters`: its clusters, as summarise_clusters() gives them;
+# * `movers`: what summarise_movers() gives;
+# * `tables`: its table from block_tables(), if the fit has a tree.
+outline_fit <- function(fit) {
+  outline <- new.env(parent = emptyenv())
+  rlang::env_bind_lazy(
+    outline,
+    nodes = describe_nodes(fit),
+    clusters = describe_clusters(fit, outline$nodes),
+    movers = lapply(outline$nodes, function(side) {
+      if (shares_clusters(fit)) summarise_movers(side$labels, side$totals, most_moves_listed)
+    }),
+    tables = block_tables(fit, list(lapply(outline$nodes, `[[`, "labels")))[[1]]
+  )
+  outline
+}
+
+describe_nodes <- function(fit) {
+  lapply(both_sides, function(side) {
+    list(
+      labels = as.matrix(memberships(fit, side)$cluster), totals = as.matrix(node_totals(fit, side))
+    )
+  })
+}
+
+# Whether the rows and the columns are the same nodes, with the same clusters.
+is_network_fit <- function(fit) {
+  is_one_mode(fit[["model"]][["network"]])
+}
+
+# Whether a cluster's number means the same in every period.
+shares_clusters <- function(fit) {
+  !isFALSE(fit[["model"]][["dynamic"]])
+}
+
+# Nodes x clusters, sparse: the sum of `values` over the periods that a node spends in a cluster.
+# `cluster` and `values` are nodes x periods.
+sum_by_cluster <- function(cluster, values, n_clusters = max(1, cluster, na.rm = TRUE)) {
+  known <- which(!is.na(cluster) & !is.na(values))
+  Matrix::sparseMatrix(
+    row(cluster)[known], cluster[known],
+    x = as.numeric(values[known]), dims = c(nrow(cluster), n_clusters)
+  )
+}
+
+# The cluster in which each node has most of its total, or failing that most of its periods. NA for
+# a node that never has one.
+usual_clusters <- function(labels, totals) {
+  held <- sum_by_cluster(labels, totals + 1e-9 * max(totals, 1e-9))
+  held <- Matrix::summary(held)
+  held <- held[order(-held$x), ]
+  stats::setNames(held$j[match(seq_len(nrow(labels)), held$i)], rownames(labels))
+}

@@ -111,14 +111,18 @@ cocluster <- function(x, row = NULL, col = NULL, time = NULL, count = NULL, peri
   network <- check_network_kind(network, type)
   input <- read_any(x, arguments, if (is.null(network) || isFALSE(network)) type else "counts")
   if (!is_counts(input$data)) {
-    return(cocluster_votes(input$data, clusters, max_clusters, control, start, input$reason))
+    return(with_origin(
+      cocluster_votes(input$data, clusters, max_clusters, control, start, input$reason), start
+    ))
   }
   x <- declare_network(input$data, network %||% if (type == "counts") FALSE)
   if (is_one_mode(x$source$network)) {
-    return(cocluster_network(x, clusters, max_clusters, control, start))
+    return(with_origin(cocluster_network(x, clusters, max_clusters, control, start), start))
   }
   max_clusters <- max_clusters %||% rep(most_clusters_allowed, 2)
-  fit <- cocluster_counts(x, clusters, max_clusters, dynamics, season, control, start)
+  fit <- with_origin(
+    cocluster_counts(x, clusters, max_clusters, dynamics, season, control, start), start
+  )
   replace(fit, "choice", describe_count_choice(fit, input$reason))
 }
 

@@ -124,7 +124,7 @@ dzipirm <- function(x, network = c("directed", "undirected", "bipartite"), zero_
   clusters <- check_network_clusters(clusters, x$source$network, dim(x))
   model <- dzipirm_model(x, zero_rate, dynamic, degree_corrected, clusters)
   schedule <- dzipirm_schedule(control, iterations, chains, count_node_periods(x, model))
-  fit <- sample_dzipirm(x, model, schedule, control)
+  fit <- with_origin(sample_dzipirm(x, model, schedule, control))
   warn_of_doubt(doubt_fewer_clusters(fit), "fewer_clusters")
   warn_of_doubt(doubt_mixing(fit), "convergence")
   fit

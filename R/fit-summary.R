@@ -46,7 +46,9 @@ summarise_fit <- function(fit, outline) {
   if (has_tree(fit) && max(dim(block_parameters(fit))) > most_clusters_to_read) {
     parts$groups <- Map(coarse_groups, outline$tables[sides], parts[sides])
   }
-  do.call(new_summary, c(fit_notes(fit), parts))
+  notes <- fit_notes(fit)
+  parts$doubts <- c(notes$doubts, parts[["doubts"]])
+  do.call(new_summary, c(notes[c("title", "facts")], parts))
 }
 
 # `problem` says what is in doubt and `cure` what to try, each as a sentence.

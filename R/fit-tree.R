@@ -52,6 +52,7 @@ coarsen <- function(fit, clusters) {
   coarse$reruns <- if (length(cuts) > 1) cuts[-1]
   coarse$stability <- coarse_stability(coarse, cuts)
   coarse$choice <- fit[["choice"]]
+  coarse$origin <- coarse_origin(fit, clusters)
   coarse
 }
 
@@ -78,7 +79,7 @@ side_tree <- function(outline, side) {
 }
 
 has_tree <- function(fit) {
-  !inherits(fit, "stream_zipdlbm") && shares_clusters(fit)
+  !is_stream(fit) && shares_clusters(fit)
 }
 
 check_has_tree <- function(fit, what = "tree of clusters") {

@@ -85,7 +85,7 @@ lbm_mnar <- function(x, clusters = NULL, max_clusters = c(20, 20),
   x <- as_binary(x)
   start <- check_start(start, x)
   request <- mnar_request(x, clusters, max_clusters, mechanism, control, start)
-  fit <- search_binary(x, request, control, start_posteriors(start))
+  fit <- with_origin(search_binary(x, request, control, start_posteriors(start)), start)
   warn_about_fit(fit)
   fit
 }

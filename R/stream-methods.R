@@ -57,3 +57,11 @@ describe_clusters.stream_zipdlbm <- function(fit, nodes = describe_nodes(fit)) {
     summarise_clusters(side$labels, side$totals, n_clusters)
   }, nodes, dim(block_parameters(fit)))
 }
+
+# The user's `groups` are not kept in the form that they were given in.
+#' @export
+fitting_call.stream_zipdlbm <- function(fit) {
+  groups <- if (!is.null(fit[["groups"]])) list(groups = quote(groups))
+  arguments <- c(fit$request, fit$model, fit[c("window", "control")], groups)
+  list(fun = stream_zipdlbm, arguments = arguments)
+}

@@ -1,69 +1,12 @@
-#' Write a stream's report
-#'
-#' Writes one HTML page that needs no other file and no network, so that it can be sent by e-mail.
-#'
-#' @section The page:
-#' It leads with the [signals()] of the latest period, in this order:
-#' * New signals of pairs. They include those that late reports raised in earlier periods, if they
-#'   were `detected` in the latest period or the one before. Any beyond ten are folded.
-#' * Surges of whole rows and columns, and then signals of groups. Five of each are shown, the new
-#'   ones first, and the rest are folded.
-#' * Repeats. The three to which the period adds most, by the Poisson deviance of its count from its
-#'   expected count, are shown, and the rest are folded.
-#' * Signals that are set aside, folded, each with its reason.
-#'
-#' Each signal has its observed and expected counts, its ratio with the interval and the periods
-#' that it covers, the start of its run, any note from [mark_signal()], and a plot of the last 36
-#' periods. The page states the threshold, and says if `max_signals` has cut the list. It holds the
-#' table of [write_signals()] to download as CSV, and as xlsx if openxlsx is installed.
-#'
-#' Then come any change point or new cluster that the period brought, the history, the plots and the
-#' clusters.
-#'
-#' The page needs the packages htmltools and base64enc. An existing `file` is replaced only once the
-#' new page is complete.
-#'
-#' @param stream A stream from [stream_zipdlbm()].
-#' @param file A string: the path of the page to write.
-#' @param title A string for the head of the page.
-#' @return `file`, invisibly.
-#' @examplesIf requireNamespace("htmltools") && requireNamespace("base64enc") && interactive()
-#' set.seed(1)
-#' truth <- simulate_zipdlbm("steady", n_rows = 60, n_cols = 40, n_periods = 8)
-#' file <- write_report(stream_zipdlbm(truth$data), tempfile(fileext = ".html"))
-#' browseURL(file)
-#' @export
-write_report <- function(stream, file, title = "Monitoring report") {
-  stream <- open_stream(stream)
-  title <- as_utf8(check_string(title))
-  check_writable(file)
-  check_suggested("htmltools", "write a report")
-  check_suggested("base64enc", "write a report")
-  replace_file(file, function(path) write_utf8(report_page(stream, title), path))
-}
+# The parts of a report that only a stream has.
 
-# htmltools escapes every string that is not marked as HTML, and only the style sheet is.
-report_page <- function(stream, title) {
-  tags <- htmltools::tags
-  summary <- summary(stream)
+# What the latest period brought, and the history before it.
+report_monitoring <- function(stream, summary) {
   found <- latest_signals(stream)
   alerts <- sort_alerts(found)
-  heading <- paste0(title, ": ", arriving_period(stream))
-  style <- readLines(system.file("report", "style.css", package = "latentblocks"))
-  head <- htmltools::tagList(
-    tags$meta(charset = "utf-8"),
-    tags$meta(name = "viewport", content = "width=device-width, initial-scale=1"),
-    tags$title(heading), tags$style(htmltools::HTML(paste(style, collapse = "\n")))
-  )
-  body <- tags$body(
-    tags$h1(heading), report_lead(stream, alerts), report_downloads(stream, found),
-    report_signals(stream, alerts), report_key(stream, found),
-    report_changes(stream, summary), report_history(stream, summary),
-    report_plots(stream), report_model(summary)
-  )
-  c(
-    "<!DOCTYPE html>", "<html lang=\"en\">", "<head>", as.character(head), "</head>",
-    as.character(body), "</html>"
+  htmltools::tagList(
+    report_lead(stream, alerts), report_downloads(stream, found), report_signals(stream, alerts),
+    report_key(stream, found), report_changes(stream, summary), report_history(stream, summary)
   )
 }
 
@@ -90,10 +33,6 @@ report_lead <- function(stream, alerts) {
     ),
     lapply(doubt_texts(doubts), tags$p, class = "caution")
   )
-}
-
-doubt_texts <- function(doubts) {
-  vapply(doubts, function(doubt) gsub("`", "", paste(doubt$problem, doubt$cure)), "")
 }
 
 report_changes <- function(stream, summary) {
@@ -138,51 +77,16 @@ report_history <- function(stream, summary, periods = 12, top = 3) {
   )
 }
 
-report_plots <- function(stream) {
-  captions <- c(
-    volume = "The total count of each period.",
-    shares = "The share of the rows, and of the columns, in each cluster.",
-    sparsity = if (stream$model$zero_inflated) "How many cells are zero.",
-    run_length = if (nrow(run_length_table(stream)) > 0) {
-      "How long each detector thinks the present regime has lasted. A fall to zero is a change."
+stream_figures <- function(stream, plots) {
+  list(
+    report_figure(plots$volume(), "The total count of each period.", 2.8),
+    if (stream$model$zero_inflated) {
+      report_figure(plots$sparsity(NULL), "How many cells are zero.", 3)
     },
-    blocks = "How strongly each row cluster goes with each column cluster."
-  )
-  heights <- c(volume = 2.8, shares = 4.8, sparsity = 3, run_length = 5, blocks = 4)
-  figures <- lapply(names(captions), function(type) {
-    htmltools::tags$figure(
-      htmltools::tags$img(
-        src = plot_as_data_uri(plot(stream, type), heights[[type]]),
-        alt = captions[[type]]
-      ),
-      htmltools::tags$figcaption(captions[[type]])
-    )
-  })
-  htmltools::tagList(htmltools::tags$h2("Plots"), figures)
-}
-
-plot_as_data_uri <- function(plot, height) {
-  as_data_uri(function(path) {
-    ggplot2::ggsave(path, plot, device = "png", width = 9, height = height, dpi = 130)
-  }, "image/png")
-}
-
-report_model <- function(summary) {
-  tags <- htmltools::tags
-  clusters <- function(table) {
-    html_table(list(
-      Cluster = table$cluster, `Mean size` = signif(table$size, 2), `Total count` = table$counts,
-      `Leading members` = vapply(table$leading, paste, "", collapse = "; ")
-    ))
-  }
-  doubts <- doubt_texts(summary$doubts)
-  htmltools::tagList(
-    tags$h2("Clusters"), tags$h3("Rows"), clusters(summary$rows),
-    tags$h3("Columns"), clusters(summary$cols),
-    tags$h2("About the model"), tags$ul(lapply(c(summary$title, summary$facts, doubts), tags$li)),
-    tags$p(class = "note", paste0(
-      "Made with the R package latentblocks ", utils::packageVersion("latentblocks"), "."
-    ))
+    if (nrow(run_length_table(stream)) > 0) {
+      caption <- "How long the present regime seems to have lasted. A fall to zero is a change."
+      report_figure(plots$run_length(), caption, 5)
+    }
   )
 }
 

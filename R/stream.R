@@ -97,7 +97,7 @@ stream_zipdlbm <- function(x, clusters = NULL, max_clusters = c(7, 7), window = 
   # Nothing else that this settles may be kept, since it depends on periods yet to be fitted.
   settled <- c("criterion", "tolerance")
   control[settled] <- settle_effort(control, x, model, request)[settled]
-  stream <- new_fit(list(
+  stream <- with_origin(new_fit(list(
     model = model, request = request, window = window, control = control, seed = draw_seed(),
     source = x$source, periods = character(), time = numeric(),
     known = drop_null(list(row = character(), col = character(), strata = x$reports$stratum[0])),
@@ -106,7 +106,7 @@ stream_zipdlbm <- function(x, clusters = NULL, max_clusters = c(7, 7), window = 
     frozen = list(elbo = 0, clusters = c(0L, 0L), count = numeric(), cells = numeric()),
     births = no_births, changes = no_changes, watch = list(), monitor = new_monitor(),
     groups = check_groups(groups, x$col_names)
-  ), "stream_zipdlbm")
+  ), "stream_zipdlbm"))
   stream <- feed_stream(stream, x)
   if (!all(is.na(request$clusters))) {
     warn_if_fewer_clusters(request$clusters, lengths(clusters_in_use(count_estimates(stream))))
@@ -167,8 +167,12 @@ stream_control <- function(..., criterion = NULL, signal_count = 3, signal_score
   )
 }
 
+is_stream <- function(x) {
+  inherits(x, "stream_zipdlbm")
+}
+
 open_stream <- function(stream) {
-  if (!inherits(stream, "stream_zipdlbm")) {
+  if (!is_stream(stream)) {
     abort_argument("stream", "a stream from stream_zipdlbm()", stream)
   }
   open_fit(stream)

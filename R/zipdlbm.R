@@ -100,5 +100,5 @@ zipdlbm <- function(x, clusters = NULL, max_clusters = c(10, 10), zero_inflated 
   x <- as_counts(x)
   check_whole_counts(x)
   model$dynamics <- check_dynamics(dynamics, c("ode", "free", "spline"), length(x$periods))
-  fit_counts(x, model, clusters, max_clusters, control, start)
+  with_origin(fit_counts(x, model, clusters, max_clusters, control, start), start)
 }

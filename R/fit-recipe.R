@@ -1,0 +1,95 @@
+# Where a fit came from, and the R code that makes it again.
+
+# Evaluates `fitting`, and gives the fit its `origin`. Fits of the first release have none.
+with_origin <- function(fitting, start = NULL) {
+  version <- unname(getNamespaceVersion("latentblocks"))
+  origin <- list(version = version, started = !is.null(start), seed = fresh_seed())
+  replace(fitting, "origin", list(origin))
+}
+
+# The number that set.seed() was given, if R's default generator has not been used since. R fills
+# the generator's state from the 52nd step on of x -> 69069 x + 1 (mod 2^32), which can be undone.
+fresh_seed <- function() {
+  # The first draw would seed the generator in the same way.
+  if (is.null(globalenv()[[".Random.seed"]])) set.seed(NULL)
+  state <- globalenv()[[".Random.seed"]]
+  words <- state[3:4] %% 2^32
+  default_kinds <- 10403
+  unused <- isTRUE(state[1] == default_kinds && (69069 * words[1] + 1) %% 2^32 == words[2])
+  if (!unused || state[2] != 624) {
+    return(NULL)
+  }
+  seed <- words[1]
+  for (step in 1:52) {
+    # The inverse of 69069 is taken in two halves, so that no product passes 2^53.
+    parts <- ((seed - 1) %% 2^32) * c(2783094533 %/% 2^16, 2783094533 %% 2^16)
+    seed <- (parts[1] %% 2^16 * 2^16 + parts[2]) %% 2^32
+  }
+  as.integer(if (seed < 2^31) seed else seed - 2^32)
+}
+
+# The origin of what coarsen() makes of `fit`: the calls that made the fine fit, and then the cut.
+coarse_origin <- function(fit, clusters) {
+  origin <- fit[["origin"]]
+  if (!is.null(origin)) {
+    if (is_network_fit(fit)) clusters <- clusters[1]
+    cut <- call("coarsen", quote(fit), as.numeric(clusters))
+    origin$calls <- c(fitting_code(fit), assignment_code("fit", cut))
+  }
+  origin
+}
+
+recipe_lines <- function(fit) {
+  seed <- fit[["origin"]][["seed"]]
+  c(
+    "library(latentblocks)", assignment_code("data", reading_call(data_labels(fit)$source, fit)),
+    if (!is.null(seed)) sprintf("set.seed(%d)", seed), fitting_code(fit)
+  )
+}
+
+reading_call <- function(source, fit) {
+  reader <- if (inherits(fit, "lbm_mnar")) "as_binary" else "as_counts"
+  arguments <- c(source, Filter(length, source[["codes"]]))
+  arguments <- arguments[intersect(names(formals(reader)), names(arguments))]
+  short_call(reader, c(list(quote(x)), arguments))
+}
+
+fitting_code <- function(fit) {
+  if (!is.null(fit[["origin"]][["calls"]])) {
+    return(fit$origin$calls)
+  }
+  automatic <- !is.null(fit[["choice"]])
+  arguments <- (if (automatic) cocluster_call(fit) else fitting_call(fit))$arguments
+  arguments$x <- NULL
+  if (all(is.na(arguments[["clusters"]]))) arguments$clusters <- NULL
+  if (automatic) {
+    if (all(arguments$max_clusters == most_clusters_allowed)) arguments$max_clusters <- NULL
+    if (is_network_fit(fit)) arguments$network <- fit$model$network
+  }
+  if (isTRUE(fit[["origin"]][["started"]])) arguments$start <- quote(start)
+  control <- arguments[["control"]]
+  control <- if (!is.null(control)) short_call(class(control)[1], portable_control(control))
+  arguments$control <- if (length(control) > 1) control
+  fitter <- if (automatic) "cocluster" else class(fit)[1]
+  assignment_code("fit", short_call(fitter, c(list(quote(data)), arguments)))
+}
+
+# A call of the exported function `name`, without the arguments that have their defaults.
+short_call <- function(name, arguments) {
+  defaults <- formals(name)
+  arguments <- lapply(drop_null(unclass(arguments)), function(value) {
+    if (is.numeric(value)) as.numeric(value) else value
+  })
+  usual <- unlist(Map(function(value, argument) {
+    if (is.language(value)) {
+      return(FALSE)
+    }
+    default <- eval(defaults[[argument]], topenv())
+    identical(value, if (is.character(default)) default[1] else default)
+  }, arguments, rlang::names2(arguments)))
+  as.call(c(as.name(name), arguments[!usual]))
+}
+
+assignment_code <- function(name, call) {
+  trimws(deparse(call("<-", as.name(name), call), width.cutoff = 65), "right")
+}

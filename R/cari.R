@@ -1,18 +1,37 @@
 #' Co-clustering adjusted Rand index
 #'
-#' Compares two co-clusterings as two partitions of the cells into blocks (Robert, Vasseur and
-#' Brault, 2021). Time and memory are linear in the number of labels.
+#' @description
+#' `cari()` measures how far two co-clusterings of the same data agree. Use it to compare two fits,
+#' or to compare a fit with groups that you already know.
 #'
-#' @param row_a,col_a Vectors or matrices of labels: the row and column clusters of one
-#'   co-clustering. Matrices, such as [row_clusters()] gives, are pooled over their periods.
-#' @param row_b,col_b The same for the other co-clustering, in the same order. A position that is
-#'   `NA` in either co-clustering is left out.
-#' @return One number: 1 if the two agree up to the numbering of the clusters, and about 0 if they
-#'   are unrelated.
+#' ```r
+#' cari(row_clusters(fit), col_clusters(fit),
+#'      row_clusters(other), col_clusters(other))
+#' ```
+#'
+#' @details
+#' A co-clustering divides the cells of a table into blocks, one for each pair of a row cluster and
+#' a column cluster. The index looks at every pair of cells, and asks whether the two co-clusterings
+#' agree on putting them in the same block. It is adjusted for the agreement that chance alone would
+#' give (Robert, Vasseur and Brault, 2021).
+#'
+#' The cells are never listed, so time and memory grow only in proportion to the number of labels.
+#'
+#' @param row_a,col_a Vectors or matrices of labels that give the row clusters and the column
+#'   clusters of the first co-clustering. A matrix, such as [row_clusters()] returns, has a column
+#'   for each period, and all its periods are taken together.
+#' @param row_b,col_b Vectors or matrices that give the same for the second co-clustering. They are
+#'   matched with the first by position, and not by name. A position that is `NA` in either
+#'   co-clustering is left out.
+#' @return One number. It is 1 if the two co-clusterings are the same apart from the names of their
+#'   clusters, and about 0 if they are unrelated.
 #' @references Robert, V., Vasseur, Y. and Brault, V. (2021). Comparing high-dimensional partitions
 #'   with the co-clustering adjusted Rand index. *Journal of Classification*, 38, 158-186.
 #' @examples
+#' # The same clusters under other names
 #' cari(c(1, 1, 2, 2), c(1, 2, 2), c("b", "b", "a", "a"), c(2, 1, 1))
+#'
+#' # The third row is in another cluster
 #' cari(c(1, 1, 2, 2), c(1, 2, 2), c(1, 1, 1, 2), c(1, 2, 2))
 #' @export
 cari <- function(row_a, col_a, row_b, col_b) {

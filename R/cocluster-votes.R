@@ -1,66 +1,120 @@
 #' What `cocluster()` does with votes
 #'
-#' [cocluster()] gives yes and no data to the model of [lbm_mnar()], with up to 100 clusters a side.
-#' Rows are members and columns are ballots. This page says how its fit differs from that of
-#' `lbm_mnar()`, whose defaults are the published ones.
+#' @description
+#' Given data whose cells are yes, no or missing, [cocluster()] finds the members who vote alike and
+#' the ballots on which they do so. This page calls the rows *members* and the columns *ballots*,
+#' but any yes/no data will do.
 #'
-#' @section Members who were out of office:
-#' Cells that could not be observed say nothing; see [as_binary()] for how to declare them. If the
-#' data have none, `cocluster()` takes the columns to be in order of time, and looks at the run of
-#' absence at each end of each row. It treats the run as unobservable, and says so, if:
-#' * it covers at least 5 columns, and 5% of them all; and
-#' * a member who votes that often would hardly have missed all of it. Each ballot counts by its
-#'   turnout, and if absence is random, the chance of marking any run of the chamber is below 1%.
+#' ```r
+#' fit <- cocluster(pscl::s109)  # the votes of the US Senate in 2005 and 2006
+#' summary(fit)
+#' tidy(fit, "rebels")           # who most often votes against their cluster
+#' ```
 #'
-#' A row with no vote, and a gap in the middle of a row, stay missing. `tidy(fit, "rows")` counts
-#' each row's `unobservable` cells.
-#'
-#' @section How the clusters are found:
-#' 1. Both sides are searched by ICL on the votes cast alone. The rows are then split further into
-#'    factions, with a lighter penalty: a block pays half the log of the votes in an average block,
-#'    and not of all the cells. So the fit need not have the best `icl` of `tidy(fit, "search")`.
-#'    On large data, a cluster must also add a thousandth of the log-likelihood that the blocks
-#'    explain, less 100, and from 300,000 votes the tolerance is at least `1e-5`.
-#' 2. MCAR, MAR and MNAR are fitted with those labels, and ICL chooses among them.
-#' 3. MNAR may find clusters of its own, which are judged by an ICL of the votes cast, given which
-#'    were cast. They are kept if they do as well by it as those of step 1, or come within 0.5%
-#'    where step 2 chose MNAR. Their search is slow, so it is run only if a few short runs pass that
-#'    test, or if the leanings of step 2 raise that ICL.
-#'
-#' The third step is there because ICL itself rewards MNAR for clusters that only tell who sat when.
-#' In real chambers the labels usually come from the votes cast, and `print()` then says so.
+#' The result is a fit of the model of [lbm_mnar()], with up to 100 clusters of members and 100 of
+#' ballots. `lbm_mnar()` itself keeps the published defaults, and this page says what `cocluster()`
+#' does differently.
 #'
 #' @section Reading the fit:
-#' [summary()] cuts the tree of the rows into two sides, and then into parties: up to 12 groups,
-#' parted by the merges that are over twice as high as the median merge. The fit's own clusters are
-#' the factions. [coarsen()] gives a fit at any level. The summary also names the members who most
-#' often vote against their cluster, and the ballots that split one; see [lbm_mnar-methods].
+#' [summary()] describes the members at three levels, which it takes from the
+#' [tree of their clusters][coarsen]. It does so if there are at least three clusters of members.
+#'
+#' * The two *sides* are the two main branches of the tree.
+#' * The *parties* are up to 12 groups. The tree is cut at the merges that are more than twice as
+#'   high as the median merge.
+#' * The *factions* are the fit's own clusters.
+#'
+#' These levels come from the votes alone, and need not match the official parties. [coarsen()]
+#' gives a fit at any of them.
+#'
+#' The summary also names the members who most often vote against their cluster, and the ballots
+#' that split a cluster. [lbm_mnar-methods] describes those tables.
 #'
 #' [predict()][predict.lbm_mnar], [fitted()] and [residuals()] use each ballot's and each member's
-#' own votes, and not only their block.
+#' own votes. They do not rely only on the *block*, which is the set of cells where the member's
+#' cluster meets the ballot's cluster.
+#'
+#' @section Members who were out of office:
+#' A member who had not yet been elected, or who had left, could not vote. Such cells are
+#' *unobservable*, and they say nothing about the member. [as_binary()] explains how to declare
+#' them.
+#'
+#' If the data declare no such cells, `cocluster()` looks for them. It assumes that the columns are
+#' in order of time, and looks at the run of missing cells at each end of each row. It treats a run
+#' as unobservable, and tells you so, if both of these conditions hold.
+#'
+#' * The run covers at least 5 columns, and at least 5% of all the columns.
+#' * A member who votes as often as this one would hardly have missed the whole run by chance. A
+#'   ballot with a low turnout counts for less here, since it is easy to miss. If all absence were
+#'   random, the chance of marking even one run in the whole data would be below 1%.
+#'
+#' A gap in the middle of a row stays missing, and so does a row with no vote at all. The column
+#' `unobservable` of `tidy(fit, "rows")` counts these cells for each member.
 #'
 #' @section Sparse data:
-#' Data of over two million cells are sparse if 95% of the cells are a no, or if 95% have no vote.
-#' They are fitted in time and memory linear in the other cells. Mechanisms are not compared, and
-#' no run of absence is looked for.
-#' * If nearly every cell is a no, the labels come from where the yeses are, by the degree-corrected
-#'   search that `cocluster()` uses for counts. [coarsen()] only merges such clusters. Give a sparse
-#'   matrix with `type = "votes"`, or a table of the yeses with `unlisted = "no"`.
-#' * If nearly every cell has no vote, the model is MCAR, searched from at most three starts. If
-#'   the values show no clusters, those of the categorical model are sought where the yeses are.
+#' Data with more than two million cells count as sparse if over 95% of the cells are a no, or if
+#' over 95% hold no vote. The time and memory of the fit then grow only in proportion to the
+#' remaining cells. `cocluster()` does not compare the explanations of missing votes that the next
+#' section describes, and it does not look for members who were out of office.
 #'
-#' Data of any size that have yeses and missing cells, but not one no, are clustered by where the
-#' yeses are too. Their model is the categorical one.
+#' * If nearly every cell is a no, as in a table of who bought what, the clusters come from where
+#'   the yeses are. They are found by the search that [cocluster()] uses for counts, which allows
+#'   for how many yeses each row and column has. [coarsen()] only merges such clusters, and does not
+#'   refine them afterwards. To give such data, use a sparse matrix with `type = "votes"`, or a
+#'   table of the yeses with `unlisted = "no"`.
+#' * If nearly every cell holds no vote, the votes are taken to be missing completely at random, and
+#'   the search uses at most three starting points. The same is done for data with more than a
+#'   billion cells. If the votes show no clusters, `cocluster()` looks for clusters in where the
+#'   yeses are. It then uses the *categorical* model of [lbm_mnar()], in which "missing" is a third
+#'   value beside yes and no.
 #'
-#' @examples
+#' Some data have yeses and missing cells, but not a single no. Whatever their size, they too are
+#' clustered by where the yeses are, with the categorical model.
+#'
+#' @section How the clusters are found:
+#' [lbm_mnar()] has three explanations of why votes are missing, which it calls mechanisms.
+#'
+#' | Mechanism | Whether a vote is missing depends on |
+#' |---|---|
+#' | MCAR (missing completely at random) | Nothing |
+#' | MAR (missing at random) | The member and the ballot |
+#' | MNAR (missing not at random) | Those, and the vote itself |
+#'
+#' Models are compared by ICL (integrated completed likelihood). This score rewards a close fit, and
+#' charges for each parameter and for doubt about the clusters. The search has three steps, of which
+#' data with no missing cell need only the first.
+#'
+#' 1. The members and the ballots are clustered by ICL, using only the votes that were cast. The
+#'    members are then split further into factions, under a lighter penalty. Each block is charged
+#'    half the log of the number of votes in an average block, where ICL would charge half the log
+#'    of the number of all cells. So the fit need not have the best `icl` in `tidy(fit, "search")`.
+#' 2. The three mechanisms are fitted with those clusters, and ICL chooses among them.
+#' 3. MNAR may then search for clusters of its own. They are judged by an ICL of the votes that were
+#'    cast, given which votes were cast. They are kept if they score at least as well as the
+#'    clusters of step 1. If step 2 chose MNAR, they need only come within 0.5%.
+#'
+#' The search of step 3 is slow, so it is run only when it looks promising. Either a few short runs
+#' must pass the same test, or step 2 must have chosen MNAR and improved that same score.
+#'
+#' Step 3 has a score of its own because the usual ICL rewards MNAR for clusters that only tell who
+#' attended which sittings. In real parliaments the clusters of step 1 are usually kept, and
+#' `print()` then says that the labels come from the votes cast.
+#'
+#' Two rules save time on large data in step 1. Each cluster must add a thousandth of the
+#' log-likelihood that the blocks explain, less 100. And with more than 300,000 votes, the
+#' `tolerance` of [lbm_mnar_control()] is raised to at least `1e-5`.
+#'
+#' @examplesIf rlang::is_installed("pscl")
+#' # The US Senate in 2005 and 2006, on every third ballot
+#' senate <- as_binary(pscl::s109)[, seq(1, 645, by = 3)]
 #' set.seed(1)
-#' votes <- as.matrix(simulate_lbm_mnar(60, 120, epsilon = 0.1, leaning_sd = 0)$data)
-#' votes[1:10, 1:60] <- NA # Elected halfway through
-#' fit <- cocluster(votes)
+#' fit <- cocluster(senate)
 #' summary(fit)
 #' head(tidy(fit, "rebels"))
+#' @examples
 #'
-#' # A table of who bought what, in which every other pair is a no
+#' # A made-up table of who bought what, in which every pair that is not listed is a no
+#' set.seed(1)
 #' bought <- data.frame(row = sample(3000, 30000, TRUE), col = sample(500, 30000, TRUE))
 #' bought$col <- bought$col + 500 * (bought$row %% 2)
 #' cocluster(as_binary(bought, unlisted = "no"))

@@ -4,74 +4,124 @@
 \alias{cocluster-networks}
 \title{How cocluster() groups the nodes of a network}
 \description{
-Given a graph, or a table with \code{network} set, \code{\link[=cocluster]{cocluster()}} finds one set of clusters for the
-nodes and returns a \code{\link[=dzipirm]{dzipirm()}} fit. \code{print()} says whether the clusters come from the fast
-search or from the chains, and why. \code{tidy(fit, "rows")} joins onto the graph's nodes by name, and
-the plots \code{"graph"} and \code{"moves"} show the clusters and who left them.
+In a network the rows and the columns are the same things, called \emph{nodes}. They might be people
+who call each other. Give \code{\link[=cocluster]{cocluster()}} a graph, or a table with \code{network} set, and it finds one
+set of clusters for the nodes. The result is a \code{\link[=dzipirm]{dzipirm()}} fit.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{fit <- cocluster(calls, row = "from", col = "to", network = "directed")
+tidy(fit, "rows")   # gives the cluster of each node
+plot(fit, "graph")
+}\if{html}{\out{</div>}}
 }
-\section{The fast search}{
+\section{Reading the fit}{
 
-It fits a degree-corrected Poisson block model to the periods added up, so that clusters show who
-goes with whom, and not how busy they are. Loops are left out, and an \code{NA} cell takes the mean
-that its nodes suggest. Two patterns of blocks are tried.
-\itemize{
-\item \emph{Communities} each have a rate inside, and share one rate between them. They start from
-Louvain's groups.
-\item \emph{Roles} have a rate for every block, and start from the leading directions of the graph. They
-also find groups that keep to others, such as nurses and patients. But they will cut a real
-group in two by any slight leaning, which is why communities are tried at all.
-}
+\code{tidy(fit, "rows")} has a column \code{name}, by which you can join it onto the nodes of your graph.
+\code{plot(fit, "graph")} draws the clusters, and \code{plot(fit, "moves")} shows which nodes left them.
 
-Each start has too many clusters, and is merged down while single nodes move. If the result
-explains the counts up to Poisson's noise, BIC chooses the pattern and the number of clusters.
-Most real networks instead hold ever finer structure, and these rules then apply.
-\itemize{
-\item The counts are \emph{tempered}: \eqn{x} becomes \eqn{\log_2(1 + x)}, in units of the median cell if
-most pairs have a count, and all are divided by their variance over their mean.
-\item A further division has to be nearly as sharp as those before it. To add 4\% to the entropy of
-the sizes, it must add 1\% to what the blocks explain.
-\item Roles have to explain a third more than communities.
-\item Each community is searched as a graph of its own, and is divided if that is sharp enough. So
-two classes of one year are told apart, although they meet each other more than the rest.
-}
+The clusters come from one of two methods, which the sections below describe. One is a \emph{fast
+search}. The other is the \emph{chains} of \code{\link[=dzipirm]{dzipirm()}}, which draw many plausible clusterings at
+random (Markov chain Monte Carlo). \code{print()} says which method gave the clusters, and why.
 
-If \code{clusters} asks for more communities than there are, the extra ones hold a few stray nodes. A
-node with no count is put in the largest cluster, with that cluster's share as its \code{probability}.
-}
+With either method, \code{\link[=coef]{coef()}}, \code{\link[=predict]{predict()}} and \code{\link[=simulate]{simulate()}} describe your own counts. Weights are
+rounded to whole units for the fit, as \code{\link[=cocluster]{cocluster()}} describes, and the results are scaled back.
 
-\section{Several periods}{
-
-Each node is then followed through the periods. It stays in its cluster with a probability that
-is learnt, and only differences between its periods can move it. A period in which it has no
-count says nothing. In the sum of the periods those who moved can form clusters of their own, so
-clusters that now prove alike are merged.
-}
-
-\section{The chains}{
-
-With several periods, up to 2,000 nodes x periods and up to 50,000 non-zero cells, the search
-starts the chains of \code{\link[=dzipirm]{dzipirm()}}. A short pilot drops degree correction if the nodes are about
-equally busy. The chains' clusters are reported unless they splinter the groups, as they do on
-real contact data, or miss the number asked for. Chains that disagree are used only if the search
-found no structure, and \code{print()} then says that they disagree.
-
-In all other cases the clusters are those of the search, and short chains hold them fixed while
-they draw the blocks and the effects. The intervals of \code{\link[=tidy]{tidy()}} and the R-hat of \code{\link[=glance]{glance()}} are
-then about those alone. Either way \code{\link[=coef]{coef()}}, \code{\link[=predict]{predict()}} and \code{\link[=simulate]{simulate()}} speak of your own
-counts. Weights are fitted in whole units, as \code{\link[=cocluster]{cocluster()}} describes, and scaled back.
+A node that has no count is put in the largest cluster. Its \code{probability} is that cluster's share
+of the nodes. If \code{clusters} asks for more communities than the network has, the extra ones hold a
+few stray nodes.
 }
 
 \section{Limits}{
 
-At most 100 clusters are found. A network that is a continuum, such as trips between the stations
-of a city, has no one right division, and its \link[=latentblocks-stability]{stability} says so. In a
-network too large for the chains, clusters can be missed or doubled if a tenth or more of the
-nodes move in each period, and \code{\link[=dzipirm]{dzipirm()}} suits that better. In a period in which the groups
-dissolve, such as a lunch hour, the labels show who is with whom, and a cluster's number may
-then pass to other members.
+\itemize{
+\item At most 100 clusters are found.
+\item Some networks have no sharp groups. Trips between the stations of a city, for example, change
+gradually from one district to the next. Such a network has no one right division, and a low
+\link[=latentblocks-stability]{stability} shows this.
+\item In a network that is too large for the chains, clusters can be missed or found twice if a tenth
+or more of the nodes move in each period. \code{\link[=dzipirm]{dzipirm()}} suits such data better.
+\item The groups may dissolve for a period, as school classes do at lunch. The clusters of that
+period then show who is with whom, and a cluster's number may pass to other members.
+}
+}
+
+\section{The fast search}{
+
+The search adds up the periods, and fits a Poisson block model to the sum. A \emph{block} holds the
+counts from one cluster to another, or within one cluster. The model has \emph{degree correction},
+which gives each node an effect for how busy it is. The clusters therefore show who goes with
+whom, and not who is busy.
+
+A node's counts with itself (its loops) are left out. An \code{NA} cell is replaced by the count that
+the totals of its two nodes would lead you to expect.
+
+The search tries two patterns of blocks.
+\itemize{
+\item \emph{Communities} are groups whose members mostly meet each other. Each community has its own rate
+of counts inside it, and one common rate holds between communities. The search starts from the
+groups that the Louvain method of community detection finds.
+\item \emph{Roles} have a separate rate for every block. They can also find groups whose members mostly
+meet another group, such as nurses and patients. The search starts from the leading singular
+vectors of the network.
+}
+
+Roles are the more general pattern, but they will cut a real group in two over any slight
+difference among its members. That is why communities are tried as well.
+
+Each start has too many clusters. The search merges them, and between merges it moves single
+nodes to the clusters that suit them best. The result may explain the counts so well that only
+Poisson noise is left. In that case BIC, a score that weighs the fit against the number of
+parameters, chooses the pattern and the number of clusters.
+
+Most real networks instead show finer structure the closer you look, so that BIC would go on
+dividing them. Four rules then apply.
+\itemize{
+\item The counts are \emph{tempered}, which means that large counts are scaled down. A count \eqn{x}
+becomes \eqn{\log_2(1 + x)}. If most pairs of nodes have a count, \eqn{x} is first divided by
+the median count. The results are all divided by their ratio of variance to mean.
+\item A further division has to be nearly as sharp as the divisions before it. The entropy of the
+clusters' sizes measures how finely the nodes are divided. A division that adds 4\% to this
+entropy must add 1\% to what the blocks explain.
+\item Roles are chosen only if they explain a third more than communities do.
+\item Each community is searched as a network of its own, and is divided if the division is sharp
+enough. In this way two classes of one school year are told apart, although they meet each
+other more than they meet the rest.
+}
+}
+
+\section{Several periods}{
+
+After the search on the sum, each node is followed through the periods. It stays in its cluster
+with a probability that is estimated from the data. It can move only if its counts differ from
+one period to another. A period in which it has no count says nothing about its cluster.
+
+In the sum of the periods, the nodes that moved can look like a cluster of their own. So clusters
+that prove to be alike at this stage are merged.
+}
+
+\section{The chains}{
+
+On a small network with several periods, the result of the search becomes the starting point for
+the chains of \code{\link[=dzipirm]{dzipirm()}}. A network is small if it has at most 50,000 non-zero cells, and if its
+nodes times its periods come to at most 2,000. If you give \code{start}, the chains do not choose the
+clusters.
+
+A short trial run comes first. It drops the degree correction if the nodes are about equally
+busy. The full chains then run, and their clusters are reported, with three exceptions.
+\itemize{
+\item The chains break the groups into many small clusters, as they do on real contact data.
+\item The chains find fewer clusters than \code{clusters} asks for, or more than \code{max_clusters} allows.
+\item The chains disagree with each other. Such chains are used only if the search found no
+structure, and \code{print()} then says that they disagree.
+}
+
+In these cases, and on every other network, the clusters are those of the fast search. Short
+chains hold the clusters fixed, and estimate only the blocks and the nodes' effects. The
+intervals in \code{\link[=tidy]{tidy()}} then leave out any doubt about the clusters. So does \code{rhat} in \code{\link[=glance]{glance()}},
+which measures whether the chains agree.
 }
 
 \examples{
+# A simulated network of 60 nodes in three communities
 set.seed(1)
 truth <- simulate_dzipirm(60, intensity = 0.2 + diag(3), n_periods = 1, network = "undirected")
 fit <- cocluster(truth$data, network = "undirected")

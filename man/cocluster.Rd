@@ -23,131 +23,220 @@ cocluster(
 )
 }
 \arguments{
-\item{x}{The data: the paths of files or folders, a data frame, a table in a database, a matrix,
-a graph, or anything else that \code{\link[=as_counts]{as_counts()}} or \code{\link[=as_binary]{as_binary()}} takes.}
+\item{x}{The data. They may be the paths of files or folders, a data frame, a table in a
+database, a matrix, a graph, or anything else that \code{\link[=as_counts]{as_counts()}} or \code{\link[=as_binary]{as_binary()}} takes.}
 
-\item{row, col}{Strings or positions: the columns that hold the row and the column labels. For a
-wide table give \code{row} alone, or neither. For counts, either may name several columns of one
-kind, such as \code{c("symptom1", "symptom2")}, which are read as the labels of \code{split} are.}
+\item{row, col}{Strings or positions that pick the columns of the table that hold the row labels
+and the column labels. For a wide table, give only \code{row}, or neither. For counts, either may
+pick several columns of the same kind, such as \code{c("symptom1", "symptom2")}. A line then counts
+once for each pair of a row label and a column label that it has.}
 
-\item{time}{A string or a position: the column that holds dates, numbers or labels of periods.
-Without it there is one period.}
+\item{time}{A string or a position that picks the column of times. The column may hold dates,
+numbers or the names of periods. Without \code{time}, the data have one period.}
 
-\item{count}{A string or a position: the column of counts. Without it each line is one event. For
-a wide table, a vector picks the columns to use.}
+\item{count}{A string or a position that picks the column of counts. Without \code{count}, each line
+is one event. For a wide table, give a vector to pick the columns to use.}
 
-\item{period}{One of \code{"hour"}, \code{"day"}, \code{"week"}, \code{"month"}, \code{"quarter"} and \code{"year"}; or, if
-times are numbers, the width of a period as a number.}
+\item{period}{A string that sets the length of a period: \code{"hour"}, \code{"day"}, \code{"week"}, \code{"month"},
+\code{"quarter"} or \code{"year"}. If the times are plain numbers, give the width of a period as a
+number.}
 
-\item{...}{Further arguments of the reader: \code{\link[=as_counts]{as_counts()}}, \code{\link[=as_binary]{as_binary()}}, or for a file
-\code{\link[=read_counts]{read_counts()}} or \code{\link[=read_binary]{read_binary()}}. The arguments after it need their full names.}
+\item{...}{Further arguments for the function that reads the data. That is \code{\link[=as_counts]{as_counts()}} or
+\code{\link[=as_binary]{as_binary()}}, or for files \code{\link[=read_counts]{read_counts()}} or \code{\link[=read_binary]{read_binary()}}. The arguments that follow \code{...}
+must be given by their full names.}
 
-\item{clusters}{\code{NULL} to search, or two whole numbers, of row and of column clusters. \code{NA}
-searches that side. One number serves a network.}
+\item{clusters}{Two whole numbers that fix how many row clusters and column clusters there are.
+An \code{NA} lets the data choose that number, and the default, \code{NULL}, lets them choose both. A
+network needs only one number.}
 
 \item{start}{\code{NULL}, or labels to start from: a vector for the rows, or a list with \code{rows},
 \code{cols} or both.}
 
-\item{type}{A string: \code{"auto"}, \code{"counts"} (which includes weights) or \code{"votes"}.}
+\item{type}{A string that says what the data are: \code{"counts"} (which includes weights) or
+\code{"votes"}. The default, \code{"auto"}, decides by the rules below.}
 
-\item{max_clusters}{Two whole numbers (one for a network), or \code{NULL}: the most that a search may
-choose. The default is 100, which is all that a fit can hold.}
+\item{max_clusters}{Two whole numbers that give the most row clusters and column clusters that
+the search may choose. A network needs only one number. The default, \code{NULL}, allows 100 of
+each, which is the most that a fit can hold.}
 
-\item{dynamics}{A string: \code{"free"}, or \code{"spline"} or \code{"ode"} to smooth the shares of the clusters
-and forecast them; see \link{latentblocks-dynamics}. \link[=latentblocks-forecasts]{Forecasts of counts}
-need neither. Votes and networks ignore it, and \code{season} too.}
+\item{dynamics}{A string that says how the clusters' shares of the rows and columns change over
+time. \code{"free"} estimates them separately in each period. \code{"spline"} and \code{"ode"} smooth them and
+let you forecast them; see \link{latentblocks-dynamics}.
+\link[=latentblocks-forecasts]{Forecasts of counts} work with all three. Votes and networks ignore
+both \code{dynamics} and \code{season}.}
 
-\item{control}{\code{NULL}, or options from \code{\link[=zipdlbm_control]{zipdlbm_control()}} for counts, \code{\link[=dzipirm_control]{dzipirm_control()}} for a
-network or \code{\link[=lbm_mnar_control]{lbm_mnar_control()}} for votes.}
+\item{control}{A list of options for the search, or \code{NULL} for the defaults. Make it with
+\code{\link[=zipdlbm_control]{zipdlbm_control()}} for counts, \code{\link[=dzipirm_control]{dzipirm_control()}} for a network, or \code{\link[=lbm_mnar_control]{lbm_mnar_control()}} for
+votes.}
 
-\item{network}{Whether the rows and the columns are the same nodes. \code{"directed"} and
-\code{"undirected"} say that they are, as in \code{\link[=dzipirm]{dzipirm()}}. \code{TRUE} is undirected if the counts are
-symmetric, and otherwise directed. \code{FALSE} and \code{"bipartite"} give each side its own clusters.
-\code{NULL} leaves a graph as it is, and takes nothing else for a network.}
+\item{network}{A string, \code{TRUE}, \code{FALSE} or \code{NULL} that says whether the rows and the columns are
+the same nodes of a network.
+\itemize{
+\item \code{"directed"} and \code{"undirected"} say that they are, as in \code{\link[=dzipirm]{dzipirm()}}.
+\item \code{TRUE} means undirected if the counts are symmetric, and directed if they are not.
+\item \code{FALSE} and \code{"bipartite"} give the rows and the columns clusters of their own.
+\item \code{NULL} treats a graph as the kind of network that it is, and treats no other data as a
+network. With \code{type = "counts"}, \code{NULL} means \code{FALSE}, even for a graph.
+}}
 
 \item{season}{\code{NULL} or a whole number: how many periods make a season, for the forecasts. \code{NULL}
 takes the calendar's, such as 7 for days and 12 for months, and 1 is none.}
 }
 \value{
-A fit of class \code{zipdlbm}, \code{dzipirm} or \code{lbm_mnar}. See \link{latentblocks_fit} for how to read
-it.
+A fit of class \code{zipdlbm} for counts and weights, \code{dzipirm} for a network, or \code{lbm_mnar}
+for votes. \link{latentblocks_fit} explains how to read it.
 }
 \description{
-Groups the rows and the columns of counts, weights or votes, or the nodes of a network. It reads
-the data, picks a model and the numbers of clusters, and measures how far a second run agrees.
-Start here, unless you want the model of one of the papers just as it was published.
+\code{cocluster()} finds groups of rows that behave alike and, at the same time, groups of columns
+that behave alike. These groups are called \emph{clusters}. For example, it can group airports by the
+airlines that fly there, and airlines by the airports that they serve. It takes counts, weights,
+votes or a network.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{fit <- cocluster(nycflights13::flights, row = "dest", col = "carrier")
+summary(fit)       # describes the clusters
+tidy(fit, "rows")  # gives the cluster of each destination
+plot(fit)
+}\if{html}{\out{</div>}}
+
+The function reads the data, picks a model, chooses the numbers of clusters, and measures how far
+a second search agrees with the first. Start here, unless you want the model of one of the papers
+just as it was published.
 }
-\details{
-The result is an ordinary fit of \code{\link[=zipdlbm]{zipdlbm()}}, \code{\link[=dzipirm]{dzipirm()}} or \code{\link[=lbm_mnar]{lbm_mnar()}}. \code{print()} says which
-model was chosen and why, and \code{\link[=summary]{summary()}} describes the clusters. For fewer and broader clusters,
-use \code{\link[=coarsen]{coarsen()}}.
+\section{What to do with the result}{
+
+The result is an ordinary fit of \code{\link[=zipdlbm]{zipdlbm()}}, \code{\link[=dzipirm]{dzipirm()}} or \code{\link[=lbm_mnar]{lbm_mnar()}}. It divides the data
+into \emph{blocks}. A block holds the cells where one row cluster meets one column cluster.\tabular{ll}{
+   To do this \tab Use \cr
+   See which model was chosen, and why \tab \code{print(fit)} \cr
+   Read a description of the clusters \tab \link[=latentblocks_fit]{summary(fit)} \cr
+   Get the cluster of each row or column \tab \code{\link[=row_clusters]{row_clusters()}}, \code{\link[=col_clusters]{col_clusters()}} \cr
+   Get fewer and broader clusters \tab \code{\link[=coarsen]{coarsen()}} \cr
+   Judge how far to trust the clusters \tab \link{latentblocks-stability} \cr
+   Send the result to someone without R \tab \code{\link[=write_report]{write_report()}} \cr
+   Understand a warning \tab \link{latentblocks-troubleshooting} \cr
 }
+}
+
 \section{Counts, votes or a network}{
 
-The first of these rules that applies decides, and \code{type} overrules them all.
+\code{cocluster()} first decides whether the data are counts or votes. By "votes" we mean any data
+whose cells are yes, no or missing. You can decide yourself with \code{type}. Otherwise the first of
+these rules that applies decides.
 \enumerate{
-\item The result of \code{\link[=as_binary]{as_binary()}}, a \code{rollcall}, and data given with \code{value}, \code{yes}, \code{no},
-\code{missing}, \code{unobservable} or \code{unlisted} are votes. The result of \code{\link[=as_counts]{as_counts()}}, a graph, and
-data given with \code{time}, \code{count}, \code{period} or \code{network} are counts.
-\item Yes and no in words are votes, and so is a table of \code{row}, \code{col} and a 0/1 \code{value}.
-\item A matrix or wide table of zeros and ones is votes if a cell is \code{NA}, or if a quarter or more
-are ones. A sparser one is counts, in which a one marks a presence.
-\item All else is counts, or weights if a value is not a whole number.
+\item The data are counts if you set \code{network} to anything but \code{NULL} or \code{FALSE}.
+\item They are votes if they come from \code{\link[=as_binary]{as_binary()}} or are a \code{rollcall} of the pscl package. They
+are also votes if you give \code{value}, \code{yes}, \code{no}, \code{missing}, \code{unobservable} or \code{unlisted}.
+\item They are counts if they come from \code{\link[=as_counts]{as_counts()}} or are a graph. They are also counts if you
+give \code{time}, \code{count}, \code{period}, \code{report}, \code{strata} or \code{split}.
+\item A matrix or wide table of the words "yes" and "no" is votes. So is a long table whose columns
+are called \code{row}, \code{col} and \code{value}, if its values are those words or are zeros and ones. For
+any other long table of votes, name the column of votes in \code{value}.
+\item A matrix or wide table of zeros and ones is votes if any cell is \code{NA}, or if at least a
+quarter of the cells are ones. With fewer ones it is counts, in which a one marks a presence.
+\item All other data are counts. If any value is not a whole number, they are weights.
 }
 
-Counts are a network if they come from a graph that is not bipartite, or if \code{network} says so.
-\link{cocluster-networks} and \link{cocluster-votes} describe what is done with those. The rest of this
-page is about other counts.
+Counts are a \emph{network} if the rows and the columns are the same things, such as people who call
+each other. \code{cocluster()} treats them so if \code{network} says so, or if they come from a graph that
+has only one kind of node.
+
+\link{cocluster-networks} and \link{cocluster-votes} describe what is done with networks and with votes.
+The rest of this page is about other counts, and about weights.
 }
 
-\section{The model}{
+\section{The model for counts}{
 
-Counts always get degree correction, so that clusters show which rows go with which columns, and
-not how busy they are. The negative binomial law and zero inflation are each used if they pay for
-their parameters by BIC and add 0.2\% to the log-likelihood. Persistence is used if either side's
-is 0.05 or more.
+Counts are fitted with the model of \code{\link[=zipdlbm]{zipdlbm()}}, which has four optional parts. \code{cocluster()}
+chooses among them for you.
+\itemize{
+\item \emph{Degree correction} gives each row and each column an effect for how busy it is. The clusters
+then show which rows go with which columns, and not which are large or small. It is always
+used.
+\item The \emph{negative binomial} distribution lets the counts vary more than a Poisson distribution
+allows.
+\item \emph{Zero inflation} allows for more zeros than the distribution of the counts would give.
+\item \emph{Persistence} is the probability that a row or column simply keeps its cluster from one period
+to the next. It is used if its estimate is at least 0.05 for the rows or for the columns.
 }
 
-\section{How the clusters are found}{
-
-\enumerate{
-\item The periods are added up, and the counts are \emph{tempered}, so that a few bursts and a few long
-rows do not decide everything. In one period, a count \eqn{x} for which the rest of its row
-and column suggest \eqn{m} becomes \eqn{(1 + m) \log_2(1 + x / (1 + m))}. A row above the
-median total is then scaled by the square root of the median over its own total. A sum over
-periods is damped only beyond \eqn{R (1 + m)}, where \eqn{R} is the mean number of periods in
-which a pair with any count has one, and its rows keep their lengths. It is divided by a
-typical period's variance over its mean, so that noise does not pass for clusters.
-\item A degree-corrected Poisson block model is fitted to that one matrix. Each start has too many
-clusters, from k-means on singular directions, and is merged down. Results are crossed by
-starting again from the groups on which they agree. A cluster has to pay for its parameters
-and, unless all the clusters stand far clear of noise, to add 1\% of what the blocks explain.
-\item With one period, the rows may be labelled a last time from each column's own counts, with the
-row itself left out. That is done if the columns of a cluster differ by more than noise, or if
-tempering took away two thirds of the total. These labels are final, and \code{print()} then says
-that they come from tempered counts.
-\item Otherwise the model itself takes over, on the counts as they are. Labels may now change from
-period to period, and further splits find clusters that exist only for a while. If the sum
-over the periods showed no structure, the starts of \code{\link[=zipdlbm]{zipdlbm()}} are tried too, which is slow
-on large data. On small data they are also tried if many counts leave the clusters of the sum.
-A period in which a row or column has no count says nothing of its cluster.
-A count that is thousands of times too large can take a cluster for itself here, so correct
-such errors first. If both rows and columns draw new clusters in almost every period, one
-group can get other numbers in other periods, and the fit then has too many clusters.
-}
-
-Either way, \code{\link[=coef]{coef()}}, \code{\link[=predict]{predict()}}, \code{\link[=simulate]{simulate()}} and \code{\link[=logLik]{logLik()}} speak of your own counts: the
-intensities, the effects and the law are fitted to them, given the labels.
+The negative binomial and zero inflation must each improve the fit enough to be used. The gain in
+log-likelihood has to cover the penalty that BIC (the Bayesian information criterion) sets on the
+extra parameters, and a further 0.2\% of the log-likelihood.
 }
 
 \section{Weights}{
 
-Values such as tf-idf scores or amounts have no unit of their own, so multiplying them all by a
-number changes no cluster. To find the clusters they are rounded to whole multiples, one or more,
-of their median or of their variance over their mean, whichever is less. The block means are then
-fitted to the weights themselves. Weights have no law, so \code{\link[=logLik]{logLik()}}, \code{\link[=simulate]{simulate()}}, log
-densities, Pearson residuals and the plot \code{"check"} are errors, and the scores in \code{\link[=glance]{glance()}} are
-\code{NA}.
+Weights are values that need not be whole numbers, such as amounts of money or the tf-idf scores
+of words. They have no natural unit, so multiplying them all by one number changes no cluster.
+
+To find the clusters, \code{cocluster()} turns the weights into counts. It takes as its unit their
+median, or their variance divided by their mean if that is smaller. Each positive weight is
+rounded to a whole number of units, and to at least one. The mean of each block is then fitted to
+the weights themselves.
+
+The fit has no probability distribution for weights. So \code{\link[=logLik]{logLik()}}, \code{\link[=simulate]{simulate()}}, log densities,
+Pearson residuals and the plot \code{"check"} give an error, and the scores in \code{\link[=glance]{glance()}} are \code{NA}.
+}
+
+\section{Limits}{
+
+With several periods, the final clusters are fitted to the counts as they are. A count that is
+thousands of times too large can then take a cluster for itself, so correct such errors first.
+
+If both the rows and the columns change clusters in almost every period, one group can get
+different numbers in different periods. The fit then has too many clusters.
+
+\code{\link[=zipdlbm]{zipdlbm()}} gives the limits on the size of the data.
+}
+
+\section{How the clusters are found}{
+
+You do not need this section to use the result. The search has up to four steps.
+\enumerate{
+\item The periods are added up into one matrix, and its counts are \emph{tempered}. This means that very
+large counts are scaled down, so that a few bursts and a few busy rows do not decide
+everything. The next section gives the formulas.
+\item A Poisson block model with degree correction is fitted to that matrix, from several starting
+points. Each start has too many clusters, which come from k-means on the leading singular
+vectors of the matrix. The clusters are then merged. The search also combines two results, by
+starting again from the groups on which they agree. A cluster is kept only if it gains more
+than BIC's penalty for its parameters. It must also add 1\% to what the blocks explain, unless
+all the clusters differ by far more than noise.
+\item If the data have one period, each row may be assigned to a cluster one last time. This step
+uses each column's own counts, and not only those of the column's cluster. It leaves out the
+counts of the row that is being assigned. The step is taken if tempering removed over two
+thirds of the total. It is also taken if no cell is \code{NA} and the columns within a cluster
+differ by more than noise. These clusters are final, and \code{print()} then says that the labels
+come from tempered counts.
+\item If step 3 is not taken, the full model goes on from the result of step 2, with the counts as
+they are. Rows and columns may change cluster from period to period, and further splits find
+clusters that exist only for a while. A period in which a row or column has no count says
+nothing about its cluster.
+}
+
+The sum of the periods can hide clusters that the single periods show. So if step 2 finds no
+structure, step 4 also tries the starting points of \code{\link[=zipdlbm]{zipdlbm()}}, which is slow on large data. On
+small data those starting points are also tried if many of the counts move out of the clusters of
+step 2.
+
+Whichever steps are taken, \code{\link[=coef]{coef()}}, \code{\link[=predict]{predict()}}, \code{\link[=simulate]{simulate()}} and \code{\link[=logLik]{logLik()}} describe your own
+counts, and not the tempered ones. Once the clusters are known, the block means, the effects and
+the distribution are all fitted to your counts.
+}
+
+\section{How counts are tempered}{
+
+Let \eqn{x} be a count, and let \eqn{m} be the count that the rest of its row and its column
+would lead you to expect.
+
+With one period, \eqn{x} becomes \eqn{(1 + m) \log_2(1 + x / (1 + m))}. A row whose total is
+above the median total is then scaled down. Its counts are multiplied by the square root of the
+median divided by its own total.
+
+With several periods, the sum of a cell is damped only beyond \eqn{R (1 + m)}. Here \eqn{R} is
+the mean number of periods in which a cell has a count, among the cells that ever have one. Busy
+rows are not scaled down. Instead, all the sums are divided by the ratio of variance to mean in a
+typical period, so that noise is not mistaken for clusters.
 }
 
 \section{A start from your own labels}{
@@ -161,16 +250,20 @@ from the data.
 }
 
 \examples{
+\dontshow{if (rlang::is_installed("nycflights13")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+# Which airlines flew from New York to which airports in 2013?
 set.seed(1)
-sales <- simulate_zipdlbm("uneven", n_rows = 80, n_cols = 60, n_periods = 4)$data
-fit <- cocluster(sales)
+fit <- cocluster(nycflights13::flights, row = "dest", col = "carrier")
 fit
 tidy(fit, "clusters")
+plot(fit)
+\dontshow{\}) # examplesIf}
 
 # Made-up votes, straight from a file
 file <- system.file("extdata", "votes.csv", package = "latentblocks")
 cocluster(file, yes = "for", no = "against", missing = "absent")
 }
 \seealso{
-\code{\link[=coarsen]{coarsen()}}, \code{\link[=row_clusters]{row_clusters()}} for new rows, and \link{latentblocks-stability}.
+\code{vignette("latentblocks")} walks through a first analysis, and \code{vignette("which-model")}
+compares the models.
 }

@@ -4,53 +4,75 @@
 \alias{latentblocks-jobs}
 \title{Big jobs: threads, workers, memory and interrupts}
 \description{
-All four models use the machine in the same way. \code{\link[=set.seed]{set.seed()}} fixes the result, whatever the
-threads and the workers.
+This page explains how to give a large fit more cores or more machines, how its memory is
+checked, and how to stop it. \code{\link[=cocluster]{cocluster()}} and all four models use the machine in the same way.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{options(latentblocks.threads = 8)
+set.seed(1)
+fit <- cocluster(counts)
+}\if{html}{\out{</div>}}
+
+\code{\link[=set.seed]{set.seed()}} fixes the result, however many threads and workers you use.
 }
 \section{Threads}{
 
-A fit uses two threads, unless \code{threads} in its control object or \code{options(latentblocks.threads)}
-says otherwise. Under the CPU quota of a container or a scheduler (Linux's control groups, of
-version 1 or 2), it uses no more threads than the quota has cores, rounded up.
+Threads let one R process use several cores. A fit uses two threads by default. To change that,
+set \code{threads} in its control object, such as \code{\link[=zipdlbm_control]{zipdlbm_control()}}, or set
+\code{options(latentblocks.threads)}.
 
-A fit works inside \code{\link[parallel:mclapply]{parallel::mclapply()}}, also after the parent has run one. There, and wherever
-you run many fits side by side yourself, set \code{threads = 1}.
+A container or a job scheduler may give R a quota of processor time, through Linux's control
+groups (version 1 or 2). A fit then uses no more threads than the quota has cores, rounded up.
+
+You can run fits inside \code{\link[parallel:mclapply]{parallel::mclapply()}}, even after the parent process has run one. Set
+\code{threads = 1} there, and wherever else you run many fits side by side.
 }
 
 \section{Workers}{
 
-Under a \code{\link[future:plan]{future::plan()}}, the independent \code{searches} of a control object and the \code{chains} of
-\code{\link[=dzipirm]{dzipirm()}} are spread over the workers, with no change to the call. A stream stays in your
-process, since each period needs the one before. Workers beyond the number of searches or chains
-stay idle, so raise that number to use them. Each worker needs latentblocks installed, and gets
-its own copy of the data.
+Workers are separate R processes, on your machine or on others, that you set up with
+\code{\link[future:plan]{future::plan()}}. Once a plan is set, a fit spreads its work over them with no change to your
+call. On a single machine, threads are quicker to start than workers.
 
-Workers on your machine share its cores, or its quota: each runs at most cores / workers threads.
-A worker on another machine runs as many threads as Slurm, PBS, SGE or LSF granted it, up to
-\code{threads} and to its quota, and one if there is no scheduler. On a single machine, threads are
-quicker to start than workers.
+The work that is spread is the independent \code{searches} of a control object, or the \code{chains} of
+\code{\link[=dzipirm]{dzipirm()}}. Workers beyond that number stay idle, so raise the number to use them. A
+\link[=stream_zipdlbm]{stream} always stays in your own process, because each period needs the result
+of the one before.
+
+Each worker needs latentblocks installed, and gets its own copy of the data. The threads that a
+worker runs depend on where it is, and never exceed \code{threads}.
+\itemize{
+\item Workers on your machine share its cores, or its quota. Each runs at most the number of cores
+divided by the number of workers, and at least one thread.
+\item A worker on another machine runs as many threads as Slurm, PBS, SGE or LSF has granted it,
+within its quota. If there is no such scheduler, it runs one.
+}
 }
 
 \section{Limits and memory}{
 
-Each model's page states its size limits. A job that is past one, or that would need more memory
-than is free, is refused before it starts, with an error of class \code{latentblocks_error_limit}.
-What is free is read from the system and from the limit of a container or a scheduler. On macOS
-it includes the memory that the system can win back by compressing other programs.
-\code{options(latentblocks.memory = bytes)} overrules it. The estimate is for one process, so allow as
-much again for each worker on your machine.
+Each model's page states the largest data that it takes. A job is refused before it starts if it
+is past one of those limits, or if it would need more memory than is free. The error has the
+class \code{latentblocks_error_limit}.
+
+The package asks the system how much memory is free, and also respects the limit of a container
+or a scheduler. On macOS, free memory includes what the system can win back by compressing other
+programs. To overrule the figure, set \code{options(latentblocks.memory = bytes)}.
+
+The estimate of what a fit needs is for one process. Allow as much again for each worker on your
+machine.
 }
 
 \section{Interrupts}{
 
-Ctrl-C and \code{\link[=setTimeLimit]{setTimeLimit()}} stop a fit, on its threads and on the workers of your machine. A
-worker on another machine finishes the searches or chains that it was given.
+You can stop a fit with Ctrl-C or with \code{\link[=setTimeLimit]{setTimeLimit()}}. That stops its threads, and the workers
+on your machine. A worker on another machine finishes the searches or chains that it was given.
 }
 
 \examples{
 set.seed(1)
 counts <- simulate_zipdlbm(n_rows = 60, n_cols = 60, n_periods = 4)$data
 \donttest{
+# Share four searches between two workers
 future::plan(future::multisession, workers = 2)
 zipdlbm(counts, control = zipdlbm_control(searches = 4))
 future::plan(future::sequential)

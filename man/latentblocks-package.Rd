@@ -6,32 +6,63 @@
 \alias{latentblocks-package}
 \title{latentblocks: Model-Based Co-Clustering of Sparse, Dynamic and Incomplete Data}
 \description{
-Groups the rows and the columns of sparse count or binary data at the same time. Fits the zero-inflated Poisson dynamic latent block model of Marchello, Corneli and Bouveyron (2024) \doi{10.1080/10618600.2024.2319162}, its online form with change point detection, a dynamic zero-inflated infinite relational model for networks, and a binary latent block model whose missing cells are informative. Inference runs in compiled code, and every fit can be summarised, plotted, tidied and used for prediction.
+latentblocks finds groups of rows and groups of columns in a table at the same time, which is
+called \emph{co-clustering}. It takes counts, such as trips between stations or words in documents,
+and yes/no data, such as votes. It chooses how many groups there are, and follows them over time.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{fit <- cocluster(nycflights13::flights, row = "dest", col = "carrier")
+summary(fit)
+plot(fit)
+write_report(fit, "flights.html")
+}\if{html}{\out{</div>}}
 }
 \section{Where to start}{
-\tabular{lll}{
-   Data \tab Read with \tab Fit with \cr
-   Counts of rows by columns, over time or not \tab \code{\link[=as_counts]{as_counts()}}, \code{\link[=read_counts]{read_counts()}} \tab \code{\link[=zipdlbm]{zipdlbm()}} \cr
-   The same, arriving period by period \tab \code{\link[=as_counts]{as_counts()}}, \code{\link[=read_counts]{read_counts()}} \tab \code{\link[=stream_zipdlbm]{stream_zipdlbm()}} \cr
-   Counts between the nodes of a network \tab \code{\link[=as_counts]{as_counts()}}, \code{\link[=read_counts]{read_counts()}} \tab \code{\link[=dzipirm]{dzipirm()}} \cr
-   Yes, no or missing, such as votes \tab \code{\link[=as_binary]{as_binary()}}, \code{\link[=read_binary]{read_binary()}} \tab \code{\link[=lbm_mnar]{lbm_mnar()}} \cr
+
+\itemize{
+\item \code{vignette("latentblocks")} walks through a first analysis, of the flights that left New York.
+\item \code{\link[=cocluster]{cocluster()}} is the one function that most analyses need. It reads your data and picks a
+model.
+\item \link{latentblocks_fit} explains how to read the result.
+\item \code{\link[=write_report]{write_report()}} writes the result as one web page, which you can send to someone without R.
+\item \link{latentblocks-troubleshooting} explains each warning, and each doubt that a summary raises.
+}
+}
+
+\section{The models}{
+
+You can also call a model yourself. Each of these functions has the defaults of the paper that
+describes it, and \code{vignette("which-model")} helps you to choose among them.\tabular{ll}{
+   Your data \tab Fit them with \cr
+   Counts of rows by columns, over time or not \tab \code{\link[=zipdlbm]{zipdlbm()}} \cr
+   The same, arriving period by period \tab \code{\link[=stream_zipdlbm]{stream_zipdlbm()}} \cr
+   Counts between the nodes of a network \tab \code{\link[=dzipirm]{dzipirm()}} \cr
+   Yes, no or missing, such as votes \tab \code{\link[=lbm_mnar]{lbm_mnar()}} \cr
 }
 
 
-\code{vignette("latentblocks")} walks through a first analysis.
+Prepare counts with \code{\link[=as_counts]{as_counts()}}, or read them from files with \code{\link[=read_counts]{read_counts()}}. For yes/no data,
+use \code{\link[=as_binary]{as_binary()}} or \code{\link[=read_binary]{read_binary()}}.
 }
 
 \section{Options}{
 
-\code{options(latentblocks.threads = n)} sets the default number of threads of every model (2).
-
-\code{options(latentblocks.memory = bytes)} sets how much memory a fit may plan to use. By default it
-is what the system reports as free.
-
-\code{options(latentblocks.libtorch = FALSE)} keeps LibTorch from being loaded; see
-\link{latentblocks-dynamics}.
+\itemize{
+\item \code{options(latentblocks.threads = n)} sets how many threads every model uses by default. Without
+it they use two.
+\item \code{options(latentblocks.memory = bytes)} sets how much memory a fit may plan to use. By default
+that is the memory that the system reports as free. \link{latentblocks-jobs} says more about threads
+and memory.
+\item \code{options(latentblocks.libtorch = FALSE)} stops the package from loading LibTorch, the optional
+library that trains its neural networks. \link{latentblocks-dynamics} says what those add.
+}
 }
 
+\examples{
+# Which hair colours go with which eye colours?
+set.seed(1)
+fit <- cocluster(margin.table(HairEyeColor, c(1, 2)))
+tidy(fit, "clusters")
+}
 \author{
 \strong{Maintainer}: The latentblocks authors \email{latentblocks@example.org} [copyright holder]
 

@@ -1,15 +1,31 @@
 #' Look at, subset and convert binary data
 #'
-#' What can be done with the result of [as_binary()] or [read_binary()].
+#' @description
+#' The result of [as_binary()] or [read_binary()] behaves much like a matrix. You can print it, take
+#' a part of it, or turn it into an ordinary matrix or a data frame.
 #'
-#' @param x An object of class `latentblocks_binary`.
-#' @param i,j The rows and columns to keep: positions, labels or logical vectors.
-#' @param drop,row.names,optional,... Not used.
-#' @return `x[i, j]` gives binary data again. `as.matrix()` gives an integer matrix of 0, 1 and
-#'   `NA`. `as.data.frame()` gives a line for each observed cell, with the factors `row` and `col`
-#'   and the integer `value`; [as_binary()] turns it back, with all its empty rows and columns.
-#'   Neither tells unobservable cells from missing ones. Both write out every no, and are refused if
-#'   those are too many for the memory.
+#' ```r
+#' dim(votes)
+#' votes[c("Ann", "Bob"), 1:10]
+#' as.matrix(votes)
+#' ```
+#'
+#' @details
+#' Neither `as.matrix()` nor `as.data.frame()` tells unobservable cells from missing ones. Both
+#' write out every no, even if the data store them sparsely, and both give an error if that would
+#' need more memory than is free.
+#'
+#' @param x An object of class `latentblocks_binary`, from [as_binary()] or [read_binary()].
+#' @param i,j Vectors of positions, labels or logical values that pick the rows and the columns to
+#'   keep.
+#' @param drop,row.names,optional,... These arguments are not used.
+#' @return
+#' * `x[i, j]` returns binary data again.
+#' * `dim()` returns the numbers of rows and columns, and `dimnames()` returns their labels.
+#' * `as.matrix()` returns an integer matrix of 1 (yes), 0 (no) and `NA`.
+#' * `as.data.frame()` returns a line for each observed cell, with the factors `row` and `col` and
+#'   the integer `value`. [as_binary()] turns this back into binary data, with all the empty rows
+#'   and columns.
 #' @examples
 #' votes <- as_binary(rbind(Ann = c(1, 0, NA), Bob = c(NA, 1, 1)))
 #' as.matrix(votes[, 2:3])

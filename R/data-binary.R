@@ -1,46 +1,78 @@
 #' Turn data into a binary matrix with missing cells
 #'
-#' Builds the matrix of 0, 1 and `NA` that [lbm_mnar()] fits. It is stored sparsely, so
-#' data in which nearly every cell is missing, or nearly every cell is a no, can be very large.
+#' @description
+#' `as_binary()` prepares votes, or any other data whose cells are yes, no or missing. You tell it
+#' which of your values mean what, and it builds the matrix of 1, 0 and `NA` that [cocluster()] and
+#' [lbm_mnar()] fit.
+#'
+#' ```r
+#' x <- as_binary(votes, row = "member", col = "bill", value = "vote",
+#'                yes = "for", no = "against", missing = "absent")
+#' fit <- cocluster(x)
+#' ```
+#'
+#' The matrix is stored sparsely. So it can be very large if nearly every cell is missing, or if
+#' nearly every cell is a no.
 #'
 #' @section Forms of data:
-#' * **A matrix**, dense or sparse. The zeros of a sparse matrix are values like any other.
-#' * **A wide data frame**. The row labels are its row names, the column `row`, or its first column
-#'   if that holds no votes. If that column repeats a few values, such as parties, list the votes in
-#'   `value`, and the rows are numbered.
-#' * **A long data frame**, with a line for each vote. `unlisted` says what a pair with no line is.
-#'   A vote may be repeated, but two different votes for one cell are an error. Columns called
-#'   `row`, `col` and `value` need no arguments.
-#' * **A `rollcall`** of the pscl package, which brings its own codes. Its `notInLegis` cells are
+#' * **A long data frame** has a line for each vote. Name its columns in `row`, `col` and `value`,
+#'   unless they have those very names. `unlisted` says what it means when a pair of a row and a
+#'   column has no line. A vote may be repeated, but two different votes for one cell are an error.
+#' * **A wide data frame** has a column for each ballot. The row labels come from the column that
+#'   you name in `row`. Without `row`, they come from the row names, or from the first column if
+#'   that holds no votes. The first column may instead repeat a few values, such as parties. In that
+#'   case list the columns of votes in `value`, and the rows will be numbered.
+#' * **A matrix** may be ordinary or sparse. The zeros of a sparse matrix are values like any other,
+#'   so by default they mean no.
+#' * **A `rollcall`** of the pscl package brings its own codes. Its `notInLegis` cells are
 #'   unobservable.
 #'
 #' @section Codes:
-#' By default 1, `TRUE` and `"yes"` mean yes, and 0, `FALSE` and `"no"` mean no. `NA` and empty text
-#' are missing, unless `unobservable` holds `NA`. Text matches whatever its case and outer spaces. A
-#' value that fits no code is an error, so nothing is guessed: data coded 1, -1 and 0 need
-#' `no = -1`, and 0 in either `missing` or `no`.
+#' | Meaning | Values that have it by default |
+#' |---|---|
+#' | Yes | `1`, `TRUE`, `"yes"` |
+#' | No | `0`, `FALSE`, `"no"` |
+#' | Missing | `NA`, empty text, marks such as `"N/A"` and `"?"` |
+#'
+#' The values that you give in `yes` or `no` replace the defaults of that meaning. `NA` and empty
+#' text are always missing, unless you include `NA` in `unobservable`. Text matches whatever its
+#' case and the spaces around it.
+#'
+#' A value that fits no code is an error, so nothing is guessed. For example, data that are coded 1,
+#' -1 and 0 need `no = -1`. They also need 0 to be listed, in either `missing` or `no`.
 #'
 #' @section Missing or unobservable:
-#' A *missing* cell could have been observed: the member was in office and did not vote, which may
-#' say something. An *unobservable* cell could not: the member was not yet elected, or had left. It
-#' says nothing, and no mechanism of [lbm_mnar()] counts it.
+#' A cell can lack a vote for two reasons, and the models treat them differently.
 #'
-#' @param x The data, in one of the forms below.
-#' @param value A string or a position: the column of a long data frame that holds the votes. For a
-#'   wide data frame, a vector picks the columns to use.
-#' @param yes,no,missing Vectors of numbers or text: the values that mean 1, 0 and not observed.
-#' @param unusable What a line with no label, or with a value that fits no code, causes: an
-#'   `"error"`, or with `"drop"` a warning. Both give the numbers of the lines.
-#' @param unobservable A vector of numbers or text: the values that mean that a cell could not have
-#'   been observed.
-#' @param unlisted A string: what a pair with no line in a long data frame is. With `"no"`, the
-#'   table needs no `value`, and each line is then a yes.
+#' * A *missing* cell could have been observed. The member was in office and did not vote, and that
+#'   may say something about the member's opinion.
+#' * An *unobservable* cell could not have been observed. The member had not yet been elected, or
+#'   had left. Such a cell says nothing, and [lbm_mnar()] always leaves it out.
+#'
+#' @param x The data, in one of the forms that are listed below.
+#' @param row,col Strings or positions that pick the columns of the table that hold the row labels
+#'   and the column labels. For a wide table, give only `row`, or neither.
+#' @param value A string or a position that picks the column of votes in a long data frame. For a
+#'   wide data frame, give a vector to pick the columns to use.
+#' @param yes,no,missing Vectors of numbers or text that list the values that mean yes, no and not
+#'   observed.
+#' @param unusable A string that says what to do with a line that has no label, or whose value fits
+#'   no code. `"error"` stops, and `"drop"` leaves the line out with a warning. Either message gives
+#'   line numbers.
+#' @param unobservable A vector of numbers or text that lists the values that mark a cell that could
+#'   not have been observed, such as the vote of a member who was not in office.
+#' @param unlisted A string that says what a cell is if a long data frame has no line for it:
+#'   `"missing"`, `"unobservable"` or `"no"`. With `"no"`, the table needs no column of values, and
+#'   each line is then a yes.
 #' @inheritParams as_counts
-#' @return An object of class `latentblocks_binary`. See [binary-methods] for what it can do.
-#' @seealso [read_binary()] for files, and [as_counts()] for counts.
+#' @return An object of class `latentblocks_binary`. [binary-methods] shows how to subset and
+#'   convert it.
+#' @seealso [read_binary()] reads such data from files. [as_counts()] prepares counts.
 #' @examples
+#' # A matrix with codes of its own
 #' as_binary(rbind(Ann = c(1, -1, 0), Bob = c(0, 1, 1)), yes = 1, no = -1, missing = 0)
 #'
+#' # A table with a line for each vote
 #' votes <- data.frame(
 #'   member = c("Ann", "Ann", "Bob", "Bob"),
 #'   bill = c("budget", "roads", "budget", "schools"),

@@ -1,29 +1,46 @@
 #' Look at, subset and convert counts
 #'
-#' What can be done with the result of [as_counts()] or [read_counts()].
+#' @description
+#' The result of [as_counts()] or [read_counts()] behaves much like an array of rows by columns by
+#' periods. You can print it, take a part of it, swap its rows and columns, or turn it into an
+#' ordinary array, matrix or data frame.
 #'
-#' @param x An object of class `latentblocks_counts`.
-#' @param i,j,k The rows, columns and periods to keep: positions, labels or logical vectors. A
-#'   number is always a position, so the period labelled 9 is `"9"`. Periods stay in time order.
-#' @param drop,row.names,optional,... Not used.
-#' @return `x[i, j, k]` gives counts again. `as.array()` gives a dense array. `as.data.frame()`
-#'   gives a line for each non-zero or unobserved cell, with the factors `row`, `col` and `period`
-#'   and the number `count`; [as_counts()] turns it back, with all its empty rows, columns and
-#'   periods. `dim()` and `dimnames()` describe rows, columns and periods.
+#' ```r
+#' dim(counts)
+#' counts[, , c("2024-01", "2024-02")]
+#' as.data.frame(counts)
+#' ```
 #'
-#'   `as.matrix()` gives the counts of a single period as a dense matrix, with its labels and with
-#'   `NA` for unobserved cells. Counts with several periods are an error, so pick one first, as in
-#'   `as.matrix(x[, , k])`.
+#' @section Counts that hold reports:
+#' Counts that were made with the argument `report` of [as_counts()] keep their reports through
+#' `x[i, j, k]` and `t()`. Every report of the chosen periods stays in the total number of reports,
+#' even if none of its rows or columns is chosen. The other conversions return only the cells.
 #'
-#'   `t()` gives counts in which rows and columns have changed places in every period. If `x` came
-#'   from a long data frame, a stream that starts from `t(x)` reads later data frames the same way
-#'   round. Transpose later data of any other form yourself, as in `t(as_counts(new_data))`.
+#' @section Transposed counts in a stream:
+#' Suppose that you start a [stream][stream_zipdlbm] from `t(x)`. If `x` came from a long data
+#' frame, the stream swaps the rows and columns of later data frames too. Later data of any other
+#' form are not swapped for you, so give them as `t(as_counts(new_data))`.
 #'
-#'   `x[i, j, k]` and `t()` keep the reports, if `x` has any. Every report of the chosen periods
-#'   stays in the total, even if none of its rows or columns is chosen. The other conversions give
-#'   the cells alone.
-#' @seealso [summary.latentblocks_counts()] describes the counts.
+#' @param x An object of class `latentblocks_counts`, from [as_counts()] or [read_counts()].
+#' @param i,j,k Vectors of positions, labels or logical values that pick the rows, the columns and
+#'   the periods to keep. A number is always a position, so write `"9"` for the period whose label
+#'   is 9. The periods always stay in order of time.
+#' @param drop,row.names,optional,... These arguments are not used.
+#' @return
+#' * `x[i, j, k]` returns counts again.
+#' * `dim()` returns the numbers of rows, columns and periods, and `dimnames()` returns their
+#'   labels.
+#' * `as.data.frame()` returns a line for each cell that is above zero or unobserved. It has the
+#'   factors `row`, `col` and `period`, and the number `count`. [as_counts()] turns this back into
+#'   counts, with all the empty rows, columns and periods.
+#' * `as.array()` returns an ordinary array, with the zeros written out.
+#' * `as.matrix()` returns the counts of a single period as an ordinary matrix, with their labels
+#'   and with `NA` for unobserved cells. Counts with several periods are an error, so pick one
+#'   first, as in `as.matrix(x[, , 1])`.
+#' * `t()` returns counts in which the rows and the columns have changed places in every period.
+#' @seealso [summary()][summary.latentblocks_counts] describes the counts.
 #' @examples
+#' # Hair colour by eye colour, with the two sexes as the periods
 #' counts <- as_counts(HairEyeColor)
 #' dim(counts)
 #' counts[c("Black", "Red"), , "Female"]

@@ -1,130 +1,204 @@
 #' Turn data into sparse counts over time
 #'
-#' Builds the rows x columns x periods counts that [zipdlbm()], [stream_zipdlbm()] and [dzipirm()]
-#' fit. Only the non-zero cells are stored, so sparse input is never made dense. `NA` is a cell that
-#' was not observed, never a zero.
+#' @description
+#' `as_counts()` turns a table of events, a matrix or a graph into counts of rows by columns, period
+#' by period. Use it to check how your data are read before you fit them, or to prepare them once
+#' for several fits.
+#'
+#' ```r
+#' counts <- as_counts(nycflights13::flights, row = "dest", col = "carrier",
+#'                     time = "time_hour", period = "month")
+#' summary(counts)
+#' ```
+#'
+#' [cocluster()], [zipdlbm()], [stream_zipdlbm()] and [dzipirm()] all take the result. It stores
+#' only the cells that are not zero, so sparse data are never expanded into a full array. An `NA`
+#' always means a cell that was not observed, and never a zero.
 #'
 #' @section Forms of data:
-#' * **A long data frame**, with a line for each event or with a column of counts. Name its columns
-#'   in `row`, `col`, `time` and `count`, or give their positions; case and spacing do not matter.
-#'   Repeats add up, and a cell with any `NA` is unobserved. Columns called `row`, `col`, `period`
-#'   (or `time`) and `count` need no arguments.
-#' * **A table in a database or on Spark**, as a lazy table of dbplyr; see
+#' * **A long data frame** has a line for each event, or a line for each count. Name its columns in
+#'   `row`, `col`, `time` and `count`, or give their positions. Case and spacing in the names do not
+#'   matter. If the columns are called `row`, `col`, `period` (or `time`) and `count`, you need not
+#'   name them. Lines for the same cell are added up. If any of them has a count of `NA`, the cell
+#'   is unobserved.
+#' * **A wide data frame** has a column of counts for each column of the result. See "Wide tables"
+#'   below.
+#' * **A matrix** gives one period. It may be an ordinary matrix, or a sparse one from the Matrix or
+#'   slam package.
+#' * **An array or table with three dimensions** gives rows, columns and periods. It may be an
+#'   ordinary array, or a sparse one from slam. Totals that [addmargins()] has added are left out.
+#' * **A list of matrices** has one matrix for each period. Their rows and columns are matched by
+#'   name if they have names.
+#' * **A graph** may come from the igraph, tidygraph or network package. See "Graphs" below.
+#' * **A table in a database or on Spark** is given as a lazy table of dbplyr. See
 #'   [latentblocks-databases].
-#' * **A wide data frame**, with a column of counts for each column of the result. The row labels
-#'   are its row names, its first column, or the column `row`. If `row` and `col` are both given and
-#'   all other columns are headed by dates, those are the periods. A first or last line or column
-#'   of totals is left out with a message, if it is headed as such and really holds the sums. So
-#'   is a column of years, IDs or coordinates, if both its name and its numbers say so.
-#' * **A matrix** (one period), dense or from the Matrix or slam packages.
-#' * **A 3-D array or table**, dense or from slam. Margins from [addmargins()] are left out.
-#' * **A list of matrices**, one for each period, matched by their dimnames if they have them.
-#' * **A graph** from the igraph, tidygraph or network package; see below.
 #'
-#' Labels in a long data frame are sorted, and a factor keeps its levels, used or not. A labelled
-#' vector from SPSS or Stata gives its labels, in the order of their codes, and the values that it
-#' declares missing are `NA`.
-#'
-#' @section Reports:
-#' A safety report may name three drugs and five symptoms. With `report`, the lines that share an ID
-#' are one report: the set of their row labels and the set of their column labels. A cell is then
-#' the number of reports that have both its labels. The counts keep the reports, so that each counts
-#' once in every total of [disproportionality()]. A report may take a line for each pair, or one
-#' line whose cells list the labels with `split` between them.
-#'
-#' * An ID that occurs in several periods counts in the first. Its later lines are left out, with a
-#'   warning whose field `reports` holds the IDs.
-#' * A line with no ID is unusable. So is one whose ID has lost digits as a number, such as
-#'   `1.23457E+15`. IDs are compared as text, without their outer spaces.
-#' * A report's stratum joins its values in the columns `strata`, as in `"18-45, F"`. A missing
-#'   value is `"unknown"`, which is a value like any other, so no report is dropped.
-#' * A value on one line of a report holds for its lines that have none. If two lines give different
-#'   values, the value is `"unknown"`, with a warning.
-#' * A column of `strata` with more than 30 different numbers, such as ages in years, gets a
-#'   warning. Band it first.
-#'
-#' @section Graphs:
-#' The rows and the columns are the graph's nodes, isolated ones included, in the graph's order and
-#' under exactly its names. Nodes with no names are called `"1"`, `"2"` and so on. A name that is
-#' repeated or missing is an error, and so is a graph with no edges.
-#'
-#' `time` and `count` name edge attributes. By default the count is the attribute `weight`, and
-#' without one each edge counts 1. Parallel edges add up, and a self-loop is counted once, on the
-#' diagonal. An edge whose count is `NA`, or that a network object marks as missing, makes its cell
-#' unobserved. igraph may store dates as plain numbers, so give `period` to have them read as dates.
-#'
-#' An undirected graph gives symmetric counts. A two-mode graph gives its first mode as the rows and
-#' its second as the columns, whichever way the edges point. It is an igraph whose edges all lead
-#' between the two values of a logical node attribute `type` (`FALSE` for the rows), or a network
-#' object with `bipartite` set.
-#'
-#' The counts remember whether they are a directed, an undirected or a bipartite network. A part of
-#' a one-mode network is still a network if it has the same nodes, in the same order, on both sides.
-#' For that reason, a node that `min_row_total` or `min_col_total` drops leaves both sides.
+#' The names of the rows and columns are called their *labels*. The labels from a long data frame
+#' are sorted, except that a factor keeps all its levels in their order, used or not. A labelled
+#' vector from SPSS or Stata gives its labels in the order of their codes. The values that it
+#' declares missing become `NA`.
 #'
 #' @section Periods:
-#' Dates are binned by `period`, and periods with no events are kept. They are labelled
-#' `"1999-07-05 09:00"` (hour), `"1999-07-05"` (day, or the Monday of a week), `"1999-07"`,
-#' `"1999-Q3"` or `"1999"`. Without `period`, dates that all begin a year, a month or an hour, or
-#' all fall on one weekday, get that period, and other dates get days. Text may be in any of the
-#' forms that [read_counts()] lists. Times count as their clock shows them, so the hour that is
-#' repeated when summer time ends is one period.
+#' Dates and times are grouped into the periods that `period` names. A period with no events is
+#' kept. The periods get labels like these.
 #'
-#' Numbers that all spell days or months, such as 20240325 or 202403, are dates. Otherwise each
-#' distinct number is a period, and they may be unevenly spaced. Times of day with no date, such as
-#' `"08:15"`, are numbers of hours if `period` is given. Other text gives one period for each label.
-#' The levels of an ordered factor, the slices of an array and the elements of a list are the
-#' periods just as they are, unless `period` bins them.
+#' | `period` | Label |
+#' |---|---|
+#' | `"hour"` | `"1999-07-05 09:00"` |
+#' | `"day"` | `"1999-07-05"` |
+#' | `"week"` | `"1999-07-05"`, the Monday of that week |
+#' | `"month"` | `"1999-07"` |
+#' | `"quarter"` | `"1999-Q3"` |
+#' | `"year"` | `"1999"` |
 #'
-#' A few dates far from all the others are likely to have a mistyped year. They are named in a
-#' warning, or are unusable if they would add more than 1,000 empty periods.
+#' If you leave out `period`, the dates decide. Dates that all begin a year give years, and dates
+#' that all begin a month give months. Dates that all fall on one weekday give weeks, and other
+#' dates give days. Times that are all on the hour give hours. Any other times of day are an error,
+#' which asks you for `period`.
+#'
+#' Dates may be text, in any of the forms that [read_counts()] lists. A time counts as the clock
+#' shows it. So the hour that is repeated when summer time ends is a single period.
+#'
+#' The column `time` need not hold dates.
+#'
+#' * Numbers are read as dates if they all spell days or months, such as 20240325 or 202403.
+#' * Other numbers give one period for each distinct value, and may be unevenly spaced. To group
+#'   them, give the width of a period as a number in `period`.
+#' * Times of day with no date, such as `"08:15"`, are read as numbers of hours if `period` is
+#'   `"hour"` or a number.
+#' * Other text gives one period for each distinct value.
+#' * The levels of an ordered factor are the periods just as they are, unless you group them with
+#'   `period`. So are the slices of an array and the elements of a list.
+#'
+#' A few dates that lie far from all the others probably have a mistyped year, and a warning names
+#' them. If they would add more than 1,000 empty periods, their lines count as unusable; see the
+#' argument `unusable`.
+#'
+#' @section Wide tables:
+#' The row labels of a wide data frame come from the column that you name in `row`. Without `row`,
+#' they come from its row names or its first column.
+#'
+#' A table may instead have a column for each period. If you give both `row` and `col`, and all the
+#' other columns are headed by dates, those columns are the periods.
+#'
+#' Two kinds of numbers are recognised as not being counts, and are left out with a message.
+#'
+#' * The first or last line or column is left out if it holds totals. It must be headed as a total,
+#'   and must really hold the sums.
+#' * A column of years, IDs or coordinates is left out if both its name and its numbers show what it
+#'   is.
+#'
+#' @section Graphs:
+#' The rows and the columns are both the nodes of the graph, including the nodes that have no edges.
+#' They keep the graph's order and exactly its names. If the nodes have no names, they are called
+#' `"1"`, `"2"` and so on. A repeated or missing name is an error, and so is a graph with no edges.
+#'
+#' For a graph, `time` and `count` name attributes of the edges. By default the count is the
+#' attribute `weight`. If there is none, each edge counts 1. Edges between the same two nodes are
+#' added up. An edge from a node to itself is counted once, on the diagonal. A cell is unobserved if
+#' the count of its edge is `NA`, or if a network object marks the edge as missing.
+#'
+#' igraph may store dates as plain numbers. Give `period` to have them read as dates.
+#'
+#' An undirected graph gives symmetric counts. A *bipartite* (or two-mode) graph has two kinds of
+#' node, such as people and the events that they attend. The first kind becomes the rows and the
+#' second the columns, whichever way the edges point. A network object is bipartite if it has
+#' `bipartite` set. An igraph is bipartite if its nodes have a logical attribute `type`, and every
+#' edge joins a `FALSE` node to a `TRUE` one. The `FALSE` nodes are the rows.
+#'
+#' The counts remember whether they are a directed, an undirected or a bipartite network. A subset
+#' of a directed or undirected network is still a network if its rows and its columns are the same
+#' nodes, in the same order. For that reason, a node that `min_row_total` or `min_col_total` drops
+#' is removed from both the rows and the columns.
+#'
+#' @section Reports:
+#' One report of a side effect may name three drugs and five symptoms, and should still count as one
+#' report. To keep track of this, name the column of report IDs in `report`. The lines that share an
+#' ID then form one report, which has a set of row labels and a set of column labels. A report may
+#' have a line for each pair of labels. It may also have a single line whose cells list the labels,
+#' with `split` between them.
+#'
+#' Each cell then counts the reports that have both its row label and its column label. The result
+#' also keeps the reports themselves, so that each counts only once in every total of
+#' [disproportionality()].
+#'
+#' These rules apply to the IDs.
+#'
+#' * IDs are compared as text, without the spaces around them.
+#' * An ID that occurs in several periods counts in the first. Its later lines are left out with a
+#'   warning, and the warning's field `reports` holds the IDs.
+#' * A line with no ID is unusable. So is a line whose ID has lost digits by being stored as a
+#'   number, such as `1.23457E+15`.
+#'
+#' `strata` puts the reports into groups of comparable patients, each of which is called a
+#' *stratum*.
+#'
+#' * A report's stratum is made by joining its values in those columns, as in `"18-45, F"`.
+#' * A missing value becomes `"unknown"`. That is a value like any other, so no report is dropped.
+#' * A value on one line of a report also holds for its lines that have none. If two lines give
+#'   different values, the value becomes `"unknown"`, with a warning.
+#' * A column with more than 30 different numbers, such as ages in years, gets a warning. Group such
+#'   numbers into bands first, for example with [cut()].
 #'
 #' @section Limits:
-#' 10 million rows, 10 million columns, 100,000 periods and 2 billion lines, as memory allows.
+#' Counts can have up to 10 million rows, 10 million columns and 100,000 periods. A table can have
+#' up to 2 billion lines, if the memory allows.
 #'
-#' @param x The data, in one of the forms below.
-#' @param row,col Strings or positions: the columns that hold the row and the column labels. For a
-#'   wide table give `row` alone, or neither. For counts, either may name several columns of one
-#'   kind, such as `c("symptom1", "symptom2")`, which are read as the labels of `split` are.
-#' @param time A string or a position: the column that holds dates, numbers or labels of periods.
-#'   Without it there is one period.
-#' @param count A string or a position: the column of counts. Without it each line is one event. For
-#'   a wide table, a vector picks the columns to use.
-#' @param period One of `"hour"`, `"day"`, `"week"`, `"month"`, `"quarter"` and `"year"`; or, if
-#'   times are numbers, the width of a period as a number.
-#' @param ... Must be empty. The arguments after it need their full names.
-#' @param min_row_total,min_col_total Numbers. Rows and columns whose counts add up to less are
-#'   dropped. Both totals are taken before anything is dropped.
-#' @param merge_labels `TRUE` merges text labels that differ only in case or outer spaces, under the
-#'   commonest spelling and with a message. Factor levels and dimnames are never merged.
-#' @param date_order `"dmy"`, `"mdy"` or `"ymd"`, for text such as `01/02/2024` when no date in the
-#'   data shows which number is the day.
-#' @param tz A string from [OlsonNames()]: the time zone whose clock bins the times that carry a
-#'   zone. By default it is UTC for text, and for a date-time the zone that R prints it in.
-#' @param unusable What a line with no label, no readable time or a faulty count causes: an
-#'   `"error"`, or with `"drop"` a warning. Both give the numbers of the lines, and hold all of them
-#'   in the condition's field `lines`.
-#' @param weights `TRUE` allows values that are not whole numbers, such as tf-idf scores or amounts.
-#'   Of the fitting functions, only [cocluster()] takes those.
-#' @param report A string: the column of a long data frame that holds the IDs of reports. It cannot
-#'   be used with `count`.
-#' @param strata A character vector: the columns, such as age band and sex, that put each report in
-#'   a stratum. It needs `report`.
-#' @param split A string, taken literally, that stands between several labels in one cell of `row`
-#'   or `col`, such as `";"`. A line then gives each of its row labels with each of its column
-#'   labels, once. Spaces around a label, and empty labels, are ignored.
-#' @param origin A date, or a string such as `"1970-01-01"`: day 0, if `time` holds numbers of days.
-#' @return An object of class `latentblocks_counts`. See [counts-methods] for what it can do.
-#' @seealso [read_counts()] for files, and [as_binary()] for votes and other yes/no data.
-#' @examples
-#' reports <- data.frame(
-#'   drug = c("aspirin", "aspirin", "statin", "aspirin"),
-#'   reaction = c("rash", "rash", "cramp", "nausea"),
-#'   received = c("2024-01-15", "2024-01-20", "2024-03-02", "2024-03-09")
-#' )
-#' counts <- as_counts(reports, "drug", "reaction", time = "received", period = "month")
+#' @param x The data, in one of the forms that are listed below.
+#' @param row,col Strings or positions that pick the columns of the table that hold the row labels
+#'   and the column labels. For a wide table, give only `row`, or neither. For counts, either may
+#'   pick several columns of the same kind, such as `c("symptom1", "symptom2")`. A line then counts
+#'   once for each pair of a row label and a column label that it has.
+#' @param time A string or a position that picks the column of times. The column may hold dates,
+#'   numbers or the names of periods. Without `time`, the data have one period.
+#' @param count A string or a position that picks the column of counts. Without `count`, each line
+#'   is one event. For a wide table, give a vector to pick the columns to use.
+#' @param period A string that sets the length of a period: `"hour"`, `"day"`, `"week"`, `"month"`,
+#'   `"quarter"` or `"year"`. If the times are plain numbers, give the width of a period as a
+#'   number.
+#' @param ... These dots must be empty. The arguments that follow them must be given by their full
+#'   names.
+#' @param min_row_total,min_col_total Numbers that set the smallest total that a row or a column
+#'   must have to be kept. Both totals are worked out before anything is dropped.
+#' @param merge_labels `TRUE` or `FALSE`. With `TRUE`, text labels that differ only in case or in
+#'   the spaces around them are merged under their commonest spelling, with a message. The levels of
+#'   a factor and the dimnames of a matrix are never merged.
+#' @param date_order A string, `"dmy"`, `"mdy"` or `"ymd"`, that gives the order of day, month and
+#'   year in text such as `01/02/2024`. You need it only if no date in the data shows which number
+#'   is the day.
+#' @param tz A string from [OlsonNames()] that names a time zone. Times that carry a zone are put
+#'   into periods by the clock of this one. The default is UTC for text. For a date-time, it is the
+#'   zone in which R prints it.
+#' @param unusable A string that says what to do with a line that has no label, no readable time or
+#'   a faulty count. `"error"` stops, and `"drop"` leaves the line out with a warning. Either
+#'   message gives line numbers, and the condition's field `lines` holds all of them.
+#' @param weights `TRUE` or `FALSE`. `TRUE` allows values that are not whole numbers, such as
+#'   amounts of money or the tf-idf scores of words. [cocluster()] is the only function that can fit
+#'   those.
+#' @param report A string that names the column of report IDs in a long data frame. It cannot be
+#'   used together with `count`. See "Reports" in [as_counts()].
+#' @param strata A character vector that names the columns, such as age band and sex, by which the
+#'   reports are grouped. It needs `report`.
+#' @param split A string, such as `";"`, that separates several labels within one cell of `row` or
+#'   `col`. It is taken literally, and not as a regular expression. A line then counts once for each
+#'   pair of a row label and a column label that it has. Empty labels, and the spaces around a
+#'   label, are ignored.
+#' @param origin A date, or a string such as `"1970-01-01"`, that gives the date of day 0 when
+#'   `time` holds numbers of days.
+#' @return An object of class `latentblocks_counts`. [counts-methods] shows how to subset and
+#'   convert it, and [summary()][summary.latentblocks_counts] describes it.
+#' @seealso [read_counts()] reads counts from files. [as_binary()] prepares votes and other yes/no
+#'   data.
+#' @examplesIf rlang::is_installed("nycflights13")
+#' # A line for each flight becomes destinations by airlines by months
+#' flights <- nycflights13::flights
+#' counts <- as_counts(flights, row = "dest", col = "carrier", time = "time_hour", period = "month")
 #' counts
-#' as.data.frame(counts)
+#' head(as.data.frame(counts))
+#' @examples
+#'
+#' # A table with three dimensions, of which the third gives the periods
+#' as_counts(HairEyeColor)
 #'
 #' # One line for each report, with lists of labels
 #' cases <- data.frame(
@@ -134,10 +208,8 @@
 #' )
 #' as_counts(cases, "drugs", "reactions", report = "id", strata = "sex", split = ";")
 #'
-#' as_counts(HairEyeColor)
-#'
 #' @examplesIf rlang::is_installed(c("igraph", "tidygraph", "dplyr"))
-#' # Cluster a graph, and join the clusters onto its nodes by name.
+#' # Cluster a graph, and join the clusters onto its nodes by name
 #' karate <- tidygraph::as_tbl_graph(igraph::make_graph("Zachary"))
 #' as_counts(karate)
 #' set.seed(1)

@@ -1,86 +1,132 @@
 #' Read counts or binary data from files
 #'
-#' [as_counts()] and [as_binary()] for one file or several, long or wide, just as they were saved.
-#' Where the result rests on a guess, a message gives its shape, its total, its range of periods and
-#' the part that each column played. Where two readings are plausible, an error offers both.
+#' @description
+#' `read_counts()` reads counts from one file or from many, and `read_binary()` does the same for
+#' votes and other yes/no data. They take long or wide tables just as they were saved, so you seldom
+#' need to clean a file first.
+#'
+#' ```r
+#' counts <- read_counts("trips.csv", row = "from", col = "to",
+#'                       time = "started", period = "week")
+#' votes <- read_binary("votes.xlsx", yes = "for", no = "against")
+#' ```
+#'
+#' The table is then treated as [as_counts()] or [as_binary()] treats a data frame. If the reader
+#' had to guess anything, a message gives the size of the result, its total, its range of periods
+#' and the part that each column played. If two readings are both plausible, an error offers you
+#' both.
 #'
 #' @section Formats:
-#' The format of a file is told from its content, not its name.
+#' The format of a file is recognised from its content, and not from its name.
 #'
-#' * **Text** has commas, semicolons, tabs, bars, spaces, `$`, `~`, `^` or `::` between the cells,
-#'   or any other marks that `sep` gives.
-#' * **Excel workbooks** need the readxl package. They may be in the 1900 or the 1904 date system.
-#'   Error cells, such as `#DIV/0!`, count as empty.
-#' * **Parquet** needs the nanoparquet package, which runs in an R process of its own. Such a file
-#'   seldom has checksums, so damage that leaves it well formed cannot be seen.
-#' * **Matrix Market** gives the matrix that it holds, with numbered rows and columns.
-#' * **Baskets** are text in which each line lists the items of one row. They need `baskets = TRUE`.
+#' * **Text** may have commas, semicolons, tabs, vertical bars, spaces, `$`, `~`, `^` or `::`
+#'   between its cells. For any other separator, give `sep`.
+#' * **Excel workbooks** need the readxl package. They may use the 1900 or the 1904 date system. A
+#'   cell that holds an error, such as `#DIV/0!`, counts as empty.
+#' * **Parquet files** need the nanoparquet package, which is run in a separate R process. These
+#'   files seldom have checksums, so damage goes unnoticed if it leaves the file well formed.
+#' * **A Matrix Market file** gives the matrix that it holds, with numbered rows and columns. It has
+#'   to be read alone, and not with other files.
+#' * **A file of baskets** is text in which each line lists the items of one row, such as the
+#'   products in one purchase. Read it with `read_counts(file, baskets = TRUE)`.
 #'
 #' Any of these may be compressed with gzip, bzip2, xz or zip. An archive is unpacked in a temporary
-#' folder. It is refused if it is damaged, or if it unpacks to more than 2 GB and more than 100
-#' times its size.
+#' folder. It is refused if it is damaged. It is also refused if it unpacks to more than 2 GB and to
+#' more than 100 times its own size.
 #'
 #' @section Text:
-#' * **Encodings.** UTF-8, UTF-16 and UTF-32 are recognised. Other text is taken as Windows-1252,
-#'   with a message, unless it looks like another script.
-#' * **Layout.** Empty lines are skipped. So are comments that begin with `#` or `%`, titles above
-#'   the header, repeats of the header, totals, and the remarks of a wide table, each with a
-#'   message. The last comment at the top may be the header. A file with no header has the columns
-#'   `V1`, `V2` and so on.
-#' * **Labels** stay text: `007` is not `7`, and `NA` is a name.
-#' * **Numbers** may have a decimal comma, and commas, points, spaces or apostrophes between the
-#'   thousands. Counts are whole, so `1,250` is taken as 1250, and so is `1.250` between semicolons.
-#' * **Dates** may be `2024-03-25`, `20240325`, `25/03/2024`, `3/25/24`, `25 Mar 2024`,
-#'   `March 25th, 2024`, `2024-03`, `202403`, `Mar-24`, `2024-Q1` or `2024-W13`, with month names in
-#'   English, French, German, Spanish, Italian, Portuguese, Dutch, Swedish, Danish, Norwegian,
-#'   Polish, Russian or Turkish. Years of two digits run from 1969 to 2068. A time of day and a zone
-#'   may follow. Among full dates, a bare month or year is usable if `period` is at least as long.
-#'   The machine's locale and time zone change nothing.
-#' * **Other numbers** are dates (`202403251405`, a spreadsheet's serial dates or Unix times) if
-#'   `period` is a calendar unit, or if their column has a name such as `date`. Serial dates that
-#'   would fall before 1970, or spread thinly over decades, need `origin`.
+#' **Layout.** Empty lines are skipped. The reader also skips these, and tells you when it does:
 #'
-#' A line that cannot be used is reported by its number in the file: see `unusable` in
-#' [as_counts()].
+#' * comments that begin with `#` or `%`, although the last comment at the top may be the header;
+#' * titles above the header, and repeats of the header;
+#' * totals, and the columns of remarks in a wide table.
+#'
+#' If a file has no header, its columns are called `V1`, `V2` and so on. A line that cannot be used
+#' is reported by its number in the file. The argument `unusable` of [as_counts()] says whether that
+#' stops the reading.
+#'
+#' **Labels** stay as text. So `007` is not the same label as `7`, and `NA` is a name like any
+#' other.
+#'
+#' **Numbers** may have a decimal comma. They may have commas, points, spaces or apostrophes between
+#' the thousands. Since counts are whole numbers, `1,250` is read as 1250. So is `1.250` in a file
+#' whose cells are separated by semicolons.
+#'
+#' **Encodings.** UTF-8, UTF-16 and UTF-32 are recognised. Other text is read as Windows-1252, with
+#' a message. If it looks like another script, such as Cyrillic, an error asks you for `encoding`.
+#'
+#' @section Dates:
+#' | Kind | Examples |
+#' |---|---|
+#' | A day in numbers | `2024-03-25`, `20240325`, `25/03/2024`, `3/25/24` |
+#' | A day in words | `25 Mar 2024`, `March 25th, 2024` |
+#' | A week | `2024-W13` |
+#' | A month | `2024-03`, `202403`, `Mar-24` |
+#' | A quarter | `2024-Q1` |
+#'
+#' A time of day and a time zone may follow the date. A year with two digits is taken to lie between
+#' 1969 and 2068. The names of months may be in English, French, German, Spanish, Italian,
+#' Portuguese, Dutch, Swedish, Danish, Norwegian, Polish, Russian or Turkish. The locale and the
+#' time zone of your machine make no difference.
+#'
+#' A column of full dates may have some entries that give only a month or a year. Those can be used
+#' if `period` is at least that long.
+#'
+#' Some other numbers can stand for dates: digits such as `202403251405`, the serial dates of a
+#' spreadsheet, and Unix times (the time since 1970). They are read as dates if `period` is a
+#' calendar unit, or if their column has a name such as `date`. Serial dates need `origin` if they
+#' would fall before 1970, or would be spread thinly over decades.
 #'
 #' @section Several files:
-#' Several paths, a folder with its subfolders, or a zip archive are one data set. Hidden files are
-#' left out, and so, with a message, are documents such as a README. Use `pattern` to choose others.
+#' You can give several paths, a folder or a zip archive, and all the files are read as one data
+#' set. A folder includes its subfolders. Hidden files are always left out. Documents such as a
+#' README are left out with a message. Use `pattern` to choose the files yourself.
 #'
-#' The columns are matched by name, whatever their case, spacing and order. Positions refer to the
-#' first file. Each file may have its own format, separator and spelling of dates. If a file's dates
-#' can be read both ways, it takes the order of day and month on which the other files agree. A file
-#' that lacks a column is an error, and one whose content came before is left out with a warning.
+#' The columns of the files are matched by name, whatever their case, spacing and order. If you pick
+#' a column by its position, that is its position in the first file. A file that lacks a column is
+#' an error. A file with the same content as an earlier one is left out with a warning.
+#'
+#' Each file may have its own format, its own separator and its own way of writing dates. If the
+#' dates of one file could have either the day or the month first, it follows the other files,
+#' provided that they agree.
 #'
 #' @section Size:
-#' Long tables of counts are added up file by file, so memory is needed only for the lines of one
+#' Long tables of counts are added up file by file. So you need memory only for the lines of one
 #' file and for the cells of the result. A progress bar shows at the console.
 #'
-#' Of a long table, only the named columns are read, provided that the text is UTF-8 and that every
-#' line has the same number of cells. Any other text is read whole: that takes about eight times its
-#' size in memory, and is limited to 2 GB for each file. Timestamps are read fastest as ISO 8601 or
-#' as Unix times. For a table that is too large for this, see [latentblocks-databases].
+#' From a long table in a text file, only the columns that you name are read. For this the text must
+#' be UTF-8, `encoding` must be left out, the separator must be one character, and every line must
+#' have the same number of cells. Any other text file is read whole. That needs about eight times
+#' its size in memory, and each such file is limited to 2 GB.
 #'
-#' @param file A character vector: the paths of files, folders or archives.
+#' Times are read fastest if they are Unix times or are written as in ISO 8601, such as
+#' `2024-03-25T14:05:00`. If a table is too large to read from files, see [latentblocks-databases].
+#'
+#' @param file A character vector that gives the paths of files, folders or archives.
 #' @inheritParams as_counts
 #' @inheritParams as_binary
-#' @param ... Further arguments of [as_counts()] or [as_binary()], such as `date_order`,
+#' @param ... Further arguments for [as_counts()] or [as_binary()], such as `date_order`,
 #'   `merge_labels`, `unusable` and `unlisted`.
-#' @param blank What an empty count means: `"unobserved"` or `"zero"`.
-#' @param sep A string: the separator of cells. Like the five arguments below, it is found from the
-#'   file if it is `NULL`.
-#' @param decimal_mark `"."` or `","`.
-#' @param encoding A string such as `"windows-1251"` or `"Shift_JIS"`.
-#' @param sheet The name or the number of a workbook's sheet. By default, the first that has the
-#'   named columns.
-#' @param skip A whole number: how many lines stand above the header.
-#' @param header `TRUE` if the columns have names in the file, or `FALSE`.
-#' @param pattern A string: a regular expression that chooses among the files of a folder or a zip
-#'   archive, by their paths inside it and whatever their case.
-#' @param baskets `TRUE` if each line lists the items of one row. The rows are numbered, unless
-#'   `row` gives the position of their IDs. With `NULL`, a file that looks like baskets is an error,
-#'   and with `FALSE` it is read as a table.
-#' @return As [as_counts()] or [as_binary()].
+#' @param blank A string that says what an empty count means: `"unobserved"` or `"zero"`.
+#' @param sep A string that gives the separator between cells. By default it is found from the file.
+#' @param decimal_mark A string, `"."` or `","`, that gives the decimal mark. By default it is found
+#'   from the file.
+#' @param encoding A string that names the encoding of the text, such as `"windows-1251"` or
+#'   `"Shift_JIS"`. By default it is found from the file.
+#' @param sheet A string or a number that picks the sheet of a workbook. The default is the first
+#'   sheet that has the columns that you named, or else the first that holds a table.
+#' @param skip A whole number that says how many lines stand above the header. By default it is
+#'   found from the file.
+#' @param header `TRUE` or `FALSE`, to say whether the file has a line of column names. By default
+#'   this is found from the file.
+#' @param pattern A string with a regular expression that chooses among the files of a folder or a
+#'   zip archive. It is matched against their paths inside the folder or archive, and it ignores
+#'   case.
+#' @param baskets `TRUE`, `FALSE` or `NULL`. `TRUE` says that each line lists the items of one row.
+#'   The rows are then numbered, unless `row` gives the position of their IDs in the line. `FALSE`
+#'   reads the file as a table. With `NULL`, a file that looks like baskets is an error.
+#' @return `read_counts()` returns counts, as [as_counts()] does. `read_binary()` returns binary
+#'   data, as [as_binary()] does.
 #' @examples
 #' # Made-up reports, with a title, semicolons and dates that have the day first
 #' file <- system.file("extdata", "reports.csv", package = "latentblocks")

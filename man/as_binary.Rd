@@ -20,71 +20,102 @@ as_binary(
 )
 }
 \arguments{
-\item{x}{The data, in one of the forms below.}
+\item{x}{The data, in one of the forms that are listed below.}
 
-\item{row, col}{Strings or positions: the columns that hold the row and the column labels. For a
-wide table give \code{row} alone, or neither. For counts, either may name several columns of one
-kind, such as \code{c("symptom1", "symptom2")}, which are read as the labels of \code{split} are.}
+\item{row, col}{Strings or positions that pick the columns of the table that hold the row labels
+and the column labels. For a wide table, give only \code{row}, or neither.}
 
-\item{value}{A string or a position: the column of a long data frame that holds the votes. For a
-wide data frame, a vector picks the columns to use.}
+\item{value}{A string or a position that picks the column of votes in a long data frame. For a
+wide data frame, give a vector to pick the columns to use.}
 
-\item{yes, no, missing}{Vectors of numbers or text: the values that mean 1, 0 and not observed.}
+\item{yes, no, missing}{Vectors of numbers or text that list the values that mean yes, no and not
+observed.}
 
-\item{...}{Must be empty. The arguments after it need their full names.}
+\item{...}{These dots must be empty. The arguments that follow them must be given by their full
+names.}
 
-\item{merge_labels}{\code{TRUE} merges text labels that differ only in case or outer spaces, under the
-commonest spelling and with a message. Factor levels and dimnames are never merged.}
+\item{merge_labels}{\code{TRUE} or \code{FALSE}. With \code{TRUE}, text labels that differ only in case or in
+the spaces around them are merged under their commonest spelling, with a message. The levels of
+a factor and the dimnames of a matrix are never merged.}
 
-\item{unusable}{What a line with no label, or with a value that fits no code, causes: an
-\code{"error"}, or with \code{"drop"} a warning. Both give the numbers of the lines.}
+\item{unusable}{A string that says what to do with a line that has no label, or whose value fits
+no code. \code{"error"} stops, and \code{"drop"} leaves the line out with a warning. Either message gives
+line numbers.}
 
-\item{unobservable}{A vector of numbers or text: the values that mean that a cell could not have
-been observed.}
+\item{unobservable}{A vector of numbers or text that lists the values that mark a cell that could
+not have been observed, such as the vote of a member who was not in office.}
 
-\item{unlisted}{A string: what a pair with no line in a long data frame is. With \code{"no"}, the
-table needs no \code{value}, and each line is then a yes.}
+\item{unlisted}{A string that says what a cell is if a long data frame has no line for it:
+\code{"missing"}, \code{"unobservable"} or \code{"no"}. With \code{"no"}, the table needs no column of values, and
+each line is then a yes.}
 }
 \value{
-An object of class \code{latentblocks_binary}. See \link{binary-methods} for what it can do.
+An object of class \code{latentblocks_binary}. \link{binary-methods} shows how to subset and
+convert it.
 }
 \description{
-Builds the matrix of 0, 1 and \code{NA} that \code{\link[=lbm_mnar]{lbm_mnar()}} fits. It is stored sparsely, so
-data in which nearly every cell is missing, or nearly every cell is a no, can be very large.
+\code{as_binary()} prepares votes, or any other data whose cells are yes, no or missing. You tell it
+which of your values mean what, and it builds the matrix of 1, 0 and \code{NA} that \code{\link[=cocluster]{cocluster()}} and
+\code{\link[=lbm_mnar]{lbm_mnar()}} fit.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{x <- as_binary(votes, row = "member", col = "bill", value = "vote",
+               yes = "for", no = "against", missing = "absent")
+fit <- cocluster(x)
+}\if{html}{\out{</div>}}
+
+The matrix is stored sparsely. So it can be very large if nearly every cell is missing, or if
+nearly every cell is a no.
 }
 \section{Forms of data}{
 
 \itemize{
-\item \strong{A matrix}, dense or sparse. The zeros of a sparse matrix are values like any other.
-\item \strong{A wide data frame}. The row labels are its row names, the column \code{row}, or its first column
-if that holds no votes. If that column repeats a few values, such as parties, list the votes in
-\code{value}, and the rows are numbered.
-\item \strong{A long data frame}, with a line for each vote. \code{unlisted} says what a pair with no line is.
-A vote may be repeated, but two different votes for one cell are an error. Columns called
-\code{row}, \code{col} and \code{value} need no arguments.
-\item \strong{A \code{rollcall}} of the pscl package, which brings its own codes. Its \code{notInLegis} cells are
+\item \strong{A long data frame} has a line for each vote. Name its columns in \code{row}, \code{col} and \code{value},
+unless they have those very names. \code{unlisted} says what it means when a pair of a row and a
+column has no line. A vote may be repeated, but two different votes for one cell are an error.
+\item \strong{A wide data frame} has a column for each ballot. The row labels come from the column that
+you name in \code{row}. Without \code{row}, they come from the row names, or from the first column if
+that holds no votes. The first column may instead repeat a few values, such as parties. In that
+case list the columns of votes in \code{value}, and the rows will be numbered.
+\item \strong{A matrix} may be ordinary or sparse. The zeros of a sparse matrix are values like any other,
+so by default they mean no.
+\item \strong{A \code{rollcall}} of the pscl package brings its own codes. Its \code{notInLegis} cells are
 unobservable.
 }
 }
 
 \section{Codes}{
+\tabular{ll}{
+   Meaning \tab Values that have it by default \cr
+   Yes \tab \code{1}, \code{TRUE}, \code{"yes"} \cr
+   No \tab \code{0}, \code{FALSE}, \code{"no"} \cr
+   Missing \tab \code{NA}, empty text, marks such as \code{"N/A"} and \code{"?"} \cr
+}
 
-By default 1, \code{TRUE} and \code{"yes"} mean yes, and 0, \code{FALSE} and \code{"no"} mean no. \code{NA} and empty text
-are missing, unless \code{unobservable} holds \code{NA}. Text matches whatever its case and outer spaces. A
-value that fits no code is an error, so nothing is guessed: data coded 1, -1 and 0 need
-\code{no = -1}, and 0 in either \code{missing} or \code{no}.
+
+The values that you give in \code{yes} or \code{no} replace the defaults of that meaning. \code{NA} and empty
+text are always missing, unless you include \code{NA} in \code{unobservable}. Text matches whatever its
+case and the spaces around it.
+
+A value that fits no code is an error, so nothing is guessed. For example, data that are coded 1,
+-1 and 0 need \code{no = -1}. They also need 0 to be listed, in either \code{missing} or \code{no}.
 }
 
 \section{Missing or unobservable}{
 
-A \emph{missing} cell could have been observed: the member was in office and did not vote, which may
-say something. An \emph{unobservable} cell could not: the member was not yet elected, or had left. It
-says nothing, and no mechanism of \code{\link[=lbm_mnar]{lbm_mnar()}} counts it.
+A cell can lack a vote for two reasons, and the models treat them differently.
+\itemize{
+\item A \emph{missing} cell could have been observed. The member was in office and did not vote, and that
+may say something about the member's opinion.
+\item An \emph{unobservable} cell could not have been observed. The member had not yet been elected, or
+had left. Such a cell says nothing, and \code{\link[=lbm_mnar]{lbm_mnar()}} always leaves it out.
+}
 }
 
 \examples{
+# A matrix with codes of its own
 as_binary(rbind(Ann = c(1, -1, 0), Bob = c(0, 1, 1)), yes = 1, no = -1, missing = 0)
 
+# A table with a line for each vote
 votes <- data.frame(
   member = c("Ann", "Ann", "Bob", "Bob"),
   bill = c("budget", "roads", "budget", "schools"),
@@ -100,5 +131,5 @@ as_binary(
 )
 }
 \seealso{
-\code{\link[=read_binary]{read_binary()}} for files, and \code{\link[=as_counts]{as_counts()}} for counts.
+\code{\link[=read_binary]{read_binary()}} reads such data from files. \code{\link[=as_counts]{as_counts()}} prepares counts.
 }

@@ -23,21 +23,36 @@
 \method{[}{latentblocks_binary}(x, i, j, drop = FALSE)
 }
 \arguments{
-\item{x}{An object of class \code{latentblocks_binary}.}
+\item{x}{An object of class \code{latentblocks_binary}, from \code{\link[=as_binary]{as_binary()}} or \code{\link[=read_binary]{read_binary()}}.}
 
-\item{i, j}{The rows and columns to keep: positions, labels or logical vectors.}
+\item{i, j}{Vectors of positions, labels or logical values that pick the rows and the columns to
+keep.}
 
-\item{drop, row.names, optional, ...}{Not used.}
+\item{drop, row.names, optional, ...}{These arguments are not used.}
 }
 \value{
-\code{x[i, j]} gives binary data again. \code{as.matrix()} gives an integer matrix of 0, 1 and
-\code{NA}. \code{as.data.frame()} gives a line for each observed cell, with the factors \code{row} and \code{col}
-and the integer \code{value}; \code{\link[=as_binary]{as_binary()}} turns it back, with all its empty rows and columns.
-Neither tells unobservable cells from missing ones. Both write out every no, and are refused if
-those are too many for the memory.
+\itemize{
+\item \code{x[i, j]} returns binary data again.
+\item \code{dim()} returns the numbers of rows and columns, and \code{dimnames()} returns their labels.
+\item \code{as.matrix()} returns an integer matrix of 1 (yes), 0 (no) and \code{NA}.
+\item \code{as.data.frame()} returns a line for each observed cell, with the factors \code{row} and \code{col} and
+the integer \code{value}. \code{\link[=as_binary]{as_binary()}} turns this back into binary data, with all the empty rows
+and columns.
+}
 }
 \description{
-What can be done with the result of \code{\link[=as_binary]{as_binary()}} or \code{\link[=read_binary]{read_binary()}}.
+The result of \code{\link[=as_binary]{as_binary()}} or \code{\link[=read_binary]{read_binary()}} behaves much like a matrix. You can print it, take
+a part of it, or turn it into an ordinary matrix or a data frame.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{dim(votes)
+votes[c("Ann", "Bob"), 1:10]
+as.matrix(votes)
+}\if{html}{\out{</div>}}
+}
+\details{
+Neither \code{as.matrix()} nor \code{as.data.frame()} tells unobservable cells from missing ones. Both
+write out every no, even if the data store them sparsely, and both give an error if that would
+need more memory than is free.
 }
 \examples{
 votes <- as_binary(rbind(Ann = c(1, 0, NA), Bob = c(NA, 1, 1)))

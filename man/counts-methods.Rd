@@ -29,35 +29,55 @@
 \method{[}{latentblocks_counts}(x, i, j, k, drop = FALSE)
 }
 \arguments{
-\item{x}{An object of class \code{latentblocks_counts}.}
+\item{x}{An object of class \code{latentblocks_counts}, from \code{\link[=as_counts]{as_counts()}} or \code{\link[=read_counts]{read_counts()}}.}
 
-\item{i, j, k}{The rows, columns and periods to keep: positions, labels or logical vectors. A
-number is always a position, so the period labelled 9 is \code{"9"}. Periods stay in time order.}
+\item{i, j, k}{Vectors of positions, labels or logical values that pick the rows, the columns and
+the periods to keep. A number is always a position, so write \code{"9"} for the period whose label
+is 9. The periods always stay in order of time.}
 
-\item{drop, row.names, optional, ...}{Not used.}
+\item{drop, row.names, optional, ...}{These arguments are not used.}
 }
 \value{
-\code{x[i, j, k]} gives counts again. \code{as.array()} gives a dense array. \code{as.data.frame()}
-gives a line for each non-zero or unobserved cell, with the factors \code{row}, \code{col} and \code{period}
-and the number \code{count}; \code{\link[=as_counts]{as_counts()}} turns it back, with all its empty rows, columns and
-periods. \code{dim()} and \code{dimnames()} describe rows, columns and periods.
-
-\code{as.matrix()} gives the counts of a single period as a dense matrix, with its labels and with
-\code{NA} for unobserved cells. Counts with several periods are an error, so pick one first, as in
-\code{as.matrix(x[, , k])}.
-
-\code{t()} gives counts in which rows and columns have changed places in every period. If \code{x} came
-from a long data frame, a stream that starts from \code{t(x)} reads later data frames the same way
-round. Transpose later data of any other form yourself, as in \code{t(as_counts(new_data))}.
-
-\code{x[i, j, k]} and \code{t()} keep the reports, if \code{x} has any. Every report of the chosen periods
-stays in the total, even if none of its rows or columns is chosen. The other conversions give
-the cells alone.
+\itemize{
+\item \code{x[i, j, k]} returns counts again.
+\item \code{dim()} returns the numbers of rows, columns and periods, and \code{dimnames()} returns their
+labels.
+\item \code{as.data.frame()} returns a line for each cell that is above zero or unobserved. It has the
+factors \code{row}, \code{col} and \code{period}, and the number \code{count}. \code{\link[=as_counts]{as_counts()}} turns this back into
+counts, with all the empty rows, columns and periods.
+\item \code{as.array()} returns an ordinary array, with the zeros written out.
+\item \code{as.matrix()} returns the counts of a single period as an ordinary matrix, with their labels
+and with \code{NA} for unobserved cells. Counts with several periods are an error, so pick one
+first, as in \code{as.matrix(x[, , 1])}.
+\item \code{t()} returns counts in which the rows and the columns have changed places in every period.
+}
 }
 \description{
-What can be done with the result of \code{\link[=as_counts]{as_counts()}} or \code{\link[=read_counts]{read_counts()}}.
+The result of \code{\link[=as_counts]{as_counts()}} or \code{\link[=read_counts]{read_counts()}} behaves much like an array of rows by columns by
+periods. You can print it, take a part of it, swap its rows and columns, or turn it into an
+ordinary array, matrix or data frame.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{dim(counts)
+counts[, , c("2024-01", "2024-02")]
+as.data.frame(counts)
+}\if{html}{\out{</div>}}
 }
+\section{Counts that hold reports}{
+
+Counts that were made with the argument \code{report} of \code{\link[=as_counts]{as_counts()}} keep their reports through
+\code{x[i, j, k]} and \code{t()}. Every report of the chosen periods stays in the total number of reports,
+even if none of its rows or columns is chosen. The other conversions return only the cells.
+}
+
+\section{Transposed counts in a stream}{
+
+Suppose that you start a \link[=stream_zipdlbm]{stream} from \code{t(x)}. If \code{x} came from a long data
+frame, the stream swaps the rows and columns of later data frames too. Later data of any other
+form are not swapped for you, so give them as \code{t(as_counts(new_data))}.
+}
+
 \examples{
+# Hair colour by eye colour, with the two sexes as the periods
 counts <- as_counts(HairEyeColor)
 dim(counts)
 counts[c("Black", "Red"), , "Female"]
@@ -66,5 +86,5 @@ as.matrix(counts[, , "Female"])
 t(counts)
 }
 \seealso{
-\code{\link[=summary.latentblocks_counts]{summary.latentblocks_counts()}} describes the counts.
+\link[=summary.latentblocks_counts]{summary()} describes the counts.
 }

@@ -4,20 +4,29 @@
 \alias{latentblocks-databases}
 \title{Tables in a database or on Spark}
 \description{
-\code{\link[=as_counts]{as_counts()}}, \code{\link[=cocluster]{cocluster()}} and the \code{update()} of a stream take a lazy table of dbplyr. The
-engine puts the lines in periods, adds them up and applies the minimum totals. Only the cells
-come to R, in chunks, so the table itself may be of any size.
-}
-\section{From a cluster to a fit}{
+You can co-cluster a table that is too large for R by leaving it in its database. \code{\link[=as_counts]{as_counts()}},
+\code{\link[=cocluster]{cocluster()}} and the \code{update()} of a stream all take a \emph{lazy table}, which is the reference to a
+database table that \code{dplyr::tbl()} returns.
 
-Connect, and filter the table with dplyr as usual. Nothing is fetched yet.
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{trips <- dplyr::tbl(connection, "trips")
+fit <- cocluster(trips, row = "from", col = "to",
+                 time = "started", period = "week")
+}\if{html}{\out{</div>}}
+
+The database puts the lines into periods, adds them up, and applies \code{min_row_total} and
+\code{min_col_total}. Only the resulting cells come to R, a chunk at a time, so the table itself may
+be of any size.
+}
+\section{From Spark to a fit}{
+
+First connect, and filter the table with dplyr as usual. Nothing is fetched yet.
 
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{spark <- sparklyr::spark_connect("yarn")
 trips <- dplyr::tbl(spark, "trips") |> dplyr::filter(duration > 60)
 }\if{html}{\out{</div>}}
 
-Have the engine count, and keep the counts, which are small. A longer \code{period} and higher
-minimum totals make them smaller.
+Then let Spark do the counting, and save the counts, which are small. A longer \code{period} and
+higher minimum totals make them smaller still.
 
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{counts <- as_counts(
   trips, "from", "to", time = "started", period = "week", tz = "Europe/London",
@@ -27,8 +36,8 @@ saveRDS(counts, "counts.rds")
 sparklyr::spark_disconnect(spark)
 }\if{html}{\out{</div>}}
 
-The fit runs in R, and not on Spark. Under a \code{\link[future:plan]{future::plan()}} its independent searches are spread
-over the workers, each of which needs latentblocks installed. See \link{latentblocks-jobs}.
+The fit runs in R, and not on Spark. To use several machines, set a \code{\link[future:plan]{future::plan()}}, and the fit
+will spread its independent searches over them. \link{latentblocks-jobs} says what those workers need.
 
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{future::plan(future::cluster, workers = c("node1", "node2", "node3", "node4"))
 set.seed(1)
@@ -36,43 +45,62 @@ fit <- cocluster(counts, control = zipdlbm_control(searches = 4))
 }\if{html}{\out{</div>}}
 }
 
-\section{What bounds the size}{
+\section{How large the data can be}{
 
-The bound is the number of non-zero cells, and not of lines. The counts take 20 bytes for each,
-and the peak of a fit grows by about 45. A fit also keeps the memberships of every row and column
-in every period, which doubles or triples that when there are 100,000 rows. Fetching a million
-cells brings the whole R process to about 330 MB for a moment.
+What matters is the number of cells that are not zero, and not the number of lines in the table.
+The counts take 20 bytes for each such cell. A fit needs a few times as much at its peak, and
+fetching the cells also needs extra memory for a moment. A fit also keeps the cluster
+probabilities of every row and column in every period. With very many rows, those can need more
+memory than the cells do.
 
-Every worker holds all the counts and runs a whole search, so more workers give more searches in
-the same time, and no more room.
+Every worker holds all the counts and runs a whole search. So more workers give you more searches
+in the same time, but they do not let you fit larger data.
 }
 
 \section{The result}{
 
-The counts are those that \code{as_counts(dplyr::collect(x))} would give. Time zones and summer time
-follow R's tables, and weeks begin on Monday, whatever the engine's settings. Labels are grouped
-by their bytes, whatever the column's collation, and R then merges their spellings. Sums are
-exact up to 2^53. No column's name and no label is ever pasted into a query.
-
-The lines of a database have no order, and that has three effects. Errors and warnings say how
-many lines are unusable, and not which. Periods that are mere labels are sorted. And sums of
-weights may differ in their last digits.
-
-If the connection is lost, the error names the table, and no part of the result is kept.
+The counts are the same as \code{as_counts(dplyr::collect(x))} would give, whatever the settings of
+the database.
+\itemize{
+\item Time zones and summer time follow R's own tables, and weeks begin on Monday.
+\item The database groups only labels that are identical byte for byte, whatever the column's
+collation (its rules for comparing text). R then merges the different spellings of a label, as
+it does for a data frame.
+\item Sums are exact up to 2^53.
 }
 
-\section{Engines}{
+The lines of a database table have no order, which makes three differences from a data frame.
+\itemize{
+\item Errors and warnings say how many lines are unusable, but not which lines they are.
+\item Periods that are only names, and not dates or numbers, are sorted.
+\item Sums of weights may differ in their last digits.
+}
 
-PostgreSQL (through RPostgres or RPostgreSQL), SQLite and Spark (3.1 or later, through sparklyr)
-bin dates, timestamps, Unix times, and days from an \code{origin}. SQLite also bins ISO 8601 text, if
-all of it is valid. For other times the engine groups by each distinct value and R bins those,
-which gives the same counts but fetches more. A message says so if that is much.
+The package never pastes the name of a column or the text of a label into a query. If the
+connection is lost, the error names the table, and no part of the result is kept.
+}
 
-Minimum totals are left to R with \code{split}, \code{report} or several columns of labels. Wide tables and
-votes are fetched whole.
+\section{Supported databases}{
+\tabular{ll}{
+   Database \tab Connect with \cr
+   PostgreSQL \tab RPostgres or RPostgreSQL \cr
+   SQLite \tab RSQLite \cr
+   Spark 3.1 or later \tab sparklyr \cr
+}
 
-Other engines are not tested. They only group, and under their own collation, which may merge
-labels that differ in case or accents.
+
+All three can put dates, timestamps, Unix times and numbers of days from an \code{origin} into
+periods. SQLite can also do so for text in the ISO 8601 format, if all of that text is valid. For
+any other times, the database groups the lines by each distinct time, and R puts those into
+periods. The counts are the same, but more has to be fetched, and a message tells you if it is a
+lot.
+
+R applies the minimum totals itself if you use \code{split}, \code{report} or several columns of labels.
+Wide tables and votes are fetched whole.
+
+Other databases have not been tested. They are asked only to group the lines, and R does the
+rest. They group under their own collation, which may merge labels that differ in case or
+accents.
 }
 
 \examples{

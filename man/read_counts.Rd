@@ -47,139 +47,189 @@ read_binary(
 )
 }
 \arguments{
-\item{file}{A character vector: the paths of files, folders or archives.}
+\item{file}{A character vector that gives the paths of files, folders or archives.}
 
-\item{row, col}{Strings or positions: the columns that hold the row and the column labels. For a
-wide table give \code{row} alone, or neither. For counts, either may name several columns of one
-kind, such as \code{c("symptom1", "symptom2")}, which are read as the labels of \code{split} are.}
+\item{row, col}{Strings or positions that pick the columns of the table that hold the row labels
+and the column labels. For a wide table, give only \code{row}, or neither. For counts, either may
+pick several columns of the same kind, such as \code{c("symptom1", "symptom2")}. A line then counts
+once for each pair of a row label and a column label that it has.}
 
-\item{time}{A string or a position: the column that holds dates, numbers or labels of periods.
-Without it there is one period.}
+\item{time}{A string or a position that picks the column of times. The column may hold dates,
+numbers or the names of periods. Without \code{time}, the data have one period.}
 
-\item{count}{A string or a position: the column of counts. Without it each line is one event. For
-a wide table, a vector picks the columns to use.}
+\item{count}{A string or a position that picks the column of counts. Without \code{count}, each line
+is one event. For a wide table, give a vector to pick the columns to use.}
 
-\item{period}{One of \code{"hour"}, \code{"day"}, \code{"week"}, \code{"month"}, \code{"quarter"} and \code{"year"}; or, if
-times are numbers, the width of a period as a number.}
+\item{period}{A string that sets the length of a period: \code{"hour"}, \code{"day"}, \code{"week"}, \code{"month"},
+\code{"quarter"} or \code{"year"}. If the times are plain numbers, give the width of a period as a
+number.}
 
-\item{...}{Further arguments of \code{\link[=as_counts]{as_counts()}} or \code{\link[=as_binary]{as_binary()}}, such as \code{date_order},
+\item{...}{Further arguments for \code{\link[=as_counts]{as_counts()}} or \code{\link[=as_binary]{as_binary()}}, such as \code{date_order},
 \code{merge_labels}, \code{unusable} and \code{unlisted}.}
 
-\item{blank}{What an empty count means: \code{"unobserved"} or \code{"zero"}.}
+\item{blank}{A string that says what an empty count means: \code{"unobserved"} or \code{"zero"}.}
 
-\item{sep}{A string: the separator of cells. Like the five arguments below, it is found from the
-file if it is \code{NULL}.}
+\item{sep}{A string that gives the separator between cells. By default it is found from the file.}
 
-\item{decimal_mark}{\code{"."} or \code{","}.}
+\item{decimal_mark}{A string, \code{"."} or \code{","}, that gives the decimal mark. By default it is found
+from the file.}
 
-\item{encoding}{A string such as \code{"windows-1251"} or \code{"Shift_JIS"}.}
+\item{encoding}{A string that names the encoding of the text, such as \code{"windows-1251"} or
+\code{"Shift_JIS"}. By default it is found from the file.}
 
-\item{sheet}{The name or the number of a workbook's sheet. By default, the first that has the
-named columns.}
+\item{sheet}{A string or a number that picks the sheet of a workbook. The default is the first
+sheet that has the columns that you named, or else the first that holds a table.}
 
-\item{skip}{A whole number: how many lines stand above the header.}
+\item{skip}{A whole number that says how many lines stand above the header. By default it is
+found from the file.}
 
-\item{header}{\code{TRUE} if the columns have names in the file, or \code{FALSE}.}
+\item{header}{\code{TRUE} or \code{FALSE}, to say whether the file has a line of column names. By default
+this is found from the file.}
 
-\item{report}{A string: the column of a long data frame that holds the IDs of reports. It cannot
-be used with \code{count}.}
+\item{report}{A string that names the column of report IDs in a long data frame. It cannot be
+used together with \code{count}. See "Reports" in \code{\link[=as_counts]{as_counts()}}.}
 
-\item{strata}{A character vector: the columns, such as age band and sex, that put each report in
-a stratum. It needs \code{report}.}
+\item{strata}{A character vector that names the columns, such as age band and sex, by which the
+reports are grouped. It needs \code{report}.}
 
-\item{split}{A string, taken literally, that stands between several labels in one cell of \code{row}
-or \code{col}, such as \code{";"}. A line then gives each of its row labels with each of its column
-labels, once. Spaces around a label, and empty labels, are ignored.}
+\item{split}{A string, such as \code{";"}, that separates several labels within one cell of \code{row} or
+\code{col}. It is taken literally, and not as a regular expression. A line then counts once for each
+pair of a row label and a column label that it has. Empty labels, and the spaces around a
+label, are ignored.}
 
-\item{pattern}{A string: a regular expression that chooses among the files of a folder or a zip
-archive, by their paths inside it and whatever their case.}
+\item{pattern}{A string with a regular expression that chooses among the files of a folder or a
+zip archive. It is matched against their paths inside the folder or archive, and it ignores
+case.}
 
-\item{baskets}{\code{TRUE} if each line lists the items of one row. The rows are numbered, unless
-\code{row} gives the position of their IDs. With \code{NULL}, a file that looks like baskets is an error,
-and with \code{FALSE} it is read as a table.}
+\item{baskets}{\code{TRUE}, \code{FALSE} or \code{NULL}. \code{TRUE} says that each line lists the items of one row.
+The rows are then numbered, unless \code{row} gives the position of their IDs in the line. \code{FALSE}
+reads the file as a table. With \code{NULL}, a file that looks like baskets is an error.}
 
-\item{value}{A string or a position: the column of a long data frame that holds the votes. For a
-wide data frame, a vector picks the columns to use.}
+\item{value}{A string or a position that picks the column of votes in a long data frame. For a
+wide data frame, give a vector to pick the columns to use.}
 
-\item{yes, no, missing}{Vectors of numbers or text: the values that mean 1, 0 and not observed.}
+\item{yes, no, missing}{Vectors of numbers or text that list the values that mean yes, no and not
+observed.}
 
-\item{unobservable}{A vector of numbers or text: the values that mean that a cell could not have
-been observed.}
+\item{unobservable}{A vector of numbers or text that lists the values that mark a cell that could
+not have been observed, such as the vote of a member who was not in office.}
 }
 \value{
-As \code{\link[=as_counts]{as_counts()}} or \code{\link[=as_binary]{as_binary()}}.
+\code{read_counts()} returns counts, as \code{\link[=as_counts]{as_counts()}} does. \code{read_binary()} returns binary
+data, as \code{\link[=as_binary]{as_binary()}} does.
 }
 \description{
-\code{\link[=as_counts]{as_counts()}} and \code{\link[=as_binary]{as_binary()}} for one file or several, long or wide, just as they were saved.
-Where the result rests on a guess, a message gives its shape, its total, its range of periods and
-the part that each column played. Where two readings are plausible, an error offers both.
+\code{read_counts()} reads counts from one file or from many, and \code{read_binary()} does the same for
+votes and other yes/no data. They take long or wide tables just as they were saved, so you seldom
+need to clean a file first.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{counts <- read_counts("trips.csv", row = "from", col = "to",
+                      time = "started", period = "week")
+votes <- read_binary("votes.xlsx", yes = "for", no = "against")
+}\if{html}{\out{</div>}}
+
+The table is then treated as \code{\link[=as_counts]{as_counts()}} or \code{\link[=as_binary]{as_binary()}} treats a data frame. If the reader
+had to guess anything, a message gives the size of the result, its total, its range of periods
+and the part that each column played. If two readings are both plausible, an error offers you
+both.
 }
 \section{Formats}{
 
-The format of a file is told from its content, not its name.
+The format of a file is recognised from its content, and not from its name.
 \itemize{
-\item \strong{Text} has commas, semicolons, tabs, bars, spaces, \code{$}, \code{~}, \code{^} or \code{::} between the cells,
-or any other marks that \code{sep} gives.
-\item \strong{Excel workbooks} need the readxl package. They may be in the 1900 or the 1904 date system.
-Error cells, such as \verb{#DIV/0!}, count as empty.
-\item \strong{Parquet} needs the nanoparquet package, which runs in an R process of its own. Such a file
-seldom has checksums, so damage that leaves it well formed cannot be seen.
-\item \strong{Matrix Market} gives the matrix that it holds, with numbered rows and columns.
-\item \strong{Baskets} are text in which each line lists the items of one row. They need \code{baskets = TRUE}.
+\item \strong{Text} may have commas, semicolons, tabs, vertical bars, spaces, \code{$}, \code{~}, \code{^} or \code{::}
+between its cells. For any other separator, give \code{sep}.
+\item \strong{Excel workbooks} need the readxl package. They may use the 1900 or the 1904 date system. A
+cell that holds an error, such as \verb{#DIV/0!}, counts as empty.
+\item \strong{Parquet files} need the nanoparquet package, which is run in a separate R process. These
+files seldom have checksums, so damage goes unnoticed if it leaves the file well formed.
+\item \strong{A Matrix Market file} gives the matrix that it holds, with numbered rows and columns. It has
+to be read alone, and not with other files.
+\item \strong{A file of baskets} is text in which each line lists the items of one row, such as the
+products in one purchase. Read it with \code{read_counts(file, baskets = TRUE)}.
 }
 
 Any of these may be compressed with gzip, bzip2, xz or zip. An archive is unpacked in a temporary
-folder. It is refused if it is damaged, or if it unpacks to more than 2 GB and more than 100
-times its size.
+folder. It is refused if it is damaged. It is also refused if it unpacks to more than 2 GB and to
+more than 100 times its own size.
 }
 
 \section{Text}{
 
+\strong{Layout.} Empty lines are skipped. The reader also skips these, and tells you when it does:
 \itemize{
-\item \strong{Encodings.} UTF-8, UTF-16 and UTF-32 are recognised. Other text is taken as Windows-1252,
-with a message, unless it looks like another script.
-\item \strong{Layout.} Empty lines are skipped. So are comments that begin with \verb{#} or \verb{\%}, titles above
-the header, repeats of the header, totals, and the remarks of a wide table, each with a
-message. The last comment at the top may be the header. A file with no header has the columns
-\code{V1}, \code{V2} and so on.
-\item \strong{Labels} stay text: \code{007} is not \code{7}, and \code{NA} is a name.
-\item \strong{Numbers} may have a decimal comma, and commas, points, spaces or apostrophes between the
-thousands. Counts are whole, so \verb{1,250} is taken as 1250, and so is \code{1.250} between semicolons.
-\item \strong{Dates} may be \code{2024-03-25}, \code{20240325}, \code{25/03/2024}, \code{3/25/24}, \verb{25 Mar 2024},
-\verb{March 25th, 2024}, \code{2024-03}, \code{202403}, \code{Mar-24}, \code{2024-Q1} or \code{2024-W13}, with month names in
-English, French, German, Spanish, Italian, Portuguese, Dutch, Swedish, Danish, Norwegian,
-Polish, Russian or Turkish. Years of two digits run from 1969 to 2068. A time of day and a zone
-may follow. Among full dates, a bare month or year is usable if \code{period} is at least as long.
-The machine's locale and time zone change nothing.
-\item \strong{Other numbers} are dates (\code{202403251405}, a spreadsheet's serial dates or Unix times) if
-\code{period} is a calendar unit, or if their column has a name such as \code{date}. Serial dates that
-would fall before 1970, or spread thinly over decades, need \code{origin}.
+\item comments that begin with \verb{#} or \verb{\%}, although the last comment at the top may be the header;
+\item titles above the header, and repeats of the header;
+\item totals, and the columns of remarks in a wide table.
 }
 
-A line that cannot be used is reported by its number in the file: see \code{unusable} in
-\code{\link[=as_counts]{as_counts()}}.
+If a file has no header, its columns are called \code{V1}, \code{V2} and so on. A line that cannot be used
+is reported by its number in the file. The argument \code{unusable} of \code{\link[=as_counts]{as_counts()}} says whether that
+stops the reading.
+
+\strong{Labels} stay as text. So \code{007} is not the same label as \code{7}, and \code{NA} is a name like any
+other.
+
+\strong{Numbers} may have a decimal comma. They may have commas, points, spaces or apostrophes between
+the thousands. Since counts are whole numbers, \verb{1,250} is read as 1250. So is \code{1.250} in a file
+whose cells are separated by semicolons.
+
+\strong{Encodings.} UTF-8, UTF-16 and UTF-32 are recognised. Other text is read as Windows-1252, with
+a message. If it looks like another script, such as Cyrillic, an error asks you for \code{encoding}.
+}
+
+\section{Dates}{
+\tabular{ll}{
+   Kind \tab Examples \cr
+   A day in numbers \tab \code{2024-03-25}, \code{20240325}, \code{25/03/2024}, \code{3/25/24} \cr
+   A day in words \tab \verb{25 Mar 2024}, \verb{March 25th, 2024} \cr
+   A week \tab \code{2024-W13} \cr
+   A month \tab \code{2024-03}, \code{202403}, \code{Mar-24} \cr
+   A quarter \tab \code{2024-Q1} \cr
+}
+
+
+A time of day and a time zone may follow the date. A year with two digits is taken to lie between
+1969 and 2068. The names of months may be in English, French, German, Spanish, Italian,
+Portuguese, Dutch, Swedish, Danish, Norwegian, Polish, Russian or Turkish. The locale and the
+time zone of your machine make no difference.
+
+A column of full dates may have some entries that give only a month or a year. Those can be used
+if \code{period} is at least that long.
+
+Some other numbers can stand for dates: digits such as \code{202403251405}, the serial dates of a
+spreadsheet, and Unix times (the time since 1970). They are read as dates if \code{period} is a
+calendar unit, or if their column has a name such as \code{date}. Serial dates need \code{origin} if they
+would fall before 1970, or would be spread thinly over decades.
 }
 
 \section{Several files}{
 
-Several paths, a folder with its subfolders, or a zip archive are one data set. Hidden files are
-left out, and so, with a message, are documents such as a README. Use \code{pattern} to choose others.
+You can give several paths, a folder or a zip archive, and all the files are read as one data
+set. A folder includes its subfolders. Hidden files are always left out. Documents such as a
+README are left out with a message. Use \code{pattern} to choose the files yourself.
 
-The columns are matched by name, whatever their case, spacing and order. Positions refer to the
-first file. Each file may have its own format, separator and spelling of dates. If a file's dates
-can be read both ways, it takes the order of day and month on which the other files agree. A file
-that lacks a column is an error, and one whose content came before is left out with a warning.
+The columns of the files are matched by name, whatever their case, spacing and order. If you pick
+a column by its position, that is its position in the first file. A file that lacks a column is
+an error. A file with the same content as an earlier one is left out with a warning.
+
+Each file may have its own format, its own separator and its own way of writing dates. If the
+dates of one file could have either the day or the month first, it follows the other files,
+provided that they agree.
 }
 
 \section{Size}{
 
-Long tables of counts are added up file by file, so memory is needed only for the lines of one
+Long tables of counts are added up file by file. So you need memory only for the lines of one
 file and for the cells of the result. A progress bar shows at the console.
 
-Of a long table, only the named columns are read, provided that the text is UTF-8 and that every
-line has the same number of cells. Any other text is read whole: that takes about eight times its
-size in memory, and is limited to 2 GB for each file. Timestamps are read fastest as ISO 8601 or
-as Unix times. For a table that is too large for this, see \link{latentblocks-databases}.
+From a long table in a text file, only the columns that you name are read. For this the text must
+be UTF-8, \code{encoding} must be left out, the separator must be one character, and every line must
+have the same number of cells. Any other text file is read whole. That needs about eight times
+its size in memory, and each such file is limited to 2 GB.
+
+Times are read fastest if they are Unix times or are written as in ISO 8601, such as
+\verb{2024-03-25T14:05:00}. If a table is too large to read from files, see \link{latentblocks-databases}.
 }
 
 \examples{

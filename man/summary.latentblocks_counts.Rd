@@ -12,36 +12,47 @@
 \arguments{
 \item{object}{An object of class \code{latentblocks_counts}, from \code{\link[=as_counts]{as_counts()}} or \code{\link[=read_counts]{read_counts()}}.}
 
-\item{...}{Not used.}
+\item{...}{These dots are not used.}
 
-\item{x}{The result of \code{summary()}.}
+\item{x}{The list that \code{summary()} returned, to be printed.}
 }
 \value{
-\code{summary()} gives a list of class \code{latentblocks_counts_summary}, with these fields.
+\code{summary()} returns a list of class \code{latentblocks_counts_summary}, with these fields.
 \itemize{
 \item \code{dim} holds the numbers of \code{rows}, \code{cols} and \code{periods}.
-\item \code{unit} is the calendar unit of a period, such as \code{"month"}, or else \code{"period"}.
-\item \code{span} holds the labels of the first and the last period, or the one label of a single period.
+\item \code{unit} is the length of a period, such as \code{"month"}. It is \code{"period"} if the periods do not
+follow the calendar.
+\item \code{span} holds the labels of the first and the last period. If there is one period, it holds that
+one label.
 \item \code{total} is the sum of the observed counts.
 \item \code{cells} holds the numbers of \code{nonzero}, \code{zero} and \code{unobserved} cells.
 \item \code{empty} holds the numbers of \code{rows}, \code{cols} and \code{periods} in which every cell is zero or
 unobserved.
-\item \code{spread} describes the non-zero counts by their \code{min}, \code{q25}, \code{median}, \code{mean}, \code{q75}, \code{q99}
-and \code{max}. Each quantile is a count that occurs in the data. All are \code{NA} if there is none.
-\item \code{busiest} holds the data frames \code{rows}, \code{cols} and \code{periods}. Each lists up to five with the
-largest totals, in the columns \code{label}, \code{total} and \code{share} (of all the counts).
+\item \code{spread} describes the counts above zero by their \code{min}, \code{q25}, \code{median}, \code{mean}, \code{q75}, \code{q99}
+and \code{max}. Each quantile is a count that occurs in the data. All are \code{NA} if no count is above
+zero.
+\item \code{busiest} holds three data frames, called \code{rows}, \code{cols} and \code{periods}. Each lists the five
+with the largest totals, or fewer if fewer have counts. Its columns are \code{label}, \code{total} and
+\code{share}, which is the total as a fraction of all the counts.
 }
 }
 \description{
-Describes counts before any model is fitted: how large and how sparse they are, what is empty,
-and where the counts lie. It reads only the stored cells, so the data are never made dense.
+Use \code{summary()} to check your counts before you fit a model. It says how large and how sparse
+they are, how many rows, columns and periods are empty, and which are the busiest.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{counts <- as_counts(trips, row = "from", col = "to", time = "day")
+summary(counts)
+}\if{html}{\out{</div>}}
+
+It reads only the cells that are stored, so it never expands sparse data into a full array.
 }
 \examples{
+# Made-up reports of drugs and reactions
 file <- system.file("extdata", "reports.csv", package = "latentblocks")
 counts <- read_counts(file, "drug", "reaction", "received", "reports", period = "month")
 summary(counts)
 summary(counts)$busiest$rows
 }
 \seealso{
-\link{counts-methods} subsets and converts counts.
+\link{counts-methods} shows how to subset and convert counts.
 }

@@ -1,59 +1,107 @@
 #' Read any fit
 #'
-#' The fits of [cocluster()], [zipdlbm()], [stream_zipdlbm()], [dzipirm()] and [lbm_mnar()] all have
-#' the class `latentblocks_fit`, and answer the same questions. `summary()` tells the story of a
-#' fit, and the other methods give its numbers. Each model has a page about its own tables and
-#' columns: [zipdlbm-methods], [stream_zipdlbm-methods], [dzipirm-methods] and [lbm_mnar-methods].
+#' @description
+#' These functions tell you what a fit has found. Start with `summary()`, which describes the
+#' clusters in words and lists any doubts about them. The other functions give the numbers, for use
+#' in your own code.
 #'
-#' @section The likelihood, AIC and BIC:
-#' The exact likelihood of a block model cannot be computed, so `logLik()` gives what stands in for
-#' it, with every constant.
-#'
-#' * For [zipdlbm()] it is the variational lower bound of the final model, `elbo`. `df` counts the
-#'   parameters as if the shares and the sparsity were free in each period, and `nobs()` counts the
-#'   cells that are not `NA`, zeros included.
-#' * For a stream it is the bound of the window, plus that of each frozen period when it froze. `df`
-#'   and `nobs()` are as above, over the rows and columns that had joined by each period.
-#' * For [lbm_mnar()] it is the variational bound for the values and for which of them are missing.
-#'   So `nobs()` counts every cell that could be observed, missing or not.
-#' * For [dzipirm()] it is the posterior mean of the log-likelihood given the clusters and the
-#'   blocks. `df` counts the reported blocks and their zero rates, and `nobs()` the observed cells
-#'   that the model covers, with an undirected pair as one. It pays nothing for the labels, and so
-#'   favours larger models. Compare these fits on held-out cells instead.
-#'
-#' [AIC()] and [BIC()] follow from those three numbers as for any R model, and smaller is better.
-#' `glance()` gives the very same numbers, as `logLik`, `df`, `nobs`, `AIC` and `BIC`. They compare
-#' fits of one model to one data set, and not fits of different models.
-#'
-#' The lower-case `icl` and `bic` are the scores by which a search chose the clusters. They are on
-#' the scale of the log-likelihood, so larger is better, and they charge each parameter for the size
-#' of its own sample. `BIC()` charges each for all the cells, so `-2 * bic` is a little below it.
-#'
-#' @param x,object A fit from one of the models.
-#' @param what A string: which table to give. Every fit has `"blocks"`, `"rows"`, `"cols"`,
-#'   `"shares"`, `"trace"` and `"clusters"`. The last has each cluster's `side`, `cluster`, `size`
-#'   (a mean over the periods), [`stability`][latentblocks-stability], and the names of its
-#'   `typical` members in one string.
-#' @param ... Not used.
-#' @return
-#' * `summary()`: a list of class `latentblocks_summary`, to print.
-#' * `coef()`: the matrix of block parameters, row clusters x column clusters.
-#' * `logLik()`: a number of class `logLik`, with the attributes `df` and `nobs`.
-#' * `nobs()`: a number of cells.
-#' * `tidy()`: a data frame.
-#' * `glance()`: a data frame of one row, with `n_row_clusters`, `n_col_clusters`, `converged`, the
-#'   model's own columns, and then `logLik`, `df`, `nobs`, `AIC`, `BIC` and `stability`.
-#' @seealso [row_clusters()], [plot()][plot.latentblocks_fit],
-#'   [predict()][predict.latentblocks_fit], [fitted()][fitted.latentblocks_fit],
-#'   [update()][update.latentblocks_fit], [coarsen()]
-#' @examples
-#' set.seed(1)
-#' truth <- simulate_zipdlbm(n_rows = 60, n_cols = 40, n_periods = 4, sparsity = 0.3)
-#' fit <- zipdlbm(truth$data, clusters = c(3, 2), dynamics = "free")
+#' ```r
 #' summary(fit)
-#' tidy(fit)
+#' tidy(fit, "clusters")  # a line for each cluster, with its typical members
+#' tidy(fit, "rows")      # the cluster of each row
+#' glance(fit)            # one line about the whole fit
+#' ```
+#'
+#' They work on the fits of [cocluster()], [zipdlbm()], [stream_zipdlbm()], [dzipirm()] and
+#' [lbm_mnar()], which all have the class `latentblocks_fit`.
+#'
+#' @section The tables of `tidy()`:
+#' Every fit has the tables below. A *block* holds the cells where one row cluster meets one column
+#' cluster.
+#'
+#' | `what` | Has a line for |
+#' |---|---|
+#' | `"blocks"` | Each block, with its estimates |
+#' | `"clusters"` | Each cluster, with its size and typical members |
+#' | `"rows"`, `"cols"` | Each row or column in each period, with its cluster |
+#' | `"shares"` | Each cluster in each period, with its share of members |
+#' | `"trace"` | Each step of the fitting, to check that it settled |
+#'
+#' Votes have no periods, so there `"rows"`, `"cols"` and `"shares"` have one line for each row,
+#' column or cluster.
+#'
+#' The table `"clusters"` has these columns.
+#'
+#' * `side` is `"rows"` or `"cols"`, and `cluster` is the number of the cluster.
+#' * `size` is its number of members, averaged over the periods.
+#' * `stability` says how well [another search finds the same cluster][latentblocks-stability].
+#' * `typical` names its most typical members, in one string.
+#'
+#' Each model has further tables and columns, which its own page describes: [zipdlbm-methods],
+#' [stream_zipdlbm-methods], [dzipirm-methods] and [lbm_mnar-methods].
+#'
+#' @section Comparing fits:
+#' [AIC()] and [BIC()] weigh how closely a model fits against how many parameters it has, and
+#' smaller values are better. They are computed as for any R model, from the log-likelihood, the
+#' number of parameters (`df`) and the number of observations. `glance()` reports the very same
+#' numbers. Use them to compare fits of one model to one data set, and not fits of different models.
+#'
+#' Do not confuse them with the lower-case `icl` and `bic` that `glance()` gives for some fits.
+#' Those are the scores by which the search chose the clusters. ICL (integrated completed
+#' likelihood) is like BIC, but it also charges for doubt about which cluster each member is in.
+#' Both are on the scale of the log-likelihood, so larger values are better.
+#'
+#' These two scores charge each parameter according to the amount of data that it is estimated from.
+#' `BIC()` charges every parameter according to the number of all the cells. That is why `-2 * bic`
+#' is a little smaller than `BIC()`.
+#'
+#' @section The likelihood of each model:
+#' The exact likelihood of a block model cannot be computed, because it is a sum over every possible
+#' clustering. So `logLik()` returns a substitute, with no constant term left out. For most models
+#' that is the *variational lower bound*, or `elbo`. It is the approximation to the log-likelihood,
+#' from below, that the fit maximises.
+#'
+#' * For [zipdlbm()], it is the bound of the final model. `df` counts the parameters as if the
+#'   clusters' shares and the probability of an excess zero were estimated separately in each
+#'   period. `nobs()` counts the cells that are not `NA`, including the zeros.
+#' * For a [stream][stream_zipdlbm], it is the bound of the latest periods, which are still being
+#'   revised, plus the bound that each older period had when its revision stopped. `df` and `nobs()`
+#'   are as for `zipdlbm()`, but each period counts only the rows and columns that had appeared by
+#'   then.
+#' * For [lbm_mnar()], it is the bound for both the votes and the pattern of missing cells. So
+#'   `nobs()` counts every cell that could have been observed, whether it is missing or not.
+#' * For [dzipirm()], it is the log-likelihood given the clusters and the blocks, averaged over the
+#'   draws of the chains. `df` counts the reported blocks and their probabilities of an excess zero.
+#'   `nobs()` counts the observed cells that the model covers, and counts an undirected pair once.
+#'   This likelihood charges nothing for the choice of clusters, so it favours larger models.
+#'   Compare such fits by how well they [predict][predict.dzipirm] cells that you hid from them.
+#'
+#' @param x,object A fit from [cocluster()] or from one of the models.
+#' @param what A string that names the table that `tidy()` returns. The tables are listed below.
+#' @param ... These dots are not used.
+#' @return
+#' * `print()` shows a few lines about the fit, and returns it invisibly.
+#' * `summary()` returns a list of class `latentblocks_summary`, which is meant to be printed.
+#' * `tidy()` returns a data frame.
+#' * `glance()` returns a data frame with one line. Its first columns are `n_row_clusters`,
+#'   `n_col_clusters` and `converged`. The model's own columns follow, and then `logLik`, `df`,
+#'   `nobs`, `AIC`, `BIC` and `stability`.
+#' * `coef()` returns a matrix with the parameter of each block, such as its rate of counts or its
+#'   probability of a yes. It has a row for each row cluster and a column for each column cluster.
+#' * `logLik()` returns a number of class `logLik`, with the attributes `df` and `nobs`.
+#' * `nobs()` returns the number of cells that the likelihood covers.
+#' @seealso A fit also works with [row_clusters()], [plot()][plot.latentblocks_fit],
+#'   [predict()][predict.latentblocks_fit], [fitted()][fitted.latentblocks_fit],
+#'   [update()][update.latentblocks_fit] and [coarsen()]. [write_report()] writes it as a page for
+#'   someone without R, and [latentblocks-troubleshooting] explains the doubts in a summary.
+#' @examplesIf rlang::is_installed("nycflights13")
+#' # Destinations and airlines of the flights from New York in 2013
+#' set.seed(1)
+#' fit <- cocluster(nycflights13::flights, row = "dest", col = "carrier")
+#' summary(fit)
+#' head(tidy(fit, "rows"))
+#' head(tidy(fit, "blocks"))
 #' glance(fit)
-#' BIC(fit)
 #' @name latentblocks_fit
 NULL
 
@@ -129,38 +177,67 @@ glance.latentblocks_fit <- function(x, ...) {
 
 #' The cluster of each row and each column
 #'
-#' Gives the clusters of the fitted rows or columns, or with `newdata` those of new ones.
+#' @description
+#' `row_clusters()` tells you which cluster each row is in, and `col_clusters()` does the same for
+#' the columns. With `newdata`, they place new rows or columns in the fit's clusters, without
+#' fitting again.
+#'
+#' ```r
+#' row_clusters(fit)
+#' col_clusters(fit)
+#' row_clusters(fit, newdata = new_customers)
+#' ```
 #'
 #' @section New rows and columns:
-#' `row_clusters(fit, newdata)` puts new rows into the fit's clusters, and changes nothing in the
-#' fit. The columns of `newdata` are matched by name. Those that the fit does not know are dropped
-#' with a message, and those that are left out count as zeros, or for votes as missing. A row that
-#' then has no count or vote gets `NA`. If the fit has several periods, `newdata` has some or all of
-#' them. `col_clusters(fit, newdata)` does the same for new columns.
+#' `row_clusters(fit, newdata)` changes nothing in the fit. It matches the columns of `newdata` to
+#' the fitted columns by name.
 #'
-#' New counts are labelled as the fit's own were. New votes are labelled by the values seen, and new
-#' nodes of a [dzipirm()] fit by the means of its blocks, in each period on its own unless the
-#' [fast search][cocluster-networks] found its clusters. A stream takes new rows and
-#' columns in [update()][update.stream_zipdlbm] instead.
+#' * A column that the fit does not know is dropped, with a message.
+#' * A fitted column that `newdata` lacks counts as zeros. For votes it counts as missing, unless a
+#'   long table is read with another choice of `unlisted`; see [as_binary()].
+#' * A new row that is left with no count or no vote gets `NA`.
+#' * If the fit has several periods, `newdata` may cover some or all of them, but no others.
 #'
-#' @param fit A fit from [cocluster()] or one of the models.
-#' @param newdata `NULL`, or the new rows or columns: a data frame laid out as the fitted one was, a
-#'   named vector for just one, or anything that [as_counts()] or [as_binary()] takes without
-#'   further arguments.
-#' @param ... Not used.
-#' @return For the count models, an integer matrix with the clusters of the rows (or of the columns)
-#'   down and the periods across. For [lbm_mnar()], a named integer vector. A number means the
-#'   same cluster in every period.
-#' @seealso `tidy(fit, "rows")` gives the same as a data frame, with the probabilities.
-#' @examples
-#' truth <- simulate_zipdlbm(n_rows = 60, n_cols = 40, n_periods = 4, sparsity = 0.3)
-#' fit <- zipdlbm(truth$data, clusters = c(3, 2), dynamics = "free")
+#' `col_clusters(fit, newdata)` places new columns in the same way.
+#'
+#' Two kinds of fit do not take `newdata`. A stream takes its new rows and columns through
+#' [update()][update.stream_zipdlbm]. A [dzipirm()] fit with `dynamic = FALSE` cannot take them,
+#' because its periods share no clusters.
+#'
+#' @section How new rows are placed:
+#' New counts are assigned to clusters by the same rule as the fit's own counts were. New votes are
+#' assigned by the values that were observed.
+#'
+#' New nodes of a [dzipirm()] fit are assigned by comparing their counts with the mean of each
+#' block. Each period is judged on its own, unless the [fast search][cocluster-networks] found the
+#' fit's clusters. In that case new nodes tend to stay in their clusters about as much as the fitted
+#' nodes did.
+#'
+#' @param fit A fit from [cocluster()] or from one of the models.
+#' @param newdata The new rows or columns, or `NULL` for the fitted ones. Give a data frame that is
+#'   laid out as the fitted one was, or anything that [as_counts()] or [as_binary()] takes without
+#'   further arguments. A single row or column may be a named vector.
+#' @param ... These dots are not used.
+#' @return For counts, the result is an integer matrix of cluster numbers. It has a row for each row
+#'   of the data (or for each column), and a column for each period. For votes, it is a named
+#'   integer vector.
+#'
+#' A number means the same cluster in every period, except in a [dzipirm()] fit with
+#' `dynamic = FALSE`.
+#' @seealso `tidy(fit, "rows")` and `tidy(fit, "cols")` give the same clusters as a data frame, with
+#'   the probability of each.
+#' @examplesIf rlang::is_installed("nycflights13")
+#' # Group the destinations from New York by their airlines, leaving out two of them
+#' flights <- nycflights13::flights
+#' later <- flights$dest %in% c("SFO", "BUF")
+#' set.seed(1)
+#' fit <- cocluster(flights[!later, ], row = "dest", col = "carrier")
 #' head(row_clusters(fit))
-#' table(col_clusters(fit), truth$col_clusters)
+#' col_clusters(fit)
 #'
-#' # Rows that the fit has not seen
-#' fit <- zipdlbm(truth$data[1:55, , ], clusters = c(3, 2), dynamics = "free")
-#' row_clusters(fit, truth$data[56:60, , ])
+#' # Place Buffalo and San Francisco, and compare them with Rochester and Los Angeles
+#' row_clusters(fit, newdata = flights[later, ])
+#' row_clusters(fit)[c("ROC", "LAX"), ]
 #' @export
 row_clusters <- function(fit, ...) {
   UseMethod("row_clusters")

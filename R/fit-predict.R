@@ -1,32 +1,67 @@
 #' Predict and simulate from any fit
 #'
-#' `predict()` gives the expected values or the log probabilities of cells in the fitted periods.
-#' `simulate()` draws whole new data sets. Each model has a page about how it does so, and about its
-#' own further arguments: [predict.zipdlbm], [predict.stream_zipdlbm], [predict.dzipirm] and
-#' [predict.lbm_mnar].
+#' @description
+#' `predict()` gives the value that a fit expects in the cells that you choose. That is an expected
+#' count, or for votes the probability of a yes. It can also score the values that you observed, and
+#' forecast counts. `simulate()` draws whole new data sets from the fit.
 #'
-#' @param object A fit from one of the models.
-#' @param newdata A data frame of cells, with the columns `row`, `col` and `period`, which hold the
-#'   labels of the fitted data. `"log_density"` also needs `count`, or `value` for binary data. If
-#'   the fit was made from a long table, the columns may instead be named and coded as they were
-#'   there, and a date finds the period that holds it. The period may be left out if there is only
-#'   one. Where labels are not numbers, a number is read as a position.
-#' @param type A string: `"response"` for the expected count or the probability of a 1, or
-#'   `"log_density"` for the log probability of the value in `newdata`. [zipdlbm()] fits and streams
-#'   also take `"total"`, `"blocks"` and `"cells"`, which [forecast][latentblocks-forecasts] counts.
-#' @param nsim A whole number: how many data sets to draw.
-#' @param seed `NULL` or a whole number; see [stats::simulate()].
-#' @param ... The model's own arguments, by name or by position. [zipdlbm()] fits and streams take
-#'   `horizon`, `level` and `season` in `predict()` and `memberships` in `simulate()`. [lbm_mnar()]
-#'   fits take `given` and `level` in `predict()`.
-#' @return `predict()` gives a number for each row of `newdata`, or a data frame of forecasts.
-#'   `simulate()` gives a list of `nsim` objects like those of [as_counts()] or [as_binary()].
-#' @examples
-#' file <- system.file("extdata", "reports.csv", package = "latentblocks")
-#' counts <- read_counts(file, "drug", "reaction", "received", "reports", period = "month")
+#' ```r
+#' predict(fit, data.frame(row = "Ann", col = "tea", period = "2024-07"))
+#' predict(fit, horizon = 3, type = "total")  # forecasts the next three periods
+#' simulate(fit, nsim = 10)
+#' ```
+#'
+#' @section Choosing the cells:
+#' `newdata` has a line for each cell. Its columns `row`, `col` and `period` hold labels from the
+#' fitted data. You can leave out `period` if the fit has only one, and votes have none. For
+#' `type = "log_density"` it also needs the observed values, in a column called `count`, or `value`
+#' for votes.
+#'
+#' If the fit was made from a long table, `newdata` may instead have the column names and the codes
+#' of that table. So you can pass lines of the original data. A date is matched to the period that
+#' contains it.
+#'
+#' A number is read as a position, unless some of the fitted labels are themselves numbers. It is
+#' then read as a label.
+#'
+#' @section Each model's own arguments:
+#' | Fit | `predict()` also takes | `simulate()` also takes |
+#' |---|---|---|
+#' | [zipdlbm()], a stream | `horizon`, `level`, `season` | `memberships` |
+#' | [lbm_mnar()] | `given`, `level` | Nothing |
+#' | [dzipirm()] | Nothing | Nothing |
+#'
+#' Each model has a page that explains these arguments and how it predicts: [predict.zipdlbm],
+#' [predict.stream_zipdlbm], [predict.dzipirm] and [predict.lbm_mnar]. A fit from [cocluster()] is a
+#' `zipdlbm()` fit for counts, an `lbm_mnar()` fit for votes, and a `dzipirm()` fit for a network.
+#'
+#' @param object A fit from [cocluster()] or from one of the models.
+#' @param newdata A data frame with a line for each cell to predict. See "Choosing the cells" below.
+#' @param type A string that says what to predict.
+#'   * `"response"` gives the expected count, or the probability of a yes.
+#'   * `"log_density"` gives the log of the probability of the value in `newdata`. The lower it is,
+#'     the more that value surprises the model.
+#'   * `"total"`, `"blocks"` and `"cells"` [forecast the counts][latentblocks-forecasts] of later
+#'     periods. Only [zipdlbm()] fits and streams take these.
+#' @param nsim A whole number that says how many data sets to draw.
+#' @param seed A whole number that makes the draws repeatable without disturbing R's random numbers,
+#'   as in [stats::simulate()]. With `NULL`, the draws use R's random numbers as they stand.
+#' @param ... Further arguments that belong to the model, given by name or by position. They are
+#'   listed below.
+#' @return `predict()` returns a number for each line of `newdata`, or a data frame for a forecast.
+#'   `simulate()` returns a list of `nsim` data sets, each like the result of [as_counts()] or
+#'   [as_binary()].
+#' @examplesIf rlang::is_installed("nycflights13")
+#' # Flights from New York in 2013, by hour of departure, airport and month
 #' set.seed(1)
-#' fit <- zipdlbm(counts, dynamics = "free")
-#' predict(fit, head(read.csv2(file, skip = 2)))
+#' fit <- cocluster(nycflights13::flights, "hour", "origin", time = "time_hour", period = "month")
+#'
+#' # How many July flights does the model expect from each airport between 8:00 and 9:00?
+#' predict(fit, data.frame(row = 8, col = c("EWR", "JFK", "LGA"), period = "2013-07"))
+#'
+#' # Forecast the number of all flights in the next three months
+#' predict(fit, horizon = 3, type = "total")
+#'
 #' simulate(fit, seed = 1)[[1]]
 #' @export
 predict.latentblocks_fit <- function(object, newdata = NULL,

@@ -1,45 +1,66 @@
 #' Fitted values and residuals
 #'
-#' `fitted()` gives the expected value of cells, as [predict()][predict.latentblocks_fit] does.
-#' `residuals()` says how far the data are from them, and `augment()` gives both in a data frame,
-#' beside the labels and the clusters of each cell.
+#' @description
+#' Use these functions to find the cells that a fit explains badly. `fitted()` gives the value that
+#' the fit expects in each cell, as [predict()][predict.latentblocks_fit] does. `residuals()` says
+#' how far the data are from those values. `augment()` puts both in a data frame, beside the labels
+#' and the clusters of each cell.
+#'
+#' ```r
+#' cells <- augment(fit)
+#' head(cells[order(-cells$.resid), ])  # the cells furthest above expectation
+#' ```
 #'
 #' @section Which cells:
-#' By default they cover the `"listed"` cells: those that `as.data.frame()` of the data lists, in
-#' that order. So nothing dense is built.
-#' * For counts these are the cells above zero and the `NA` cells. The zeros are left out, so these
-#'   residuals are mostly positive, and there are fewer of them than `nobs()`. Use them to find the
-#'   cells that stand out, and `cells = "all"` or the plot `"check"` to judge the fit as a whole.
-#' * For binary data they are the observed cells, every no included. Where those are too many for
-#'   the memory, give `augment()` the cells that you want in `newdata`.
-#' * A stream has forgotten the cells of its frozen periods, so it covers only its window.
-#' * A one-mode network has the same nodes on both sides, and an undirected one lists each pair in
-#'   both directions.
+#' By default the functions cover the `"listed"` cells. These are the cells that `as.data.frame()`
+#' of the data lists, in the same order. So sparse data are never expanded into a full array.
 #'
-#' `cells = "all"` covers every cell, zeros and missing ones included. It is refused if that needs
-#' more memory than is free. A cell that was not observed has a fitted value, and a residual of
-#' `NA`.
+#' * For counts, the listed cells are those above zero and those that are `NA`. The zeros are left
+#'   out, so the residuals are mostly positive, and there are usually fewer of them than `nobs()`.
+#'   Use them to find the cells that stand out. To judge the fit as a whole, use `cells = "all"`, or
+#'   the plot `"check"` of a [zipdlbm()] fit or a stream.
+#' * For votes, the listed cells are the observed ones, including every no. If those are too many
+#'   for the memory, give `augment()` the cells that you want in `newdata`.
+#' * A [stream][stream_zipdlbm] keeps the cells of only its latest periods, which are called its
+#'   window. The functions cover only those periods.
+#' * In a network whose rows and columns are the same nodes, each node appears as both a row and a
+#'   column. An undirected network lists each pair in both directions.
 #'
-#' @param object,x A fit from one of the models.
-#' @param cells A string: `"listed"` or `"all"`.
-#' @param type A string. A `"response"` residual is the value less its expectation. A `"pearson"`
-#'   residual is that over the cell's standard deviation, which allows for the law of the counts,
-#'   for zero inflation, and for doubt about the clusters.
-#' @param newdata `NULL`, or a data frame of cells as [predict()][predict.latentblocks_fit] takes
-#'   it, to use in place of `cells`.
-#' @param ... Not used.
-#' @return `fitted()` and `residuals()` give a vector for the listed cells. For all cells they give
-#'   an array, rows x columns x periods, or a matrix for binary data.
+#' `cells = "all"` covers every cell, including the zeros and the missing cells. It gives an error
+#' if that would need more memory than is free.
 #'
-#'   `augment()` gives `newdata`, or else the columns of `as.data.frame()` of the data, followed by
-#'   `.row_cluster`, `.col_cluster`, `.fitted` and `.resid`. `.resid` is `NA` where there is no
-#'   value to compare with.
+#' A cell that was not observed has a fitted value, but its residual is `NA`.
+#'
+#' @param object,x A fit from [cocluster()] or from one of the models.
+#' @param cells A string that says which cells to cover: `"listed"` or `"all"`. See "Which cells"
+#'   below.
+#' @param type A string that picks the kind of residual.
+#'   * A `"response"` residual is the observed value minus the expected value.
+#'   * A `"pearson"` residual is that difference divided by the cell's standard deviation, so that
+#'     large and small cells can be compared. The standard deviation allows for the distribution of
+#'     the counts, for excess zeros, and for doubt about the clusters.
+#'
+#'   The default is `"pearson"`, except for a fit to [weights][cocluster], where it is `"response"`.
+#' @param newdata A data frame of the cells to cover, in the form that
+#'   [predict()][predict.latentblocks_fit] takes, or `NULL`. Give either `newdata` or `cells`, and
+#'   not both.
+#' @param ... These dots are not used.
+#' @return For the listed cells, `fitted()` and `residuals()` return a vector. For all cells, they
+#'   return an array of rows by columns by periods, or a matrix for votes.
+#'
+#' `augment()` returns a data frame. It starts with the columns of `newdata`, or else with those of
+#' `as.data.frame()` of the data. It adds the columns `.row_cluster`, `.col_cluster`, `.fitted` and
+#' `.resid`. `.resid` is `NA` where there is no observed value to compare with.
 #' @examples
 #' set.seed(1)
 #' truth <- simulate_zipdlbm(n_rows = 60, n_cols = 40, n_periods = 4, sparsity = 0.3)
 #' fit <- zipdlbm(truth$data, clusters = c(3, 2), dynamics = "free")
+#'
+#' # The cells that are furthest above what the fit expects
 #' cells <- augment(fit)
 #' head(cells[order(-cells$.resid), ])
+#'
+#' # Over all cells, the Pearson residuals of a good fit have a standard deviation near 1
 #' sd(residuals(fit, cells = "all"))
 #' @export
 fitted.latentblocks_fit <- function(object, cells = c("listed", "all"), ...) {

@@ -1,24 +1,62 @@
 #' How far to trust the clusters
 #'
-#' A fit is the best of several independent searches, so the others show what another run would
-#' find. [glance()], `tidy(fit, "clusters")` and [summary()] report how far they agree with it.
-#' Where the chains of [dzipirm()] chose the clusters, each chain's own estimate stands for one.
+#' @description
+#' A search for clusters starts from random choices, so another run can give another answer.
+#' *Stability* tells you how different that answer would be. A fit is the best of several
+#' independent searches, and its stability is how far the other searches agree with it.
 #'
-#' * `glance(fit)$stability` is the adjusted Rand index of the rows' labels, over all periods,
-#'   between the fit and the other searches, on average. It is 1 if they all agree, and about 0 if
-#'   they are unrelated.
-#' * A cluster's `stability` is its Jaccard overlap with the most similar cluster of another search,
-#'   on average: the members that the two share, as a part of those that either has. The summary
-#'   calls a cluster *firm* from 0.75 up, and *weak* below 0.5.
+#' ```r
+#' glance(fit)$stability  # for the rows as a whole
+#' tidy(fit, "clusters")  # for each cluster
+#' summary(fit)           # names the firm clusters and the weak ones
+#' ```
 #'
-#' Weak clusters are often arbitrary cuts through a real group, so try [coarsen()]. The stability of
-#' a coarsened fit compares the cuts of each search's own tree. Stability says that the search is
-#' repeatable on these data. It does not say that new data would give the same clusters.
+#' Stability says whether the search is repeatable on these data. It does not say whether new data
+#' would give the same clusters.
 #'
-#' It is `NA` where it was not measured: after a single chain or search, which is the default on
-#' very large counts, and for streams, periods fitted each on its own and fits stored by the first
-#' release. More `searches` in the control object measure it more exactly.
+#' @section The stability of a fit:
+#' `glance(fit)$stability` compares the fit's row clusters with those of each other search, over all
+#' periods, and takes the average. The measure is the *adjusted Rand index* (ARI). It counts the
+#' pairs of rows that two clusterings both put together or both keep apart, and corrects that for
+#' chance. It is 1 if all the searches agree, and about 0 if they are unrelated. Below 0.5, the
+#' summary lists it as a doubt.
 #'
+#' @section The stability of a cluster:
+#' Each cluster is compared with the most similar cluster of another search. Their overlap is the
+#' number of members that are in both, divided by the number that are in either (the Jaccard index).
+#' The cluster's `stability` is its average overlap over the other searches.
+#'
+#' The summary calls a cluster *firm* if its stability is 0.75 or more, and *weak* if it is below
+#' 0.5. Weak clusters are often arbitrary cuts through one real group, so try merging them with
+#' [coarsen()].
+#'
+#' @section How it is measured:
+#' To measure stability more exactly, raise `searches` in [zipdlbm_control()] or
+#' [lbm_mnar_control()].
+#'
+#' If the chains of [dzipirm()] chose the clusters, each chain's own estimate takes the place of a
+#' search. The [fast search][cocluster-networks] of a network sets its own number of searches.
+#'
+#' For a fit from [coarsen()], the clusters of each search are first merged along that search's own
+#' tree. The merged clusters are then compared.
+#'
+#' @section When stability is missing:
+#' Stability is `NA` where it was not measured. That is so for:
+#'
+#' * a fit with a single search or a single chain, and one search is the default for very large
+#'   counts;
+#' * a fit whose `start` gives the labels of both the rows and the columns, and a network with a
+#'   `start`;
+#' * a stream;
+#' * a [dzipirm()] fit with `dynamic = FALSE`, in which each period is fitted on its own;
+#' * a fit that was saved by the first release of the package.
+#'
+#' @examples
+#' set.seed(1)
+#' sales <- simulate_zipdlbm("uneven", n_rows = 80, n_cols = 60, n_periods = 4)$data
+#' fit <- cocluster(sales, control = zipdlbm_control(searches = 4))
+#' glance(fit)$stability
+#' tidy(fit, "clusters")
 #' @name latentblocks-stability
 NULL
 

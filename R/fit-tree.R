@@ -1,36 +1,67 @@
 #' The tree of clusters
 #'
-#' The clusters of each side form a tree, so you need not choose one level of detail. `coarsen()`
-#' gives the fit with fewer and broader clusters, `as.hclust()` gives the tree itself, and
-#' `plot(fit, "tree", side = "rows")` draws it. They work on every fit but a stream, and but a
-#' [dzipirm()] fit with `dynamic = FALSE`, whose periods share no clusters.
+#' @description
+#' `coarsen()` merges the clusters of a fit into fewer and broader ones. Use it when a fit has more
+#' clusters than you can read or explain.
 #'
-#' The tree joins two clusters at a time. Their dissimilarity is the log-likelihood that is lost if
-#' they share their blocks, divided by the square root of the most that two clusters with their
-#' counts could lose. It leaves out how busy they are if the fit is degree corrected, and uses
-#' tempered counts if the labels came from those. A network with one set of nodes is always read
-#' with degree correction, and on tempered counts unless the fast search had no need of them.
+#' ```r
+#' plot(fit, "tree", side = "rows")  # shows which clusters are alike
+#' broad <- coarsen(fit, c(4, 3))    # 4 row clusters and 3 column clusters
+#' summary(broad)
+#' ```
 #'
-#' `coarsen()` cuts the tree and then fits the model again from there, so a few members may change
-#' sides. It draws no random numbers. The nodes of a network settle as in the
-#' [fast search][cocluster-networks], and a bipartite [dzipirm()] fit is only cut. If the chains
-#' chose the clusters, their draws stay, and the blocks are averaged over them again.
+#' The row clusters form a tree in which similar clusters join first, and so do the column clusters.
+#' You can therefore look at one fit at several levels of detail. `plot(fit, "tree")` draws a tree,
+#' `as.hclust()` returns it, and `coarsen()` cuts it.
+#'
+#' Two kinds of fit have no tree. One is a stream. The other is a [dzipirm()] fit with
+#' `dynamic = FALSE`, whose periods share no clusters.
+#'
+#' @section What `coarsen()` does:
+#' `coarsen()` cuts the tree, and then fits the model again from the merged clusters. So a few
+#' members may end up in another cluster than the cut gave them. It draws no random numbers, and
+#' always gives the same result for the same fit.
+#'
+#' The nodes of a network move to the clusters that suit them best, as they do in the
+#' [fast search][cocluster-networks]. A bipartite [dzipirm()] fit is only cut, so none of its
+#' members move. If the chains of `dzipirm()` chose the clusters, they are not run again. Their
+#' draws are kept, and are averaged over the merged blocks.
+#'
+#' @section How the tree is built:
+#' The tree joins the two most similar clusters, and repeats that until one cluster is left. To
+#' compare two clusters, it works out how much log-likelihood would be lost if they shared their
+#' blocks. That loss is divided by the square root of the most that any two clusters with their
+#' counts could lose. Without this division, small clusters would be joined first however unlike
+#' they were.
+#'
+#' The tree sees the data as the fit did. If the fit has degree correction, which allows for how
+#' busy each row and column is, the tree also ignores how busy two clusters are. If the clusters
+#' came from [tempered counts][cocluster], in which very large counts are scaled down, the tree uses
+#' those too.
+#'
+#' For a network whose rows and columns are the same nodes, the tree always uses degree correction.
+#' It also uses tempered counts, unless the fast search had no need of them.
 #'
 #' @param fit,x A fit from [cocluster()], [zipdlbm()], [lbm_mnar()] or [dzipirm()].
-#' @param clusters Two whole numbers, of row and of column clusters, and no more than the fit has.
-#'   `NA` leaves a side just as it is. One number serves a network with one set of nodes.
-#' @param side A string: `"rows"` or `"cols"`.
-#' @param ... Not used.
-#' @return `coarsen()`: a fit of the same class. `as.hclust()`: an object of class `hclust` whose
-#'   leaves are the clusters, for [stats::cutree()] and the like.
-#' @examples
+#' @param clusters Two whole numbers that say how many row clusters and column clusters to keep.
+#'   Neither may be more than the fit has. An `NA` leaves those clusters just as they are. A network
+#'   whose rows and columns are the same nodes needs only one number.
+#' @param side A string, `"rows"` or `"cols"`, that says which of the two trees to return.
+#' @param ... These dots are not used.
+#' @return `coarsen()` returns a fit of the same class as `fit`. `as.hclust()` returns an object of
+#'   class `hclust`, which [stats::cutree()] and similar functions take. Its leaves are the
+#'   clusters, and not the single rows or columns.
+#' @examplesIf rlang::is_installed("pscl")
+#' # The US Senate in 2005 and 2006, on every third ballot
+#' senate <- as_binary(pscl::s109)[, seq(1, 645, by = 3)]
 #' set.seed(1)
-#' sales <- simulate_zipdlbm("uneven", n_rows = 80, n_cols = 60, n_periods = 4)$data
-#' fit <- cocluster(sales)
+#' fit <- cocluster(senate)
 #' plot(fit, "tree")
 #' cutree(as.hclust(fit), k = 2)
-#' broad <- coarsen(fit, c(2, NA))
-#' table(row_clusters(fit), row_clusters(broad))
+#'
+#' # Merge the senators into two clusters, and compare those with their parties
+#' sides <- coarsen(fit, c(2, NA))
+#' table(cluster = row_clusters(sides), party = pscl::s109$legis.data$party)
 #' @export
 coarsen <- function(fit, clusters) {
   if (!inherits(fit, "latentblocks_fit")) {

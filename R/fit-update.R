@@ -1,27 +1,46 @@
 #' Fit a model again with other arguments
 #'
-#' Calls the function that made a fit on the fit's own data, with the arguments that it had, apart
-#' from those given here. So the original data need not be at hand, and a stored fit can be updated
-#' in another R process. It is a new fit from new starts: [set.seed()] fixes it, and the numbers of
-#' its clusters need not match those of the old one. The control's `threads` and `verbose` are not
-#' carried over, since they belong to the machine.
+#' @description
+#' `update()` repeats a fit with some of its arguments changed. Use it to try other numbers of
+#' clusters or another option, without writing out the whole call again.
 #'
-#' A [dzipirm()] fit holds its data as the network that it made of them. So give `x` too when you
-#' change `network` from `"undirected"`, since the directions have been added up.
+#' ```r
+#' finer <- update(fit, clusters = c(6, 4))
+#' BIC(fit, finer)
+#' ```
 #'
-#' A fit from [cocluster()] is made again by `cocluster()`, unless you set an argument that only the
-#' model has. A `start` is not carried over.
+#' A fit holds its own data. So you do not need the original data at hand, and you can update a
+#' saved fit in another R session.
 #'
-#' For a stream, `update()` adds new data; see [update.stream_zipdlbm()].
+#' For a stream, `update()` does something else: it adds new data. See [update.stream_zipdlbm()].
 #'
-#' @param object A fit from [zipdlbm()], [dzipirm()] or [lbm_mnar()].
-#' @param ... Arguments of that function, by their full names, such as `clusters = c(4, 3)`.
-#'   `clusters = NULL` lets the data choose.
+#' @section What is carried over:
+#' `update()` calls the function that made the fit, with the same arguments apart from those that
+#' you give. The search begins again from new random starting points, which [set.seed()] fixes.
+#' Cluster 1 of the new fit therefore need not be cluster 1 of the old one.
+#'
+#' A fit from [cocluster()] is made again by `cocluster()`. But if you set an argument that only the
+#' model has, such as `family`, the model's own function is called.
+#'
+#' The labels in `start` are not carried over, although the numbers of clusters that they fixed are.
+#' The options `threads` and `verbose` of the control object are not carried over either, since they
+#' belong to the machine and not to the fit.
+#'
+#' A [dzipirm()] fit holds its data as the network that it made of them. In an undirected network,
+#' the counts of the two directions have already been added up. So if you change `network` from
+#' `"undirected"` to something else, give the original data again in `x`.
+#'
+#' @param object A fit from [cocluster()], [zipdlbm()], [dzipirm()] or [lbm_mnar()].
+#' @param ... The arguments to change, given by their full names, such as `clusters = c(4, 3)`. Give
+#'   `clusters = NULL` to let the data choose the numbers of clusters.
 #' @return A new fit of the same model.
+#' @seealso [coarsen()] merges the clusters that a fit already has, without a new search.
 #' @examples
 #' set.seed(1)
 #' truth <- simulate_zipdlbm(n_rows = 60, n_cols = 40, n_periods = 4, sparsity = 0.3)
 #' fit <- zipdlbm(truth$data, clusters = c(3, 2), dynamics = "free")
+#'
+#' # Would two row clusters do? The fit with the smaller BIC is the better one.
 #' smaller <- update(fit, clusters = c(2, 2))
 #' BIC(fit, smaller)
 #' @export

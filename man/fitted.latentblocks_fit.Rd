@@ -24,57 +24,77 @@
 )
 }
 \arguments{
-\item{object, x}{A fit from one of the models.}
+\item{object, x}{A fit from \code{\link[=cocluster]{cocluster()}} or from one of the models.}
 
-\item{cells}{A string: \code{"listed"} or \code{"all"}.}
+\item{cells}{A string that says which cells to cover: \code{"listed"} or \code{"all"}. See "Which cells"
+below.}
 
-\item{...}{Not used.}
+\item{...}{These dots are not used.}
 
-\item{type}{A string. A \code{"response"} residual is the value less its expectation. A \code{"pearson"}
-residual is that over the cell's standard deviation, which allows for the law of the counts,
-for zero inflation, and for doubt about the clusters.}
+\item{type}{A string that picks the kind of residual.
+\itemize{
+\item A \code{"response"} residual is the observed value minus the expected value.
+\item A \code{"pearson"} residual is that difference divided by the cell's standard deviation, so that
+large and small cells can be compared. The standard deviation allows for the distribution of
+the counts, for excess zeros, and for doubt about the clusters.
+}
 
-\item{newdata}{\code{NULL}, or a data frame of cells as \link[=predict.latentblocks_fit]{predict()} takes
-it, to use in place of \code{cells}.}
+The default is \code{"pearson"}, except for a fit to \link[=cocluster]{weights}, where it is \code{"response"}.}
+
+\item{newdata}{A data frame of the cells to cover, in the form that
+\link[=predict.latentblocks_fit]{predict()} takes, or \code{NULL}. Give either \code{newdata} or \code{cells}, and
+not both.}
 }
 \value{
-\code{fitted()} and \code{residuals()} give a vector for the listed cells. For all cells they give
-an array, rows x columns x periods, or a matrix for binary data.
+For the listed cells, \code{fitted()} and \code{residuals()} return a vector. For all cells, they
+return an array of rows by columns by periods, or a matrix for votes.
 
-\code{augment()} gives \code{newdata}, or else the columns of \code{as.data.frame()} of the data, followed by
-\code{.row_cluster}, \code{.col_cluster}, \code{.fitted} and \code{.resid}. \code{.resid} is \code{NA} where there is no
-value to compare with.
+\code{augment()} returns a data frame. It starts with the columns of \code{newdata}, or else with those of
+\code{as.data.frame()} of the data. It adds the columns \code{.row_cluster}, \code{.col_cluster}, \code{.fitted} and
+\code{.resid}. \code{.resid} is \code{NA} where there is no observed value to compare with.
 }
 \description{
-\code{fitted()} gives the expected value of cells, as \link[=predict.latentblocks_fit]{predict()} does.
-\code{residuals()} says how far the data are from them, and \code{augment()} gives both in a data frame,
-beside the labels and the clusters of each cell.
+Use these functions to find the cells that a fit explains badly. \code{fitted()} gives the value that
+the fit expects in each cell, as \link[=predict.latentblocks_fit]{predict()} does. \code{residuals()} says
+how far the data are from those values. \code{augment()} puts both in a data frame, beside the labels
+and the clusters of each cell.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{cells <- augment(fit)
+head(cells[order(-cells$.resid), ])  # the cells furthest above expectation
+}\if{html}{\out{</div>}}
 }
 \section{Which cells}{
 
-By default they cover the \code{"listed"} cells: those that \code{as.data.frame()} of the data lists, in
-that order. So nothing dense is built.
+By default the functions cover the \code{"listed"} cells. These are the cells that \code{as.data.frame()}
+of the data lists, in the same order. So sparse data are never expanded into a full array.
 \itemize{
-\item For counts these are the cells above zero and the \code{NA} cells. The zeros are left out, so these
-residuals are mostly positive, and there are fewer of them than \code{nobs()}. Use them to find the
-cells that stand out, and \code{cells = "all"} or the plot \code{"check"} to judge the fit as a whole.
-\item For binary data they are the observed cells, every no included. Where those are too many for
-the memory, give \code{augment()} the cells that you want in \code{newdata}.
-\item A stream has forgotten the cells of its frozen periods, so it covers only its window.
-\item A one-mode network has the same nodes on both sides, and an undirected one lists each pair in
-both directions.
+\item For counts, the listed cells are those above zero and those that are \code{NA}. The zeros are left
+out, so the residuals are mostly positive, and there are usually fewer of them than \code{nobs()}.
+Use them to find the cells that stand out. To judge the fit as a whole, use \code{cells = "all"}, or
+the plot \code{"check"} of a \code{\link[=zipdlbm]{zipdlbm()}} fit or a stream.
+\item For votes, the listed cells are the observed ones, including every no. If those are too many
+for the memory, give \code{augment()} the cells that you want in \code{newdata}.
+\item A \link[=stream_zipdlbm]{stream} keeps the cells of only its latest periods, which are called its
+window. The functions cover only those periods.
+\item In a network whose rows and columns are the same nodes, each node appears as both a row and a
+column. An undirected network lists each pair in both directions.
 }
 
-\code{cells = "all"} covers every cell, zeros and missing ones included. It is refused if that needs
-more memory than is free. A cell that was not observed has a fitted value, and a residual of
-\code{NA}.
+\code{cells = "all"} covers every cell, including the zeros and the missing cells. It gives an error
+if that would need more memory than is free.
+
+A cell that was not observed has a fitted value, but its residual is \code{NA}.
 }
 
 \examples{
 set.seed(1)
 truth <- simulate_zipdlbm(n_rows = 60, n_cols = 40, n_periods = 4, sparsity = 0.3)
 fit <- zipdlbm(truth$data, clusters = c(3, 2), dynamics = "free")
+
+# The cells that are furthest above what the fit expects
 cells <- augment(fit)
 head(cells[order(-cells$.resid), ])
+
+# Over all cells, the Pearson residuals of a good fit have a standard deviation near 1
 sd(residuals(fit, cells = "all"))
 }

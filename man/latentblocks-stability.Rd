@@ -4,25 +4,68 @@
 \alias{latentblocks-stability}
 \title{How far to trust the clusters}
 \description{
-A fit is the best of several independent searches, so the others show what another run would
-find. \code{\link[=glance]{glance()}}, \code{tidy(fit, "clusters")} and \code{\link[=summary]{summary()}} report how far they agree with it.
-Where the chains of \code{\link[=dzipirm]{dzipirm()}} chose the clusters, each chain's own estimate stands for one.
+A search for clusters starts from random choices, so another run can give another answer.
+\emph{Stability} tells you how different that answer would be. A fit is the best of several
+independent searches, and its stability is how far the other searches agree with it.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{glance(fit)$stability  # for the rows as a whole
+tidy(fit, "clusters")  # for each cluster
+summary(fit)           # names the firm clusters and the weak ones
+}\if{html}{\out{</div>}}
+
+Stability says whether the search is repeatable on these data. It does not say whether new data
+would give the same clusters.
 }
-\details{
+\section{The stability of a fit}{
+
+\code{glance(fit)$stability} compares the fit's row clusters with those of each other search, over all
+periods, and takes the average. The measure is the \emph{adjusted Rand index} (ARI). It counts the
+pairs of rows that two clusterings both put together or both keep apart, and corrects that for
+chance. It is 1 if all the searches agree, and about 0 if they are unrelated. Below 0.5, the
+summary lists it as a doubt.
+}
+
+\section{The stability of a cluster}{
+
+Each cluster is compared with the most similar cluster of another search. Their overlap is the
+number of members that are in both, divided by the number that are in either (the Jaccard index).
+The cluster's \code{stability} is its average overlap over the other searches.
+
+The summary calls a cluster \emph{firm} if its stability is 0.75 or more, and \emph{weak} if it is below
+0.5. Weak clusters are often arbitrary cuts through one real group, so try merging them with
+\code{\link[=coarsen]{coarsen()}}.
+}
+
+\section{How it is measured}{
+
+To measure stability more exactly, raise \code{searches} in \code{\link[=zipdlbm_control]{zipdlbm_control()}} or
+\code{\link[=lbm_mnar_control]{lbm_mnar_control()}}.
+
+If the chains of \code{\link[=dzipirm]{dzipirm()}} chose the clusters, each chain's own estimate takes the place of a
+search. The \link[=cocluster-networks]{fast search} of a network sets its own number of searches.
+
+For a fit from \code{\link[=coarsen]{coarsen()}}, the clusters of each search are first merged along that search's own
+tree. The merged clusters are then compared.
+}
+
+\section{When stability is missing}{
+
+Stability is \code{NA} where it was not measured. That is so for:
 \itemize{
-\item \code{glance(fit)$stability} is the adjusted Rand index of the rows' labels, over all periods,
-between the fit and the other searches, on average. It is 1 if they all agree, and about 0 if
-they are unrelated.
-\item A cluster's \code{stability} is its Jaccard overlap with the most similar cluster of another search,
-on average: the members that the two share, as a part of those that either has. The summary
-calls a cluster \emph{firm} from 0.75 up, and \emph{weak} below 0.5.
+\item a fit with a single search or a single chain, and one search is the default for very large
+counts;
+\item a fit whose \code{start} gives the labels of both the rows and the columns, and a network with a
+\code{start};
+\item a stream;
+\item a \code{\link[=dzipirm]{dzipirm()}} fit with \code{dynamic = FALSE}, in which each period is fitted on its own;
+\item a fit that was saved by the first release of the package.
+}
 }
 
-Weak clusters are often arbitrary cuts through a real group, so try \code{\link[=coarsen]{coarsen()}}. The stability of
-a coarsened fit compares the cuts of each search's own tree. Stability says that the search is
-repeatable on these data. It does not say that new data would give the same clusters.
-
-It is \code{NA} where it was not measured: after a single chain or search, which is the default on
-very large counts, and for streams, periods fitted each on its own and fits stored by the first
-release. More \code{searches} in the control object measure it more exactly.
+\examples{
+set.seed(1)
+sales <- simulate_zipdlbm("uneven", n_rows = 80, n_cols = 60, n_periods = 4)$data
+fit <- cocluster(sales, control = zipdlbm_control(searches = 4))
+glance(fit)$stability
+tidy(fit, "clusters")
 }

@@ -26,70 +26,123 @@
 \method{glance}{latentblocks_fit}(x, ...)
 }
 \arguments{
-\item{x, object}{A fit from one of the models.}
+\item{x, object}{A fit from \code{\link[=cocluster]{cocluster()}} or from one of the models.}
 
-\item{...}{Not used.}
+\item{...}{These dots are not used.}
 
-\item{what}{A string: which table to give. Every fit has \code{"blocks"}, \code{"rows"}, \code{"cols"},
-\code{"shares"}, \code{"trace"} and \code{"clusters"}. The last has each cluster's \code{side}, \code{cluster}, \code{size}
-(a mean over the periods), \code{\link[=latentblocks-stability]{stability}}, and the names of its
-\code{typical} members in one string.}
+\item{what}{A string that names the table that \code{tidy()} returns. The tables are listed below.}
 }
 \value{
 \itemize{
-\item \code{summary()}: a list of class \code{latentblocks_summary}, to print.
-\item \code{coef()}: the matrix of block parameters, row clusters x column clusters.
-\item \code{logLik()}: a number of class \code{logLik}, with the attributes \code{df} and \code{nobs}.
-\item \code{nobs()}: a number of cells.
-\item \code{tidy()}: a data frame.
-\item \code{glance()}: a data frame of one row, with \code{n_row_clusters}, \code{n_col_clusters}, \code{converged}, the
-model's own columns, and then \code{logLik}, \code{df}, \code{nobs}, \code{AIC}, \code{BIC} and \code{stability}.
+\item \code{print()} shows a few lines about the fit, and returns it invisibly.
+\item \code{summary()} returns a list of class \code{latentblocks_summary}, which is meant to be printed.
+\item \code{tidy()} returns a data frame.
+\item \code{glance()} returns a data frame with one line. Its first columns are \code{n_row_clusters},
+\code{n_col_clusters} and \code{converged}. The model's own columns follow, and then \code{logLik}, \code{df},
+\code{nobs}, \code{AIC}, \code{BIC} and \code{stability}.
+\item \code{coef()} returns a matrix with the parameter of each block, such as its rate of counts or its
+probability of a yes. It has a row for each row cluster and a column for each column cluster.
+\item \code{logLik()} returns a number of class \code{logLik}, with the attributes \code{df} and \code{nobs}.
+\item \code{nobs()} returns the number of cells that the likelihood covers.
 }
 }
 \description{
-The fits of \code{\link[=cocluster]{cocluster()}}, \code{\link[=zipdlbm]{zipdlbm()}}, \code{\link[=stream_zipdlbm]{stream_zipdlbm()}}, \code{\link[=dzipirm]{dzipirm()}} and \code{\link[=lbm_mnar]{lbm_mnar()}} all have
-the class \code{latentblocks_fit}, and answer the same questions. \code{summary()} tells the story of a
-fit, and the other methods give its numbers. Each model has a page about its own tables and
-columns: \link{zipdlbm-methods}, \link{stream_zipdlbm-methods}, \link{dzipirm-methods} and \link{lbm_mnar-methods}.
-}
-\section{The likelihood, AIC and BIC}{
+These functions tell you what a fit has found. Start with \code{summary()}, which describes the
+clusters in words and lists any doubts about them. The other functions give the numbers, for use
+in your own code.
 
-The exact likelihood of a block model cannot be computed, so \code{logLik()} gives what stands in for
-it, with every constant.
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{summary(fit)
+tidy(fit, "clusters")  # a line for each cluster, with its typical members
+tidy(fit, "rows")      # the cluster of each row
+glance(fit)            # one line about the whole fit
+}\if{html}{\out{</div>}}
+
+They work on the fits of \code{\link[=cocluster]{cocluster()}}, \code{\link[=zipdlbm]{zipdlbm()}}, \code{\link[=stream_zipdlbm]{stream_zipdlbm()}}, \code{\link[=dzipirm]{dzipirm()}} and
+\code{\link[=lbm_mnar]{lbm_mnar()}}, which all have the class \code{latentblocks_fit}.
+}
+\section{The tables of \code{tidy()}}{
+
+Every fit has the tables below. A \emph{block} holds the cells where one row cluster meets one column
+cluster.\tabular{ll}{
+   \code{what} \tab Has a line for \cr
+   \code{"blocks"} \tab Each block, with its estimates \cr
+   \code{"clusters"} \tab Each cluster, with its size and typical members \cr
+   \code{"rows"}, \code{"cols"} \tab Each row or column in each period, with its cluster \cr
+   \code{"shares"} \tab Each cluster in each period, with its share of members \cr
+   \code{"trace"} \tab Each step of the fitting, to check that it settled \cr
+}
+
+
+Votes have no periods, so there \code{"rows"}, \code{"cols"} and \code{"shares"} have one line for each row,
+column or cluster.
+
+The table \code{"clusters"} has these columns.
 \itemize{
-\item For \code{\link[=zipdlbm]{zipdlbm()}} it is the variational lower bound of the final model, \code{elbo}. \code{df} counts the
-parameters as if the shares and the sparsity were free in each period, and \code{nobs()} counts the
-cells that are not \code{NA}, zeros included.
-\item For a stream it is the bound of the window, plus that of each frozen period when it froze. \code{df}
-and \code{nobs()} are as above, over the rows and columns that had joined by each period.
-\item For \code{\link[=lbm_mnar]{lbm_mnar()}} it is the variational bound for the values and for which of them are missing.
-So \code{nobs()} counts every cell that could be observed, missing or not.
-\item For \code{\link[=dzipirm]{dzipirm()}} it is the posterior mean of the log-likelihood given the clusters and the
-blocks. \code{df} counts the reported blocks and their zero rates, and \code{nobs()} the observed cells
-that the model covers, with an undirected pair as one. It pays nothing for the labels, and so
-favours larger models. Compare these fits on held-out cells instead.
+\item \code{side} is \code{"rows"} or \code{"cols"}, and \code{cluster} is the number of the cluster.
+\item \code{size} is its number of members, averaged over the periods.
+\item \code{stability} says how well \link[=latentblocks-stability]{another search finds the same cluster}.
+\item \code{typical} names its most typical members, in one string.
 }
 
-\code{\link[=AIC]{AIC()}} and \code{\link[=BIC]{BIC()}} follow from those three numbers as for any R model, and smaller is better.
-\code{glance()} gives the very same numbers, as \code{logLik}, \code{df}, \code{nobs}, \code{AIC} and \code{BIC}. They compare
-fits of one model to one data set, and not fits of different models.
+Each model has further tables and columns, which its own page describes: \link{zipdlbm-methods},
+\link{stream_zipdlbm-methods}, \link{dzipirm-methods} and \link{lbm_mnar-methods}.
+}
 
-The lower-case \code{icl} and \code{bic} are the scores by which a search chose the clusters. They are on
-the scale of the log-likelihood, so larger is better, and they charge each parameter for the size
-of its own sample. \code{BIC()} charges each for all the cells, so \code{-2 * bic} is a little below it.
+\section{Comparing fits}{
+
+\code{\link[=AIC]{AIC()}} and \code{\link[=BIC]{BIC()}} weigh how closely a model fits against how many parameters it has, and
+smaller values are better. They are computed as for any R model, from the log-likelihood, the
+number of parameters (\code{df}) and the number of observations. \code{glance()} reports the very same
+numbers. Use them to compare fits of one model to one data set, and not fits of different models.
+
+Do not confuse them with the lower-case \code{icl} and \code{bic} that \code{glance()} gives for some fits.
+Those are the scores by which the search chose the clusters. ICL (integrated completed
+likelihood) is like BIC, but it also charges for doubt about which cluster each member is in.
+Both are on the scale of the log-likelihood, so larger values are better.
+
+These two scores charge each parameter according to the amount of data that it is estimated from.
+\code{BIC()} charges every parameter according to the number of all the cells. That is why \code{-2 * bic}
+is a little smaller than \code{BIC()}.
+}
+
+\section{The likelihood of each model}{
+
+The exact likelihood of a block model cannot be computed, because it is a sum over every possible
+clustering. So \code{logLik()} returns a substitute, with no constant term left out. For most models
+that is the \emph{variational lower bound}, or \code{elbo}. It is the approximation to the log-likelihood,
+from below, that the fit maximises.
+\itemize{
+\item For \code{\link[=zipdlbm]{zipdlbm()}}, it is the bound of the final model. \code{df} counts the parameters as if the
+clusters' shares and the probability of an excess zero were estimated separately in each
+period. \code{nobs()} counts the cells that are not \code{NA}, including the zeros.
+\item For a \link[=stream_zipdlbm]{stream}, it is the bound of the latest periods, which are still being
+revised, plus the bound that each older period had when its revision stopped. \code{df} and \code{nobs()}
+are as for \code{zipdlbm()}, but each period counts only the rows and columns that had appeared by
+then.
+\item For \code{\link[=lbm_mnar]{lbm_mnar()}}, it is the bound for both the votes and the pattern of missing cells. So
+\code{nobs()} counts every cell that could have been observed, whether it is missing or not.
+\item For \code{\link[=dzipirm]{dzipirm()}}, it is the log-likelihood given the clusters and the blocks, averaged over the
+draws of the chains. \code{df} counts the reported blocks and their probabilities of an excess zero.
+\code{nobs()} counts the observed cells that the model covers, and counts an undirected pair once.
+This likelihood charges nothing for the choice of clusters, so it favours larger models.
+Compare such fits by how well they \link[=predict.dzipirm]{predict} cells that you hid from them.
+}
 }
 
 \examples{
+\dontshow{if (rlang::is_installed("nycflights13")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+# Destinations and airlines of the flights from New York in 2013
 set.seed(1)
-truth <- simulate_zipdlbm(n_rows = 60, n_cols = 40, n_periods = 4, sparsity = 0.3)
-fit <- zipdlbm(truth$data, clusters = c(3, 2), dynamics = "free")
+fit <- cocluster(nycflights13::flights, row = "dest", col = "carrier")
 summary(fit)
-tidy(fit)
+head(tidy(fit, "rows"))
+head(tidy(fit, "blocks"))
 glance(fit)
-BIC(fit)
+\dontshow{\}) # examplesIf}
 }
 \seealso{
-\code{\link[=row_clusters]{row_clusters()}}, \link[=plot.latentblocks_fit]{plot()},
+A fit also works with \code{\link[=row_clusters]{row_clusters()}}, \link[=plot.latentblocks_fit]{plot()},
 \link[=predict.latentblocks_fit]{predict()}, \link[=fitted.latentblocks_fit]{fitted()},
-\link[=update.latentblocks_fit]{update()}, \code{\link[=coarsen]{coarsen()}}
+\link[=update.latentblocks_fit]{update()} and \code{\link[=coarsen]{coarsen()}}. \code{\link[=write_report]{write_report()}} writes it as a page for
+someone without R, and \link{latentblocks-troubleshooting} explains the doubts in a summary.
 }

@@ -15,41 +15,83 @@
 \method{simulate}{latentblocks_fit}(object, nsim = 1, seed = NULL, ...)
 }
 \arguments{
-\item{object}{A fit from one of the models.}
+\item{object}{A fit from \code{\link[=cocluster]{cocluster()}} or from one of the models.}
 
-\item{newdata}{A data frame of cells, with the columns \code{row}, \code{col} and \code{period}, which hold the
-labels of the fitted data. \code{"log_density"} also needs \code{count}, or \code{value} for binary data. If
-the fit was made from a long table, the columns may instead be named and coded as they were
-there, and a date finds the period that holds it. The period may be left out if there is only
-one. Where labels are not numbers, a number is read as a position.}
+\item{newdata}{A data frame with a line for each cell to predict. See "Choosing the cells" below.}
 
-\item{type}{A string: \code{"response"} for the expected count or the probability of a 1, or
-\code{"log_density"} for the log probability of the value in \code{newdata}. \code{\link[=zipdlbm]{zipdlbm()}} fits and streams
-also take \code{"total"}, \code{"blocks"} and \code{"cells"}, which \link[=latentblocks-forecasts]{forecast} counts.}
+\item{type}{A string that says what to predict.
+\itemize{
+\item \code{"response"} gives the expected count, or the probability of a yes.
+\item \code{"log_density"} gives the log of the probability of the value in \code{newdata}. The lower it is,
+the more that value surprises the model.
+\item \code{"total"}, \code{"blocks"} and \code{"cells"} \link[=latentblocks-forecasts]{forecast the counts} of later
+periods. Only \code{\link[=zipdlbm]{zipdlbm()}} fits and streams take these.
+}}
 
-\item{...}{The model's own arguments, by name or by position. \code{\link[=zipdlbm]{zipdlbm()}} fits and streams take
-\code{horizon}, \code{level} and \code{season} in \code{predict()} and \code{memberships} in \code{simulate()}. \code{\link[=lbm_mnar]{lbm_mnar()}}
-fits take \code{given} and \code{level} in \code{predict()}.}
+\item{...}{Further arguments that belong to the model, given by name or by position. They are
+listed below.}
 
-\item{nsim}{A whole number: how many data sets to draw.}
+\item{nsim}{A whole number that says how many data sets to draw.}
 
-\item{seed}{\code{NULL} or a whole number; see \code{\link[stats:simulate]{stats::simulate()}}.}
+\item{seed}{A whole number that makes the draws repeatable without disturbing R's random numbers,
+as in \code{\link[stats:simulate]{stats::simulate()}}. With \code{NULL}, the draws use R's random numbers as they stand.}
 }
 \value{
-\code{predict()} gives a number for each row of \code{newdata}, or a data frame of forecasts.
-\code{simulate()} gives a list of \code{nsim} objects like those of \code{\link[=as_counts]{as_counts()}} or \code{\link[=as_binary]{as_binary()}}.
+\code{predict()} returns a number for each line of \code{newdata}, or a data frame for a forecast.
+\code{simulate()} returns a list of \code{nsim} data sets, each like the result of \code{\link[=as_counts]{as_counts()}} or
+\code{\link[=as_binary]{as_binary()}}.
 }
 \description{
-\code{predict()} gives the expected values or the log probabilities of cells in the fitted periods.
-\code{simulate()} draws whole new data sets. Each model has a page about how it does so, and about its
-own further arguments: \link{predict.zipdlbm}, \link{predict.stream_zipdlbm}, \link{predict.dzipirm} and
-\link{predict.lbm_mnar}.
+\code{predict()} gives the value that a fit expects in the cells that you choose. That is an expected
+count, or for votes the probability of a yes. It can also score the values that you observed, and
+forecast counts. \code{simulate()} draws whole new data sets from the fit.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{predict(fit, data.frame(row = "Ann", col = "tea", period = "2024-07"))
+predict(fit, horizon = 3, type = "total")  # forecasts the next three periods
+simulate(fit, nsim = 10)
+}\if{html}{\out{</div>}}
 }
+\section{Choosing the cells}{
+
+\code{newdata} has a line for each cell. Its columns \code{row}, \code{col} and \code{period} hold labels from the
+fitted data. You can leave out \code{period} if the fit has only one, and votes have none. For
+\code{type = "log_density"} it also needs the observed values, in a column called \code{count}, or \code{value}
+for votes.
+
+If the fit was made from a long table, \code{newdata} may instead have the column names and the codes
+of that table. So you can pass lines of the original data. A date is matched to the period that
+contains it.
+
+A number is read as a position, unless some of the fitted labels are themselves numbers. It is
+then read as a label.
+}
+
+\section{Each model's own arguments}{
+\tabular{lll}{
+   Fit \tab \code{predict()} also takes \tab \code{simulate()} also takes \cr
+   \code{\link[=zipdlbm]{zipdlbm()}}, a stream \tab \code{horizon}, \code{level}, \code{season} \tab \code{memberships} \cr
+   \code{\link[=lbm_mnar]{lbm_mnar()}} \tab \code{given}, \code{level} \tab Nothing \cr
+   \code{\link[=dzipirm]{dzipirm()}} \tab Nothing \tab Nothing \cr
+}
+
+
+Each model has a page that explains these arguments and how it predicts: \link{predict.zipdlbm},
+\link{predict.stream_zipdlbm}, \link{predict.dzipirm} and \link{predict.lbm_mnar}. A fit from \code{\link[=cocluster]{cocluster()}} is a
+\code{zipdlbm()} fit for counts, an \code{lbm_mnar()} fit for votes, and a \code{dzipirm()} fit for a network.
+}
+
 \examples{
-file <- system.file("extdata", "reports.csv", package = "latentblocks")
-counts <- read_counts(file, "drug", "reaction", "received", "reports", period = "month")
+\dontshow{if (rlang::is_installed("nycflights13")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+# Flights from New York in 2013, by hour of departure, airport and month
 set.seed(1)
-fit <- zipdlbm(counts, dynamics = "free")
-predict(fit, head(read.csv2(file, skip = 2)))
+fit <- cocluster(nycflights13::flights, "hour", "origin", time = "time_hour", period = "month")
+
+# How many July flights does the model expect from each airport between 8:00 and 9:00?
+predict(fit, data.frame(row = 8, col = c("EWR", "JFK", "LGA"), period = "2013-07"))
+
+# Forecast the number of all flights in the next three months
+predict(fit, horizon = 3, type = "total")
+
 simulate(fit, seed = 1)[[1]]
+\dontshow{\}) # examplesIf}
 }

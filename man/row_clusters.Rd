@@ -16,46 +16,78 @@ col_clusters(fit, ...)
 \method{col_clusters}{latentblocks_fit}(fit, newdata = NULL, ...)
 }
 \arguments{
-\item{fit}{A fit from \code{\link[=cocluster]{cocluster()}} or one of the models.}
+\item{fit}{A fit from \code{\link[=cocluster]{cocluster()}} or from one of the models.}
 
-\item{...}{Not used.}
+\item{...}{These dots are not used.}
 
-\item{newdata}{\code{NULL}, or the new rows or columns: a data frame laid out as the fitted one was, a
-named vector for just one, or anything that \code{\link[=as_counts]{as_counts()}} or \code{\link[=as_binary]{as_binary()}} takes without
-further arguments.}
+\item{newdata}{The new rows or columns, or \code{NULL} for the fitted ones. Give a data frame that is
+laid out as the fitted one was, or anything that \code{\link[=as_counts]{as_counts()}} or \code{\link[=as_binary]{as_binary()}} takes without
+further arguments. A single row or column may be a named vector.}
 }
 \value{
-For the count models, an integer matrix with the clusters of the rows (or of the columns)
-down and the periods across. For \code{\link[=lbm_mnar]{lbm_mnar()}}, a named integer vector. A number means the
-same cluster in every period.
+For counts, the result is an integer matrix of cluster numbers. It has a row for each row
+of the data (or for each column), and a column for each period. For votes, it is a named
+integer vector.
+
+A number means the same cluster in every period, except in a \code{\link[=dzipirm]{dzipirm()}} fit with
+\code{dynamic = FALSE}.
 }
 \description{
-Gives the clusters of the fitted rows or columns, or with \code{newdata} those of new ones.
+\code{row_clusters()} tells you which cluster each row is in, and \code{col_clusters()} does the same for
+the columns. With \code{newdata}, they place new rows or columns in the fit's clusters, without
+fitting again.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{row_clusters(fit)
+col_clusters(fit)
+row_clusters(fit, newdata = new_customers)
+}\if{html}{\out{</div>}}
 }
 \section{New rows and columns}{
 
-\code{row_clusters(fit, newdata)} puts new rows into the fit's clusters, and changes nothing in the
-fit. The columns of \code{newdata} are matched by name. Those that the fit does not know are dropped
-with a message, and those that are left out count as zeros, or for votes as missing. A row that
-then has no count or vote gets \code{NA}. If the fit has several periods, \code{newdata} has some or all of
-them. \code{col_clusters(fit, newdata)} does the same for new columns.
+\code{row_clusters(fit, newdata)} changes nothing in the fit. It matches the columns of \code{newdata} to
+the fitted columns by name.
+\itemize{
+\item A column that the fit does not know is dropped, with a message.
+\item A fitted column that \code{newdata} lacks counts as zeros. For votes it counts as missing, unless a
+long table is read with another choice of \code{unlisted}; see \code{\link[=as_binary]{as_binary()}}.
+\item A new row that is left with no count or no vote gets \code{NA}.
+\item If the fit has several periods, \code{newdata} may cover some or all of them, but no others.
+}
 
-New counts are labelled as the fit's own were. New votes are labelled by the values seen, and new
-nodes of a \code{\link[=dzipirm]{dzipirm()}} fit by the means of its blocks, in each period on its own unless the
-\link[=cocluster-networks]{fast search} found its clusters. A stream takes new rows and
-columns in \link[=update.stream_zipdlbm]{update()} instead.
+\code{col_clusters(fit, newdata)} places new columns in the same way.
+
+Two kinds of fit do not take \code{newdata}. A stream takes its new rows and columns through
+\link[=update.stream_zipdlbm]{update()}. A \code{\link[=dzipirm]{dzipirm()}} fit with \code{dynamic = FALSE} cannot take them,
+because its periods share no clusters.
+}
+
+\section{How new rows are placed}{
+
+New counts are assigned to clusters by the same rule as the fit's own counts were. New votes are
+assigned by the values that were observed.
+
+New nodes of a \code{\link[=dzipirm]{dzipirm()}} fit are assigned by comparing their counts with the mean of each
+block. Each period is judged on its own, unless the \link[=cocluster-networks]{fast search} found the
+fit's clusters. In that case new nodes tend to stay in their clusters about as much as the fitted
+nodes did.
 }
 
 \examples{
-truth <- simulate_zipdlbm(n_rows = 60, n_cols = 40, n_periods = 4, sparsity = 0.3)
-fit <- zipdlbm(truth$data, clusters = c(3, 2), dynamics = "free")
+\dontshow{if (rlang::is_installed("nycflights13")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+# Group the destinations from New York by their airlines, leaving out two of them
+flights <- nycflights13::flights
+later <- flights$dest \%in\% c("SFO", "BUF")
+set.seed(1)
+fit <- cocluster(flights[!later, ], row = "dest", col = "carrier")
 head(row_clusters(fit))
-table(col_clusters(fit), truth$col_clusters)
+col_clusters(fit)
 
-# Rows that the fit has not seen
-fit <- zipdlbm(truth$data[1:55, , ], clusters = c(3, 2), dynamics = "free")
-row_clusters(fit, truth$data[56:60, , ])
+# Place Buffalo and San Francisco, and compare them with Rochester and Los Angeles
+row_clusters(fit, newdata = flights[later, ])
+row_clusters(fit)[c("ROC", "LAX"), ]
+\dontshow{\}) # examplesIf}
 }
 \seealso{
-\code{tidy(fit, "rows")} gives the same as a data frame, with the probabilities.
+\code{tidy(fit, "rows")} and \code{tidy(fit, "cols")} give the same clusters as a data frame, with
+the probability of each.
 }

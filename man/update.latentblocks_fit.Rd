@@ -7,34 +7,54 @@
 \method{update}{latentblocks_fit}(object, ...)
 }
 \arguments{
-\item{object}{A fit from \code{\link[=zipdlbm]{zipdlbm()}}, \code{\link[=dzipirm]{dzipirm()}} or \code{\link[=lbm_mnar]{lbm_mnar()}}.}
+\item{object}{A fit from \code{\link[=cocluster]{cocluster()}}, \code{\link[=zipdlbm]{zipdlbm()}}, \code{\link[=dzipirm]{dzipirm()}} or \code{\link[=lbm_mnar]{lbm_mnar()}}.}
 
-\item{...}{Arguments of that function, by their full names, such as \code{clusters = c(4, 3)}.
-\code{clusters = NULL} lets the data choose.}
+\item{...}{The arguments to change, given by their full names, such as \code{clusters = c(4, 3)}. Give
+\code{clusters = NULL} to let the data choose the numbers of clusters.}
 }
 \value{
 A new fit of the same model.
 }
 \description{
-Calls the function that made a fit on the fit's own data, with the arguments that it had, apart
-from those given here. So the original data need not be at hand, and a stored fit can be updated
-in another R process. It is a new fit from new starts: \code{\link[=set.seed]{set.seed()}} fixes it, and the numbers of
-its clusters need not match those of the old one. The control's \code{threads} and \code{verbose} are not
-carried over, since they belong to the machine.
-}
-\details{
-A \code{\link[=dzipirm]{dzipirm()}} fit holds its data as the network that it made of them. So give \code{x} too when you
-change \code{network} from \code{"undirected"}, since the directions have been added up.
+\code{update()} repeats a fit with some of its arguments changed. Use it to try other numbers of
+clusters or another option, without writing out the whole call again.
 
-A fit from \code{\link[=cocluster]{cocluster()}} is made again by \code{cocluster()}, unless you set an argument that only the
-model has. A \code{start} is not carried over.
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{finer <- update(fit, clusters = c(6, 4))
+BIC(fit, finer)
+}\if{html}{\out{</div>}}
 
-For a stream, \code{update()} adds new data; see \code{\link[=update.stream_zipdlbm]{update.stream_zipdlbm()}}.
+A fit holds its own data. So you do not need the original data at hand, and you can update a
+saved fit in another R session.
+
+For a stream, \code{update()} does something else: it adds new data. See \code{\link[=update.stream_zipdlbm]{update.stream_zipdlbm()}}.
 }
+\section{What is carried over}{
+
+\code{update()} calls the function that made the fit, with the same arguments apart from those that
+you give. The search begins again from new random starting points, which \code{\link[=set.seed]{set.seed()}} fixes.
+Cluster 1 of the new fit therefore need not be cluster 1 of the old one.
+
+A fit from \code{\link[=cocluster]{cocluster()}} is made again by \code{cocluster()}. But if you set an argument that only the
+model has, such as \code{family}, the model's own function is called.
+
+The labels in \code{start} are not carried over, although the numbers of clusters that they fixed are.
+The options \code{threads} and \code{verbose} of the control object are not carried over either, since they
+belong to the machine and not to the fit.
+
+A \code{\link[=dzipirm]{dzipirm()}} fit holds its data as the network that it made of them. In an undirected network,
+the counts of the two directions have already been added up. So if you change \code{network} from
+\code{"undirected"} to something else, give the original data again in \code{x}.
+}
+
 \examples{
 set.seed(1)
 truth <- simulate_zipdlbm(n_rows = 60, n_cols = 40, n_periods = 4, sparsity = 0.3)
 fit <- zipdlbm(truth$data, clusters = c(3, 2), dynamics = "free")
+
+# Would two row clusters do? The fit with the smaller BIC is the better one.
 smaller <- update(fit, clusters = c(2, 2))
 BIC(fit, smaller)
+}
+\seealso{
+\code{\link[=coarsen]{coarsen()}} merges the clusters that a fit already has, without a new search.
 }

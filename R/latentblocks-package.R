@@ -40,10 +40,10 @@
 #'   and memory.
 #' * `options(latentblocks.libtorch = FALSE)` stops the package from loading LibTorch, the optional
 #'   library that trains its neural networks. [latentblocks-dynamics] says what those add.
-#' @examples
-#' # Which hair colours go with which eye colours?
+#' @examplesIf rlang::is_installed("nycflights13")
+#' # Which airlines flew from New York to which airports in 2013?
 #' set.seed(1)
-#' fit <- cocluster(margin.table(HairEyeColor, c(1, 2)))
+#' fit <- cocluster(nycflights13::flights, row = "dest", col = "carrier")
 #' tidy(fit, "clusters")
 #' @keywords internal
 #' @useDynLib latentblocks, .registration = TRUE

@@ -2,60 +2,93 @@
 
 #' Forecast counts
 #'
-#' `predict()` forecasts the total count, each block's count or single cells, with intervals, from
-#' any [zipdlbm()] fit or stream that has several periods. `plot()` draws them after their past.
-#' These forecasts rest on the counts and the clusters, so they work under every `dynamics`, and
-#' need no LibTorch. For the shares of the clusters, see [latentblocks-dynamics].
+#' @description
+#' `predict()` forecasts the counts of the coming periods, with intervals. It can forecast the
+#' total, the count of each block (a row cluster with a column cluster), or single cells. `plot()`
+#' draws the same forecasts after their past.
+#'
+#' ```r
+#' predict(fit, horizon = 4, type = "total")
+#' predict(fit, horizon = 4, type = "blocks")
+#' predict(fit, data.frame(row = "Bank", col = "Soho"), type = "cells")
+#' plot(fit, "forecast", horizon = 4)
+#' ```
+#'
+#' You can forecast from a stream, or from any fit of class [zipdlbm] that has several periods.
+#' These forecasts use only the counts and the clusters, so they work under every `dynamics` and
+#' need no LibTorch. To forecast the shares of the clusters, see [latentblocks-dynamics].
 #'
 #' @section Calls:
-#' ```
-#' predict(object, newdata = NULL, type = "total", horizon = NULL, level = 0.8, season = NULL)
+#' ```r
+#' predict(object, newdata = NULL, type = "total", horizon = NULL,
+#'         level = 0.8, season = NULL)
 #' plot(x, "forecast", horizon = NULL, level = 0.8, season = NULL)
 #' ```
-#' * `type` is `"total"`, `"blocks"` or `"cells"`. Their plots are `"forecast"`, `"block_forecast"`
-#'   and `"cell_forecast"`. The last two show the twelve busiest. Give `"cell_forecast"` the name of
-#'   a `row`, of a `col` or of both to choose among the cells.
-#' * `newdata` is for `"cells"`: a data frame with the `row` and the `col` of each, named as in
-#'   [predict.latentblocks_fit]. By default it is every cell that has had a count lately.
-#' * `horizon` is a whole number of periods. The default is one season, or 4 if there is none.
-#' * `level` is a number between 0 and 1: the chance that an interval should hold its count.
-#' * `season` is a whole number of periods, or 1 for none. The default is that of the fit, or else
-#'   the calendar's: 7 days, 52 weeks, 12 months, 4 quarters, and 24 hours, or 168 once there are
-#'   three weeks of them.
+#' * `type` is a string that says what to forecast. You must give it, because `predict()` does
+#'   something else by default. The table below has the choices.
+#' * `newdata` is a data frame that names the cells for `type = "cells"`. It has the `row` and the
+#'   `col` of each, named as in [predict.latentblocks_fit]. By default you get every cell that has
+#'   had a count in the periods that the forecast uses.
+#' * `horizon` is a whole number that says how many periods to forecast. The default is one season,
+#'   or 4 periods if there is no season.
+#' * `level` is a number between 0 and 1. It is the probability with which an interval should hold
+#'   the true count.
+#' * `season` is a whole number that says how many periods make a season, or 1 for no season. The
+#'   default is the `season` that you gave the fit, or else [the calendar's][latentblocks-dynamics].
+#'   Hourly data that span at least three weeks get a weekly season of 168 hours.
 #'
-#' @section Method:
-#' **The total** is forecast by seasonal exponential smoothing of log(1 + count), on the latest 12
-#' seasons or 120 periods. Twenty-four smoothers differ in how fast their level moves, in whether it
-#' drifts, and in how many past seasons give their pattern. With the last season as it was, they are
-#' averaged by how well each has forecast so far. A storm or a holiday is clipped, and so moves them
-#' little. The value is a median. The 80% interval is as wide as the errors of that average have
-#' lately been, and other levels scale it as Student's law with 4 degrees of freedom does.
+#' | To forecast | `type` in `predict()` | `type` in `plot()` |
+#' |---|---|---|
+#' | The total count | `"total"` | `"forecast"` |
+#' | Each block | `"blocks"` | `"block_forecast"` |
+#' | Single cells | `"cells"` | `"cell_forecast"` |
 #'
-#' **A block's** count is that of the rows and the columns that are in its two clusters in that
-#' period. Each block is forecast as the total is, and all are then scaled to add up to the total.
+#' The plots of blocks and of cells show the twelve busiest. To choose among the cells, give
+#' `plot()` the name of a `row`, of a `col` or of both.
 #'
-#' **A cell's** row and column are kept in the clusters that hold most of their counts. It gets
-#' their recent parts of the forecast of that block. That is then moved toward the cell's own recent
-#' counts, and toward those at the same point of the season, each as far as they differ by more than
-#' chance. The value is a mean, and the limits are those of a negative binomial. Where counts are
-#' small, limits in whole counts hold more than `level`.
+#' @section Before you forecast:
+#' Leave out a last period that is not yet complete, because it would look like a fall. An `NA` cell
+#' counts as its fitted value, and a period with no observed cell is passed over. "Limits" in
+#' [zipdlbm()] says what a forecast cannot know, and how many periods it needs.
 #'
-#' An `NA` cell counts as its fitted value, and a period with no observed cell is passed over.
+#' @section How the total is forecast:
+#' The method is seasonal exponential smoothing of log(1 + count). It uses the latest 12 seasons or
+#' 120 periods, whichever is longer.
 #'
-#' @section Limits:
-#' A forecast knows no holidays and no weather, and needs to have seen a whole season to use it.
-#' Leave out a last period that is not complete, since it looks like a fall. The limits are `NA`
-#' with fewer than three periods, and rough with fewer than about twenty. No cell is forecast for a
-#' row or column that has yet to appear.
+#' There are 24 smoothers. They differ in how fast their level moves, in whether it drifts, and in
+#' how many past seasons give their seasonal pattern. One more candidate repeats the last season.
+#' The forecast is an average of all 25, weighted by how well each has forecast so far. A one-off
+#' surprise, such as a storm or a holiday, is clipped and so moves the forecast little.
 #'
-#' @return A data frame with the columns `period`, `value`, `lower` and `upper`. Blocks have
-#'   `row_cluster` and `col_cluster` after `period`, and cells `row` and `col`.
+#' The forecast `value` is a median. The 80% interval is as wide as the recent errors of that
+#' average, and never narrower than Poisson noise. For another `level`, it is scaled as the
+#' intervals of Student's t distribution with 4 degrees of freedom are.
+#'
+#' @section How blocks and cells are forecast:
+#' A block's count in a period is that of the rows and the columns that are in its two clusters in
+#' that period. Each block is forecast in the same way as the total. The forecasts of all blocks are
+#' then scaled to add up to that of the total.
+#'
+#' For a cell, the row and the column are each kept in the cluster that holds most of their counts.
+#' The cell first gets a part of that block's forecast, according to the recent parts of its row and
+#' its column. This is then moved towards the cell's own recent counts, and towards its counts at
+#' the same point in the season. Each move goes only as far as those counts differ by more than
+#' chance.
+#'
+#' A cell's `value` is a mean, and its interval comes from a negative binomial distribution. Counts
+#' are whole numbers, so the interval of a small count holds it more often than `level` says.
+#'
+#' @return A data frame with the columns `period`, `value`, `lower` and `upper`, of which the last
+#'   two are the ends of the interval. A forecast of blocks also has `row_cluster` and `col_cluster`
+#'   after `period`, and a forecast of cells has `row` and `col` there.
 #' @examples
+#' # Six weeks of trips, with quiet weekends
 #' set.seed(1)
 #' days <- seq(as.Date("2024-01-01"), by = "day", length.out = 42)
 #' trips <- data.frame(day = rep(days, rpois(42, c(90, 100, 100, 100, 90, 40, 30))))
 #' trips$from <- sample(letters[1:6], nrow(trips), replace = TRUE, prob = c(4, 4, 4, 1, 1, 1))
 #' trips$to <- sample(LETTERS[1:6], nrow(trips), replace = TRUE, prob = c(4, 4, 4, 1, 1, 1))
+#'
 #' fit <- zipdlbm(as_counts(trips, "from", "to", "day"), c(2, 2), dynamics = "free")
 #' predict(fit, horizon = 7, type = "total")
 #' predict(fit, data.frame(from = "a", to = "B"), "cells", horizon = 2)

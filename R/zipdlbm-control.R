@@ -1,38 +1,78 @@
 #' Options of `zipdlbm()` and `cocluster()`
 #'
-#' The defaults suit most data. For a more thorough fit, raise `searches` or `swaps`.
+#' @description
+#' `zipdlbm_control()` sets how hard [zipdlbm()] and [cocluster()] search for the clusters of
+#' counts. The defaults suit most data. For a more thorough fit, raise `searches` or `swaps`.
 #'
-#' @param ... Must be empty, so that a misspelt option is an error.
-#' @param criterion A string, or `NULL`: what chooses the numbers of clusters. `"icl"` prefers
-#'   clusters that are well apart. `"bic"` is the same without the charge for doubt about the
-#'   labels, and also finds clusters that overlap. Its sample size for the shares is the number of
-#'   rows (or columns) times the part of their labels' entropy that the data remove, taken as a
-#'   quarter or more. The default is `"icl"`, but `"bic"` for the negative binomial, whose noise
-#'   makes real clusters overlap, and in [cocluster()].
-#' @param searches A whole number, or `NULL`: independent searches, of which the best is kept. They
-#'   run side by side on the threads, or on the workers of a [future::plan()], and the others give
-#'   the [stability][latentblocks-stability] of the best. The default is 2, or 1 if the data are
-#'   large.
-#' @param starts A whole number: the starts that each search tries. They take turns at being ordered
-#'   by volume, spectral, ordered by mean count, a cascade from one period, and random. With degree
-#'   correction it scales the starts on the periods added up, which are fewer on larger data.
-#' @param swaps A whole number, or `NULL`: how often a search may try to split one cluster and merge
-#'   two others, once a side has all its clusters. A try that raises the bound by 0.2% is not
-#'   counted. The default falls from 20 to 4 as the data grow.
-#' @param start_period A period's label, number or date, or `NULL`: where the cascade start begins.
-#'   The default is the period with the most non-zero cells.
-#' @param max_iterations A whole number: the most sweeps that any one candidate gets.
-#' @param tolerance A number, or `NULL`: a fit has converged when a sweep raises the bound by less
-#'   than `tolerance * (abs(bound) + 10000)`. The default is 1e-6, or 1e-7 in a search by BIC,
-#'   whose margins are narrower. In [cocluster()] it rises from 5e-5 to 3e-4 as the data grow.
-#' @param hidden Whole numbers: the widths of the hidden layers of each neural ODE. The paper's are
-#'   `c(200, 200)`.
-#' @param threads A whole number: threads to use. The result does not depend on it.
-#' @param verbose `TRUE` or `FALSE`: whether long fits show a progress bar.
-#' @return A list of class `zipdlbm_control`, for the `control` argument of [zipdlbm()] or
+#' ```r
+#' control <- zipdlbm_control(searches = 4)
+#' fit <- zipdlbm(counts, control = control)
+#' ```
+#'
+#' A search tries several starting points, and improves the best by splitting and merging clusters.
+#' It refines each candidate in *sweeps*, or rounds of updates, which raise the *bound*, the fit's
+#' stand-in for the log-likelihood. "How it is computed" in [zipdlbm()] says more.
+#'
+#' @section ICL or BIC:
+#' Both criteria take the bound and subtract a penalty for the parameters. The integrated completed
+#' likelihood (ICL) also subtracts a penalty for doubt about who is in which cluster, so it prefers
+#' clusters that are well apart.
+#'
+#' The Bayesian information criterion (BIC) leaves that second penalty out, so it also finds
+#' clusters that overlap. It is the default for the negative binomial, whose noise makes real
+#' clusters overlap.
+#'
+#' BIC charges each cluster share for a reduced sample size. That size is the number of rows (or
+#' columns), multiplied by the part of their labels' entropy that the data remove. The part is taken
+#' to be at least a quarter.
+#'
+#' @section The kinds of start:
+#' The starts of a search take the following kinds in turn:
+#' 1. The rows and the columns are ordered by their total counts, and cut into groups.
+#' 2. A spectral start clusters them by the leading directions of the table.
+#' 3. They are ordered by their mean counts, and cut into groups.
+#' 4. The *cascade* fits one period, and carries the result through the others. With a single
+#'    period, a random start takes its place.
+#' 5. A second spectral start is tried.
+#' 6. The labels are drawn at random.
+#'
+#' With degree correction, and so in [cocluster()], the search starts on the sum of all periods
+#' instead. `starts` then scales the number of starts on that sum, which is smaller for larger data.
+#'
+#' @param ... These dots must be empty. They make a misspelt option an error.
+#' @param criterion A string, `"icl"` or `"bic"`, that names the score by which the numbers of
+#'   clusters are chosen. `NULL` means `"bic"` for the negative binomial and in [cocluster()], and
+#'   `"icl"` otherwise. See "ICL or BIC".
+#' @param searches A whole number that says how many independent searches to run. The best is kept,
+#'   and the others measure its [stability][latentblocks-stability]. They run side by side on the
+#'   threads, or on the workers of a [future::plan()]. `NULL` means 2, or 1 for large data. A
+#'   `start` that labels both the rows and the columns always gets one search.
+#' @param starts A whole number that says how many starting points each search tries. See "The kinds
+#'   of start".
+#' @param swaps A whole number that limits the swaps of a search. Once the rows or the columns have
+#'   all their clusters, a swap tries to split one cluster and merge two others. A swap that raises
+#'   the bound by 0.2% does not count towards the limit. `NULL` means 20 for small data, falling to
+#'   4 for large data.
+#' @param start_period The label, number or date of the period at which the cascade start begins.
+#'   `NULL` means the period with the most non-zero cells.
+#' @param max_iterations A whole number that limits the sweeps of any one candidate.
+#' @param tolerance A number that decides when a fit has converged. It has when a sweep raises the
+#'   bound by less than `tolerance * (abs(bound) + 10000)`. `NULL` means 1e-6, or 1e-7 when BIC
+#'   chooses the numbers of clusters, because its margins are narrower. In [cocluster()], `NULL`
+#'   means 5e-5 for small data, rising to 3e-4 for large data.
+#' @param hidden A vector of up to eight whole numbers, which are the widths of the hidden layers of
+#'   each [neural ODE][latentblocks-dynamics].
+#' @param threads A whole number that says how many threads to use. The result does not depend on
+#'   it.
+#' @param verbose `TRUE` or `FALSE`. If `TRUE`, a long fit shows a progress bar.
+#' @return A list of class `zipdlbm_control`, to pass as the `control` argument of [zipdlbm()] or
 #'   [cocluster()].
 #' @examples
-#' zipdlbm_control(searches = 4, hidden = c(200, 200))
+#' # A more thorough search
+#' zipdlbm_control(searches = 4, swaps = 40)
+#'
+#' # Networks of the size that the paper uses
+#' zipdlbm_control(hidden = c(200, 200))
 #' @export
 zipdlbm_control <- function(..., criterion = NULL, searches = NULL, starts = 6, swaps = NULL,
                             start_period = NULL, max_iterations = 500, tolerance = NULL,

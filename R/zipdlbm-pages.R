@@ -2,59 +2,92 @@
 
 #' Read a Zip-dLBM fit
 #'
-#' `summary()` tells the story of the fit: each cluster's mean size and leading members, the
-#' strongest blocks, who moved, which switch of [zipdlbm()] would help, and any doubt. The other
-#' methods give its numbers.
+#' @description
+#' These methods tell you what [zipdlbm()] found, or what [cocluster()] found in counts. Start with
+#' `summary()`. It gives each cluster's mean size and leading members, the strongest blocks, and the
+#' rows and columns that moved. It ends with any doubts about the fit, which
+#' [latentblocks-troubleshooting] explains. The other methods give you the numbers.
+#'
+#' ```r
+#' summary(fit)
+#' tidy(fit, "rows")    # the cluster of each row in each period
+#' tidy(fit, "blocks")  # each row cluster with each column cluster
+#' glance(fit)
+#' ```
+#'
+#' "The model" in [zipdlbm()] explains the terms *block*, *intensity*, *share* and *sparsity*.
 #'
 #' @section Tables:
+#' `tidy(fit, what)` gives one of these data frames.
+#'
 #' | `what` | Columns |
 #' |---|---|
 #' | `"blocks"` | `row_cluster`, `col_cluster`, `intensity`, `volume`, `affinity` |
-#' | `"rows"`, `"cols"` | `name`, `period`, `cluster`, `probability`; `effect` if degree corrected |
+#' | `"rows"`, `"cols"` | `name`, `period`, `cluster`, `probability` |
 #' | `"clusters"` | `side`, `cluster`, `size`, `stability`, `typical` |
-#' | `"shares"` | `side` (`"rows"` or `"cols"`), `period`, `cluster`, `share` |
+#' | `"shares"` | `side`, `period`, `cluster`, `share` |
 #' | `"sparsity"` | `period`, `sparsity` |
 #' | `"trace"` | `iteration`, `stage`, `elbo` |
-#' | `"search"` | `search`, `move`, the two numbers of clusters, scores, `chosen`, `criterion` |
+#' | `"search"` | See below |
 #'
-#' The scores of a search are `elbo`, `icl` and `bic`, and `criterion` names the one that chose:
-#' that of [zipdlbm_control()], or `"elbo"` if both numbers of clusters were given.
+#' `side` is `"rows"` or `"cols"`. A member's `probability` says how sure the fit is of its cluster.
+#' In a degree-corrected fit, `"rows"` and `"cols"` also have the column `effect`, the multiplier
+#' for how busy the member was in that period.
 #'
 #' A block's `volume` is the sum of the expected counts of its observed cells, over all periods. Its
-#' `affinity` says how much more often its two clusters meet than if, within each period, they met
-#' at random: 2 means twice as often as their volumes alone explain. The affinity speaks of all
-#' cells, so that a block whose cells are mostly `NA` does not look avoided.
+#' `affinity` compares how often its two clusters meet with how often they would meet at random
+#' within each period. An affinity of 2 means that they meet twice as often as their volumes alone
+#' explain. The affinity covers all cells, observed or not, so a block whose cells are mostly `NA`
+#' does not look as if it were avoided.
+#'
+#' The table `"search"` has a line for each model that a search tried. Its columns are `search`,
+#' `move`, `n_row_clusters`, `n_col_clusters`, the three scores `elbo`, `icl` and `bic`, `chosen`
+#' and `criterion`. The last names the score that made the choice. It is the criterion of
+#' [zipdlbm_control()], or `"elbo"` if you fixed both numbers of clusters. "How it is computed" in
+#' [zipdlbm()] explains the scores.
 #'
 #' @section What the summary ranks by:
-#' A cluster is led by its most characteristic members: those whose counts are likeliest in it,
-#' against all the clusters together, for each count that they have. Members with few counts are
-#' marked down, so that luck does not lead. Blocks are ranked by intensity, or with degree
-#' correction by the Poisson deviance of their volume from chance, so that a strong block is both
-#' large and surprising. A block is led by the members with the most counts in it, or with degree
-#' correction the most above chance. Moves are counted only between periods in which a row or column
-#' has counts. A side with more than eight clusters is first summed up in three to six broad groups,
-#' cut from its [tree][coarsen] where the branches are longest.
+#' * **The leading members of a cluster** are its most characteristic ones. Their counts are the
+#'   likeliest under that cluster, compared with all the clusters together and measured per count.
+#'   Members with few counts are marked down, so that none leads by luck.
+#' * **The strongest blocks** are those with the highest intensity. With degree correction, they are
+#'   those whose volume lies furthest above chance, by the Poisson deviance. A strong block is then
+#'   both large and surprising.
+#' * **The leading members of a block** are those with the most counts in it. With degree
+#'   correction, they are those with the most counts above chance.
+#' * **A move** is counted only between periods in which the row or column has counts.
+#'
+#' If the rows or the columns have more than eight clusters, the summary first sorts those into
+#' three to six broad groups. It finds them by cutting the [tree of clusters][coarsen] where its
+#' branches are longest.
 #'
 #' @section When the summary suggests a switch:
-#' * `degree_corrected`: a matrix of rank one gives over 99% of what the blocks explain, or over 60%
-#'   with a tenfold range of rates; or the totals of a cluster's members vary over twice as much as
-#'   their cells explain.
-#' * `persistent`: over 5% of the labels change from one period to the next, yet clearly fewer than
-#'   if they were drawn afresh.
-#' * `family = "negbin"`: the counts are clearly more dispersed than a negative binomial with
-#'   \eqn{r = 10}.
+#' The summary of a fit from [zipdlbm()] suggests an extension of the model when it sees the signs
+#' below. It suggests none for a fit from [cocluster()], which has already chosen them.
 #'
-#' Under "Dynamics" it names the series that jump too much for one neural ODE. The solution then
-#' starts afresh in the periods that it lists. Under "Forecasts" it names those that an ODE has
-#' learnt to forecast; see [latentblocks-dynamics].
+#' * It suggests `degree_corrected = TRUE` if the blocks mostly tell busy from quiet. That is so if
+#'   a matrix of rank one gives over 99% of what the blocks explain, or over 60% while its rates
+#'   span a tenfold range. It also suggests it if the totals of a cluster's members vary over twice
+#'   as much as their cells explain.
+#' * It suggests `persistent = TRUE` if over 5% of the labels change from one period to the next,
+#'   but clearly fewer than would change if they were drawn afresh.
+#' * It suggests `family = "negbin"` if Poisson counts vary clearly too much for the model. The bar
+#'   is the variance of a negative binomial with the dispersion \eqn{r = 10}.
 #'
-#' @return As [latentblocks_fit] says, with these particulars.
-#' * `coef()`: the matrix of block intensities, row clusters x column clusters.
-#' * `glance()`: the model's columns are `n_row_clusters`, `n_col_clusters`, `converged`,
-#'   `elbo` and `icl` (larger is better), and where they apply `row_persistence`, `col_persistence`
-#'   and `dispersion`. It also has `bic` if that is the criterion of [zipdlbm_control()], as it is
-#'   by default for the negative binomial. `icl` and `bic` are those of the model with free shares,
-#'   on which clusters are chosen. `bic` is on the scale of `elbo`, so larger is better for it too.
+#' @section What the summary says about the dynamics:
+#' A fit with `dynamics = "ode"` may have two more headings in its summary. "Dynamics" names any
+#' series that jumps too much for one smooth curve, and the periods in which its curve starts
+#' afresh. "Forecasts" names the series that a network has learnt to forecast. See
+#' [latentblocks-dynamics].
+#'
+#' @return The methods return what [latentblocks_fit] describes, with these particulars.
+#' * `coef()` gives the matrix of block intensities, with the row clusters down and the column
+#'   clusters across.
+#' * `glance()` has the columns `n_row_clusters`, `n_col_clusters`, `converged`, `elbo` and `icl`.
+#'   It also has `bic` if that is the criterion of [zipdlbm_control()]. Larger is better for all
+#'   three scores. `icl` and `bic` belong to the model before its shares were smoothed. A persistent
+#'   fit adds `row_persistence` and `col_persistence`, and a negative binomial fit adds
+#'   `dispersion`.
 #' @seealso [plot.zipdlbm()], [predict.zipdlbm()], [row_clusters()]
 #' @examples
 #' set.seed(1)
@@ -71,39 +104,71 @@ NULL
 
 #' Plot a Zip-dLBM fit
 #'
-#' @section Calls:
-#' ```
-#' plot(x, type = "matrix", periods = NULL, horizon = NULL, side = "rows", row = NULL,
-#'      col = NULL, level = 0.8, season = NULL)
-#' ```
-#' * `periods` is a vector of period labels, for `"matrix"` and `"flows"`. By default a few are
-#'   spread evenly over the data.
-#' * `horizon` is a whole number of periods to forecast, for `"shares"`, `"sparsity"` and the
-#'   forecasts of counts.
-#' * `side` is `"rows"` or `"cols"`, for `"tree"`.
-#' * `row`, `col`, `level` and `season` are for the [forecasts of counts][latentblocks-forecasts].
-#' @section Types:
-#' * `"matrix"`: the counts of a few periods, with rows and columns sorted by cluster. Those with no
-#'   count in a period are left out. On large data a pixel is the mean of several cells, and very
-#'   small clusters are widened so that they show.
-#' * `"blocks"`: each block's intensity, or with degree correction its affinity (see
-#'   [tidy.zipdlbm()]). A cluster is labelled by its leading member, unless the names are numbers.
-#' * `"shares"`: each cluster's share of the rows or columns over time. Lines are the model, and
-#'   dots the shares among the fitted memberships, where there is room for them. One period gives
-#'   bars.
-#' * `"sparsity"`: the probability of an excess zero over time. Dots are the share of zeros of any
-#'   kind in the data.
-#' * `"flows"`: how the rows and columns that have counts pass between clusters. It needs two
-#'   periods.
-#' * `"trace"`: the lower bound at each iteration.
-#' * `"search"`: the criterion, ICL or BIC, at each number of clusters that the search visited. If
-#'   the numbers were fixed, the bound of each candidate.
-#' * `"check"`: how many cells have each count, against how many the model expects.
-#' * `"forecast"`, `"block_forecast"`, `"cell_forecast"`: the total count, the busiest blocks or
-#'   cells, each with its [forecast][latentblocks-forecasts] and an interval.
-#' * `"tree"`: the [tree][coarsen] of one side's clusters, with their typical members.
+#' @description
+#' `plot()` draws a fit of [zipdlbm()], or a fit of counts from [cocluster()]. Its second argument
+#' chooses the plot. You can see the clusters themselves, how they change over time, a forecast, or
+#' checks of the fit.
 #'
-#' @return A ggplot, which can be restyled with `+`.
+#' ```r
+#' plot(fit)                  # the counts, sorted by cluster
+#' plot(fit, "blocks")        # which row clusters go with which column clusters
+#' plot(fit, "shares")        # how the clusters grow and shrink
+#' plot(fit, "forecast", horizon = 4)
+#' ```
+#'
+#' [plot.latentblocks_fit] describes the labels and colours, which all models share.
+#'
+#' @section Calls:
+#' ```r
+#' plot(x, type = "matrix", periods = NULL, horizon = NULL, side = "rows",
+#'      row = NULL, col = NULL, level = 0.8, season = NULL)
+#' ```
+#' * `x` is the fit, and `type` is a string that names one of the plots below.
+#' * `periods` is a vector of the labels of the periods to show. By default `"matrix"` shows up to
+#'   four and `"flows"` up to six, spread evenly over the data.
+#' * `horizon` is a whole number that says how many periods to forecast. It applies to `"shares"`,
+#'   `"sparsity"` and the three forecasts of counts.
+#' * `side` is a string, `"rows"` or `"cols"`, that says whose `"tree"` to draw.
+#' * `row`, `col`, `level` and `season` apply to the [forecasts of counts][latentblocks-forecasts].
+#'
+#' @section Plots of the clusters:
+#' * `"matrix"` shows the counts of a few periods, with the rows and the columns sorted by cluster.
+#'   Clear clusters appear as rectangles that differ from their neighbours. Rows and columns with no
+#'   count in a period are left out of it. On large data a pixel is the mean of several cells, and
+#'   very small clusters are widened so that you can see them.
+#' * `"blocks"` has a tile for each block, where a row cluster meets a column cluster. The tile
+#'   shows the block's intensity, which is its typical count. In a degree-corrected fit it shows the
+#'   block's [affinity][zipdlbm-methods] instead, and a value above 1 means that the two clusters
+#'   meet more often than by chance. An affinity that rests on too few counts is not shown.
+#' * `"tree"` shows how the row clusters or the column clusters [nest][coarsen]. Clusters that join
+#'   early are alike.
+#'
+#' @section Plots over time:
+#' * `"shares"` shows the part of the rows, and of the columns, that each cluster holds in each
+#'   period. The lines are the model's shares. Where there is room, dots show the shares among the
+#'   fitted memberships, so you can see how much the model smooths them. A single period is drawn as
+#'   bars.
+#' * `"sparsity"` shows the probability of an excess zero, which is a zero that the blocks do not
+#'   explain. The dots show the part of the cells that are zero for any reason. The gap between the
+#'   two is the zeros that the blocks do explain.
+#' * `"flows"` shows how the rows and columns that have counts pass between clusters. A wide ribbon
+#'   means that many went that way. It needs at least two periods.
+#' * `"forecast"` shows the total count, followed by its [forecast][latentblocks-forecasts] and an
+#'   interval. `"block_forecast"` does the same for the busiest blocks, and `"cell_forecast"` for
+#'   the busiest cells.
+#'
+#' @section Checks of the fit:
+#' * `"check"` compares how many cells have each count with how many the model expects. If the data
+#'   have many more large counts than expected, try `family = "negbin"`.
+#' * `"trace"` shows the bound, which stands in for the log-likelihood, at each iteration. It levels
+#'   off when the fit has converged. It may step down where the smoothing begins, because smooth
+#'   shares have less freedom.
+#' * `"search"` shows how far the best model of each size falls short of the best of all, by the
+#'   [criterion][zipdlbm_control] that chose the clusters. If the neighbours of the chosen size are
+#'   close to it, the data do not settle the numbers of clusters. If you fixed both numbers, the
+#'   plot shows the bound of each candidate.
+#'
+#' @return A ggplot, which you can restyle with `+`.
 #' @examples
 #' set.seed(1)
 #' truth <- simulate_zipdlbm(n_rows = 60, n_cols = 40, n_periods = 10, sparsity = 0.4)
@@ -115,32 +180,60 @@ NULL
 
 #' Predict and simulate from a Zip-dLBM fit
 #'
-#' `predict()` gives the expected counts or log probabilities of cells in the fitted periods, or
-#' forecasts later ones. `simulate()` draws whole new data sets.
+#' @description
+#' `predict()` tells you what a fit of [zipdlbm()] expects of cells in the fitted periods, or
+#' forecasts the periods to come. `simulate()` draws whole new data sets from the fit.
 #'
-#' Predictions average over the uncertain clusters of the row and of the column, and include zero
-#' inflation. To score a model on held-out cells, set them to `NA` before the fit, and then ask for
-#' their `"log_density"`. It is always finite.
-#'
-#' With `type = "total"`, `"blocks"` or `"cells"` it forecasts counts, with intervals; see
-#' [latentblocks-forecasts]. With `horizon` alone it forecasts the shares and the sparsity, which
-#' needs more than one period, and [dynamics][latentblocks-dynamics] other than `"free"`.
+#' ```r
+#' predict(fit, cells)                        # expected counts
+#' predict(fit, horizon = 4, type = "total")  # the next four totals
+#' predict(fit, horizon = 4)                  # the clusters' next shares
+#' simulate(fit, nsim = 10)
+#' ```
 #'
 #' @section Calls:
-#' ```
-#' predict(object, newdata = NULL, type = "response", horizon = NULL, level = 0.8, season = NULL)
+#' ```r
+#' predict(object, newdata = NULL, type = "response", horizon = NULL,
+#'         level = 0.8, season = NULL)
 #' simulate(object, nsim = 1, seed = NULL, memberships = "fitted")
 #' ```
-#' [predict.latentblocks_fit] describes the arguments that all fits take. These are the model's own.
-#' * `horizon` is a whole number: how many periods to forecast.
-#' * `level` and `season` are for the forecasts of counts.
-#' * `memberships` is a string. `"fitted"` draws the clusters of each row and column from its
-#'   posterior and keeps its effects, so the data resemble the fitted ones row by row. `"new"` draws
-#'   both afresh from the model's shares, persistence and spread of effects.
-#' @return With `newdata` alone, a number for each of its rows. With `horizon` alone, a data frame
-#'   with the columns `period`, `series` (`"rows"`, `"cols"` or `"sparsity"`), `cluster` (`NA` for
-#'   the sparsity) and `value`. `simulate()` gives a list of `nsim` objects like those of
-#'   [as_counts()].
+#' [predict.latentblocks_fit] describes the arguments that all fits take. This model adds four.
+#' * `horizon` is a whole number that says how many periods to forecast.
+#' * `level` and `season` apply to the [forecasts of counts][latentblocks-forecasts].
+#' * `memberships` is a string, `"fitted"` or `"new"`, that says where a simulation gets its
+#'   clusters. See "Simulating".
+#'
+#' @section Cells of the fitted periods:
+#' Name the cells in `newdata`. You get their expected counts, or with `type = "log_density"` the
+#' log probabilities of the counts that you give. Both allow for the doubt about the clusters of the
+#' row and of the column. They also allow for zero inflation, the model's extra chance of a zero.
+#'
+#' To score a model on held-out cells, set those cells to `NA` before you fit it. Then ask for the
+#' `"log_density"` of their true counts, which is always finite.
+#'
+#' @section Forecasts:
+#' With `type = "total"`, `"blocks"` or `"cells"`, `predict()` forecasts counts, with intervals.
+#' [latentblocks-forecasts] describes these.
+#'
+#' With `horizon` alone, it forecasts the share of each cluster and the sparsity, which is the
+#' probability of an excess zero. For this the fit needs more than one period, and
+#' [dynamics][latentblocks-dynamics] other than `"free"`.
+#'
+#' @section Simulating:
+#' With `memberships = "fitted"`, each row and column draws its clusters from its own fitted
+#' probabilities, and keeps any effects from degree correction. The simulated data then resemble
+#' yours row by row.
+#'
+#' With `memberships = "new"`, the clusters are drawn afresh from the model's shares and
+#' persistence. In a degree-corrected fit, each row and column keeps its lasting level of activity,
+#' and only its ups and downs from period to period are drawn afresh.
+#'
+#' @return For cells of the fitted periods, `predict()` gives a number for each row of `newdata`.
+#'   With `horizon` alone, it gives a data frame with the columns `period`, `series`, `cluster` and
+#'   `value`. There `series` is `"rows"`, `"cols"` or `"sparsity"`, and `cluster` is `NA` for the
+#'   sparsity.
+#'
+#' `simulate()` gives a list of `nsim` data sets, each like the result of [as_counts()].
 #' @examples
 #' set.seed(1)
 #' truth <- simulate_zipdlbm(n_rows = 60, n_cols = 40, n_periods = 10, sparsity = 0.4)

@@ -1,45 +1,81 @@
 #' Simulate counts from a dynamic latent block model
 #'
-#' Draws data with known clusters, for experiments with [zipdlbm()] and [stream_zipdlbm()]. The
-#' default is the main experiment of Marchello, Corneli and Bouveyron (2024). Time and memory are
-#' linear in the non-zeros and in (rows + columns) x periods, however many cells there are.
+#' @description
+#' `simulate_zipdlbm()` makes up counts whose true clusters you know. Use it to try out [zipdlbm()]
+#' and [stream_zipdlbm()], or to test how well they recover a pattern. Choose a scenario, and
+#' override any of its settings.
+#'
+#' ```r
+#' truth <- simulate_zipdlbm("persistent", n_rows = 200)
+#' fit <- zipdlbm(truth$data, persistent = TRUE)
+#' table(row_clusters(fit), truth$row_clusters)
+#' ```
+#'
+#' The default scenario is the main experiment of Marchello, Corneli and Bouveyron (2024). "The
+#' model" in [zipdlbm()] explains the terms that are used here.
 #'
 #' @section Scenarios:
-#' Unless stated, there are 3 x 2 clusters, with intensities `rbind(c(6, 4), c(1, 2), c(7, 3))`.
-#'
-#' | `scenario` | Rows x columns x periods | Setting |
+#' | `scenario` | Rows x columns x periods | What it has |
 #' |---|---|---|
-#' | `"smooth"` | 600 x 400 x 50 | Shares drift, and sparsity rises from 0.80 to 0.91 |
-#' | `"constant"` | 600 x 400 x 50 | As `"smooth"`, with a sparsity of 0.8 |
-#' | `"transient"` | 600 x 400 x 50 | As `"smooth"`; row cluster 2 is empty in the outer fifths |
-#' | `"overdispersed"` | 600 x 400 x 50 | As `"smooth"`, with a dispersion of 1 |
-#' | `"persistent"` | 150 x 100 x 30 | Even shares, sparsity 0.85, persistence 0.9 |
-#' | `"uneven"` | 300 x 200 x 20 | Even shares, sparsity 0.5, persistence 0.9, `effect_sd = 1` |
-#' | `"shifts"` | 350 x 300 x 150 | Noisy shares and sparsity, whose levels each jump three times |
-#' | `"steady"` | 350 x 300 x 150 | As `"shifts"`, without the jumps |
+#' | `"smooth"` | 600 x 400 x 50 | Drifting shares |
+#' | `"constant"` | 600 x 400 x 50 | A fixed sparsity |
+#' | `"transient"` | 600 x 400 x 50 | A cluster that comes and goes |
+#' | `"overdispersed"` | 600 x 400 x 50 | Negative binomial counts |
+#' | `"persistent"` | 150 x 100 x 30 | Members that seldom move |
+#' | `"uneven"` | 300 x 200 x 20 | Busy and quiet members |
+#' | `"shifts"` | 350 x 300 x 150 | Sudden changes |
+#' | `"steady"` | 350 x 300 x 150 | Noise, but no change |
 #'
-#' `"uneven"` has 3 x 3 clusters, with intensities of 2 on the diagonal and 0.5 off it. With another
-#' `n_periods`, the curves and the jumps are stretched to fit.
+#' Every scenario but `"uneven"` has three row clusters and two column clusters, with the
+#' intensities `rbind(c(6, 4), c(1, 2), c(7, 3))`.
 #'
-#' @param scenario A string: the setting from which all other arguments take their defaults.
-#' @param n_rows,n_cols,n_periods Whole numbers: the size of the data.
-#' @param intensity A numeric matrix, row clusters x column clusters: the mean count of each block
-#'   before zero inflation. A side whose number of clusters is not the scenario's gets even shares.
-#' @param row_shares,col_shares The probabilities with which clusters are drawn: a numeric vector,
-#'   or a matrix with a line for each period. They are scaled to add up to 1.
-#' @param sparsity The probability that a cell is set to zero: one number, or one for each period.
-#' @param dispersion A number, the negative binomial's `size`. `Inf` gives Poisson counts.
-#' @param persistence The probability that a row or column keeps its cluster from one period to the
-#'   next instead of drawing afresh: one number, or two for the rows and the columns.
-#' @param effect_sd A number. Each row and column multiplies its means by a fixed log-normal effect
-#'   of mean 1, whose logarithm has this standard deviation.
-#' @return A list of the data and the truth:
-#' * `data`: the counts, as [as_counts()] gives them. Names and periods are `"1"`, `"2"` and so on.
-#' * `row_clusters`, `col_clusters`: integer matrices, rows (or columns) x periods.
-#' * `row_shares`, `col_shares`: matrices, periods x clusters.
-#' * `intensity`, `sparsity`, `dispersion`, `persistence`: as the arguments.
-#' * `row_effects`, `col_effects`: a number for each row, and for each column.
-#' * `change_points`: a data frame of the jumps, with the `series` and the first `period` after.
+#' * In `"smooth"`, the shares of the clusters drift, and the sparsity rises from 0.80 to 0.91.
+#' * The next three each change one thing in `"smooth"`. `"constant"` holds the sparsity at 0.8.
+#'   `"transient"` empties row cluster 2 in the first and the last fifth of the periods.
+#'   `"overdispersed"` has a dispersion of 1.
+#' * `"persistent"` has equal shares, a sparsity of 0.85 and a persistence of 0.9.
+#' * `"uneven"` has three clusters on each side, with an intensity of 2 on the diagonal and 0.5
+#'   elsewhere. It has equal shares, a sparsity of 0.5, a persistence of 0.9 and `effect_sd = 1`.
+#' * In `"shifts"`, the row shares, the column shares and the sparsity are noisy, and each jumps to
+#'   a new level three times. `"steady"` has the same noise without the jumps.
+#'
+#' If you change `n_periods`, the curves and the jumps are stretched to fit.
+#'
+#' @section Large simulations:
+#' Time and memory grow in proportion to the number of non-zero cells, and to (rows + columns) x
+#' periods. The zeros cost nothing, so you can simulate very large tables if they are sparse.
+#'
+#' @param scenario A string that names the scenario. Every other argument that is left as `NULL`
+#'   takes its value from it.
+#' @param n_rows,n_cols,n_periods Whole numbers that give the size of the data. If you give shares
+#'   or a sparsity for each period, `n_periods` follows them by default.
+#' @param intensity A numeric matrix that gives the mean count of each block, before any cells are
+#'   set to zero. It has a row for each row cluster and a column for each column cluster. If that
+#'   changes the number of clusters on a side, that side gets equal shares by default.
+#' @param row_shares,col_shares Numeric vectors that give the probabilities with which the clusters
+#'   are drawn. To vary them over time, give a matrix with a row for each period. They are scaled to
+#'   add up to 1.
+#' @param sparsity A number that gives the probability that a cell is set to zero, or a vector with
+#'   one for each period.
+#' @param dispersion A number that gives the `size` of the negative binomial distribution. The
+#'   smaller it is, the more the counts vary. `Inf` gives Poisson counts.
+#' @param persistence A number that gives the probability that a row or column keeps its cluster
+#'   from one period to the next, instead of drawing one afresh. Give two numbers to set the rows
+#'   and the columns apart.
+#' @param effect_sd A number that says how much rows and columns differ in how busy they are. Each
+#'   multiplies its means by a fixed log-normal effect with mean 1, and this is the standard
+#'   deviation of that effect's logarithm.
+#' @return A list that holds the data and the truth behind them.
+#' * `data` holds the counts, as [as_counts()] gives them. The rows, columns and periods are named
+#'   `"1"`, `"2"` and so on.
+#' * `row_clusters` and `col_clusters` are integer matrices, with the rows (or columns) down and the
+#'   periods across.
+#' * `row_shares` and `col_shares` are matrices, with the periods down and the clusters across.
+#' * `intensity`, `sparsity`, `dispersion` and `persistence` are the values that were used. There is
+#'   a `sparsity` for each period, and a `persistence` for each side.
+#' * `row_effects` and `col_effects` have the effect of each row and of each column.
+#' * `change_points` is a data frame of the jumps. It gives the first `period` after each jump, and
+#'   the `series` that jumped.
 #' @examples
 #' set.seed(1)
 #' truth <- simulate_zipdlbm(n_rows = 100, n_cols = 80, n_periods = 10)

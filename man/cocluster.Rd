@@ -45,8 +45,8 @@ times are numbers, the width of a period as a number.}
 \item{clusters}{\code{NULL} to search, or two whole numbers, of row and of column clusters. \code{NA}
 searches that side. One number serves a network.}
 
-\item{start}{\code{NULL}, or labels to start from: a vector for the rows, or a list with \code{rows},
-\code{cols} or both.}
+\item{start}{\code{NULL}, or labels of your own from which the fit starts. Give a vector for the rows,
+or a list with the elements \code{rows}, \code{cols} or both. See "A start from your own labels".}
 
 \item{type}{A string: \code{"auto"}, \code{"counts"} (which includes weights) or \code{"votes"}.}
 
@@ -65,8 +65,9 @@ network or \code{\link[=lbm_mnar_control]{lbm_mnar_control()}} for votes.}
 symmetric, and otherwise directed. \code{FALSE} and \code{"bipartite"} give each side its own clusters.
 \code{NULL} leaves a graph as it is, and takes nothing else for a network.}
 
-\item{season}{\code{NULL} or a whole number: how many periods make a season, for the forecasts. \code{NULL}
-takes the calendar's, such as 7 for days and 12 for months, and 1 is none.}
+\item{season}{A whole number that says how many periods make one season, for the forecasts.
+\code{NULL} follows the calendar, which gives 7 for days and 12 for months, for example. Use 1 for
+no season.}
 }
 \value{
 A fit of class \code{zipdlbm}, \code{dzipirm} or \code{lbm_mnar}. See \link{latentblocks_fit} for how to read
@@ -152,12 +153,17 @@ densities, Pearson residuals and the plot \code{"check"} are errors, and the sco
 
 \section{A start from your own labels}{
 
-\code{start = list(rows = department)} begins the fit from labels that you already have, and refines
-them. A side's labels are a vector of any kind, with one for each row or column and \code{NA} where it
-is not known. They are matched by name if they have names. For counts they may also be a matrix
-with a column for each period, as \code{\link[=row_clusters]{row_clusters()}} gives. That side has as many clusters as it
-has different labels, and the fit numbers them in its usual way. A side without labels is found
-from the data.
+If you already have a grouping, the fit can begin from it and refine it. For example,
+\code{start = list(rows = department)} starts each row in the cluster of its department.
+
+Give the labels of the rows, of the columns or of both as a vector of any type. It needs one
+label for each row (or column), with \code{NA} where you do not know it. A named vector is matched by
+its names, and any other by position. For counts you may also give a matrix with a column for
+each period, such as the result of \code{\link[=row_clusters]{row_clusters()}}.
+
+There are then as many clusters as there are different labels. The fit numbers them in its usual
+way, so the numbers need not follow your labels. If you label only the rows or only the columns,
+the clusters of the other side are found from the data.
 }
 
 \examples{

@@ -4,92 +4,147 @@
 \alias{latentblocks-dynamics}
 \title{Dynamics: splines, neural ODEs and LSTMs}
 \description{
-The argument \code{dynamics} of \code{\link[=zipdlbm]{zipdlbm()}}, \code{\link[=stream_zipdlbm]{stream_zipdlbm()}} and \code{\link[=cocluster]{cocluster()}} says what follows
-three series over time: the shares of the row clusters, those of the column clusters, and the
-sparsity. It changes the clusters little. It decides how smooth those series are, and how
-\code{predict(fit, horizon = h)} forecasts them. \link[=latentblocks-forecasts]{Forecasts of counts} do not
-depend on it.
+The argument \code{dynamics} of \code{\link[=zipdlbm]{zipdlbm()}}, \code{\link[=stream_zipdlbm]{stream_zipdlbm()}} and \code{\link[=cocluster]{cocluster()}} says how a fit
+follows the sizes of its clusters over time. It decides how smooth their curves are, and how
+\code{predict(fit, horizon = h)} forecasts them. It changes the clusters themselves very little, and
+it plays no part in how \link[=latentblocks-forecasts]{counts are forecast}.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{fit <- zipdlbm(counts, dynamics = "spline")
+plot(fit, "shares", horizon = 6)
+predict(fit, horizon = 6)
+}\if{html}{\out{</div>}}
+
+The choice applies to three \emph{series}. Two are the \emph{shares} of the row clusters and of the column
+clusters, which are the parts of the rows or columns that each cluster holds. The third is the
+\emph{sparsity}, the probability of a zero that the clusters do not explain.
 }
-\details{
+\section{Which to choose}{
 \tabular{lll}{
-   \code{dynamics} \tab In the fitted periods \tab Forecast of the series \cr
-   \code{"free"} \tab Each period's own estimate \tab None, or the latest estimate for a stream \cr
-   \code{"spline"} \tab A smoothing spline \tab The latest trend, which levels off \cr
-   \code{"ode"} \tab Close to the spline \tab Also cycles, seasons, and one series leading another \cr
-}
-}
-\section{The spline}{
-
-Each cluster's logit is a binomial smoothing spline, whose stiffness maximises the marginal
-likelihood. It is no part of the papers. Its forecast carries the latest step on, and damps it by
-as much as past steps have failed to last. In a stream it covers the window and the 12 periods
-before it.
+   \code{dynamics} \tab In the fitted periods \tab The forecast \cr
+   \code{"free"} \tab Each period's own estimate \tab None \cr
+   \code{"spline"} \tab A smooth curve \tab The latest trend, levelling off \cr
+   \code{"ode"} \tab Nearly the same curve \tab The trend, or a learnt pattern \cr
 }
 
-\section{The neural ODEs of a batch fit}{
 
-Each series has two ODEs. Both are trained in LibTorch on the paper's objective, which is the
-part of the lower bound that the shares enter.
+Use \code{"free"} if you only want the clusters. It is the default of \code{\link[=cocluster]{cocluster()}}. A stream with
+\code{"free"} does give a forecast, which repeats its latest estimate.
 
-The first gives the fitted shares. It reads the time, because an ODE in one variable without it
-can only rise or only fall. It starts on the spline, and training stops when it fits as well as
-the spline does, since it would then follow noise. So the smoothing is the spline's work, and the
-fitted shares of \code{"ode"} and \code{"spline"} hardly differ. Where a series jumps further than the ODE
-can follow, it starts again from a new state, and \code{\link[=summary]{summary()}} says how often.
+Use \code{"spline"} for smooth curves and a plain forecast.
 
-The second forecasts. It does not read the time, but the state of all three series and the point
-of the season, so what it learns holds for the future too. It starts at rest, and is trained on
-solutions of six steps from the spline, with weight decay. It is first trained without the last
-fifth of the periods, and is kept only if it forecasts them with a deviance at least a fifth
-below that of the spline's trend and of the last value. \code{\link[=summary]{summary()}} names the series for which it
-was kept. The others continue the trend of their first ODE, as do all with fewer than 20 periods.
-It reads the latest 400 periods.
-}
-
-\section{The LSTMs of a stream}{
-
-While the window fills, the first kind of ODE follows each series. After that an LSTM does. It
-forecasts how far each log share will lie from its moving average, which gives half its weight to
-the latest period. Untrained, with \code{stream_control(lstm_steps = 0)}, its one-step forecast is
-that moving average. It keeps its weights and takes a few steps each period, on the paper's
-objective over the window and the 12 periods before it.
-
-Once 28 periods have had counts, it also reads four cues, and learns how far to trust each: a
-slow and a fast mean of the share, the share's usual distance from them at that point of the
-season, and a ridge regression on the latest state of all three series. They rest on the latest
-eight seasons, or 60 periods. A forecast of many periods fades into the slow mean and the season.
+Use \code{"ode"} if the shares have a season or a cycle, or if one series leads another. It trains
+neural networks, which can learn such patterns, and it needs the LibTorch library. It is the
+default of \code{\link[=zipdlbm]{zipdlbm()}} and \code{\link[=stream_zipdlbm]{stream_zipdlbm()}}.
 }
 
 \section{The season}{
 
-It is that of the calendar: 24 hours, 7 days, 52 weeks, 12 months or 4 quarters. Periods that are
-years, numbers or plain labels have none. The argument \code{season} sets another length, in periods,
-and \code{season = 1} sets none.
+By default the season follows the calendar. It is 24 hours, 7 days, 52 weeks, 12 months or 4
+quarters, according to the periods of your data. Periods that are years, numbers or plain labels
+have no season. The argument \code{season} sets another length, in periods, and \code{season = 1} means
+that there is none.
 }
 
 \section{Without LibTorch}{
 
-Only the training of the networks needs LibTorch, which is loaded when one is first trained. It
-must be there when latentblocks is installed: Debian's \code{libtorch-dev}, conda-forge's \code{libtorch}
-in the active environment, Python's \code{torch}, or a download whose folder \code{LIBTORCH_HOME} names.
-Rtools cannot link it, so Windows has none.
+Only the training of the networks needs LibTorch, and it is loaded when the first one is trained.
+It must be present when you install latentblocks. Any of these will do:
+\itemize{
+\item Debian's package \code{libtorch-dev};
+\item conda-forge's \code{libtorch}, in the active environment;
+\item Python's package \code{torch};
+\item a download of LibTorch, in a folder that the environment variable \code{LIBTORCH_HOME} names.
+}
 
-Without it, a call that leaves \code{dynamics} at its default uses the spline, and says so in a
-message. \code{dynamics = "ode"} is an error of class \code{latentblocks_error_libtorch}. A stored neural
-fit prints, plots and forecasts as ever. A stored neural stream takes new data: its LSTMs go on
-with the weights that they have, and learn again wherever LibTorch is back.
+Rtools cannot link LibTorch, so it is not available on Windows.
 
-Two copies of LibTorch cannot share a process, and the package torch brings its own. If that is
-loaded first, latentblocks does without. To load it later, first set
-\code{options(latentblocks.libtorch = FALSE)}, which keeps ours from being loaded.
+Without LibTorch, a call whose default is \code{"ode"} uses the spline instead, and says so in a
+message. If you ask for \code{dynamics = "ode"} yourself, you get an error of class
+\code{latentblocks_error_libtorch}.
+
+A stored fit that has networks still prints, plots and forecasts. A stored stream still takes new
+data. Its LSTMs carry on with the weights that they have, and learn again once LibTorch is
+available. The spline follows any series that has no LSTM yet.
+
+The R package torch brings its own copy of LibTorch, and two copies cannot share a process. If
+torch has loaded its copy first, latentblocks does without. If you want to load torch later in
+the session, set \code{options(latentblocks.libtorch = FALSE)} first, which stops latentblocks from
+loading its own.
+}
+
+\section{The spline}{
+
+The logit of each cluster's share is fitted by a binomial smoothing spline. The spline's
+stiffness is the one that maximises the marginal likelihood, so you do not have to choose it. The
+forecast carries on the spline's latest step, and damps it by as much as past steps have failed
+to last.
+
+In a stream, the spline covers the window of periods that are still revised, and the 12 periods
+with counts before it.
+}
+
+\section{The neural ODEs of a batch fit}{
+
+A \emph{neural ODE} is an ordinary differential equation in which a small neural network gives the
+rate of change. In \code{\link[=zipdlbm]{zipdlbm()}} and \code{\link[=cocluster]{cocluster()}}, each series has two. Both are trained on the
+paper's objective, which is the part of the fit's lower bound that depends on the shares.
+
+\strong{The first ODE gives the fitted shares.} It takes the time as an input, because an ODE in one
+variable could otherwise only rise or only fall. It starts on the spline, and its training stops
+when it fits as well as the spline does, because beyond that it would follow noise. So the spline
+does the smoothing, and the fitted shares of \code{"ode"} and \code{"spline"} hardly differ. Where a series
+jumps further than the ODE can follow, the ODE starts again from a new state, and
+\link[=zipdlbm-methods]{summary()} says so.
+
+\strong{The second ODE forecasts.} Its inputs are the state of all three series and the point in the
+season. It does not see the time, so what it learns also holds for the future. It starts at rest,
+and is trained with weight decay on stretches of six steps that set out from the spline. It uses
+the latest 400 periods.
+
+This second ODE has to pass a test. It is first trained without the last fifth of the periods,
+and then forecasts them. It is kept only if its deviance is at least a fifth below those of two
+plain forecasts, the spline's trend and the last value. The summary names the series for which it
+was kept. Any other series continues the trend of its first ODE, and so does every series of a
+fit with fewer than 20 periods.
+}
+
+\section{The LSTMs of a stream}{
+
+Until a stream's window is full, the first kind of ODE follows each series. After that an \emph{LSTM}
+takes over. This is a long short-term memory network, which reads a series one period at a time.
+
+The LSTM forecasts how far the log of each share will lie from its moving average. That average
+gives half its weight to the latest period. If you turn off the training with
+\code{stream_control(lstm_steps = 0)}, the forecast for the next period is just the moving average.
+
+The LSTM keeps its weights from one period to the next, and takes a few training steps in each.
+It is trained on the paper's objective, over the window and the 12 periods with counts before it.
+
+Once 28 periods have had counts, the LSTM also gets four hints, and learns how far to trust each:
+\itemize{
+\item a slow-moving mean of the share;
+\item a fast-moving mean of the share;
+\item how far the share usually lies from its mean at that point in the season;
+\item a ridge regression on the latest state of all three series.
+}
+
+The hints rest on the latest eight seasons or 60 periods, whichever is longer. A forecast many
+periods ahead fades into the slow mean and the seasonal pattern.
 }
 
 \examples{
+# Three clusters whose shares go round in a cycle of 16 periods
 set.seed(1)
 angle <- outer(2 * pi * (1:48) / 16, 2 * pi * (0:2) / 3, "+")
 cycle <- proportions(exp(0.8 * sin(angle)), 1)
 sim <- simulate_zipdlbm("steady", 150, 60, row_shares = cycle, sparsity = 0.2)
+
+# The networks continue the cycle, whereas the spline levels off.
 fit <- zipdlbm(sim$data, c(3, 2))
 plot(fit, "shares", horizon = 16)
 plot(update(fit, dynamics = "spline"), "shares", horizon = 16)
+}
+\seealso{
+"Departures from the paper" in \code{\link[=zipdlbm]{zipdlbm()}} and in \code{\link[=stream_zipdlbm]{stream_zipdlbm()}} says how these
+methods differ from the published ones.
 }

@@ -4,49 +4,84 @@
 \alias{plot.zipdlbm}
 \title{Plot a Zip-dLBM fit}
 \value{
-A ggplot, which can be restyled with \code{+}.
+A ggplot, which you can restyle with \code{+}.
 }
 \description{
-Plot a Zip-dLBM fit
+\code{plot()} draws a fit of \code{\link[=zipdlbm]{zipdlbm()}}, or a fit of counts from \code{\link[=cocluster]{cocluster()}}. Its second argument
+chooses the plot. You can see the clusters themselves, how they change over time, a forecast, or
+checks of the fit.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{plot(fit)                  # the counts, sorted by cluster
+plot(fit, "blocks")        # which row clusters go with which column clusters
+plot(fit, "shares")        # how the clusters grow and shrink
+plot(fit, "forecast", horizon = 4)
+}\if{html}{\out{</div>}}
+
+\link{plot.latentblocks_fit} describes the labels and colours, which all models share.
 }
 \section{Calls}{
 
 
-\if{html}{\out{<div class="sourceCode">}}\preformatted{plot(x, type = "matrix", periods = NULL, horizon = NULL, side = "rows", row = NULL,
-     col = NULL, level = 0.8, season = NULL)
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{plot(x, type = "matrix", periods = NULL, horizon = NULL, side = "rows",
+     row = NULL, col = NULL, level = 0.8, season = NULL)
 }\if{html}{\out{</div>}}
 \itemize{
-\item \code{periods} is a vector of period labels, for \code{"matrix"} and \code{"flows"}. By default a few are
-spread evenly over the data.
-\item \code{horizon} is a whole number of periods to forecast, for \code{"shares"}, \code{"sparsity"} and the
-forecasts of counts.
-\item \code{side} is \code{"rows"} or \code{"cols"}, for \code{"tree"}.
-\item \code{row}, \code{col}, \code{level} and \code{season} are for the \link[=latentblocks-forecasts]{forecasts of counts}.
+\item \code{x} is the fit, and \code{type} is a string that names one of the plots below.
+\item \code{periods} is a vector of the labels of the periods to show. By default \code{"matrix"} shows up to
+four and \code{"flows"} up to six, spread evenly over the data.
+\item \code{horizon} is a whole number that says how many periods to forecast. It applies to \code{"shares"},
+\code{"sparsity"} and the three forecasts of counts.
+\item \code{side} is a string, \code{"rows"} or \code{"cols"}, that says whose \code{"tree"} to draw.
+\item \code{row}, \code{col}, \code{level} and \code{season} apply to the \link[=latentblocks-forecasts]{forecasts of counts}.
 }
 }
 
-\section{Types}{
+\section{Plots of the clusters}{
 
 \itemize{
-\item \code{"matrix"}: the counts of a few periods, with rows and columns sorted by cluster. Those with no
-count in a period are left out. On large data a pixel is the mean of several cells, and very
-small clusters are widened so that they show.
-\item \code{"blocks"}: each block's intensity, or with degree correction its affinity (see
-\code{\link[=tidy.zipdlbm]{tidy.zipdlbm()}}). A cluster is labelled by its leading member, unless the names are numbers.
-\item \code{"shares"}: each cluster's share of the rows or columns over time. Lines are the model, and
-dots the shares among the fitted memberships, where there is room for them. One period gives
+\item \code{"matrix"} shows the counts of a few periods, with the rows and the columns sorted by cluster.
+Clear clusters appear as rectangles that differ from their neighbours. Rows and columns with no
+count in a period are left out of it. On large data a pixel is the mean of several cells, and
+very small clusters are widened so that you can see them.
+\item \code{"blocks"} has a tile for each block, where a row cluster meets a column cluster. The tile
+shows the block's intensity, which is its typical count. In a degree-corrected fit it shows the
+block's \link[=zipdlbm-methods]{affinity} instead, and a value above 1 means that the two clusters
+meet more often than by chance. An affinity that rests on too few counts is not shown.
+\item \code{"tree"} shows how the row clusters or the column clusters \link[=coarsen]{nest}. Clusters that join
+early are alike.
+}
+}
+
+\section{Plots over time}{
+
+\itemize{
+\item \code{"shares"} shows the part of the rows, and of the columns, that each cluster holds in each
+period. The lines are the model's shares. Where there is room, dots show the shares among the
+fitted memberships, so you can see how much the model smooths them. A single period is drawn as
 bars.
-\item \code{"sparsity"}: the probability of an excess zero over time. Dots are the share of zeros of any
-kind in the data.
-\item \code{"flows"}: how the rows and columns that have counts pass between clusters. It needs two
-periods.
-\item \code{"trace"}: the lower bound at each iteration.
-\item \code{"search"}: the criterion, ICL or BIC, at each number of clusters that the search visited. If
-the numbers were fixed, the bound of each candidate.
-\item \code{"check"}: how many cells have each count, against how many the model expects.
-\item \code{"forecast"}, \code{"block_forecast"}, \code{"cell_forecast"}: the total count, the busiest blocks or
-cells, each with its \link[=latentblocks-forecasts]{forecast} and an interval.
-\item \code{"tree"}: the \link[=coarsen]{tree} of one side's clusters, with their typical members.
+\item \code{"sparsity"} shows the probability of an excess zero, which is a zero that the blocks do not
+explain. The dots show the part of the cells that are zero for any reason. The gap between the
+two is the zeros that the blocks do explain.
+\item \code{"flows"} shows how the rows and columns that have counts pass between clusters. A wide ribbon
+means that many went that way. It needs at least two periods.
+\item \code{"forecast"} shows the total count, followed by its \link[=latentblocks-forecasts]{forecast} and an
+interval. \code{"block_forecast"} does the same for the busiest blocks, and \code{"cell_forecast"} for
+the busiest cells.
+}
+}
+
+\section{Checks of the fit}{
+
+\itemize{
+\item \code{"check"} compares how many cells have each count with how many the model expects. If the data
+have many more large counts than expected, try \code{family = "negbin"}.
+\item \code{"trace"} shows the bound, which stands in for the log-likelihood, at each iteration. It levels
+off when the fit has converged. It may step down where the smoothing begins, because smooth
+shares have less freedom.
+\item \code{"search"} shows how far the best model of each size falls short of the best of all, by the
+\link[=zipdlbm_control]{criterion} that chose the clusters. If the neighbours of the chosen size are
+close to it, the data do not settle the numbers of clusters. If you fixed both numbers, the
+plot shows the bound of each candidate.
 }
 }
 

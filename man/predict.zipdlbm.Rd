@@ -5,39 +5,69 @@
 \alias{simulate.zipdlbm}
 \title{Predict and simulate from a Zip-dLBM fit}
 \value{
-With \code{newdata} alone, a number for each of its rows. With \code{horizon} alone, a data frame
-with the columns \code{period}, \code{series} (\code{"rows"}, \code{"cols"} or \code{"sparsity"}), \code{cluster} (\code{NA} for
-the sparsity) and \code{value}. \code{simulate()} gives a list of \code{nsim} objects like those of
-\code{\link[=as_counts]{as_counts()}}.
+For cells of the fitted periods, \code{predict()} gives a number for each row of \code{newdata}.
+With \code{horizon} alone, it gives a data frame with the columns \code{period}, \code{series}, \code{cluster} and
+\code{value}. There \code{series} is \code{"rows"}, \code{"cols"} or \code{"sparsity"}, and \code{cluster} is \code{NA} for the
+sparsity.
+
+\code{simulate()} gives a list of \code{nsim} data sets, each like the result of \code{\link[=as_counts]{as_counts()}}.
 }
 \description{
-\code{predict()} gives the expected counts or log probabilities of cells in the fitted periods, or
-forecasts later ones. \code{simulate()} draws whole new data sets.
-}
-\details{
-Predictions average over the uncertain clusters of the row and of the column, and include zero
-inflation. To score a model on held-out cells, set them to \code{NA} before the fit, and then ask for
-their \code{"log_density"}. It is always finite.
+\code{predict()} tells you what a fit of \code{\link[=zipdlbm]{zipdlbm()}} expects of cells in the fitted periods, or
+forecasts the periods to come. \code{simulate()} draws whole new data sets from the fit.
 
-With \code{type = "total"}, \code{"blocks"} or \code{"cells"} it forecasts counts, with intervals; see
-\link{latentblocks-forecasts}. With \code{horizon} alone it forecasts the shares and the sparsity, which
-needs more than one period, and \link[=latentblocks-dynamics]{dynamics} other than \code{"free"}.
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{predict(fit, cells)                        # expected counts
+predict(fit, horizon = 4, type = "total")  # the next four totals
+predict(fit, horizon = 4)                  # the clusters' next shares
+simulate(fit, nsim = 10)
+}\if{html}{\out{</div>}}
 }
 \section{Calls}{
 
 
-\if{html}{\out{<div class="sourceCode">}}\preformatted{predict(object, newdata = NULL, type = "response", horizon = NULL, level = 0.8, season = NULL)
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{predict(object, newdata = NULL, type = "response", horizon = NULL,
+        level = 0.8, season = NULL)
 simulate(object, nsim = 1, seed = NULL, memberships = "fitted")
 }\if{html}{\out{</div>}}
 
-\link{predict.latentblocks_fit} describes the arguments that all fits take. These are the model's own.
+\link{predict.latentblocks_fit} describes the arguments that all fits take. This model adds four.
 \itemize{
-\item \code{horizon} is a whole number: how many periods to forecast.
-\item \code{level} and \code{season} are for the forecasts of counts.
-\item \code{memberships} is a string. \code{"fitted"} draws the clusters of each row and column from its
-posterior and keeps its effects, so the data resemble the fitted ones row by row. \code{"new"} draws
-both afresh from the model's shares, persistence and spread of effects.
+\item \code{horizon} is a whole number that says how many periods to forecast.
+\item \code{level} and \code{season} apply to the \link[=latentblocks-forecasts]{forecasts of counts}.
+\item \code{memberships} is a string, \code{"fitted"} or \code{"new"}, that says where a simulation gets its
+clusters. See "Simulating".
 }
+}
+
+\section{Cells of the fitted periods}{
+
+Name the cells in \code{newdata}. You get their expected counts, or with \code{type = "log_density"} the
+log probabilities of the counts that you give. Both allow for the doubt about the clusters of the
+row and of the column. They also allow for zero inflation, the model's extra chance of a zero.
+
+To score a model on held-out cells, set those cells to \code{NA} before you fit it. Then ask for the
+\code{"log_density"} of their true counts, which is always finite.
+}
+
+\section{Forecasts}{
+
+With \code{type = "total"}, \code{"blocks"} or \code{"cells"}, \code{predict()} forecasts counts, with intervals.
+\link{latentblocks-forecasts} describes these.
+
+With \code{horizon} alone, it forecasts the share of each cluster and the sparsity, which is the
+probability of an excess zero. For this the fit needs more than one period, and
+\link[=latentblocks-dynamics]{dynamics} other than \code{"free"}.
+}
+
+\section{Simulating}{
+
+With \code{memberships = "fitted"}, each row and column draws its clusters from its own fitted
+probabilities, and keeps any effects from degree correction. The simulated data then resemble
+yours row by row.
+
+With \code{memberships = "new"}, the clusters are drawn afresh from the model's shares and
+persistence. In a degree-corrected fit, each row and column keeps its lasting level of activity,
+and only its ups and downs from period to period are drawn afresh.
 }
 
 \examples{

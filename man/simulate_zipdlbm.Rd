@@ -20,59 +20,97 @@ simulate_zipdlbm(
 )
 }
 \arguments{
-\item{scenario}{A string: the setting from which all other arguments take their defaults.}
+\item{scenario}{A string that names the scenario. Every other argument that is left as \code{NULL}
+takes its value from it.}
 
-\item{n_rows, n_cols, n_periods}{Whole numbers: the size of the data.}
+\item{n_rows, n_cols, n_periods}{Whole numbers that give the size of the data. If you give shares
+or a sparsity for each period, \code{n_periods} follows them by default.}
 
-\item{intensity}{A numeric matrix, row clusters x column clusters: the mean count of each block
-before zero inflation. A side whose number of clusters is not the scenario's gets even shares.}
+\item{intensity}{A numeric matrix that gives the mean count of each block, before any cells are
+set to zero. It has a row for each row cluster and a column for each column cluster. If that
+changes the number of clusters on a side, that side gets equal shares by default.}
 
-\item{row_shares, col_shares}{The probabilities with which clusters are drawn: a numeric vector,
-or a matrix with a line for each period. They are scaled to add up to 1.}
+\item{row_shares, col_shares}{Numeric vectors that give the probabilities with which the clusters
+are drawn. To vary them over time, give a matrix with a row for each period. They are scaled to
+add up to 1.}
 
-\item{sparsity}{The probability that a cell is set to zero: one number, or one for each period.}
+\item{sparsity}{A number that gives the probability that a cell is set to zero, or a vector with
+one for each period.}
 
-\item{dispersion}{A number, the negative binomial's \code{size}. \code{Inf} gives Poisson counts.}
+\item{dispersion}{A number that gives the \code{size} of the negative binomial distribution. The
+smaller it is, the more the counts vary. \code{Inf} gives Poisson counts.}
 
-\item{persistence}{The probability that a row or column keeps its cluster from one period to the
-next instead of drawing afresh: one number, or two for the rows and the columns.}
+\item{persistence}{A number that gives the probability that a row or column keeps its cluster
+from one period to the next, instead of drawing one afresh. Give two numbers to set the rows
+and the columns apart.}
 
-\item{effect_sd}{A number. Each row and column multiplies its means by a fixed log-normal effect
-of mean 1, whose logarithm has this standard deviation.}
+\item{effect_sd}{A number that says how much rows and columns differ in how busy they are. Each
+multiplies its means by a fixed log-normal effect with mean 1, and this is the standard
+deviation of that effect's logarithm.}
 }
 \value{
-A list of the data and the truth:
+A list that holds the data and the truth behind them.
 \itemize{
-\item \code{data}: the counts, as \code{\link[=as_counts]{as_counts()}} gives them. Names and periods are \code{"1"}, \code{"2"} and so on.
-\item \code{row_clusters}, \code{col_clusters}: integer matrices, rows (or columns) x periods.
-\item \code{row_shares}, \code{col_shares}: matrices, periods x clusters.
-\item \code{intensity}, \code{sparsity}, \code{dispersion}, \code{persistence}: as the arguments.
-\item \code{row_effects}, \code{col_effects}: a number for each row, and for each column.
-\item \code{change_points}: a data frame of the jumps, with the \code{series} and the first \code{period} after.
+\item \code{data} holds the counts, as \code{\link[=as_counts]{as_counts()}} gives them. The rows, columns and periods are named
+\code{"1"}, \code{"2"} and so on.
+\item \code{row_clusters} and \code{col_clusters} are integer matrices, with the rows (or columns) down and the
+periods across.
+\item \code{row_shares} and \code{col_shares} are matrices, with the periods down and the clusters across.
+\item \code{intensity}, \code{sparsity}, \code{dispersion} and \code{persistence} are the values that were used. There is
+a \code{sparsity} for each period, and a \code{persistence} for each side.
+\item \code{row_effects} and \code{col_effects} have the effect of each row and of each column.
+\item \code{change_points} is a data frame of the jumps. It gives the first \code{period} after each jump, and
+the \code{series} that jumped.
 }
 }
 \description{
-Draws data with known clusters, for experiments with \code{\link[=zipdlbm]{zipdlbm()}} and \code{\link[=stream_zipdlbm]{stream_zipdlbm()}}. The
-default is the main experiment of Marchello, Corneli and Bouveyron (2024). Time and memory are
-linear in the non-zeros and in (rows + columns) x periods, however many cells there are.
+\code{simulate_zipdlbm()} makes up counts whose true clusters you know. Use it to try out \code{\link[=zipdlbm]{zipdlbm()}}
+and \code{\link[=stream_zipdlbm]{stream_zipdlbm()}}, or to test how well they recover a pattern. Choose a scenario, and
+override any of its settings.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{truth <- simulate_zipdlbm("persistent", n_rows = 200)
+fit <- zipdlbm(truth$data, persistent = TRUE)
+table(row_clusters(fit), truth$row_clusters)
+}\if{html}{\out{</div>}}
+
+The default scenario is the main experiment of Marchello, Corneli and Bouveyron (2024). "The
+model" in \code{\link[=zipdlbm]{zipdlbm()}} explains the terms that are used here.
 }
 \section{Scenarios}{
-
-Unless stated, there are 3 x 2 clusters, with intensities \code{rbind(c(6, 4), c(1, 2), c(7, 3))}.\tabular{lll}{
-   \code{scenario} \tab Rows x columns x periods \tab Setting \cr
-   \code{"smooth"} \tab 600 x 400 x 50 \tab Shares drift, and sparsity rises from 0.80 to 0.91 \cr
-   \code{"constant"} \tab 600 x 400 x 50 \tab As \code{"smooth"}, with a sparsity of 0.8 \cr
-   \code{"transient"} \tab 600 x 400 x 50 \tab As \code{"smooth"}; row cluster 2 is empty in the outer fifths \cr
-   \code{"overdispersed"} \tab 600 x 400 x 50 \tab As \code{"smooth"}, with a dispersion of 1 \cr
-   \code{"persistent"} \tab 150 x 100 x 30 \tab Even shares, sparsity 0.85, persistence 0.9 \cr
-   \code{"uneven"} \tab 300 x 200 x 20 \tab Even shares, sparsity 0.5, persistence 0.9, \code{effect_sd = 1} \cr
-   \code{"shifts"} \tab 350 x 300 x 150 \tab Noisy shares and sparsity, whose levels each jump three times \cr
-   \code{"steady"} \tab 350 x 300 x 150 \tab As \code{"shifts"}, without the jumps \cr
+\tabular{lll}{
+   \code{scenario} \tab Rows x columns x periods \tab What it has \cr
+   \code{"smooth"} \tab 600 x 400 x 50 \tab Drifting shares \cr
+   \code{"constant"} \tab 600 x 400 x 50 \tab A fixed sparsity \cr
+   \code{"transient"} \tab 600 x 400 x 50 \tab A cluster that comes and goes \cr
+   \code{"overdispersed"} \tab 600 x 400 x 50 \tab Negative binomial counts \cr
+   \code{"persistent"} \tab 150 x 100 x 30 \tab Members that seldom move \cr
+   \code{"uneven"} \tab 300 x 200 x 20 \tab Busy and quiet members \cr
+   \code{"shifts"} \tab 350 x 300 x 150 \tab Sudden changes \cr
+   \code{"steady"} \tab 350 x 300 x 150 \tab Noise, but no change \cr
 }
 
 
-\code{"uneven"} has 3 x 3 clusters, with intensities of 2 on the diagonal and 0.5 off it. With another
-\code{n_periods}, the curves and the jumps are stretched to fit.
+Every scenario but \code{"uneven"} has three row clusters and two column clusters, with the
+intensities \code{rbind(c(6, 4), c(1, 2), c(7, 3))}.
+\itemize{
+\item In \code{"smooth"}, the shares of the clusters drift, and the sparsity rises from 0.80 to 0.91.
+\item The next three each change one thing in \code{"smooth"}. \code{"constant"} holds the sparsity at 0.8.
+\code{"transient"} empties row cluster 2 in the first and the last fifth of the periods.
+\code{"overdispersed"} has a dispersion of 1.
+\item \code{"persistent"} has equal shares, a sparsity of 0.85 and a persistence of 0.9.
+\item \code{"uneven"} has three clusters on each side, with an intensity of 2 on the diagonal and 0.5
+elsewhere. It has equal shares, a sparsity of 0.5, a persistence of 0.9 and \code{effect_sd = 1}.
+\item In \code{"shifts"}, the row shares, the column shares and the sparsity are noisy, and each jumps to
+a new level three times. \code{"steady"} has the same noise without the jumps.
+}
+
+If you change \code{n_periods}, the curves and the jumps are stretched to fit.
+}
+
+\section{Large simulations}{
+
+Time and memory grow in proportion to the number of non-zero cells, and to (rows + columns) x
+periods. The zeros cost nothing, so you can simulate very large tables if they are sparse.
 }
 
 \examples{

@@ -10,70 +10,103 @@
 \alias{glance.zipdlbm}
 \title{Read a Zip-dLBM fit}
 \value{
-As \link{latentblocks_fit} says, with these particulars.
+The methods return what \link{latentblocks_fit} describes, with these particulars.
 \itemize{
-\item \code{coef()}: the matrix of block intensities, row clusters x column clusters.
-\item \code{glance()}: the model's columns are \code{n_row_clusters}, \code{n_col_clusters}, \code{converged},
-\code{elbo} and \code{icl} (larger is better), and where they apply \code{row_persistence}, \code{col_persistence}
-and \code{dispersion}. It also has \code{bic} if that is the criterion of \code{\link[=zipdlbm_control]{zipdlbm_control()}}, as it is
-by default for the negative binomial. \code{icl} and \code{bic} are those of the model with free shares,
-on which clusters are chosen. \code{bic} is on the scale of \code{elbo}, so larger is better for it too.
+\item \code{coef()} gives the matrix of block intensities, with the row clusters down and the column
+clusters across.
+\item \code{glance()} has the columns \code{n_row_clusters}, \code{n_col_clusters}, \code{converged}, \code{elbo} and \code{icl}.
+It also has \code{bic} if that is the criterion of \code{\link[=zipdlbm_control]{zipdlbm_control()}}. Larger is better for all
+three scores. \code{icl} and \code{bic} belong to the model before its shares were smoothed. A persistent
+fit adds \code{row_persistence} and \code{col_persistence}, and a negative binomial fit adds
+\code{dispersion}.
 }
 }
 \description{
-\code{summary()} tells the story of the fit: each cluster's mean size and leading members, the
-strongest blocks, who moved, which switch of \code{\link[=zipdlbm]{zipdlbm()}} would help, and any doubt. The other
-methods give its numbers.
+These methods tell you what \code{\link[=zipdlbm]{zipdlbm()}} found, or what \code{\link[=cocluster]{cocluster()}} found in counts. Start with
+\code{summary()}. It gives each cluster's mean size and leading members, the strongest blocks, and the
+rows and columns that moved. It ends with any doubts about the fit, which
+\link{latentblocks-troubleshooting} explains. The other methods give you the numbers.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{summary(fit)
+tidy(fit, "rows")    # the cluster of each row in each period
+tidy(fit, "blocks")  # each row cluster with each column cluster
+glance(fit)
+}\if{html}{\out{</div>}}
+
+"The model" in \code{\link[=zipdlbm]{zipdlbm()}} explains the terms \emph{block}, \emph{intensity}, \emph{share} and \emph{sparsity}.
 }
 \section{Tables}{
-\tabular{ll}{
+
+\code{tidy(fit, what)} gives one of these data frames.\tabular{ll}{
    \code{what} \tab Columns \cr
    \code{"blocks"} \tab \code{row_cluster}, \code{col_cluster}, \code{intensity}, \code{volume}, \code{affinity} \cr
-   \code{"rows"}, \code{"cols"} \tab \code{name}, \code{period}, \code{cluster}, \code{probability}; \code{effect} if degree corrected \cr
+   \code{"rows"}, \code{"cols"} \tab \code{name}, \code{period}, \code{cluster}, \code{probability} \cr
    \code{"clusters"} \tab \code{side}, \code{cluster}, \code{size}, \code{stability}, \code{typical} \cr
-   \code{"shares"} \tab \code{side} (\code{"rows"} or \code{"cols"}), \code{period}, \code{cluster}, \code{share} \cr
+   \code{"shares"} \tab \code{side}, \code{period}, \code{cluster}, \code{share} \cr
    \code{"sparsity"} \tab \code{period}, \code{sparsity} \cr
    \code{"trace"} \tab \code{iteration}, \code{stage}, \code{elbo} \cr
-   \code{"search"} \tab \code{search}, \code{move}, the two numbers of clusters, scores, \code{chosen}, \code{criterion} \cr
+   \code{"search"} \tab See below \cr
 }
 
 
-The scores of a search are \code{elbo}, \code{icl} and \code{bic}, and \code{criterion} names the one that chose:
-that of \code{\link[=zipdlbm_control]{zipdlbm_control()}}, or \code{"elbo"} if both numbers of clusters were given.
+\code{side} is \code{"rows"} or \code{"cols"}. A member's \code{probability} says how sure the fit is of its cluster.
+In a degree-corrected fit, \code{"rows"} and \code{"cols"} also have the column \code{effect}, the multiplier
+for how busy the member was in that period.
 
 A block's \code{volume} is the sum of the expected counts of its observed cells, over all periods. Its
-\code{affinity} says how much more often its two clusters meet than if, within each period, they met
-at random: 2 means twice as often as their volumes alone explain. The affinity speaks of all
-cells, so that a block whose cells are mostly \code{NA} does not look avoided.
+\code{affinity} compares how often its two clusters meet with how often they would meet at random
+within each period. An affinity of 2 means that they meet twice as often as their volumes alone
+explain. The affinity covers all cells, observed or not, so a block whose cells are mostly \code{NA}
+does not look as if it were avoided.
+
+The table \code{"search"} has a line for each model that a search tried. Its columns are \code{search},
+\code{move}, \code{n_row_clusters}, \code{n_col_clusters}, the three scores \code{elbo}, \code{icl} and \code{bic}, \code{chosen}
+and \code{criterion}. The last names the score that made the choice. It is the criterion of
+\code{\link[=zipdlbm_control]{zipdlbm_control()}}, or \code{"elbo"} if you fixed both numbers of clusters. "How it is computed" in
+\code{\link[=zipdlbm]{zipdlbm()}} explains the scores.
 }
 
 \section{What the summary ranks by}{
 
-A cluster is led by its most characteristic members: those whose counts are likeliest in it,
-against all the clusters together, for each count that they have. Members with few counts are
-marked down, so that luck does not lead. Blocks are ranked by intensity, or with degree
-correction by the Poisson deviance of their volume from chance, so that a strong block is both
-large and surprising. A block is led by the members with the most counts in it, or with degree
-correction the most above chance. Moves are counted only between periods in which a row or column
-has counts. A side with more than eight clusters is first summed up in three to six broad groups,
-cut from its \link[=coarsen]{tree} where the branches are longest.
+\itemize{
+\item \strong{The leading members of a cluster} are its most characteristic ones. Their counts are the
+likeliest under that cluster, compared with all the clusters together and measured per count.
+Members with few counts are marked down, so that none leads by luck.
+\item \strong{The strongest blocks} are those with the highest intensity. With degree correction, they are
+those whose volume lies furthest above chance, by the Poisson deviance. A strong block is then
+both large and surprising.
+\item \strong{The leading members of a block} are those with the most counts in it. With degree
+correction, they are those with the most counts above chance.
+\item \strong{A move} is counted only between periods in which the row or column has counts.
+}
+
+If the rows or the columns have more than eight clusters, the summary first sorts those into
+three to six broad groups. It finds them by cutting the \link[=coarsen]{tree of clusters} where its
+branches are longest.
 }
 
 \section{When the summary suggests a switch}{
 
+The summary of a fit from \code{\link[=zipdlbm]{zipdlbm()}} suggests an extension of the model when it sees the signs
+below. It suggests none for a fit from \code{\link[=cocluster]{cocluster()}}, which has already chosen them.
 \itemize{
-\item \code{degree_corrected}: a matrix of rank one gives over 99\% of what the blocks explain, or over 60\%
-with a tenfold range of rates; or the totals of a cluster's members vary over twice as much as
-their cells explain.
-\item \code{persistent}: over 5\% of the labels change from one period to the next, yet clearly fewer than
-if they were drawn afresh.
-\item \code{family = "negbin"}: the counts are clearly more dispersed than a negative binomial with
-\eqn{r = 10}.
+\item It suggests \code{degree_corrected = TRUE} if the blocks mostly tell busy from quiet. That is so if
+a matrix of rank one gives over 99\% of what the blocks explain, or over 60\% while its rates
+span a tenfold range. It also suggests it if the totals of a cluster's members vary over twice
+as much as their cells explain.
+\item It suggests \code{persistent = TRUE} if over 5\% of the labels change from one period to the next,
+but clearly fewer than would change if they were drawn afresh.
+\item It suggests \code{family = "negbin"} if Poisson counts vary clearly too much for the model. The bar
+is the variance of a negative binomial with the dispersion \eqn{r = 10}.
+}
 }
 
-Under "Dynamics" it names the series that jump too much for one neural ODE. The solution then
-starts afresh in the periods that it lists. Under "Forecasts" it names those that an ODE has
-learnt to forecast; see \link{latentblocks-dynamics}.
+\section{What the summary says about the dynamics}{
+
+A fit with \code{dynamics = "ode"} may have two more headings in its summary. "Dynamics" names any
+series that jumps too much for one smooth curve, and the periods in which its curve starts
+afresh. "Forecasts" names the series that a network has learnt to forecast. See
+\link{latentblocks-dynamics}.
 }
 
 \examples{

@@ -19,110 +19,198 @@ zipdlbm(
 )
 }
 \arguments{
-\item{x}{Counts: the result of \code{\link[=as_counts]{as_counts()}} or \code{\link[=read_counts]{read_counts()}}, or anything that \code{\link[=as_counts]{as_counts()}}
-takes without further arguments.}
+\item{x}{The counts. Give the result of \code{\link[=as_counts]{as_counts()}} or \code{\link[=read_counts]{read_counts()}}, or anything that
+\code{\link[=as_counts]{as_counts()}} takes without further arguments, such as a matrix or an array.}
 
-\item{clusters}{Two whole numbers, of row and of column clusters. \code{NA} searches that side, and
-\code{NULL} searches both.}
+\item{clusters}{Two whole numbers that fix the numbers of row clusters and of column clusters. An
+\code{NA} lets the data choose that number, and \code{NULL} lets them choose both.}
 
-\item{max_clusters}{Two whole numbers: the most that a search may choose.}
+\item{max_clusters}{Two whole numbers that give the most row clusters and the most column
+clusters that the search may choose.}
 
-\item{zero_inflated}{\code{TRUE} or \code{FALSE}: whether there are excess zeros.}
+\item{zero_inflated}{\code{TRUE} or \code{FALSE}. If \code{TRUE}, the model allows for more zeros than the
+blocks explain.}
 
-\item{dynamics}{A string: what the shares and the sparsity follow. \code{"ode"} is neural ODEs,
-\code{"spline"} a smoothing spline, and \code{"free"} a separate estimate in each period. Without
-LibTorch the default is the spline. See \link{latentblocks-dynamics}.}
+\item{dynamics}{A string that says how the shares of the clusters and the sparsity are followed
+over time. \code{"ode"} uses neural networks, \code{"spline"} uses a smoothing spline, and \code{"free"}
+estimates each period separately. The default is \code{"ode"}, or \code{"spline"} if LibTorch is not
+available. See \link{latentblocks-dynamics}.}
 
-\item{degree_corrected}{\code{TRUE} or \code{FALSE}: whether rows and columns have effects of their own.}
+\item{degree_corrected}{\code{TRUE} or \code{FALSE}. If \code{TRUE}, each row and each column gets a multiplier
+for how busy it is, so that the clusters show preferences and not volume.}
 
-\item{persistent}{\code{TRUE} or \code{FALSE}: whether rows and columns tend to stay in their clusters.}
+\item{persistent}{\code{TRUE} or \code{FALSE}. If \code{TRUE}, rows and columns tend to stay in their clusters
+from one period to the next.}
 
-\item{family}{A string: the law of the counts, \code{"poisson"} or \code{"negbin"}.}
+\item{family}{A string that names the distribution of the counts: \code{"poisson"}, or \code{"negbin"} for
+the negative binomial, which lets them vary more.}
 
-\item{control}{Options from \code{\link[=zipdlbm_control]{zipdlbm_control()}}.}
+\item{control}{A list of options for the search, made by \code{\link[=zipdlbm_control]{zipdlbm_control()}}.}
 
-\item{start}{\code{NULL}, or labels to start from: a vector for the rows, or a list with \code{rows},
-\code{cols} or both.}
+\item{start}{\code{NULL}, or labels of your own from which the fit starts. Give a vector for the rows,
+or a list with the elements \code{rows}, \code{cols} or both. See "A start from your own labels".}
 
-\item{season}{\code{NULL} or a whole number: how many periods make a season, for the forecasts. \code{NULL}
-takes the calendar's, such as 7 for days and 12 for months, and 1 is none.}
+\item{season}{A whole number that says how many periods make one season, for the forecasts.
+\code{NULL} follows the calendar, which gives 7 for days and 12 for months, for example. Use 1 for
+no season.}
 }
 \value{
-A fit of class \code{zipdlbm}: plain data, which \code{\link[=saveRDS]{saveRDS()}} can store. Read it with
-\code{\link[=summary]{summary()}}, \code{\link[=plot]{plot()}}, \code{\link[=coef]{coef()}}, \code{\link[=row_clusters]{row_clusters()}}, \code{\link[=col_clusters]{col_clusters()}}, \code{\link[=tidy]{tidy()}}, \code{\link[=glance]{glance()}},
-\code{\link[=predict]{predict()}} and \code{\link[=simulate]{simulate()}}, and not through its fields.
+A fit of class \code{zipdlbm}. It is plain R data, so \code{\link[=saveRDS]{saveRDS()}} can store it. Read it with
+\link[=zipdlbm-methods]{summary()}, \link[=plot.zipdlbm]{plot()}, \link[=predict.zipdlbm]{predict()},
+\code{\link[=row_clusters]{row_clusters()}} and the other \link[=latentblocks_fit]{methods of a fit}, and not through its
+fields.
 }
 \description{
-Fits the zero-inflated Poisson dynamic latent block model of Marchello, Corneli and Bouveyron
-(2024). Rows and columns each fall into clusters, and may change cluster from one period to the
-next. A single matrix is fitted as the static model. Its defaults are the paper's; on real data,
-\code{\link[=cocluster]{cocluster()}} chooses better ones.
+\code{zipdlbm()} groups the rows and the columns of a table of counts that is observed in several
+periods, such as trips between stations by hour. Each row and each column gets a cluster in every
+period, and may change cluster from one period to the next. The function can choose the numbers
+of clusters for you. It also takes a single matrix, which it treats as one period.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{counts <- read_counts("trips.csv", "from", "to", "started", period = "week")
+fit <- zipdlbm(counts, degree_corrected = TRUE)
+summary(fit)
+row_clusters(fit)
+}\if{html}{\out{</div>}}
+
+The model is the zero-inflated Poisson dynamic latent block model (Zip-dLBM) of Marchello,
+Corneli and Bouveyron (2024), and by default it is fitted with none of the extensions below. On
+real data, start with \code{\link[=cocluster]{cocluster()}}, which chooses among those extensions for you.
 }
 \section{The model}{
 
-In period \eqn{t}, row \eqn{i} draws its cluster \eqn{q} from the shares \eqn{\alpha(t)}, and
-column \eqn{j} its cluster \eqn{l} from \eqn{\beta(t)}. Their count is 0 with probability
-\eqn{\pi(t)}, the sparsity, and otherwise Poisson with mean \eqn{\Lambda_{ql}}, the block's
-intensity. \eqn{\Lambda} is the same in every period, so a cluster's number always means the
-same. Three neural ODEs drive \eqn{\alpha}, \eqn{\beta} and \eqn{\pi}. An \code{NA} cell is left out.
+A \emph{block} is the set of cells where one row cluster meets one column cluster. Each block has an
+\emph{intensity}, which is its typical count. The intensities are the same in every period, so a
+cluster's number always means the same thing.
 
-Three switches go beyond the paper, and combine freely:
-\itemize{
-\item \code{degree_corrected}: the mean is \eqn{u_i(t) v_j(t) \Lambda_{ql}}. The effects \eqn{u} and
-\eqn{v} take up the volume, so that the blocks show affinity. An effect is the row's or
-column's own level, with a Gamma(1, 1) prior, times a Gamma(\eqn{k}, \eqn{k}) factor for each
-period. \eqn{k} is learnt for each side. A period in which a row or column has no count says
-nothing of its cluster, so no cluster is spent on those that are absent. Each period's shares
-are shrunk toward those of all periods, with the weight of 20 members. The search starts as
-that of \code{\link[=cocluster]{cocluster()}} does, on the periods added up, and goes on with the counts as they are.
-\item \code{persistent}: a row or column keeps its cluster with probability \eqn{\rho}, and otherwise
-draws one from the shares. \eqn{\rho} is learnt for each side.
-\item \code{family = "negbin"}: counts are negative binomial, with variance \eqn{\mu + \mu^2 / r} at mean
-\eqn{\mu}. The dispersion \eqn{r} is learnt, between 0.001 and 100,000.
-}
+Many tables have more zeros than the intensities can explain. The model allows for this by \emph{zero
+inflation}: any cell may be an \emph{excess zero}, whatever its block. The probability of an excess
+zero is called the \emph{sparsity}.
+
+Three things change over time: the \emph{shares} of the row clusters (the part of the rows that each
+holds), the shares of the column clusters, and the sparsity. The argument \code{dynamics} says how
+they are smoothed; see \link{latentblocks-dynamics}.
+
+In symbols, row \eqn{i} draws its cluster \eqn{q} in period
+\eqn{t} from the shares \eqn{\alpha(t)}, and column \eqn{j} draws its cluster \eqn{l} from the
+shares \eqn{\beta(t)}. Their count is 0 with probability \eqn{\pi(t)}, the sparsity. Otherwise it
+is Poisson, and its mean is the intensity \eqn{\Lambda_{ql}}. A cell that is \code{NA} counts as
+unobserved, and is left out.
 }
 
-\section{How it is computed}{
+\section{Three extensions}{
 
-By variational EM, which departs from the paper in four ways.
-\itemize{
-\item The indicator of an excess zero is summed out within each block, where the paper keeps one for
-every cell. The bound is at least as tight, and a sweep visits only the non-zero and \code{NA}
-cells.
-\item Local optima matter, so each search gives a short run to several starts, the paper's cascade
-among them, and improves the best by splitting and merging clusters.
-\item The same moves choose the numbers of clusters, by ICL over all periods (by BIC for the negative
-binomial; see \code{\link[=zipdlbm_control]{zipdlbm_control()}}). The paper uses a grid on one period.
-\item The search has free shares and sparsity. They are smoothed afterwards, in turn with a few
-sweeps. The ODEs that give the fitted shares start on a smoothing spline and stay close to it,
-and others are trained to forecast; see \link{latentblocks-dynamics}.
+Three arguments switch on extensions of the model, which you can combine freely.
+\link[=zipdlbm-methods]{summary()} tells you when the data call for one.\tabular{ll}{
+   Switch \tab Use it when \cr
+   \code{degree_corrected = TRUE} \tab Some rows or columns are far busier than others \cr
+   \code{persistent = TRUE} \tab Rows and columns seldom change cluster \cr
+   \code{family = "negbin"} \tab The counts vary more than Poisson counts do \cr
 }
 
-\code{elbo} is the bound of the final model, with every constant. \code{icl} is that of the model with free
-shares, on which the choice was made: its bound, less the entropy of the memberships, less half
-the log of the sample size for each parameter. With degree correction, sums over zeros are
-interpolated on a grid in the log effects, which moves the bound by about 1 part in 10,000.
 
-Clusters are numbered from the highest mean intensity down or, with degree correction, from the
-largest total count down, before the shares are smoothed. Every cluster has a member in some
-period. If the data leave one that was asked for empty, it is dropped with a warning.
+\strong{Degree correction} gives each row and each column an \emph{effect}, a multiplier for how busy it
+is. The clusters then show which rows go with which columns, and not just which are busy. The
+mean of a cell becomes \eqn{u_i(t) v_j(t) \Lambda_{ql}}, where \eqn{u} and \eqn{v} are the
+effects. An effect is the product of a lasting level, which has a Gamma(1, 1) prior, and a
+Gamma(\eqn{k}, \eqn{k}) factor for each period. One \eqn{k} is learnt for the rows and one for
+the columns.
+
+With degree correction, a period in which a row or column has no count says nothing about its
+cluster, so no cluster is spent on those that are absent. Each period's shares are also pulled
+towards the shares of all periods together, which carry the weight of 20 members.
+
+\strong{Persistence} lets a row or column keep its cluster from one period to the next with
+probability \eqn{\rho}. Otherwise it draws a cluster from the shares. One \eqn{\rho} is learnt
+for the rows and one for the columns.
+
+\strong{The negative binomial} distribution gives a count with mean
+\eqn{\mu} the variance \eqn{\mu + \mu^2 / r}. The \emph{dispersion} \eqn{r} is learnt, between 0.001
+and 100,000. The smaller it is, the more the counts vary.
+}
+
+\section{How the clusters are numbered}{
+
+Cluster 1 has the highest mean intensity, cluster 2 the next highest, and so on. With degree
+correction, they are ordered by their total counts instead. The numbers are given before the
+shares are smoothed.
+
+Every cluster has a member in at least one period. If you ask for a cluster that the data leave
+empty, it is dropped with a warning.
 }
 
 \section{A start from your own labels}{
 
-\code{start = list(rows = department)} begins the fit from labels that you already have, and refines
-them. A side's labels are a vector of any kind, with one for each row or column and \code{NA} where it
-is not known. They are matched by name if they have names. For counts they may also be a matrix
-with a column for each period, as \code{\link[=row_clusters]{row_clusters()}} gives. That side has as many clusters as it
-has different labels, and the fit numbers them in its usual way. A side without labels is found
-from the data.
+If you already have a grouping, the fit can begin from it and refine it. For example,
+\code{start = list(rows = department)} starts each row in the cluster of its department.
+
+Give the labels of the rows, of the columns or of both as a vector of any type. It needs one
+label for each row (or column), with \code{NA} where you do not know it. A named vector is matched by
+its names, and any other by position. For counts you may also give a matrix with a column for
+each period, such as the result of \code{\link[=row_clusters]{row_clusters()}}.
+
+There are then as many clusters as there are different labels. The fit numbers them in its usual
+way, so the numbers need not follow your labels. If you label only the rows or only the columns,
+the clusters of the other side are found from the data.
+}
+
+\section{How it is computed}{
+
+The fit uses variational EM. This method updates the cluster probabilities and the parameters in
+turn, and one round of updates is called a \emph{sweep}. It maximises the \emph{evidence lower bound}
+(ELBO, or just "the bound"), which stands in for a log-likelihood that cannot be computed.
+
+The numbers of clusters are chosen by the \emph{integrated completed likelihood} (ICL). ICL is the
+bound minus two penalties. One is the entropy of the memberships, which measures the doubt about
+who is in which cluster. The other is half the log of the sample size for each parameter. With
+the negative binomial, the default criterion is BIC instead; see \code{\link[=zipdlbm_control]{zipdlbm_control()}}.
+
+In \link[=zipdlbm-methods]{glance()}, \code{elbo} is the bound of the final model, with every constant
+included. \code{icl} belongs to the model before its shares were smoothed, because the clusters were
+chosen on that model.
+
+With degree correction, the search begins as that of \code{\link[=cocluster]{cocluster()}} does, on the sum of all
+periods, and then continues on the counts as they are. Sums over the zero cells are then
+interpolated on a grid of log effects, which changes the bound by about 1 part in 10,000.
 }
 
 \section{Limits}{
 
-100 clusters on a side, 100,000 periods, and 1,000 million for each of rows x periods and
-columns x periods. A fit that would need more memory than is free is refused before it starts.
-\link{latentblocks-jobs} covers threads, workers and memory.
+\itemize{
+\item A fit can have up to 100 row clusters, 100 column clusters and 100,000 periods. Rows x periods
+and columns x periods may each be up to 1,000 million. \link{latentblocks-jobs} covers memory,
+threads and workers.
+\item The search finds a good solution, which need not be the best one. On real data another seed can
+give other clusters; see \link{latentblocks-stability}.
+\item On real data the search often stops at the default \code{max_clusters}. \code{summary()} says when it
+has.
+\item A \link[=latentblocks-forecasts]{forecast of counts} knows nothing of holidays or the weather, and
+can use a season only after it has seen a whole one. Its interval is \code{NA} with fewer than three
+periods, and rough with fewer than about twenty. It cannot foresee a row or column that has yet
+to have a count. The cells of such a row or column are forecast as 0, or cannot be asked for if
+the data do not name it.
+}
+}
+
+\section{Departures from the paper}{
+
+\itemize{
+\item The paper has no degree correction, persistence or negative binomial.
+\item The paper keeps an indicator of an excess zero for every cell. Here it is summed out within
+each block. The bound is at least as tight, and a sweep has to visit only the non-zero and \code{NA}
+cells.
+\item The paper has one start, the \emph{cascade}, which fits one period and carries the result through
+the others. Here each search gives a short run to several starts, including the cascade. It
+then improves the best by splitting and merging clusters.
+\item The paper chooses the numbers of clusters from a grid, on one period. Here the splits and
+merges choose them, on all periods.
+\item The search estimates the shares and the sparsity separately in each period. They are smoothed
+afterwards, in alternation with a few more sweeps.
+\item In the paper, one neural ODE drives each of the three series. Here one ODE gives the fitted
+values and stays close to a smoothing spline, and a second is trained to forecast. The spline
+is not in the paper. \link{latentblocks-dynamics} describes all three.
+\item The ODEs have two hidden layers of 32 units, where the paper has two of 200.
+\code{\link[=zipdlbm_control]{zipdlbm_control()}} can change that.
+}
 }
 
 \examples{
@@ -130,10 +218,16 @@ set.seed(1)
 sim <- simulate_zipdlbm(n_rows = 150, n_cols = 200, n_periods = 10)
 fit <- zipdlbm(sim$data)
 summary(fit)
+
+# How well were the true clusters recovered? 1 is perfect.
 cari(row_clusters(fit), col_clusters(fit), sim$row_clusters, sim$col_clusters)
 }
 \references{
 Marchello, G., Corneli, M. and Bouveyron, C. (2024). A deep dynamic latent block
 model for the co-clustering of zero-inflated data matrices. \emph{Journal of Computational and
 Graphical Statistics} 33(4), 1224-1239. \doi{10.1080/10618600.2024.2319162}
+}
+\seealso{
+\code{vignette("which-model")} helps you to choose a model and its switches.
+\link{latentblocks-troubleshooting} explains the warnings.
 }

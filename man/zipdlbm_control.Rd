@@ -19,51 +19,95 @@ zipdlbm_control(
 )
 }
 \arguments{
-\item{...}{Must be empty, so that a misspelt option is an error.}
+\item{...}{These dots must be empty. They make a misspelt option an error.}
 
-\item{criterion}{A string, or \code{NULL}: what chooses the numbers of clusters. \code{"icl"} prefers
-clusters that are well apart. \code{"bic"} is the same without the charge for doubt about the
-labels, and also finds clusters that overlap. Its sample size for the shares is the number of
-rows (or columns) times the part of their labels' entropy that the data remove, taken as a
-quarter or more. The default is \code{"icl"}, but \code{"bic"} for the negative binomial, whose noise
-makes real clusters overlap, and in \code{\link[=cocluster]{cocluster()}}.}
+\item{criterion}{A string, \code{"icl"} or \code{"bic"}, that names the score by which the numbers of
+clusters are chosen. \code{NULL} means \code{"bic"} for the negative binomial and in \code{\link[=cocluster]{cocluster()}}, and
+\code{"icl"} otherwise. See "ICL or BIC".}
 
-\item{searches}{A whole number, or \code{NULL}: independent searches, of which the best is kept. They
-run side by side on the threads, or on the workers of a \code{\link[future:plan]{future::plan()}}, and the others give
-the \link[=latentblocks-stability]{stability} of the best. The default is 2, or 1 if the data are
-large.}
+\item{searches}{A whole number that says how many independent searches to run. The best is kept,
+and the others measure its \link[=latentblocks-stability]{stability}. They run side by side on the
+threads, or on the workers of a \code{\link[future:plan]{future::plan()}}. \code{NULL} means 2, or 1 for large data. A
+\code{start} that labels both the rows and the columns always gets one search.}
 
-\item{starts}{A whole number: the starts that each search tries. They take turns at being ordered
-by volume, spectral, ordered by mean count, a cascade from one period, and random. With degree
-correction it scales the starts on the periods added up, which are fewer on larger data.}
+\item{starts}{A whole number that says how many starting points each search tries. See "The kinds
+of start".}
 
-\item{swaps}{A whole number, or \code{NULL}: how often a search may try to split one cluster and merge
-two others, once a side has all its clusters. A try that raises the bound by 0.2\% is not
-counted. The default falls from 20 to 4 as the data grow.}
+\item{swaps}{A whole number that limits the swaps of a search. Once the rows or the columns have
+all their clusters, a swap tries to split one cluster and merge two others. A swap that raises
+the bound by 0.2\% does not count towards the limit. \code{NULL} means 20 for small data, falling to
+4 for large data.}
 
-\item{start_period}{A period's label, number or date, or \code{NULL}: where the cascade start begins.
-The default is the period with the most non-zero cells.}
+\item{start_period}{The label, number or date of the period at which the cascade start begins.
+\code{NULL} means the period with the most non-zero cells.}
 
-\item{max_iterations}{A whole number: the most sweeps that any one candidate gets.}
+\item{max_iterations}{A whole number that limits the sweeps of any one candidate.}
 
-\item{tolerance}{A number, or \code{NULL}: a fit has converged when a sweep raises the bound by less
-than \code{tolerance * (abs(bound) + 10000)}. The default is 1e-6, or 1e-7 in a search by BIC,
-whose margins are narrower. In \code{\link[=cocluster]{cocluster()}} it rises from 5e-5 to 3e-4 as the data grow.}
+\item{tolerance}{A number that decides when a fit has converged. It has when a sweep raises the
+bound by less than \code{tolerance * (abs(bound) + 10000)}. \code{NULL} means 1e-6, or 1e-7 when BIC
+chooses the numbers of clusters, because its margins are narrower. In \code{\link[=cocluster]{cocluster()}}, \code{NULL}
+means 5e-5 for small data, rising to 3e-4 for large data.}
 
-\item{hidden}{Whole numbers: the widths of the hidden layers of each neural ODE. The paper's are
-\code{c(200, 200)}.}
+\item{hidden}{A vector of up to eight whole numbers, which are the widths of the hidden layers of
+each \link[=latentblocks-dynamics]{neural ODE}.}
 
-\item{threads}{A whole number: threads to use. The result does not depend on it.}
+\item{threads}{A whole number that says how many threads to use. The result does not depend on
+it.}
 
-\item{verbose}{\code{TRUE} or \code{FALSE}: whether long fits show a progress bar.}
+\item{verbose}{\code{TRUE} or \code{FALSE}. If \code{TRUE}, a long fit shows a progress bar.}
 }
 \value{
-A list of class \code{zipdlbm_control}, for the \code{control} argument of \code{\link[=zipdlbm]{zipdlbm()}} or
+A list of class \code{zipdlbm_control}, to pass as the \code{control} argument of \code{\link[=zipdlbm]{zipdlbm()}} or
 \code{\link[=cocluster]{cocluster()}}.
 }
 \description{
-The defaults suit most data. For a more thorough fit, raise \code{searches} or \code{swaps}.
+\code{zipdlbm_control()} sets how hard \code{\link[=zipdlbm]{zipdlbm()}} and \code{\link[=cocluster]{cocluster()}} search for the clusters of
+counts. The defaults suit most data. For a more thorough fit, raise \code{searches} or \code{swaps}.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{control <- zipdlbm_control(searches = 4)
+fit <- zipdlbm(counts, control = control)
+}\if{html}{\out{</div>}}
+
+A search tries several starting points, and improves the best by splitting and merging clusters.
+It refines each candidate in \emph{sweeps}, or rounds of updates, which raise the \emph{bound}, the fit's
+stand-in for the log-likelihood. "How it is computed" in \code{\link[=zipdlbm]{zipdlbm()}} says more.
 }
+\section{ICL or BIC}{
+
+Both criteria take the bound and subtract a penalty for the parameters. The integrated completed
+likelihood (ICL) also subtracts a penalty for doubt about who is in which cluster, so it prefers
+clusters that are well apart.
+
+The Bayesian information criterion (BIC) leaves that second penalty out, so it also finds
+clusters that overlap. It is the default for the negative binomial, whose noise makes real
+clusters overlap.
+
+BIC charges each cluster share for a reduced sample size. That size is the number of rows (or
+columns), multiplied by the part of their labels' entropy that the data remove. The part is taken
+to be at least a quarter.
+}
+
+\section{The kinds of start}{
+
+The starts of a search take the following kinds in turn:
+\enumerate{
+\item The rows and the columns are ordered by their total counts, and cut into groups.
+\item A spectral start clusters them by the leading directions of the table.
+\item They are ordered by their mean counts, and cut into groups.
+\item The \emph{cascade} fits one period, and carries the result through the others. With a single
+period, a random start takes its place.
+\item A second spectral start is tried.
+\item The labels are drawn at random.
+}
+
+With degree correction, and so in \code{\link[=cocluster]{cocluster()}}, the search starts on the sum of all periods
+instead. \code{starts} then scales the number of starts on that sum, which is smaller for larger data.
+}
+
 \examples{
-zipdlbm_control(searches = 4, hidden = c(200, 200))
+# A more thorough search
+zipdlbm_control(searches = 4, swaps = 40)
+
+# Networks of the size that the paper uses
+zipdlbm_control(hidden = c(200, 200))
 }

@@ -1,28 +1,44 @@
 #' Write a stream's signals for a spreadsheet
 #'
-#' Writes the [signals()] of all levels as one table, in an Excel workbook or a CSV file. It has the
-#' columns of `signals()`, and `level` after `period`. New signals come first, and then repeats.
-#' Each of the two is sorted from the latest period back, then by level and by rank. Signals that
-#' are set aside are left out.
+#' @description
+#' `write_signals()` writes a stream's [signals()] to an Excel workbook or a CSV file, for
+#' colleagues who work in a spreadsheet. By default it writes those of the latest period.
 #'
-#' An existing `file` is replaced only once the new one is complete.
+#' ```r
+#' write_signals(stream, "signals.xlsx")
+#' write_signals(stream, "all-signals.csv", periods = NULL)
+#' ```
+#'
+#' @section The table:
+#' One table holds the signals of all levels: pairs, whole rows, whole columns and groups. It has
+#' the columns of [signals()], with a further column `level` after `period`. Signals that were set
+#' aside are left out.
+#'
+#' New signals come first, and then the repeats. Within each of those two parts, the latest period
+#' comes first, and its signals are sorted by level and then by rank.
+#'
+#' @section Workbook or CSV:
+#' Prefer the workbook if people will read the file, because a spreadsheet may take a label such as
+#' `2005-10` in a CSV file for a date. Writing a workbook needs the package openxlsx.
+#'
+#' The CSV file has commas between its fields, and points as decimal marks. It is in UTF-8 and
+#' begins with a byte order mark, from which spreadsheets recognise the encoding.
 #'
 #' @section Names stay text:
 #' A spreadsheet may run a cell as a formula if it starts with `=`, `+`, `-`, `@`, a tab or a
-#' carriage return. In a workbook, every name and note is a text cell, and reads back unchanged.
-#' A CSV file has no types, so there such a name or note gets an apostrophe in front: `=A1` is
-#' written as `'=A1`, and a program that reads the file sees the apostrophe.
+#' carriage return. In a workbook, every name and note is therefore stored as text, and it reads
+#' back unchanged.
 #'
-#' The CSV file has commas between its fields and decimal points. It is in UTF-8 with a byte order
-#' mark, by which spreadsheets know the encoding. They may still take a label such as `2005-10` for
-#' a date, so prefer the workbook for people. It needs the package openxlsx.
+#' A CSV file cannot mark a field as text, so there such a name or note gets an apostrophe in front.
+#' For example, `=A1` is written as `'=A1`. A program that reads the file will see the apostrophe.
 #'
 #' @inheritParams signals
-#' @param file A string: the path to write, which ends in `.xlsx` or `.csv`.
-#' @param periods A vector with the labels of the periods to write, or `NULL` for all. The default,
-#'   `"latest"`, gives the signals that [write_report()] leads with: those of the latest period, and
-#'   the new ones that late reports have just raised in earlier periods.
-#' @return `file`, invisibly.
+#' @param file A string that gives the path to write. It must end in `.xlsx` or `.csv`. An existing
+#'   file is replaced only once the new one is complete.
+#' @param periods A vector with the labels of the periods to write, or `NULL` for all periods. The
+#'   default, `"latest"`, gives the signals that [write_report()] leads with. They are those of the
+#'   latest period, and any new ones that late reports have just raised in earlier periods.
+#' @return The function returns `file`, invisibly.
 #' @examples
 #' set.seed(1)
 #' counts <- simulate_zipdlbm("steady", n_rows = 60, n_cols = 40, n_periods = 8)$data

@@ -1,18 +1,35 @@
 #' Give an older stream the counts that it forgot
 #'
-#' A stream that was stored in format 1, by the first release, holds no counts from before its
-#' window. It opens with its past signals as they were raised, and carries on. But its new
-#' [signals()] and its [disproportionality()] rest only on the periods that it holds. This function
-#' supplies the rest. It changes neither the clusters nor the signals so far.
+#' @description
+#' `add_history()` supplies the past counts to a stream that was stored by the first release of the
+#' package. You need it only for such a stream, and the stream tells you if it is one.
 #'
-#' The stream still knows the total of each row and column in each period, and refuses data that do
-#' not match them. Periods that it holds already are skipped, so `x` may be the whole database. Only
-#' the counts are taken: to use report IDs, strata or groups, start a new stream.
+#' ```r
+#' stream <- readRDS("stream.rds")
+#' stream <- add_history(stream, all_counts)
+#' saveRDS(stream, "stream.rds")
+#' ```
+#'
+#' @section Why it is needed:
+#' The first release stored streams in format 1, which keeps only the counts of the window, the few
+#' latest periods. Such a stream still opens, shows its past signals as they were raised, and takes
+#' new data. But its further [signals()] and its [disproportionality()] rest only on the periods
+#' that it holds, until you supply the rest.
+#'
+#' Adding the history changes neither the clusters nor the signals so far.
+#'
+#' @section What to supply:
+#' Give the counts as they were when the stream received them. The stream still knows the total of
+#' each row and each column in each period, and it refuses data that do not match those totals. It
+#' skips the periods that it already holds, so `x` may be your whole database.
+#'
+#' Only the counts are taken. To use report IDs, strata or groups of columns, start a new stream.
 #'
 #' @inheritParams signals
-#' @param x The counts of the forgotten periods, in a form that [update()][update.stream_zipdlbm()]
-#'   takes. Data with no times of their own start at the stream's first period.
-#' @return The stream, which is unchanged if it had forgotten nothing.
+#' @param x The counts of the forgotten periods, in any form that
+#'   [update()][update.stream_zipdlbm()] takes. Data with no times of their own are taken to start
+#'   at the stream's first period.
+#' @return The stream with its history. If it had forgotten nothing, it is returned unchanged.
 #' @examples
 #' # A monthly job can always call it, since a stream that has all its counts stays as it is.
 #' set.seed(1)

@@ -1,23 +1,44 @@
 #' Mark signals as known or dismissed
 #'
-#' Records an assessor's verdict on a pair, so that it stops coming back. The stream keeps the mark
-#' and its note, also through [saveRDS()]. `tidy(stream, "marks")` lists them.
+#' @description
+#' `mark_signal()` records your verdict on a pair that you have assessed, so that it stops coming
+#' back in [signals()]. The stream keeps the mark and your note, and [saveRDS()] stores them with
+#' it.
 #'
-#' A mark holds from the next period on, and leaves the signals so far as they were raised. It
-#' remembers the `ratio` of the pair's latest signal, or if there was none, its ratio over all
-#' periods. The pair returns, as new and with its note, only if the evidence grows clearly: when the
-#' `lower` limit of a signal is more than 1.5 times that ratio. Until then
-#' `signals(stream, set_aside = TRUE)` lists it. Marking a pair again replaces its mark, and so
-#' takes its latest ratio.
+#' ```r
+#' stream <- mark_signal(stream, "Gammaprofen", "Heartburn", as = "known")
+#' tidy(stream, "marks")              # all marks
+#' signals(stream, set_aside = TRUE)  # the signals that were held back
+#' ```
+#'
+#' @section When a mark applies:
+#' A mark applies from the next period on. The signals so far stay as they were raised. While the
+#' mark applies, the pair's signals are *set aside*, which means that only
+#' `signals(stream, set_aside = TRUE)` lists them.
+#'
+#' @section When a marked pair returns:
+#' A pair returns if the evidence against it grows clearly. It is then listed as a new signal, with
+#' your note.
+#'
+#' To judge that, the mark remembers the `ratio` of observed to expected counts in the pair's latest
+#' signal. If the pair has had no signal, the mark takes its ratio over all periods, or 1 if that is
+#' higher. The pair returns when the `lower` limit of a later signal's ratio is more than 1.5 times
+#' the remembered ratio.
+#'
+#' If you mark a pair again, the new mark replaces the old one, and remembers the latest ratio.
 #'
 #' @inheritParams signals
-#' @param row,col Vectors of labels, taken element by element. A single label goes with every label
-#'   of the other. With `level = "group"`, `col` names groups.
-#' @param as A string: `"known"` for an accepted reaction, `"dismissed"` for a signal that was
-#'   looked into and closed, or `"open"` to take a mark away. The first two act alike.
-#' @param note A character vector: one note for all pairs, or one for each.
-#' @param level A string: `"pair"` or `"group"`.
-#' @return The stream with the marks. As with [update()][update.stream_zipdlbm()], assign it.
+#' @param row,col Vectors of labels that name the pairs. The first row goes with the first column,
+#'   and so on. A single label goes with every label of the other vector. With `level = "group"`,
+#'   `col` names groups.
+#' @param as A string that gives the verdict. Use `"known"` for an accepted reaction, and
+#'   `"dismissed"` for a signal that was looked into and closed. These two have the same effect. Use
+#'   `"open"` to take a mark away.
+#' @param note A character vector with one note for all the pairs, or one note for each.
+#' @param level A string that says what is marked. `"pair"` means a row with a column, and `"group"`
+#'   means a row with one of the stream's groups of columns.
+#' @return The stream with the marks. Remember to assign it, because the stream that you passed in
+#'   does not change.
 #' @examples
 #' set.seed(1)
 #' counts <- simulate_zipdlbm("steady", n_rows = 60, n_cols = 40, n_periods = 9)$data
@@ -25,6 +46,8 @@
 #' counts["7", "12", c("8", "9")] <- 80
 #' stream <- stream_zipdlbm(counts[, , 1:8])
 #' stream <- mark_signal(stream, "7", "12", "known", note = "In the product's leaflet.")
+#'
+#' # The pair is just as high in the next period, but is set aside.
 #' stream <- update(stream, counts[, , 9])
 #' signals(stream, "9", set_aside = TRUE)[c("row", "col", "note", "reason")]
 #' @export

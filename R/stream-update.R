@@ -1,38 +1,70 @@
 #' Add new data to a stream
 #'
-#' Takes one period or many. The result is the same whether periods come one by one, in chunks or
-#' all at once, and whatever the order of their rows and columns.
+#' @description
+#' `update()` adds one period or many to a [stream][stream_zipdlbm]. It scores each new period for
+#' [signals()], and then updates the clusters. It also takes late reports for recent periods, and it
+#' guards against adding the same data twice.
 #'
-#' * **New periods** are scored for [signals()] and then fitted, in order. Skipped dates become
-#'   empty periods. Data with no times of their own, such as a matrix, are the periods that come
-#'   next.
-#' * **Late reports** for a period that is still in the window are added to it. The window is
-#'   fitted again, and that period and the later ones get the signals that they would have had with
-#'   the reports on time. A message tells of any new signal in an earlier period.
-#' * **Frozen periods** have left the window and cannot change. Data for one are an error of class
-#'   `latentblocks_error_frozen`.
-#' * **Repeats.** Data for a period in the window are an error of class
-#'   `latentblocks_error_repeated` if they equal a batch that the period has had, or contain all
-#'   that it holds, as a later export of the same month would. A matrix with no time is a repeat if
-#'   it equals the latest period. `overlap` says what to do instead.
-#' * **Report IDs.** A stream that started from counts with a `report` column needs it in every
-#'   batch, and tells repeats by it. A report whose ID the stream has had, in any period, is left
-#'   out with a warning. So a whole export can be fed again, and only its further reports are added.
-#'   `overlap = "replace"` puts corrected reports in place of a period's. A stream that started
-#'   without IDs takes only the counts of a batch that has them.
+#' ```r
+#' stream <- readRDS("stream.rds")
+#' stream <- update(stream, read.csv("june.csv"))
+#' saveRDS(stream, "stream.rds")
+#' ```
 #'
-#' `object` itself never changes, so after an error or an interrupt the stream is as it was. No
-#' random numbers are drawn from R: the stream carries its own seed.
+#' The stream that you pass in never changes, so it is still intact after an error or an interrupt.
+#' Remember to assign the result.
 #'
-#' @param object A stream from [stream_zipdlbm()].
-#' @param new_data Counts in any form that [as_counts()] takes. A data frame, or a table in a
-#'   database, needs the columns that the stream's first data had, and is binned in the same way.
-#' @param ... Not used.
-#' @param overlap A string: what to do with data for a period that the window already holds.
-#'   `"check"` adds them unless they look like a repeat, `"add"` adds them in any case, and
+#' @section New periods:
+#' New periods are taken in order of time. Any dates that were skipped become empty periods. Data
+#' with no times of their own, such as a matrix, are taken to be the periods that come next. A date
+#' that lies very far ahead may be mistyped, so it gives a warning or, if it is further still, an
+#' error.
+#'
+#' The result is the same whether you add the periods one by one, in chunks or all at once. It does
+#' not depend on the order of the rows and the columns either. The stream carries its own seed, so
+#' an update draws no random numbers from R.
+#'
+#' @section Late reports:
+#' The stream's *window* holds its latest few periods. Late reports for one of those are added to
+#' it, and the window is fitted again. That period and the later ones then get the signals that they
+#' would have had if the reports had come on time. A message tells you of any new signal in an
+#' earlier period.
+#'
+#' A period that has left the window is *frozen*, and cannot change. Data for a frozen period give
+#' an error of class `latentblocks_error_frozen`.
+#'
+#' @section Data that the stream has already had:
+#' By default, data that look like a repeat give an error of class `latentblocks_error_repeated`.
+#' They look like one in three cases:
+#' * They equal a batch that a period in the window has already had.
+#' * They contain everything that such a period holds, as a later export of the same month would.
+#'   The period must hold at least ten non-zero cells, because a smaller overlap can be chance.
+#' * They have no times of their own, list at least ten cells, and equal the latest period or
+#'   periods.
+#'
+#' Use `overlap = "replace"` if the data are the period's complete counts, and `overlap = "add"` if
+#' they really are further reports.
+#'
+#' @section Report IDs:
+#' If the stream's first counts were made with the argument `report` of [as_counts()], every later
+#' batch needs report IDs too. The stream then recognises repeats by their IDs. A report whose ID it
+#' has had before, in any period, is left out with a warning. So you can feed it a whole export
+#' again, and only the further reports are added.
+#'
+#' To correct the reports of a period in the window, give them all with `overlap = "replace"`.
+#'
+#' A stream that started without IDs ignores the IDs of a later batch, and takes only its counts.
+#'
+#' @param object A stream, made by [stream_zipdlbm()].
+#' @param new_data The counts to add, in any form that [as_counts()] takes. A data frame or a table
+#'   in a database needs the same columns as the stream's first data, and its dates are cut into
+#'   periods in the same way.
+#' @param ... These dots must be empty.
+#' @param overlap A string that says what to do with data for a period that is already in the
+#'   window. `"check"` adds them unless they look like a repeat. `"add"` adds them in any case.
 #'   `"replace"` puts them in place of what the period held.
-#' @param signal_score,max_signals Numbers that replace those of [stream_control()] from this update
-#'   on, or `NULL` to keep them.
+#' @param signal_score,max_signals Numbers that replace these options of [stream_control()], from
+#'   this update on. `NULL` keeps the present value.
 #' @return The updated stream.
 #' @examples
 #' set.seed(1)

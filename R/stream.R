@@ -1,74 +1,136 @@
 #' Co-cluster a stream of counts, and raise alerts
 #'
-#' Fits the online Zip-dLBM of Marchello, Destere, Corneli and Bouveyron (2024). The stream takes
-#' one period after another, revises only the latest few, and never looks ahead. Add data
-#' with [update()][update.stream_zipdlbm()], read the alerts with [signals()] and [change_points()],
-#' and send them round with [write_report()].
+#' @description
+#' `stream_zipdlbm()` watches counts that arrive period by period, such as monthly reports of drugs
+#' and their side effects. It keeps the clusters of the rows and the columns up to date, and it
+#' alerts you to unusual counts and to lasting changes. It takes one period after another and never
+#' looks ahead, so an alert rests only on what was known at the time.
 #'
-#' @section The model:
-#' The model and its switches are those of [zipdlbm()]. The latest `window` periods are fitted
-#' together, and revised whenever a period arrives. A period that leaves the window **freezes**: its
-#' clusters, shares and sparsity no longer change, its block totals join running sums from which the
-#' intensities \eqn{\Lambda} are updated, and its cells are kept only for the signals and for
-#' [disproportionality()].
+#' ```r
+#' stream <- stream_zipdlbm(counts)      # start with the periods so far
+#' stream <- update(stream, next_month)  # add each period as it arrives
+#' signals(stream)                       # pairs that are counted too often
+#' change_points(stream)                 # lasting changes in the whole table
+#' write_report(stream, "report.html")   # a page to send round
+#' ```
 #'
-#' A row or column joins in the first period in which it has a count. Before that its cluster is
-#' `NA`.
+#' The model is the online Zip-dLBM of Marchello, Destere, Corneli and Bouveyron (2024). It is the
+#' model of [zipdlbm()], whose page explains the terms *block*, *intensity*, *share* and *sparsity*,
+#' and the three extensions that you can switch on.
 #'
-#' The clusters are chosen by ICL on the first period that has counts, and numbered as in
-#' [zipdlbm()]. Later a cluster is born when splitting an old one raises the ICL of the window. It
-#' takes the next number, and the half that is more like the past keeps the old one. If the past was
-#' a blend of the two halves, that cluster's running sums start afresh. No cluster is ever
-#' renumbered. The newest is withdrawn if it loses all its members before any has frozen.
-#' An older one that does so leaves its number vacant: it stays in `coef()`, but is not counted.
-#' A new period that the clusters describe far worse than usual is searched afresh before any birth.
-#' Where splits keep failing, births are tried only every fifth period, or after an unusual one.
-#' Under the Poisson law a single huge count can earn a cluster of its own, and so use up
-#' `max_clusters`; `family = "negbin"` guards against that.
+#' @section The window and frozen periods:
+#' The latest `window` periods are fitted together, and are revised whenever a period arrives. You
+#' can still add late reports to them with [update()][update.stream_zipdlbm()].
 #'
-#' @section Limits:
-#' 100 clusters on a side, and a window of 1,000 periods. A stream grows by about 12 bytes for each
-#' row or column and period, plus the memberships of those that had counts (of all, with degree
-#' correction or persistence), by about 20 bytes for each non-zero or `NA` cell, and by about 150
-#' for each report. Data that would need more memory than is free are refused.
+#' When a period leaves the window, it is *frozen*: its clusters, shares and sparsity never change
+#' again. Its block totals are added to running sums, from which the intensities continue to be
+#' updated. Its cells are never fitted again, but the stream keeps them for [signals()],
+#' [disproportionality()] and the [forecasts of counts][latentblocks-forecasts].
 #'
-#' @section Departures from the paper:
-#' * Clusters are born by splits. The paper keeps empty clusters ready for a network to fill.
-#' * Neural ODEs follow the shares and the sparsity while the window fills, and LSTMs after that, as
-#'   in the paper. But an LSTM keeps its weights, corrects a moving average of the logits, and reads
-#'   the season and the other series; see [latentblocks-dynamics].
-#' * A network's value for a period is a forecast from those before. The stream reports each
-#'   period's own estimate, shrunk toward that forecast by as much of their difference as sampling
-#'   explains, so that a jump shows at once. `tidy(stream, "forecasts")` has the forecasts.
-#' * The detectors read each period's own estimate; see [change_points()].
+#' A row or column joins the stream in the first period in which it has a count. Before that, its
+#' cluster is `NA`.
 #'
 #' @section Checkpoints:
-#' A stream is plain R data. Store it with [saveRDS()]; after [readRDS()], in any process, it goes
-#' on to exactly the result that it would have reached. It holds all the counts and any report
-#' IDs, so guard it as you guard the data. An update reads running totals and the latest 72
-#' periods, so from then on it costs the same however long the stream has run, but for a quick
-#' look-up of the IDs. Later releases of the package open the streams of earlier ones; see
+#' A stream is plain R data, so you can store it with [saveRDS()] between periods. After
+#' [readRDS()], in any R process, it goes on to exactly the result that it would have reached
+#' without the break. Later releases of the package open the streams of earlier ones; see
 #' [add_history()].
 #'
+#' A stream holds all the counts and any report IDs, so guard the file as you guard the data.
+#'
+#' An update reads some running totals and the latest 72 periods. Once the stream is that long,
+#' updates do not get slower as it grows, apart from a quick look-up of the report IDs.
+#'
+#' @section How clusters come and go:
+#' The first clusters are chosen on the first period that has counts, and are numbered as in
+#' [zipdlbm()]. The choice is made by the `criterion` of [stream_control()], a score that weighs the
+#' fit against the number of clusters.
+#'
+#' Later, a cluster is *born* when splitting an old one raises that score for the window. Under ICL,
+#' the split must raise BIC too. The half that is more like the past keeps the old number, and the
+#' other half takes the next free number. If the past was a blend of both halves, the running sums
+#' of the old cluster start afresh.
+#'
+#' No cluster is ever renumbered. If the newest cluster loses all its members before any of them is
+#' in a frozen period, it is withdrawn. If an older cluster does so, its number stays vacant. It
+#' then remains in `coef()`, but is not counted as a cluster.
+#'
+#' If the clusters describe a new period far worse than usual, that period is searched afresh before
+#' any birth is tried. Where splits keep failing, births are tried only in every fifth period, or
+#' after such an unusual period.
+#'
+#' @section Degree correction in a stream:
+#' Degree correction, which gives each row and column a multiplier for how busy it is, differs from
+#' that of [zipdlbm()] in two ways. A period in which a row or column has no count is treated like
+#' any other, and the shares are not pulled towards those of all periods. Also, the lasting level of
+#' a row or column can drift, because the evidence of frozen periods loses a tenth of its weight
+#' with each period.
+#'
+#' @section Limits:
+#' **Size**
+#' * A stream can have up to 100 row clusters and 100 column clusters, and a window of up to 1,000
+#'   periods. [latentblocks-jobs] covers memory and threads.
+#' * A stream grows with its data. Each row and column adds about 12 bytes in each period, each
+#'   non-zero or `NA` cell about 20 bytes, and each report about 150. The stream also stores the
+#'   cluster probabilities of the rows and columns that had counts in a period, or of all of them
+#'   under degree correction or persistence.
+#'
+#' **Clusters and change points**
+#' * With Poisson counts, a single huge count can earn a cluster of its own, and such clusters can
+#'   use up `max_clusters`. `family = "negbin"` guards against that.
+#' * [change_points()] are found only in frozen periods, so they come at least `window + 2` periods
+#'   after the change. A small change takes longer, and is dropped if 24 frozen periods do not
+#'   settle it. A steep trend is reported as a few steps.
+#'
+#' **Signals**
+#' * The default threshold of [signals()], and the ratios that a signal must exceed, were chosen on
+#'   one database. It holds US vaccine reports, with about 6,000 counts a month.
+#' * The p-value behind a signal's score is not corrected for the many pairs and periods that are
+#'   tested.
+#' * The first period with counts has no signals, because one period does not show how much the
+#'   counts vary.
+#' * A row that has most of the counts of a period, or of its stratum, gets lower scores, because
+#'   few others are left to compare it with.
+#' * Two rows that are always reported together cannot be told apart, so both are listed.
+#'
+#' Forecasts of counts have the limits that [zipdlbm()] lists.
+#'
+#' @section Departures from the paper:
+#' * Clusters are born by splits. The paper keeps empty clusters ready for a neural network to fill.
+#' * As in the paper, neural ODEs follow the shares and the sparsity while the window fills, and
+#'   LSTM networks follow them after that. But here an LSTM keeps its weights between periods,
+#'   corrects a moving average of the logits, and also reads the season and the other series.
+#'   [latentblocks-dynamics] describes these networks.
+#' * A network's value for a period is a forecast from the periods before, so it lags behind a jump.
+#'   The stream therefore reports each period's own estimate, and pulls it towards the forecast only
+#'   by as much of their difference as sampling noise explains. `tidy(stream, "forecasts")` gives
+#'   the forecasts themselves.
+#' * The detectors of [change_points()] read each period's own estimate. The paper gives them the
+#'   output of the LSTM, which blurs a jump.
+#'
 #' @inheritParams zipdlbm
-#' @param x Counts for the first period or periods: the result of [as_counts()] or [read_counts()],
-#'   or anything that [as_counts()] takes without further arguments.
-#' @param clusters Two whole numbers, of row and of column clusters. `NA` lets the data choose on
-#'   that side, and `NULL` on both. If the first period cannot fill them all, the rest are born as
-#'   soon as they can be.
-#' @param max_clusters Two whole numbers: the most clusters that the data may choose.
-#' @param window A whole number: how many of the latest periods are still revised. A longer window
-#'   takes later reports, but delays [change_points()].
-#' @param control Options from [stream_control()].
-#' @param groups Groups of columns to watch for [signals()], such as clinical groups of terms: a
-#'   named list of character vectors, or a data frame with the columns' names first and their groups
-#'   second. Case does not matter, and names that have yet to arrive are allowed.
-#' @return A stream, of class `stream_zipdlbm`. Read it with the functions above and with
-#'   [summary()][summary.stream_zipdlbm()], [plot()][plot.stream_zipdlbm()] and the other methods of
-#'   a fit, and not through its fields.
+#' @param x The counts of the first period or periods. Give the result of [as_counts()] or
+#'   [read_counts()], or anything that [as_counts()] takes without further arguments.
+#' @param clusters Two whole numbers that fix the numbers of row clusters and of column clusters. An
+#'   `NA` lets the data choose that number, and `NULL` lets them choose both. If the first period
+#'   cannot fill all the clusters that you ask for, the rest are born as soon as they can be.
+#' @param max_clusters Two whole numbers that give the most row clusters and the most column
+#'   clusters that the data may choose.
+#' @param window A whole number that says how many of the latest periods are still revised. A longer
+#'   window accepts later reports, but it delays [change_points()].
+#' @param control A list of options, made by [stream_control()].
+#' @param groups `NULL`, or groups of columns that [signals()] should also watch, such as clinical
+#'   groups of terms. Give a named list of character vectors, or a data frame with the names of the
+#'   columns first and their groups second. Case does not matter. You may include names that have
+#'   yet to arrive, as long as one name is a column of `x`.
+#' @return A stream, which is an object of class `stream_zipdlbm`. Read it with [signals()],
+#'   [change_points()], [summary()][summary.stream_zipdlbm()], [plot()][plot.stream_zipdlbm()] and
+#'   the other [methods of a fit][latentblocks_fit], and not through its fields.
 #' @references Marchello, G., Destere, A., Corneli, M. and Bouveyron, C. (2024). Deep dynamic
 #'   co-clustering of count data streams: application to pharmacovigilance. *Journal of Data
 #'   Science, Statistics, and Visualisation* 4(4). \doi{10.52933/jdssv.v4i4.106}
+#' @seealso `vignette("which-model")` helps you to choose a model and its switches.
+#'   [latentblocks-troubleshooting] explains the warnings.
 #' @examples
 #' set.seed(1)
 #' counts <- simulate_zipdlbm("steady", n_rows = 60, n_cols = 40, n_periods = 10)$data
@@ -116,30 +178,49 @@ stream_zipdlbm <- function(x, clusters = NULL, max_clusters = c(7, 7), window = 
 
 #' Options of a stream
 #'
-#' The stream keeps its options, and every [update()][update.stream_zipdlbm()] follows them.
+#' @description
+#' `stream_control()` sets how readily a [stream][stream_zipdlbm] raises alerts, and how it is
+#' fitted. The stream keeps its options, and every [update()][update.stream_zipdlbm()] follows them.
+#' The option that you are most likely to change is `signal_score`, which decides how many signals
+#' you get.
 #'
-#' @param ... Not used, so that a misspelt option is an error.
-#' @param criterion A string, or `NULL`: what chooses the clusters, `"icl"` or `"bic"`, as in
-#'   [zipdlbm_control()].
-#' @param signal_count A whole number: the smallest count that can be a signal, over the evidence
-#'   that raises it.
-#' @param signal_score A number: the lowest score that is a signal, and so the workload. `NULL` is
-#'   3.1, or more in a large period. See [signals()].
-#' @param max_signals A whole number: the most signals to keep for one period at each level. New
-#'   ones are kept first, and a warning or a message says what was cut.
-#' @param run_length A number: the periods expected between two change points, before any data.
-#' @param change_probability A number between 0 and 1: the probability at which a change point is
-#'   raised.
-#' @param lstm_units,lstm_steps Whole numbers: the size of each LSTM, and its training steps in each
-#'   period. With no steps an LSTM is a moving average.
-#' @param starts A whole number: the starting partitions that are tried on the first period.
-#' @param max_iterations A whole number: the most sweeps for one fit of the window.
-#' @param tolerance A number, or `NULL`: a fit has converged when a sweep raises the bound by less
-#'   than this part of it. The default is that of [zipdlbm_control()]. With degree correction, while
-#'   the clusters stay open to further splits, it is taken 200 times wider, up to 0.0002.
-#' @param threads A whole number of threads. The result does not depend on it.
-#' @param verbose `TRUE` or `FALSE`: whether to show a progress bar.
-#' @return An object of class `stream_control`, for [stream_zipdlbm()].
+#' ```r
+#' control <- stream_control(signal_score = 4)  # fewer and stronger signals
+#' stream <- stream_zipdlbm(counts, control = control)
+#' ```
+#'
+#' @param ... These dots must be empty. They make a misspelt option an error.
+#' @param criterion A string, `"icl"` or `"bic"`, that names the score by which the clusters are
+#'   chosen. `NULL` means `"bic"` for the negative binomial, and `"icl"` otherwise.
+#'   [zipdlbm_control()] explains both.
+#' @param signal_count A whole number that gives the smallest count that can be a signal. The count
+#'   is taken over all the periods whose evidence raises the signal.
+#' @param signal_score A number that gives the lowest score at which a signal is raised. A higher
+#'   value gives fewer signals. `NULL` means 3.1, or more in a period with many non-zero cells; see
+#'   [signals()].
+#' @param max_signals A whole number that limits how many signals are kept for one period at each
+#'   level of [signals()]. New signals are kept before repeats. A warning tells you if new ones were
+#'   cut, and a message if only repeats were.
+#' @param run_length A number that says how many periods you expect between two
+#'   [change points][change_points], before seeing any data. A larger value makes the stream slower
+#'   to raise one.
+#' @param change_probability A number between 0 and 1. A change point is raised when its probability
+#'   reaches this value.
+#' @param lstm_units,lstm_steps Whole numbers that set the size of each
+#'   [LSTM network][latentblocks-dynamics], and how many training steps it takes in each period.
+#'   With no steps, an LSTM gives a moving average.
+#' @param starts A whole number that says how many starting points are tried for the clusters of the
+#'   first period.
+#' @param max_iterations A whole number that limits the sweeps, or rounds of updates, in one fit of
+#'   the window.
+#' @param tolerance A number that decides when a fit has converged, by the same rule and with the
+#'   same default as in [zipdlbm_control()]. Under degree correction, it is widened while the
+#'   clusters could still be split further. It is then multiplied by 200, but not beyond 0.0002.
+#' @param threads A whole number that says how many threads to use. The result does not depend on
+#'   it.
+#' @param verbose `TRUE` or `FALSE`. If `TRUE`, a progress bar is shown.
+#' @return A list of class `stream_control`, to pass as the `control` argument of
+#'   [stream_zipdlbm()].
 #' @examples
 #' stream_control(signal_score = 3, max_signals = 20)
 #' @export

@@ -7,25 +7,43 @@
 add_history(stream, x)
 }
 \arguments{
-\item{stream}{A stream from \code{\link[=stream_zipdlbm]{stream_zipdlbm()}}.}
+\item{stream}{A stream, made by \code{\link[=stream_zipdlbm]{stream_zipdlbm()}}.}
 
-\item{x}{The counts of the forgotten periods, in a form that \link[=update.stream_zipdlbm]{update()}
-takes. Data with no times of their own start at the stream's first period.}
+\item{x}{The counts of the forgotten periods, in any form that
+\link[=update.stream_zipdlbm]{update()} takes. Data with no times of their own are taken to start
+at the stream's first period.}
 }
 \value{
-The stream, which is unchanged if it had forgotten nothing.
+The stream with its history. If it had forgotten nothing, it is returned unchanged.
 }
 \description{
-A stream that was stored in format 1, by the first release, holds no counts from before its
-window. It opens with its past signals as they were raised, and carries on. But its new
-\code{\link[=signals]{signals()}} and its \code{\link[=disproportionality]{disproportionality()}} rest only on the periods that it holds. This function
-supplies the rest. It changes neither the clusters nor the signals so far.
+\code{add_history()} supplies the past counts to a stream that was stored by the first release of the
+package. You need it only for such a stream, and the stream tells you if it is one.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{stream <- readRDS("stream.rds")
+stream <- add_history(stream, all_counts)
+saveRDS(stream, "stream.rds")
+}\if{html}{\out{</div>}}
 }
-\details{
-The stream still knows the total of each row and column in each period, and refuses data that do
-not match them. Periods that it holds already are skipped, so \code{x} may be the whole database. Only
-the counts are taken: to use report IDs, strata or groups, start a new stream.
+\section{Why it is needed}{
+
+The first release stored streams in format 1, which keeps only the counts of the window, the few
+latest periods. Such a stream still opens, shows its past signals as they were raised, and takes
+new data. But its further \code{\link[=signals]{signals()}} and its \code{\link[=disproportionality]{disproportionality()}} rest only on the periods
+that it holds, until you supply the rest.
+
+Adding the history changes neither the clusters nor the signals so far.
 }
+
+\section{What to supply}{
+
+Give the counts as they were when the stream received them. The stream still knows the total of
+each row and each column in each period, and it refuses data that do not match those totals. It
+skips the periods that it already holds, so \code{x} may be your whole database.
+
+Only the counts are taken. To use report IDs, strata or groups of columns, start a new stream.
+}
+
 \examples{
 # A monthly job can always call it, since a stream that has all its counts stays as it is.
 set.seed(1)

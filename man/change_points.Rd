@@ -7,69 +7,108 @@
 change_points(stream)
 }
 \arguments{
-\item{stream}{A stream from \code{\link[=stream_zipdlbm]{stream_zipdlbm()}}.}
+\item{stream}{A stream, made by \code{\link[=stream_zipdlbm]{stream_zipdlbm()}}.}
 }
 \value{
-A data frame, sorted by period:
+A data frame with a line for each change, sorted by period.
 \itemize{
-\item \code{period}: the first period of the new regime.
-\item \code{series}: \code{"rows"}, \code{"cols"} or \code{"sparsity"}.
-\item \code{probability}: that a run began within one period of \code{period}, when the change was raised. For
-turnover, that the step is a change and not one of the usual ones.
-\item \code{detected}: the period whose arrival raised it.
+\item \code{period} is the first period after the change.
+\item \code{series} is \code{"rows"}, \code{"cols"} or \code{"sparsity"}.
+\item \code{probability} is the probability that a change happened within one period of \code{period}, as it
+stood when the change was raised. For turnover, it is the probability that the step is a change
+and not one of the usual steps.
+\item \code{detected} is the period whose arrival raised the change.
 }
-
-\code{summary(stream)} names the rows and columns that moved at each change.
 }
 \description{
-Lists the periods at which the shares of the row clusters, the shares of the column clusters or
-the sparsity moved to a new level, or at which the counts passed to other rows or columns.
-}
-\details{
-Each of the three series has its own Bayesian online change point detector (Adams and MacKay,
-2007). It follows the probability of each run length, the number of periods since the last
-change, with a multivariate Student's t predictive in log-ratio coordinates. The covariance of
-the noise is learnt from the series' own one-step errors, so nothing depends on its scale. The
-noise may carry over from one period to the next, as it does when rows and columns tend to keep
-their clusters, so that shares which only wander raise no alarm.
+\code{change_points()} lists the periods at which the table as a whole changed, and stayed changed.
+For example, a cluster may have grown, the table may have become emptier, or the counts may have
+passed to other rows or columns. A spike that passes is not a change.
 
-A change is raised when the likeliest run has lasted three periods, has the probability
-\code{change_probability} of \code{\link[=stream_control]{stream_control()}} together with the runs one period shorter and longer,
-and lies at least 1.5 standard deviations from the level before. A spike that passes is not a
-change. The detectors read only frozen periods, so a change is raised at least \code{window + 2}
-periods after it happened, and is never withdrawn. A small one takes longer, and is dropped if
-24 frozen periods do not settle it. A steep trend is raised as a few steps.
-For an alert at once, see \code{\link[=signals]{signals()}}.
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{change_points(stream)
+summary(stream)         # says what changed, and who moved
+plot(stream, "shares")  # marks the changes
+}\if{html}{\out{</div>}}
 
-The detectors read each period's own estimate, where the paper gives them the output of the LSTM,
-which blurs a jump. They skip periods without counts. A new row or column enters the series from
-its second period on, and the series is shifted so that its entry leaves the level where it was.
+A change is reported some periods after it happens, and is never withdrawn. "Limits" in
+\code{\link[=stream_zipdlbm]{stream_zipdlbm()}} says how late it can be. For an alert at once, see \code{\link[=signals]{signals()}}.
 }
+\section{What is watched}{
+\tabular{ll}{
+   \code{series} \tab What changed \cr
+   \code{"rows"} \tab The shares of the row clusters, or which rows have the counts \cr
+   \code{"cols"} \tab The same for the columns \cr
+   \code{"sparsity"} \tab How empty the table is \cr
+}
+
+
+A cluster's \emph{share} is the part of the rows or columns that it holds. The \emph{sparsity} is the
+probability of a zero that the clusters do not explain.
+
+The stream looks for changes only in \emph{frozen} periods, which have left its window and are never
+revised again. It skips periods without counts. A new row or column enters the series from its
+second period on, and the series is shifted so that its arrival does not look like a change.
+}
+
+\section{How a change is detected}{
+
+The row shares, the column shares and the sparsity each have a Bayesian online change point
+detector (Adams and MacKay, 2007). The sparsity has one only if the model is zero inflated. The
+detector keeps a probability for each possible \emph{run length}, which is the number of periods since
+the last change. It raises a change when the likeliest run meets three conditions:
+\itemize{
+\item It has lasted for three periods.
+\item Its probability, added to those of the runs one period shorter and one longer, reaches the
+\code{change_probability} of \code{\link[=stream_control]{stream_control()}}.
+\item Its level lies at least 1.5 standard deviations from the level before.
+}
+
+The detector works on log ratios, and predicts the next period with a multivariate Student's t
+distribution. It learns the covariance of the noise from its own one-step errors, so the scale of
+a series does not matter. It also lets noise carry over from one period to the next, as it does
+when rows and columns tend to keep their clusters. Shares that merely wander therefore raise no
+alarm.
+}
+
 \section{Turnover}{
 
-When terms are recoded or one product replaces another, the clusters may keep their sizes. So
-each side's \strong{turnover} is watched too: the Hellinger distance between the names' shares of the
-counts in six periods and in the six that follow, among the names that had joined by the first.
-It is raised as a change of \code{"rows"} or \code{"cols"} when it stands out from the earlier turnover,
-which holds the drift and the seasons, and all but one of the twelve periods resemble their own
-half. That takes \code{window + 5} periods, and about 15 periods with counts before the change.
+When terms are recoded, or one product replaces another, the clusters may keep their sizes while
+the counts pass to other names. So the stream also watches the \emph{turnover} of the rows and of the
+columns.
+
+Turnover compares each name's part of the counts in six periods with its part in the six that
+follow. It is the squared Hellinger distance between the two, among the names that had joined by
+the first of those periods.
+
+It is raised as a change of \code{"rows"} or \code{"cols"} if two things hold. It must stand out from the
+earlier turnover, which already includes the usual drift and the seasons. And all but one of the
+twelve periods must resemble their own half more than the other. This takes at least \code{window + 5}
+periods after the change, and needs about 15 periods with counts before it. Turnover is not
+listed if the detectors above have raised a change within two periods of it.
 }
 
-\section{Clusters that only cut a continuum}{
+\section{When the clusters have no clear borders}{
 
-In most real logs each name has a lasting volume of its own, and the clusters could be split
-further and further. Many partitions then fit about equally well, and their shares jump when the
-fit moves from one to another. While that holds, the model's three series raise nothing. The
-turnover speaks for the rows and the columns. For \code{"sparsity"}, a detector like those above reads
-the share of cells that have a count, and their mean count, with or without zero inflation.
-Neither it nor the turnover depends on the fit or the seed.
+In most real logs, each name has a lasting volume of its own, and the clusters could be split
+further and further. Many groupings then fit about equally well. The shares jump whenever the fit
+moves from one grouping to another, although nothing has changed in the data.
 
-The stream takes this to hold when a cluster's members have differed by clearly more than chance
-in over a third of the recent periods, and on either side the roots of the names' totals have a
-correlation above 0.5 with those of eleven periods before.
+While that is so, the three detectors above raise nothing, and the turnover alone speaks for the
+rows and the columns. For \code{"sparsity"}, another detector of the same kind reads the part of the
+cells that have a count, and their mean count. It works whether or not the model has zero
+inflation. Neither it nor the turnover depends on the fit or on the seed.
+
+The stream takes the clusters to have no clear borders when both of these hold:
+\itemize{
+\item In over a third of the recent periods, the members of some cluster have differed by clearly
+more than chance.
+\item For the rows or for the columns, the square roots of the names' totals have a correlation above
+0.5 with those of eleven periods before.
+}
 }
 
 \examples{
+# The table becomes emptier from period 11 on.
 set.seed(1)
 sparsity <- rep(c(0.3, 0.6), each = 10)
 truth <- simulate_zipdlbm("steady", n_rows = 60, n_cols = 40, sparsity = sparsity)

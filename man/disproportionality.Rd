@@ -7,77 +7,116 @@
 disproportionality(x, row = NULL, col = NULL, period = NULL, ..., from = NULL)
 }
 \arguments{
-\item{x}{Counts from \code{\link[=as_counts]{as_counts()}} or \code{\link[=read_counts]{read_counts()}}, data that \code{\link[=as_counts]{as_counts()}} takes with no
-further arguments, or a stream from \code{\link[=stream_zipdlbm]{stream_zipdlbm()}}, which gives all the periods it holds.}
+\item{x}{The counts. Give the result of \code{\link[=as_counts]{as_counts()}} or \code{\link[=read_counts]{read_counts()}}, or anything that
+\code{\link[=as_counts]{as_counts()}} takes without further arguments. You can also give a stream from
+\code{\link[=stream_zipdlbm]{stream_zipdlbm()}}, which supplies all the periods that it holds.}
 
-\item{row, col}{Vectors of labels. Given both, the pairs are their first elements, their second,
-and so on, with or without a count, and a single label goes with every label of the other.
-Given one, the pairs are those of its labels that have a count. Given neither, they are all
-that have a count.}
+\item{row, col}{Vectors of labels that choose the pairs. If you give neither, you get every pair
+that has a count. If you give one, you get the pairs of those rows or columns that have a
+count. If you give both, the first row goes with the first column and so on, whether or not
+they have a count. A single label goes with every label of the other vector.}
 
-\item{period}{The last period to use, as one label or a date within it. By default, the latest.}
+\item{period}{The label of the last period to use, or a date within it. \code{NULL} means the latest
+period.}
 
-\item{...}{Must be empty.}
+\item{...}{These dots must be empty.}
 
-\item{from}{The first period to use, in the same form. By default, the earliest.}
+\item{from}{The label of the first period to use, or a date within it. \code{NULL} means the earliest
+period.}
 }
 \value{
-A data frame with a line for each pair, in the order asked, or else in the order of the
-rows and then of the columns of \code{x}:
-\itemize{
-\item \code{period}, \code{row}, \code{col}: the last period used, and the pair.
-\item \code{count}, \code{expected}: \code{a} and \code{E}.
-\item \code{prr}, \code{prr_lower}, \code{prr_upper}, and \code{ror}, \code{ror_lower}, \code{ror_upper}.
-\item \code{ic}, \code{ic025}, \code{ic975}, and \code{ebgm}, \code{eb05}, \code{eb95}.
+A data frame with a line for each pair. The pairs are in the order in which you asked for
+them, or else in the order of the rows and then the columns of \code{x}.\tabular{ll}{
+   Columns \tab Meaning \cr
+   \code{period} \tab The last period that was used \cr
+   \code{row}, \code{col} \tab The pair \cr
+   \code{count}, \code{expected} \tab \code{a} and \code{E} \cr
+   \code{prr}, \code{prr_lower}, \code{prr_upper} \tab PRR and its limits \cr
+   \code{ror}, \code{ror_lower}, \code{ror_upper} \tab ROR and its limits \cr
+   \code{ic}, \code{ic025}, \code{ic975} \tab IC and its limits \cr
+   \code{ebgm}, \code{eb05}, \code{eb95} \tab EBGM and its limits \cr
 }
 
-Its attribute \code{prior} holds the shrinker's \code{shape1}, \code{rate1}, \code{shape2}, \code{rate2} and \code{weight1}.
+
+The attribute \code{prior} holds the parameters of EBGM's prior, which are named \code{shape1}, \code{rate1},
+\code{shape2}, \code{rate2} and \code{weight1}.
 }
 \description{
-Tells how far out of proportion a row and a column, such as a drug and a reaction, are reported
-together. It uses the data up to and including one period, and nothing later. A high value is a
-reason to look, not proof of cause.
+\code{disproportionality()} gives the four conventional measures of drug safety. Each says how much
+more often a row and a column, such as a drug and a reaction, are reported together than the rest
+of the table suggests. A high value is a reason to look, and not proof of cause.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{measures <- disproportionality(counts)
+head(measures[order(-measures$ic025), ])
+disproportionality(counts, row = "Gammaprofen", period = "2024-03")
+}\if{html}{\out{</div>}}
+
+The measures use the data up to and including one period, and nothing later. So you can see how
+things stood at any time in the past.
 }
 \section{The measures}{
 
-A pair has \code{a} reports with both its row and its column, \code{b} with the row alone, \code{c} with the
-column alone and \code{d} with neither. Its expected count \code{E} is \code{(a + b) (a + c) / (a + b + c + d)}.
-\itemize{
-\item \strong{PRR}, the proportional reporting ratio, is \code{(a / (a + b)) / (c / (c + d))}.
-\item \strong{ROR}, the reporting odds ratio, is \code{(a / b) / (c / d)}. Both ratios have 95\% limits from the
-normal law of their logarithm.
-\item \strong{IC}, the information component, is \code{log2((a + 0.5) / (E + 0.5))}. Its 95\% limits come from
-the gamma law with shape \code{a + 0.5} and rate \code{E + 0.5} (Norén, Hopstadius and Bate 2013).
-\item \strong{EBGM}, the empirical Bayes geometric mean, is the ratio of \code{a} to \code{E} as the gamma-Poisson
-shrinker estimates it (DuMouchel 1999). Its limits are the 5\% and 95\% points of the posterior.
+All four start from a pair's two-by-two table of reports.\tabular{lll}{
+   Reports \tab With the column \tab Without it \cr
+   With the row \tab \code{a} \tab \code{b} \cr
+   Without it \tab \code{c} \tab \code{d} \cr
 }
 
-The shrinker's prior is a mixture of two gamma laws, with shapes from 0.01 to 100. It is fitted
-to all pairs that have a count in the chosen periods, whichever pairs are asked for, by the
-likelihood of their counts given that they are not zero. If fewer than 50 pairs have a count
-above 1, a message says that DuMouchel's starting values are used instead: shape 0.2 and rate 0.1
-with weight 1/3, and shape 2 and rate 4. Programs differ in how they fit and limit the prior, so
-their EBGMs differ, most of all for pairs with few reports.
+
+If the row and the column were unrelated, the pair would have the expected count
+\code{E = (a + b) * (a + c) / (a + b + c + d)}.
+\itemize{
+\item \strong{PRR}, the proportional reporting ratio, is \code{(a / (a + b)) / (c / (c + d))}. It compares how
+often the column is reported with the row and without it.
+\item \strong{ROR}, the reporting odds ratio, is \code{(a / b) / (c / d)}. It makes the same comparison with
+odds. The 95\% limits of PRR and ROR take their logarithms to be normally distributed.
+\item \strong{IC}, the information component, is \code{log2((a + 0.5) / (E + 0.5))}. Its 95\% limits come from
+the gamma distribution with shape \code{a + 0.5} and rate \code{E + 0.5} (Noren, Hopstadius and Bate,
+2013).
+\item \strong{EBGM}, the empirical Bayes geometric mean, estimates the ratio of \code{a} to \code{E}. It pulls the
+ratio of a pair with few reports towards what is usual in the table, by the gamma-Poisson
+shrinker of DuMouchel (1999). Its limits are the 5\% and 95\% points of the posterior
+distribution.
+}
+
+A pair that is in proportion has a PRR, an ROR and an EBGM of about 1, and an IC of about 0.
 }
 
 \section{Reports and strata}{
 
-If the counts were made with \code{report} in \code{\link[=as_counts]{as_counts()}}, each report counts once in \code{a}, \code{b}, \code{c}
-or \code{d}. Otherwise each unit of a count is taken as a report with one row and one column.
+If you made the counts with the argument \code{report} of \code{\link[=as_counts]{as_counts()}}, each report counts once, in
+\code{a}, \code{b}, \code{c} or \code{d}. Otherwise each unit of a count is taken to be a report that names one row
+and one column.
 
-With \code{strata}, \code{E} is added up over the strata, and PRR and ROR are Mantel-Haenszel estimates,
-with the limits of Greenland and Robins and of Robins, Breslow and Greenland. For crude measures,
+If you also gave \code{strata}, such as age groups, \code{E} is worked out within each stratum and added
+up. PRR and ROR are then Mantel-Haenszel estimates. The limits of PRR are those of Greenland and
+Robins, and the limits of ROR are those of Robins, Breslow and Greenland. For crude measures,
 make the counts without \code{strata}.
 }
 
 \section{Zeros and unobserved cells}{
 
-Nothing is added to a cell of zero. So PRR and ROR may be 0, \code{Inf}, or \code{NA} for 0 / 0, and their
-limits are then \code{NA}. IC and EBGM are always finite. The prior is fitted without the zeros, so
-the EBGM of a pair with no count can be very near 0, and \code{eb95} then says more.
+Nothing is added to a cell of the two-by-two table that is zero. So PRR and ROR can be 0 or
+\code{Inf}, or \code{NA} for 0 / 0, and their limits are then \code{NA}. IC and EBGM stay finite. The EBGM of a
+pair with no count can be very near 0, because its prior is fitted without the zeros. The upper
+limit \code{eb95} then tells you more.
 
-A pair that is unobserved in any of the chosen periods has \code{NA} for its count and all its
-measures, and is left out of the prior. Its observed counts still add to the totals.
+If a pair is \code{NA} in any of the chosen periods, its count and all its measures are \code{NA}, and it
+is left out of the prior. The counts that were observed for it still add to the totals.
+}
+
+\section{The prior of EBGM}{
+
+The prior is a mixture of two gamma distributions, whose shapes lie between 0.01 and 100. It is
+fitted to all pairs that have a count in the chosen periods, whichever pairs you ask for. The fit
+maximises the likelihood of their counts, given that they are not zero.
+
+If fewer than 50 pairs have a count above 1, the prior cannot be fitted. A message then says that
+DuMouchel's starting values are used. Their first part has shape 0.2, rate 0.1 and weight 1/3,
+and their second has shape 2 and rate 4.
+
+Programs differ in how they fit and limit the prior. So their EBGMs differ too, most of all for
+pairs with few reports.
 }
 
 \examples{
@@ -93,10 +132,10 @@ disproportionality(counts, row = rownames(counts)[1], period = dimnames(counts)[
 DuMouchel, W. (1999). Bayesian data mining in large frequency tables, with an application to the
 FDA spontaneous reporting system. \emph{The American Statistician}, 53, 177-190.
 
-Norén, G. N., Hopstadius, J. and Bate, A. (2013). Shrinkage observed-to-expected ratios for
+Noren, G. N., Hopstadius, J. and Bate, A. (2013). Shrinkage observed-to-expected ratios for
 robust and transparent large-scale pattern discovery. \emph{Statistical Methods in Medical Research},
 22, 57-69.
 }
 \seealso{
-\code{\link[=signals]{signals()}} for the pairs that a stream raises as data arrive.
+\code{\link[=signals]{signals()}} lists the pairs that a stream raises as the data arrive.
 }

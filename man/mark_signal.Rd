@@ -14,33 +14,55 @@ mark_signal(
 )
 }
 \arguments{
-\item{stream}{A stream from \code{\link[=stream_zipdlbm]{stream_zipdlbm()}}.}
+\item{stream}{A stream, made by \code{\link[=stream_zipdlbm]{stream_zipdlbm()}}.}
 
-\item{row, col}{Vectors of labels, taken element by element. A single label goes with every label
-of the other. With \code{level = "group"}, \code{col} names groups.}
+\item{row, col}{Vectors of labels that name the pairs. The first row goes with the first column,
+and so on. A single label goes with every label of the other vector. With \code{level = "group"},
+\code{col} names groups.}
 
-\item{as}{A string: \code{"known"} for an accepted reaction, \code{"dismissed"} for a signal that was
-looked into and closed, or \code{"open"} to take a mark away. The first two act alike.}
+\item{as}{A string that gives the verdict. Use \code{"known"} for an accepted reaction, and
+\code{"dismissed"} for a signal that was looked into and closed. These two have the same effect. Use
+\code{"open"} to take a mark away.}
 
-\item{note}{A character vector: one note for all pairs, or one for each.}
+\item{note}{A character vector with one note for all the pairs, or one note for each.}
 
-\item{level}{A string: \code{"pair"} or \code{"group"}.}
+\item{level}{A string that says what is marked. \code{"pair"} means a row with a column, and \code{"group"}
+means a row with one of the stream's groups of columns.}
 }
 \value{
-The stream with the marks. As with \link[=update.stream_zipdlbm]{update()}, assign it.
+The stream with the marks. Remember to assign it, because the stream that you passed in
+does not change.
 }
 \description{
-Records an assessor's verdict on a pair, so that it stops coming back. The stream keeps the mark
-and its note, also through \code{\link[=saveRDS]{saveRDS()}}. \code{tidy(stream, "marks")} lists them.
+\code{mark_signal()} records your verdict on a pair that you have assessed, so that it stops coming
+back in \code{\link[=signals]{signals()}}. The stream keeps the mark and your note, and \code{\link[=saveRDS]{saveRDS()}} stores them with
+it.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{stream <- mark_signal(stream, "Gammaprofen", "Heartburn", as = "known")
+tidy(stream, "marks")              # all marks
+signals(stream, set_aside = TRUE)  # the signals that were held back
+}\if{html}{\out{</div>}}
 }
-\details{
-A mark holds from the next period on, and leaves the signals so far as they were raised. It
-remembers the \code{ratio} of the pair's latest signal, or if there was none, its ratio over all
-periods. The pair returns, as new and with its note, only if the evidence grows clearly: when the
-\code{lower} limit of a signal is more than 1.5 times that ratio. Until then
-\code{signals(stream, set_aside = TRUE)} lists it. Marking a pair again replaces its mark, and so
-takes its latest ratio.
+\section{When a mark applies}{
+
+A mark applies from the next period on. The signals so far stay as they were raised. While the
+mark applies, the pair's signals are \emph{set aside}, which means that only
+\code{signals(stream, set_aside = TRUE)} lists them.
 }
+
+\section{When a marked pair returns}{
+
+A pair returns if the evidence against it grows clearly. It is then listed as a new signal, with
+your note.
+
+To judge that, the mark remembers the \code{ratio} of observed to expected counts in the pair's latest
+signal. If the pair has had no signal, the mark takes its ratio over all periods, or 1 if that is
+higher. The pair returns when the \code{lower} limit of a later signal's ratio is more than 1.5 times
+the remembered ratio.
+
+If you mark a pair again, the new mark replaces the old one, and remembers the latest ratio.
+}
+
 \examples{
 set.seed(1)
 counts <- simulate_zipdlbm("steady", n_rows = 60, n_cols = 40, n_periods = 9)$data
@@ -48,6 +70,8 @@ counts <- as.array(counts)
 counts["7", "12", c("8", "9")] <- 80
 stream <- stream_zipdlbm(counts[, , 1:8])
 stream <- mark_signal(stream, "7", "12", "known", note = "In the product's leaflet.")
+
+# The pair is just as high in the next period, but is set aside.
 stream <- update(stream, counts[, , 9])
 signals(stream, "9", set_aside = TRUE)[c("row", "col", "note", "reason")]
 }

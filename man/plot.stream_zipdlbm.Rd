@@ -4,40 +4,66 @@
 \alias{plot.stream_zipdlbm}
 \title{Plot a stream}
 \value{
-A ggplot, which can be restyled with \code{+}.
+A ggplot, which you can restyle with \code{+}.
 }
 \description{
-Plot a stream
+\code{plot()} draws how a \link[=stream_zipdlbm]{stream} has developed, with its change points. Give it the
+name of a row or a column to see the history behind a signal.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{plot(stream)            # how the clusters grow and shrink
+plot(stream, "volume")  # the total count of each period
+plot(stream, row = "Gammaprofen", col = "Heartburn")
+}\if{html}{\out{</div>}}
+
+\link{plot.latentblocks_fit} describes the labels and colours, which all models share.
 }
 \section{Calls}{
 
 
-\if{html}{\out{<div class="sourceCode">}}\preformatted{plot(x, type = NULL, row = NULL, col = NULL, periods = NULL, horizon = NULL,
-     level = 0.8, season = NULL)
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{plot(x, type = NULL, row = NULL, col = NULL, periods = NULL,
+     horizon = NULL, level = 0.8, season = NULL)
 }\if{html}{\out{</div>}}
 \itemize{
-\item The default \code{type} is \code{"history"} if \code{row} or \code{col} is given, and otherwise \code{"shares"}.
+\item \code{x} is the stream, and \code{type} is a string that names one of the plots below. The default is
+\code{"history"} if you give \code{row} or \code{col}, and \code{"shares"} otherwise.
 \item \code{row} and \code{col} are the names of one row and of one column, for \code{"history"} and
-\code{"cell_forecast"}. Give one or both.
-\item The others are as in \link{plot.zipdlbm}.
+\code{"cell_forecast"}. You can give either or both.
+\item The other arguments are those of \link{plot.zipdlbm}.
 }
 }
 
-\section{Types}{
+\section{The history of a row, a column or a pair}{
+
+With a \code{row} or a \code{col} alone, \code{"history"} shows its total count and its cluster in each period.
+With both, it shows the pair's count beside the count that \code{\link[=signals]{signals()}} expected. A pair that
+stays above its expected count for several periods is more telling than one spike.
+
+The plot marks the periods in which a pair had a new signal, and those with only repeats. For a
+single row or column it also marks the \emph{surges}, in which it was unusually busy as a whole.
+}
+
+\section{Plots of change}{
 
 \itemize{
-\item \code{"shares"}, \code{"sparsity"}: as in \code{\link[=plot.zipdlbm]{plot.zipdlbm()}}, with a dashed line at each change point.
-\item \code{"run_length"}: for each detector and frozen period, the probability of each number of periods
-since the last change. A change shows as a fall to zero.
-\item \code{"forecast"}, \code{"block_forecast"}, \code{"cell_forecast"}: see \link{latentblocks-forecasts}.
-\item \code{"volume"}: the total count of each period, with all change points.
-\item \code{"history"}: the total count and the cluster of one \code{row} or \code{col} in each period. With both
-\code{row} and \code{col}, it is the pair's count against its expected count, as \code{\link[=signals]{signals()}} defines it.
-A triangle marks a period with a new signal of a pair, a dot one with only repeats, and a star
-a surge of the whole row or column.
-\item \code{"blocks"}, \code{"matrix"}, \code{"flows"}, \code{"check"}, \code{"trace"}, \code{"search"}: as in \code{\link[=plot.zipdlbm]{plot.zipdlbm()}}.
-\code{"matrix"} can show only the periods of the window.
+\item \code{"shares"} and \code{"sparsity"} are those of \link{plot.zipdlbm}, with a vertical line at each of their
+\code{\link[=change_points]{change_points()}}.
+\item \code{"volume"} shows the total count of each period, with the change points of all series. Use it
+to see whether a change came with a rise or a fall in reporting.
+\item \code{"run_length"} shows what the detectors of change points believed in each period that has left
+the window. The \emph{run length} is the number of periods since the last change, and the plot shows
+how probable each length was. While nothing changes, the likeliest length climbs by one in each
+period. A change shows as a fall to zero.
 }
+}
+
+\section{Other plots}{
+
+\code{"forecast"}, \code{"block_forecast"} and \code{"cell_forecast"} show the
+\link[=latentblocks-forecasts]{forecasts of counts}.
+
+\code{"blocks"}, \code{"matrix"}, \code{"flows"}, \code{"check"}, \code{"trace"} and \code{"search"} are those of
+\link{plot.zipdlbm}. \code{"matrix"} can show only the periods that are still in the window. A stream has
+no \code{"tree"}.
 }
 
 \examples{

@@ -5,18 +5,36 @@
 \alias{simulate.stream_zipdlbm}
 \title{Predict and simulate from a stream}
 \value{
-As for \link{predict.zipdlbm}.
+The results have the forms that \link{predict.zipdlbm} describes.
 }
 \description{
-As \code{\link[=predict.zipdlbm]{predict.zipdlbm()}} does for a batch fit, with the same arguments. Each frozen period uses the
-intensities and the dispersion that the stream had when it froze. A row or column that had not
-yet joined is predicted from that period's shares, and has no counts in a simulation.
+\code{predict()} tells you what a \link[=stream_zipdlbm]{stream} expects of cells in its past periods, or
+forecasts the periods to come. \code{simulate()} draws whole new data sets. Both take the same
+arguments as they do for a batch fit; see \link{predict.zipdlbm}.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{predict(stream, cells)                        # expected counts
+predict(stream, horizon = 3, type = "total")  # the next three totals
+predict(stream, horizon = 3)                  # the clusters' next shares
+}\if{html}{\out{</div>}}
 }
-\details{
+\section{Past periods}{
+
+A period is frozen when it leaves the stream's window. It is then predicted and simulated with
+the block intensities and the dispersion that the stream had at that moment, and not with the
+latest ones.
+
+A row or column that had not yet joined the stream in a period has no cluster there. It is
+predicted from that period's shares of the clusters, and it gets no counts in a simulation.
+}
+
+\section{Forecasts}{
+
+Totals, blocks and cells are \link[=latentblocks-forecasts]{forecast} just as they are for a batch fit.
+
 A forecast of the shares comes from the stream's \link[=latentblocks-dynamics]{dynamics}. With
-\code{dynamics = "free"}, or after a single period, it repeats the latest estimates. Totals, blocks
-and cells are \link[=latentblocks-forecasts]{forecast} as for a batch fit.
+\code{dynamics = "free"}, or after a single period, it repeats the latest estimates.
 }
+
 \examples{
 set.seed(1)
 truth <- simulate_zipdlbm("steady", n_rows = 60, n_cols = 40, n_periods = 8)

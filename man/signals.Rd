@@ -12,134 +12,167 @@ signals(
 )
 }
 \arguments{
-\item{stream}{A stream from \code{\link[=stream_zipdlbm]{stream_zipdlbm()}}.}
+\item{stream}{A stream, made by \code{\link[=stream_zipdlbm]{stream_zipdlbm()}}.}
 
-\item{periods}{The labels of the periods to list, or \code{NULL} for all.}
+\item{periods}{A vector with the labels of the periods to list, or \code{NULL} for all periods.}
 
-\item{level}{A string: \code{"pair"}, \code{"row"}, \code{"col"} or \code{"group"}.}
+\item{level}{A string that says which signals to list: \code{"pair"}, \code{"row"}, \code{"col"} or \code{"group"}.
+See "Levels".}
 
-\item{set_aside}{\code{TRUE} lists, in place of the signals, those that were set aside as bystanders
-or by \code{\link[=mark_signal]{mark_signal()}}, with a further column \code{reason}.}
+\item{set_aside}{\code{TRUE} or \code{FALSE}. If \code{TRUE}, you get the signals that were held back instead,
+either as bystanders or by \code{\link[=mark_signal]{mark_signal()}}. A further column, \code{reason}, says why.}
 }
 \value{
-A data frame, sorted by period and rank:
+A data frame with a line for each signal, sorted by period and rank.
 \itemize{
-\item \code{period}, \code{row}, \code{col}: the pair. \code{col} is the group at that level. For a surge, the side that
-does not apply is \code{NA}.
-\item \code{count}, \code{expected}: the count in that period, and what the row would have had at the rate of
+\item \code{period}, \code{row} and \code{col} say where the signal is. At the level of groups, \code{col} is the group.
+For a surge, the one that does not apply is \code{NA}.
+\item \code{count} is the count in that period. \code{expected} is what the row would have had at the rate of
 the other rows, with half a count added to theirs. For a surge, \code{expected} is the usual total.
-\item \code{score}: the larger of the scores for a rise and for an excess.
-\item \code{rank}: 1 for the strongest signal of its period.
-\item \code{total}, \code{total_expected}: the same counts over the evidence that raised it. That is the rise,
-if there is one.
-\item \code{ratio}, \code{lower}, \code{upper}: the ratio of those two, with an approximate 95\% interval. For the
-conventional measures, see \code{\link[=disproportionality]{disproportionality()}}.
-\item \code{since}, \code{status}: the period in which it was last new, and \code{"new"} or \code{"repeat"}.
-\item \code{span}: the number of periods of a rise, or \code{NA} for an excess over all periods.
-\item \code{detected}: the stream's latest period when it was raised. That is \code{period}, unless late
-reports raised it.
-\item \code{note}: the note of the pair's mark, or \code{NA}.
+\item \code{score} is the larger of the scores for a rise and for an excess.
+\item \code{rank} is 1 for the strongest signal of its period and level.
+\item \code{total} and \code{total_expected} are the observed and the expected count over all the periods that
+raised the signal. If it has both a rise and an excess, they cover the rise.
+\item \code{ratio} is \code{total / total_expected}, and \code{lower} and \code{upper} are its approximate 95\% interval.
+For the conventional measures, see \code{\link[=disproportionality]{disproportionality()}}.
+\item \code{since} is the period in which the signal was last new, and \code{status} is \code{"new"} or \code{"repeat"}.
+\item \code{span} is the number of periods of a rise. It is \code{NA} for an excess, which covers all periods.
+\item \code{detected} is the stream's latest period at the time when the signal was raised. It equals
+\code{period}, unless late reports raised the signal.
+\item \code{note} is the note that you gave to \code{\link[=mark_signal]{mark_signal()}}, or \code{NA}.
 }
 
-Signals that were stored in format 1 stay as they were raised, against a forecast of the cell.
-They have no interval. See \code{\link[=add_history]{add_history()}}.
+Signals that the first release stored, in format 1, stay as they were raised. They were judged
+against a forecast of the cell, and have no interval. See \code{\link[=add_history]{add_history()}}.
 }
 \description{
-Lists the pairs, such as a drug and a reaction, that are counted far more often than they should
-be. Each period is scored when it arrives, on that period and earlier ones alone. A signal is a
-reason to look, not proof of cause.
-}
-\details{
-The signals rest on the counts, and not on the stream's clusters. So neither the seed nor the
-switches of the model change them.
+\code{signals()} lists the pairs of a row and a column, such as a drug and a reaction, that are
+counted far more often than expected. A signal is a reason to look, and not proof of cause.
+"Limits" in \code{\link[=stream_zipdlbm]{stream_zipdlbm()}} says what else to bear in mind.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{signals(stream, "2024-06")                 # the pairs of one period
+subset(signals(stream), status == "new")   # all, without the repeats
+signals(stream, level = "row")             # rows that are busy as a whole
+}\if{html}{\out{</div>}}
+
+Each period is scored when it arrives, using only that period and earlier ones. The signals rest
+on the counts and not on the stream's clusters, so neither the seed nor the switches of the model
+change them.
 }
 \section{What raises a pair}{
 
-A pair is \emph{in proportion} if its row has the same share of the column as of the whole period. So
-a row that turns busy as a whole, or a busy period, raises no pair. A pair is looked at in each
-period in which it has more than that share, and is raised in one of two ways.
+A pair is \emph{in proportion} if its row has the same part of the column's counts as it has of all
+the period's counts. For example, a drug with 2\% of all reports is in proportion if it also has
+2\% of the rashes. So a busy period raises no pair, and neither does a row that becomes busy as a
+whole.
+
+A pair is examined in each period in which it has more than its proportional count. It can then
+be raised in two ways.
 \itemize{
-\item \strong{A rise.} Over the last 1, 3, 12 or 24 periods, the pair is above its own rate in the 48
-periods before, given its row's volume and given how the column has changed in other rows. It
-must also be clearly more than 1.25 times its share. This finds bursts and slow climbs.
-\item \strong{An excess.} Over all periods together, the pair is clearly more than 1.5 times its share.
-This finds a pair that was out of proportion from the start. A row that joined in the last 24
-periods, such as a new product, need only be clearly above its share.
+\item \strong{A rise} finds bursts and slow climbs. Over the last 1, 3, 12 or 24 periods, the pair must be
+above its own rate in the 48 periods before those. This comparison allows for the volume of its
+row, and for how the column has changed in the other rows. The pair must also be clearly above
+1.25 times its proportional count.
+\item \strong{An excess} finds a pair that was out of proportion from the start. Over all periods
+together, the pair must be clearly above 1.5 times its proportional count. A row that joined
+within the last 24 periods, such as a new product, only has to be clearly above its
+proportional count. Rows that were there in the first period with counts are never treated as
+new.
 }
-
-Some columns, such as complaints of old age, go with some rows for reasons other than cause. The
-two ratios are therefore raised, by up to 2.5 times, in a column whose other rows are out of
-proportion too. The tests allow for counts that come in clumps and for rates that wander, by as
-much as the data show. A row whose whole profile shifts needs more for a rise.
-
-A row that has most of a period, or of its stratum, leaves few others to compare it with, and so
-gets lower scores.
-
-The first period with counts has no signals, since one period does not show how much counts vary.
-An \code{NA} cell is left out of its pair's evidence. A pair's running total begins once it has had
-two counts within 72 periods, and covers those periods.
 }
 
 \section{The score and the workload}{
 
-The score is minus the base-10 logarithm of a one-sided binomial p-value against those raised
-ratios. It puts the signals in order. It is not the chance that a signal is false, and the
-p-value is not corrected for the many pairs and periods.
+The \code{score} puts the signals in order of strength. It is minus the base-10 logarithm of a
+one-sided binomial p-value, so a score of 3 stands for a p-value of 0.001. The test is against
+the ratios above, with the allowances below. A rise has to pass two tests, and gets the lower of
+their scores. The score is not the probability that a signal is false.
 
-One threshold sets the workload: \code{signal_score} in \code{\link[=stream_control]{stream_control()}}, which
-\link[=update.stream_zipdlbm]{update()} can change. By default it is 3.1. In a period with more than
-5,000 non-zero cells it is higher, by 1 for each tenfold. The ratios and the threshold were
-chosen on US vaccine reports, with about 6,000 counts a month. There they give a few new pair
-signals a month, and less than one signal in ten months when the counts are shuffled. If
-\code{max_signals} cuts a period's list, the new signals are kept first, and the update says so.
-}
+One threshold decides how many signals you get. It is \code{signal_score} in \code{\link[=stream_control]{stream_control()}}, and
+\link[=update.stream_zipdlbm]{update()} can change it. By default it is 3.1. Chance signals grow with
+the size of the table, so the default is higher in a period with more than 5,000 non-zero cells.
+It rises by 1 for each tenfold increase, to 4.1 at 50,000 cells.
 
-\section{Levels}{
-
-\itemize{
-\item \code{"row"}, \code{"col"}: a surge of a whole row or column. Its total is clearly more than twice its
-usual one, allowing for any growth of the others. The usual total is the mean of the 12 periods
-before, without their busiest quarter. A surge that lies mostly in one raised pair is left to
-that pair. These levels start with the third period.
-\item \code{"group"}: a row with one of the \code{groups} of \code{\link[=stream_zipdlbm]{stream_zipdlbm()}}, judged like a pair. Since
-groups are few, their ratios are lower: 1 for a rise and 1.2 for an excess. A column in two
-groups counts in both, and one in none is watched only as itself.
-}
-}
-
-\section{Reports and strata}{
-
-If the counts were made with \code{report} in \code{\link[=as_counts]{as_counts()}}, each report counts once in a pair, a
-row, a column and a group. The ratios are raised for a column whose reports name more rows than
-reports usually do.
-
-The reports also tell a cause from a bystander. A pair is \emph{set aside} if another row is on at
-least half of its reports, has the column at a higher rate, and stands out in the reports that
-the two do not share, while the pair's own row does not. Two rows that always come together
-cannot be told apart, and both are listed.
-
-With \code{strata}, the shares are taken within each stratum, and the ratio for an excess is 1.2. A
-missing value is a stratum of its own.
+The option \code{max_signals} also limits the length of each period's list.
 }
 
 \section{New or repeat}{
 
-A signal is \code{"new"} the first time that it is listed, and again if it rises more than 12 periods
-after it was last listed (3 for a surge), or returns after \code{\link[=mark_signal]{mark_signal()}}. Otherwise it is a
-\code{"repeat"}.
+A signal has the status \code{"new"} the first time that it is listed. It becomes new again in two
+cases:
+\itemize{
+\item It shows a rise more than 12 periods after it was last listed. For a surge of a whole row or
+column, the gap is more than 3 periods.
+\item It returns after you have closed it with \code{\link[=mark_signal]{mark_signal()}}.
+}
+
+Any other signal is a \code{"repeat"}.
+}
+
+\section{Levels}{
+
+Besides single pairs, the argument \code{level} can list two other kinds of signal.
+
+\strong{Surges} (\code{"row"} and \code{"col"}) are whole rows or columns that are unusually busy. A surge's
+total is clearly more than twice its usual total, after allowing for any growth in the others.
+The usual total is the mean of the 12 periods with counts before it, without the busiest quarter
+of them. If a single raised pair accounts for over two thirds of the excess, only that pair is
+listed. Surges can be raised from the third period with counts on.
+
+\strong{Groups} (\code{"group"}) pair a row with one of the \code{groups} of columns that you gave to
+\code{\link[=stream_zipdlbm]{stream_zipdlbm()}}. They are judged like pairs. Because groups are few, their ratios are lower: 1
+for a rise and 1.2 for an excess. A column that is in two groups counts in both, and a column
+that is in none is watched only by itself.
+}
+
+\section{Reports and strata}{
+
+If you made the counts with the argument \code{report} of \code{\link[=as_counts]{as_counts()}}, the stream knows the
+individual reports. Each report then counts once in a pair, once in a row, once in a column and
+once in a group. If a column's reports name more rows than reports usually do, the ratios for
+that column are raised to match.
+
+The reports also help to tell a cause from a \emph{bystander}, such as a drug that is merely given
+together with the cause. A pair is \emph{set aside} as a bystander if there is another row for which
+all of this holds:
+\itemize{
+\item The other row is on at least half of the pair's reports.
+\item It has the column at a higher rate than the pair's own row does.
+\item In the reports that the two rows do not share, the other row stands out and the pair's own row
+does not.
+}
+
+If you also gave \code{strata}, such as age groups, the proportions are taken within each stratum. The
+ratio for an excess is then 1.2. Reports with a missing stratum form a stratum of their own.
+}
+
+\section{Allowances for real data}{
+
+Some columns go with some rows for reasons other than cause, as complaints of old age go with
+drugs for the elderly. So if a column's other rows are out of proportion too, the ratios for a
+rise and for an excess are multiplied by up to 2.5 in that column. This and the allowance for
+reports that name many rows do not apply to the excess of a new row.
+
+The tests allow for counts that come in clumps and for rates that wander, by as much as the data
+show. A row whose whole pattern of columns shifts needs more evidence for a rise.
+
+An \code{NA} cell is left out of its pair's evidence. The running total behind an excess begins once
+the pair has had two counts within 72 periods, and it then includes those periods.
 }
 
 \examples{
+# Plant a burst in one pair, and a surge in one row.
 set.seed(1)
 counts <- simulate_zipdlbm("steady", n_rows = 60, n_cols = 40, n_periods = 8)$data
 counts <- as.array(counts)
 counts["7", "12", "8"] <- 80
 counts["9", , "8"] <- 10 * counts["9", , "8"]
+
 stream <- stream_zipdlbm(counts)
 signals(stream, "8")
 signals(stream, "8", level = "row")
 }
 \seealso{
-\code{\link[=write_report]{write_report()}} and \code{\link[=write_signals]{write_signals()}} to send them round, and \code{\link[=change_points]{change_points()}} for
-lasting changes of the whole table.
+\code{\link[=write_report]{write_report()}} and \code{\link[=write_signals]{write_signals()}} send the signals round. \code{\link[=change_points]{change_points()}} finds
+lasting changes in the whole table.
 }

@@ -22,45 +22,62 @@ stream_control(
 )
 }
 \arguments{
-\item{...}{Not used, so that a misspelt option is an error.}
+\item{...}{These dots must be empty. They make a misspelt option an error.}
 
-\item{criterion}{A string, or \code{NULL}: what chooses the clusters, \code{"icl"} or \code{"bic"}, as in
-\code{\link[=zipdlbm_control]{zipdlbm_control()}}.}
+\item{criterion}{A string, \code{"icl"} or \code{"bic"}, that names the score by which the clusters are
+chosen. \code{NULL} means \code{"bic"} for the negative binomial, and \code{"icl"} otherwise.
+\code{\link[=zipdlbm_control]{zipdlbm_control()}} explains both.}
 
-\item{signal_count}{A whole number: the smallest count that can be a signal, over the evidence
-that raises it.}
+\item{signal_count}{A whole number that gives the smallest count that can be a signal. The count
+is taken over all the periods whose evidence raises the signal.}
 
-\item{signal_score}{A number: the lowest score that is a signal, and so the workload. \code{NULL} is
-3.1, or more in a large period. See \code{\link[=signals]{signals()}}.}
+\item{signal_score}{A number that gives the lowest score at which a signal is raised. A higher
+value gives fewer signals. \code{NULL} means 3.1, or more in a period with many non-zero cells; see
+\code{\link[=signals]{signals()}}.}
 
-\item{max_signals}{A whole number: the most signals to keep for one period at each level. New
-ones are kept first, and a warning or a message says what was cut.}
+\item{max_signals}{A whole number that limits how many signals are kept for one period at each
+level of \code{\link[=signals]{signals()}}. New signals are kept before repeats. A warning tells you if new ones were
+cut, and a message if only repeats were.}
 
-\item{run_length}{A number: the periods expected between two change points, before any data.}
+\item{run_length}{A number that says how many periods you expect between two
+\link[=change_points]{change points}, before seeing any data. A larger value makes the stream slower
+to raise one.}
 
-\item{change_probability}{A number between 0 and 1: the probability at which a change point is
-raised.}
+\item{change_probability}{A number between 0 and 1. A change point is raised when its probability
+reaches this value.}
 
-\item{lstm_units, lstm_steps}{Whole numbers: the size of each LSTM, and its training steps in each
-period. With no steps an LSTM is a moving average.}
+\item{lstm_units, lstm_steps}{Whole numbers that set the size of each
+\link[=latentblocks-dynamics]{LSTM network}, and how many training steps it takes in each period.
+With no steps, an LSTM gives a moving average.}
 
-\item{starts}{A whole number: the starting partitions that are tried on the first period.}
+\item{starts}{A whole number that says how many starting points are tried for the clusters of the
+first period.}
 
-\item{max_iterations}{A whole number: the most sweeps for one fit of the window.}
+\item{max_iterations}{A whole number that limits the sweeps, or rounds of updates, in one fit of
+the window.}
 
-\item{tolerance}{A number, or \code{NULL}: a fit has converged when a sweep raises the bound by less
-than this part of it. The default is that of \code{\link[=zipdlbm_control]{zipdlbm_control()}}. With degree correction, while
-the clusters stay open to further splits, it is taken 200 times wider, up to 0.0002.}
+\item{tolerance}{A number that decides when a fit has converged, by the same rule and with the
+same default as in \code{\link[=zipdlbm_control]{zipdlbm_control()}}. Under degree correction, it is widened while the
+clusters could still be split further. It is then multiplied by 200, but not beyond 0.0002.}
 
-\item{threads}{A whole number of threads. The result does not depend on it.}
+\item{threads}{A whole number that says how many threads to use. The result does not depend on
+it.}
 
-\item{verbose}{\code{TRUE} or \code{FALSE}: whether to show a progress bar.}
+\item{verbose}{\code{TRUE} or \code{FALSE}. If \code{TRUE}, a progress bar is shown.}
 }
 \value{
-An object of class \code{stream_control}, for \code{\link[=stream_zipdlbm]{stream_zipdlbm()}}.
+A list of class \code{stream_control}, to pass as the \code{control} argument of
+\code{\link[=stream_zipdlbm]{stream_zipdlbm()}}.
 }
 \description{
-The stream keeps its options, and every \link[=update.stream_zipdlbm]{update()} follows them.
+\code{stream_control()} sets how readily a \link[=stream_zipdlbm]{stream} raises alerts, and how it is
+fitted. The stream keeps its options, and every \link[=update.stream_zipdlbm]{update()} follows them.
+The option that you are most likely to change is \code{signal_score}, which decides how many signals
+you get.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{control <- stream_control(signal_score = 4)  # fewer and stronger signals
+stream <- stream_zipdlbm(counts, control = control)
+}\if{html}{\out{</div>}}
 }
 \examples{
 stream_control(signal_score = 3, max_signals = 20)

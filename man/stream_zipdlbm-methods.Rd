@@ -10,49 +10,85 @@
 \alias{glance.stream_zipdlbm}
 \title{Read a stream}
 \value{
-As \link{latentblocks_fit} says, with these particulars.
+The methods return what \link{latentblocks_fit} describes, with these particulars.
 \itemize{
-\item \code{summary()}: a list of class \code{latentblocks_summary}, to print. Its \code{changes} are
-\code{\link[=change_points]{change_points()}} with two columns of text: \code{what} changed, and who \code{moved}.
-\item \code{coef()}: the latest matrix of block intensities.
-\item \code{glance()}: the model's columns are \code{n_row_clusters}, \code{n_col_clusters}, \code{converged} (of
-the latest window), \code{elbo}, where they apply \code{row_persistence},
-\code{col_persistence} and \code{dispersion}, and \code{n_periods} and \code{n_change_points}.
+\item \code{summary()} gives a list of class \code{latentblocks_summary}, which is meant to be printed. Its
+element \code{changes} is the table of \code{\link[=change_points]{change_points()}} with two more columns of text. They say
+\code{what} changed and who \code{moved}.
+\item \code{coef()} gives the latest matrix of block intensities, the typical counts where each row
+cluster meets each column cluster.
+\item \code{glance()} has the columns \code{n_row_clusters}, \code{n_col_clusters}, \code{converged}, \code{elbo}, \code{n_periods}
+and \code{n_change_points}. \code{converged} refers to the latest fit of the window, and \code{elbo} is the
+bound that stands in for the log-likelihood. A persistent stream adds \code{row_persistence} and
+\code{col_persistence}, and a negative binomial one adds \code{dispersion}.
 }
 }
 \description{
-A stream answers the same questions as a \code{\link[=zipdlbm]{zipdlbm()}} fit; see \code{\link[=summary.zipdlbm]{summary.zipdlbm()}}. Its summary
-begins with the alerts, in the order of \code{\link[=write_report]{write_report()}}: the new \code{\link[=signals]{signals()}}, the surges of rows
-and columns that are busy as a whole, the signals of groups, and the repeats to which the latest
-period adds most. \code{count} and \code{expected} are those of the signal's own period, and \code{over} is the
-number of periods that the ratio covers. Then come each change point with the rows and columns
-that moved, and the clusters that were born. \code{print()} counts the alerts, and names the leading
-new signals.
-}
-\details{
-Both say if \code{max_signals} has cut the latest period's list, and if the stream has forgotten
-periods that \code{\link[=add_history]{add_history()}} can supply.
+These methods tell you where a \link[=stream_zipdlbm]{stream} stands after its latest period. \code{print()}
+counts the alerts and names the leading new signals. \code{summary()} lists the alerts, and then
+describes the clusters. The other methods give you the numbers, as they do for a
+\link[=zipdlbm-methods]{fit of zipdlbm()}.
 
-Rows and columns are listed in dictionary order. One that has not yet had a count has the cluster
-\code{NA}.
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{stream
+summary(stream)
+tidy(stream, "rows")    # the cluster of each row in each period
+tidy(stream, "births")  # the clusters that appeared along the way
+}\if{html}{\out{</div>}}
 }
+\section{What the summary lists}{
+
+The summary begins with the alerts, in the same order as \code{\link[=write_report]{write_report()}}:
+\enumerate{
+\item The new \code{\link[=signals]{signals()}} of pairs.
+\item The \emph{surges}, which are rows or columns that are unusually busy as a whole.
+\item The signals of groups of columns.
+\item The repeated signals to which the latest period adds most.
+\item Each of the \code{\link[=change_points]{change_points()}}, with what changed and who moved.
+\item The clusters that were born, by splitting from an older one.
+}
+
+In the tables of signals, \code{count} and \code{expected} belong to the signal's own period. The ratio may
+cover more periods, and \code{over} says how many.
+
+The clusters follow. Their leading members are the rows or columns with the most counts in them,
+and those that spend much of their time in other clusters are marked down.
+
+Both \code{print()} and \code{summary()} tell you if \code{max_signals} has cut the latest period's list. They
+also tell you if the stream lacks periods that \code{\link[=add_history]{add_history()}} can supply.
+}
+
 \section{Tables}{
 
-\code{tidy()} gives the tables of \code{\link[=tidy.zipdlbm]{tidy.zipdlbm()}}, where \code{"search"} is the search on the first period
-and \code{"trace"} the latest fit of the window. It has three more:\tabular{ll}{
+\code{tidy()} gives all the \link[=zipdlbm-methods]{tables of a batch fit}. In a stream, \code{"search"}
+describes the search on the first period, and \code{"trace"} describes the latest fit of the window.
+Rows and columns are sorted by name, and not by their arrival. Their cluster is \code{NA} until they
+have had a count.
+
+A stream has three more tables.\tabular{ll}{
    \code{what} \tab Columns \cr
-   \code{"forecasts"} \tab \code{period}, \code{series}, \code{cluster}, \code{value}: forecasts made one period ahead \cr
-   \code{"births"} \tab \code{period}, \code{side}, \code{cluster}, \code{parent}: the clusters born after the first period \cr
-   \code{"marks"} \tab \code{period}, \code{level}, \code{row}, \code{col}, \code{mark}, \code{ratio}, \code{note}: see \code{\link[=mark_signal]{mark_signal()}} \cr
+   \code{"forecasts"} \tab \code{period}, \code{series}, \code{cluster}, \code{value} \cr
+   \code{"births"} \tab \code{period}, \code{side}, \code{cluster}, \code{parent} \cr
+   \code{"marks"} \tab \code{period}, \code{level}, \code{row}, \code{col}, \code{mark}, \code{ratio}, \code{note} \cr
 }
+
+
+\code{"forecasts"} has the shares of the clusters and the sparsity as they were forecast one period
+ahead. \code{"births"} has the clusters that were born after the first period, each with the \code{parent}
+from which it split. \code{"marks"} has the verdicts that you gave with \code{\link[=mark_signal]{mark_signal()}}.
 }
 
 \section{Who moved at a change}{
 
-The periods of the new regime that had frozen when the change was raised are compared with as
-many before it, and at least five. A row or column moved if its commonest cluster differs between
-the two. Those who went from a shrinking cluster to a growing one and stayed there come first,
-the busiest leading.
+The summary compares two stretches of periods. The later one runs from the change to the last
+period that had left the window when the change was raised. The earlier one is as long, and has
+at least five periods, but it does not reach back past the previous change in that series.
+
+A row or column has moved if its commonest cluster differs between the two stretches. Those that
+spent most of each stretch in one cluster are named first. Among them, those that went from a
+shrinking cluster to a growing one lead, and then the busiest.
+
+If the change was found by \link[=change_points]{turnover}, the summary names instead the rows or
+columns whose part of the counts rose and fell the most.
 }
 
 \examples{

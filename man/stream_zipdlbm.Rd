@@ -20,103 +20,177 @@ stream_zipdlbm(
 )
 }
 \arguments{
-\item{x}{Counts for the first period or periods: the result of \code{\link[=as_counts]{as_counts()}} or \code{\link[=read_counts]{read_counts()}},
-or anything that \code{\link[=as_counts]{as_counts()}} takes without further arguments.}
+\item{x}{The counts of the first period or periods. Give the result of \code{\link[=as_counts]{as_counts()}} or
+\code{\link[=read_counts]{read_counts()}}, or anything that \code{\link[=as_counts]{as_counts()}} takes without further arguments.}
 
-\item{clusters}{Two whole numbers, of row and of column clusters. \code{NA} lets the data choose on
-that side, and \code{NULL} on both. If the first period cannot fill them all, the rest are born as
-soon as they can be.}
+\item{clusters}{Two whole numbers that fix the numbers of row clusters and of column clusters. An
+\code{NA} lets the data choose that number, and \code{NULL} lets them choose both. If the first period
+cannot fill all the clusters that you ask for, the rest are born as soon as they can be.}
 
-\item{max_clusters}{Two whole numbers: the most clusters that the data may choose.}
+\item{max_clusters}{Two whole numbers that give the most row clusters and the most column
+clusters that the data may choose.}
 
-\item{window}{A whole number: how many of the latest periods are still revised. A longer window
-takes later reports, but delays \code{\link[=change_points]{change_points()}}.}
+\item{window}{A whole number that says how many of the latest periods are still revised. A longer
+window accepts later reports, but it delays \code{\link[=change_points]{change_points()}}.}
 
-\item{zero_inflated}{\code{TRUE} or \code{FALSE}: whether there are excess zeros.}
+\item{zero_inflated}{\code{TRUE} or \code{FALSE}. If \code{TRUE}, the model allows for more zeros than the
+blocks explain.}
 
-\item{dynamics}{A string: what the shares and the sparsity follow. \code{"ode"} is neural ODEs,
-\code{"spline"} a smoothing spline, and \code{"free"} a separate estimate in each period. Without
-LibTorch the default is the spline. See \link{latentblocks-dynamics}.}
+\item{dynamics}{A string that says how the shares of the clusters and the sparsity are followed
+over time. \code{"ode"} uses neural networks, \code{"spline"} uses a smoothing spline, and \code{"free"}
+estimates each period separately. The default is \code{"ode"}, or \code{"spline"} if LibTorch is not
+available. See \link{latentblocks-dynamics}.}
 
-\item{degree_corrected}{\code{TRUE} or \code{FALSE}: whether rows and columns have effects of their own.}
+\item{degree_corrected}{\code{TRUE} or \code{FALSE}. If \code{TRUE}, each row and each column gets a multiplier
+for how busy it is, so that the clusters show preferences and not volume.}
 
-\item{persistent}{\code{TRUE} or \code{FALSE}: whether rows and columns tend to stay in their clusters.}
+\item{persistent}{\code{TRUE} or \code{FALSE}. If \code{TRUE}, rows and columns tend to stay in their clusters
+from one period to the next.}
 
-\item{family}{A string: the law of the counts, \code{"poisson"} or \code{"negbin"}.}
+\item{family}{A string that names the distribution of the counts: \code{"poisson"}, or \code{"negbin"} for
+the negative binomial, which lets them vary more.}
 
-\item{control}{Options from \code{\link[=stream_control]{stream_control()}}.}
+\item{control}{A list of options, made by \code{\link[=stream_control]{stream_control()}}.}
 
-\item{groups}{Groups of columns to watch for \code{\link[=signals]{signals()}}, such as clinical groups of terms: a
-named list of character vectors, or a data frame with the columns' names first and their groups
-second. Case does not matter, and names that have yet to arrive are allowed.}
+\item{groups}{\code{NULL}, or groups of columns that \code{\link[=signals]{signals()}} should also watch, such as clinical
+groups of terms. Give a named list of character vectors, or a data frame with the names of the
+columns first and their groups second. Case does not matter. You may include names that have
+yet to arrive, as long as one name is a column of \code{x}.}
 
-\item{season}{\code{NULL} or a whole number: how many periods make a season, for the forecasts. \code{NULL}
-takes the calendar's, such as 7 for days and 12 for months, and 1 is none.}
+\item{season}{A whole number that says how many periods make one season, for the forecasts.
+\code{NULL} follows the calendar, which gives 7 for days and 12 for months, for example. Use 1 for
+no season.}
 }
 \value{
-A stream, of class \code{stream_zipdlbm}. Read it with the functions above and with
-\link[=summary.stream_zipdlbm]{summary()}, \link[=plot.stream_zipdlbm]{plot()} and the other methods of
-a fit, and not through its fields.
+A stream, which is an object of class \code{stream_zipdlbm}. Read it with \code{\link[=signals]{signals()}},
+\code{\link[=change_points]{change_points()}}, \link[=summary.stream_zipdlbm]{summary()}, \link[=plot.stream_zipdlbm]{plot()} and
+the other \link[=latentblocks_fit]{methods of a fit}, and not through its fields.
 }
 \description{
-Fits the online Zip-dLBM of Marchello, Destere, Corneli and Bouveyron (2024). The stream takes
-one period after another, revises only the latest few, and never looks ahead. Add data
-with \link[=update.stream_zipdlbm]{update()}, read the alerts with \code{\link[=signals]{signals()}} and \code{\link[=change_points]{change_points()}},
-and send them round with \code{\link[=write_report]{write_report()}}.
+\code{stream_zipdlbm()} watches counts that arrive period by period, such as monthly reports of drugs
+and their side effects. It keeps the clusters of the rows and the columns up to date, and it
+alerts you to unusual counts and to lasting changes. It takes one period after another and never
+looks ahead, so an alert rests only on what was known at the time.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{stream <- stream_zipdlbm(counts)      # start with the periods so far
+stream <- update(stream, next_month)  # add each period as it arrives
+signals(stream)                       # pairs that are counted too often
+change_points(stream)                 # lasting changes in the whole table
+write_report(stream, "report.html")   # a page to send round
+}\if{html}{\out{</div>}}
+
+The model is the online Zip-dLBM of Marchello, Destere, Corneli and Bouveyron (2024). It is the
+model of \code{\link[=zipdlbm]{zipdlbm()}}, whose page explains the terms \emph{block}, \emph{intensity}, \emph{share} and \emph{sparsity},
+and the three extensions that you can switch on.
 }
-\section{The model}{
+\section{The window and frozen periods}{
 
-The model and its switches are those of \code{\link[=zipdlbm]{zipdlbm()}}. The latest \code{window} periods are fitted
-together, and revised whenever a period arrives. A period that leaves the window \strong{freezes}: its
-clusters, shares and sparsity no longer change, its block totals join running sums from which the
-intensities \eqn{\Lambda} are updated, and its cells are kept only for the signals and for
-\code{\link[=disproportionality]{disproportionality()}}.
+The latest \code{window} periods are fitted together, and are revised whenever a period arrives. You
+can still add late reports to them with \link[=update.stream_zipdlbm]{update()}.
 
-A row or column joins in the first period in which it has a count. Before that its cluster is
-\code{NA}.
+When a period leaves the window, it is \emph{frozen}: its clusters, shares and sparsity never change
+again. Its block totals are added to running sums, from which the intensities continue to be
+updated. Its cells are never fitted again, but the stream keeps them for \code{\link[=signals]{signals()}},
+\code{\link[=disproportionality]{disproportionality()}} and the \link[=latentblocks-forecasts]{forecasts of counts}.
 
-The clusters are chosen by ICL on the first period that has counts, and numbered as in
-\code{\link[=zipdlbm]{zipdlbm()}}. Later a cluster is born when splitting an old one raises the ICL of the window. It
-takes the next number, and the half that is more like the past keeps the old one. If the past was
-a blend of the two halves, that cluster's running sums start afresh. No cluster is ever
-renumbered. The newest is withdrawn if it loses all its members before any has frozen.
-An older one that does so leaves its number vacant: it stays in \code{coef()}, but is not counted.
-A new period that the clusters describe far worse than usual is searched afresh before any birth.
-Where splits keep failing, births are tried only every fifth period, or after an unusual one.
-Under the Poisson law a single huge count can earn a cluster of its own, and so use up
-\code{max_clusters}; \code{family = "negbin"} guards against that.
+A row or column joins the stream in the first period in which it has a count. Before that, its
+cluster is \code{NA}.
+}
+
+\section{Checkpoints}{
+
+A stream is plain R data, so you can store it with \code{\link[=saveRDS]{saveRDS()}} between periods. After
+\code{\link[=readRDS]{readRDS()}}, in any R process, it goes on to exactly the result that it would have reached
+without the break. Later releases of the package open the streams of earlier ones; see
+\code{\link[=add_history]{add_history()}}.
+
+A stream holds all the counts and any report IDs, so guard the file as you guard the data.
+
+An update reads some running totals and the latest 72 periods. Once the stream is that long,
+updates do not get slower as it grows, apart from a quick look-up of the report IDs.
+}
+
+\section{How clusters come and go}{
+
+The first clusters are chosen on the first period that has counts, and are numbered as in
+\code{\link[=zipdlbm]{zipdlbm()}}. The choice is made by the \code{criterion} of \code{\link[=stream_control]{stream_control()}}, a score that weighs the
+fit against the number of clusters.
+
+Later, a cluster is \emph{born} when splitting an old one raises that score for the window. Under ICL,
+the split must raise BIC too. The half that is more like the past keeps the old number, and the
+other half takes the next free number. If the past was a blend of both halves, the running sums
+of the old cluster start afresh.
+
+No cluster is ever renumbered. If the newest cluster loses all its members before any of them is
+in a frozen period, it is withdrawn. If an older cluster does so, its number stays vacant. It
+then remains in \code{coef()}, but is not counted as a cluster.
+
+If the clusters describe a new period far worse than usual, that period is searched afresh before
+any birth is tried. Where splits keep failing, births are tried only in every fifth period, or
+after such an unusual period.
+}
+
+\section{Degree correction in a stream}{
+
+Degree correction, which gives each row and column a multiplier for how busy it is, differs from
+that of \code{\link[=zipdlbm]{zipdlbm()}} in two ways. A period in which a row or column has no count is treated like
+any other, and the shares are not pulled towards those of all periods. Also, the lasting level of
+a row or column can drift, because the evidence of frozen periods loses a tenth of its weight
+with each period.
 }
 
 \section{Limits}{
 
-100 clusters on a side, and a window of 1,000 periods. A stream grows by about 12 bytes for each
-row or column and period, plus the memberships of those that had counts (of all, with degree
-correction or persistence), by about 20 bytes for each non-zero or \code{NA} cell, and by about 150
-for each report. Data that would need more memory than is free are refused.
+\strong{Size}
+\itemize{
+\item A stream can have up to 100 row clusters and 100 column clusters, and a window of up to 1,000
+periods. \link{latentblocks-jobs} covers memory and threads.
+\item A stream grows with its data. Each row and column adds about 12 bytes in each period, each
+non-zero or \code{NA} cell about 20 bytes, and each report about 150. The stream also stores the
+cluster probabilities of the rows and columns that had counts in a period, or of all of them
+under degree correction or persistence.
+}
+
+\strong{Clusters and change points}
+\itemize{
+\item With Poisson counts, a single huge count can earn a cluster of its own, and such clusters can
+use up \code{max_clusters}. \code{family = "negbin"} guards against that.
+\item \code{\link[=change_points]{change_points()}} are found only in frozen periods, so they come at least \code{window + 2} periods
+after the change. A small change takes longer, and is dropped if 24 frozen periods do not
+settle it. A steep trend is reported as a few steps.
+}
+
+\strong{Signals}
+\itemize{
+\item The default threshold of \code{\link[=signals]{signals()}}, and the ratios that a signal must exceed, were chosen on
+one database. It holds US vaccine reports, with about 6,000 counts a month.
+\item The p-value behind a signal's score is not corrected for the many pairs and periods that are
+tested.
+\item The first period with counts has no signals, because one period does not show how much the
+counts vary.
+\item A row that has most of the counts of a period, or of its stratum, gets lower scores, because
+few others are left to compare it with.
+\item Two rows that are always reported together cannot be told apart, so both are listed.
+}
+
+Forecasts of counts have the limits that \code{\link[=zipdlbm]{zipdlbm()}} lists.
 }
 
 \section{Departures from the paper}{
 
 \itemize{
-\item Clusters are born by splits. The paper keeps empty clusters ready for a network to fill.
-\item Neural ODEs follow the shares and the sparsity while the window fills, and LSTMs after that, as
-in the paper. But an LSTM keeps its weights, corrects a moving average of the logits, and reads
-the season and the other series; see \link{latentblocks-dynamics}.
-\item A network's value for a period is a forecast from those before. The stream reports each
-period's own estimate, shrunk toward that forecast by as much of their difference as sampling
-explains, so that a jump shows at once. \code{tidy(stream, "forecasts")} has the forecasts.
-\item The detectors read each period's own estimate; see \code{\link[=change_points]{change_points()}}.
+\item Clusters are born by splits. The paper keeps empty clusters ready for a neural network to fill.
+\item As in the paper, neural ODEs follow the shares and the sparsity while the window fills, and
+LSTM networks follow them after that. But here an LSTM keeps its weights between periods,
+corrects a moving average of the logits, and also reads the season and the other series.
+\link{latentblocks-dynamics} describes these networks.
+\item A network's value for a period is a forecast from the periods before, so it lags behind a jump.
+The stream therefore reports each period's own estimate, and pulls it towards the forecast only
+by as much of their difference as sampling noise explains. \code{tidy(stream, "forecasts")} gives
+the forecasts themselves.
+\item The detectors of \code{\link[=change_points]{change_points()}} read each period's own estimate. The paper gives them the
+output of the LSTM, which blurs a jump.
 }
-}
-
-\section{Checkpoints}{
-
-A stream is plain R data. Store it with \code{\link[=saveRDS]{saveRDS()}}; after \code{\link[=readRDS]{readRDS()}}, in any process, it goes
-on to exactly the result that it would have reached. It holds all the counts and any report
-IDs, so guard it as you guard the data. An update reads running totals and the latest 72
-periods, so from then on it costs the same however long the stream has run, but for a quick
-look-up of the IDs. Later releases of the package open the streams of earlier ones; see
-\code{\link[=add_history]{add_history()}}.
 }
 
 \examples{
@@ -134,4 +208,8 @@ signals(stream)
 Marchello, G., Destere, A., Corneli, M. and Bouveyron, C. (2024). Deep dynamic
 co-clustering of count data streams: application to pharmacovigilance. \emph{Journal of Data
 Science, Statistics, and Visualisation} 4(4). \doi{10.52933/jdssv.v4i4.106}
+}
+\seealso{
+\code{vignette("which-model")} helps you to choose a model and its switches.
+\link{latentblocks-troubleshooting} explains the warnings.
 }

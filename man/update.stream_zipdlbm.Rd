@@ -14,51 +14,88 @@
 )
 }
 \arguments{
-\item{object}{A stream from \code{\link[=stream_zipdlbm]{stream_zipdlbm()}}.}
+\item{object}{A stream, made by \code{\link[=stream_zipdlbm]{stream_zipdlbm()}}.}
 
-\item{new_data}{Counts in any form that \code{\link[=as_counts]{as_counts()}} takes. A data frame, or a table in a
-database, needs the columns that the stream's first data had, and is binned in the same way.}
+\item{new_data}{The counts to add, in any form that \code{\link[=as_counts]{as_counts()}} takes. A data frame or a table
+in a database needs the same columns as the stream's first data, and its dates are cut into
+periods in the same way.}
 
-\item{...}{Not used.}
+\item{...}{These dots must be empty.}
 
-\item{overlap}{A string: what to do with data for a period that the window already holds.
-\code{"check"} adds them unless they look like a repeat, \code{"add"} adds them in any case, and
+\item{overlap}{A string that says what to do with data for a period that is already in the
+window. \code{"check"} adds them unless they look like a repeat. \code{"add"} adds them in any case.
 \code{"replace"} puts them in place of what the period held.}
 
-\item{signal_score, max_signals}{Numbers that replace those of \code{\link[=stream_control]{stream_control()}} from this update
-on, or \code{NULL} to keep them.}
+\item{signal_score, max_signals}{Numbers that replace these options of \code{\link[=stream_control]{stream_control()}}, from
+this update on. \code{NULL} keeps the present value.}
 }
 \value{
 The updated stream.
 }
 \description{
-Takes one period or many. The result is the same whether periods come one by one, in chunks or
-all at once, and whatever the order of their rows and columns.
+\code{update()} adds one period or many to a \link[=stream_zipdlbm]{stream}. It scores each new period for
+\code{\link[=signals]{signals()}}, and then updates the clusters. It also takes late reports for recent periods, and it
+guards against adding the same data twice.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{stream <- readRDS("stream.rds")
+stream <- update(stream, read.csv("june.csv"))
+saveRDS(stream, "stream.rds")
+}\if{html}{\out{</div>}}
+
+The stream that you pass in never changes, so it is still intact after an error or an interrupt.
+Remember to assign the result.
 }
-\details{
-\itemize{
-\item \strong{New periods} are scored for \code{\link[=signals]{signals()}} and then fitted, in order. Skipped dates become
-empty periods. Data with no times of their own, such as a matrix, are the periods that come
-next.
-\item \strong{Late reports} for a period that is still in the window are added to it. The window is
-fitted again, and that period and the later ones get the signals that they would have had with
-the reports on time. A message tells of any new signal in an earlier period.
-\item \strong{Frozen periods} have left the window and cannot change. Data for one are an error of class
-\code{latentblocks_error_frozen}.
-\item \strong{Repeats.} Data for a period in the window are an error of class
-\code{latentblocks_error_repeated} if they equal a batch that the period has had, or contain all
-that it holds, as a later export of the same month would. A matrix with no time is a repeat if
-it equals the latest period. \code{overlap} says what to do instead.
-\item \strong{Report IDs.} A stream that started from counts with a \code{report} column needs it in every
-batch, and tells repeats by it. A report whose ID the stream has had, in any period, is left
-out with a warning. So a whole export can be fed again, and only its further reports are added.
-\code{overlap = "replace"} puts corrected reports in place of a period's. A stream that started
-without IDs takes only the counts of a batch that has them.
+\section{New periods}{
+
+New periods are taken in order of time. Any dates that were skipped become empty periods. Data
+with no times of their own, such as a matrix, are taken to be the periods that come next. A date
+that lies very far ahead may be mistyped, so it gives a warning or, if it is further still, an
+error.
+
+The result is the same whether you add the periods one by one, in chunks or all at once. It does
+not depend on the order of the rows and the columns either. The stream carries its own seed, so
+an update draws no random numbers from R.
 }
 
-\code{object} itself never changes, so after an error or an interrupt the stream is as it was. No
-random numbers are drawn from R: the stream carries its own seed.
+\section{Late reports}{
+
+The stream's \emph{window} holds its latest few periods. Late reports for one of those are added to
+it, and the window is fitted again. That period and the later ones then get the signals that they
+would have had if the reports had come on time. A message tells you of any new signal in an
+earlier period.
+
+A period that has left the window is \emph{frozen}, and cannot change. Data for a frozen period give
+an error of class \code{latentblocks_error_frozen}.
 }
+
+\section{Data that the stream has already had}{
+
+By default, data that look like a repeat give an error of class \code{latentblocks_error_repeated}.
+They look like one in three cases:
+\itemize{
+\item They equal a batch that a period in the window has already had.
+\item They contain everything that such a period holds, as a later export of the same month would.
+The period must hold at least ten non-zero cells, because a smaller overlap can be chance.
+\item They have no times of their own, list at least ten cells, and equal the latest period or
+periods.
+}
+
+Use \code{overlap = "replace"} if the data are the period's complete counts, and \code{overlap = "add"} if
+they really are further reports.
+}
+
+\section{Report IDs}{
+
+If the stream's first counts were made with the argument \code{report} of \code{\link[=as_counts]{as_counts()}}, every later
+batch needs report IDs too. The stream then recognises repeats by their IDs. A report whose ID it
+has had before, in any period, is left out with a warning. So you can feed it a whole export
+again, and only the further reports are added.
+
+To correct the reports of a period in the window, give them all with \code{overlap = "replace"}.
+
+A stream that started without IDs ignores the IDs of a later batch, and takes only its counts.
+}
+
 \examples{
 set.seed(1)
 counts <- simulate_zipdlbm("steady", n_rows = 60, n_cols = 40, n_periods = 8)$data

@@ -7,36 +7,53 @@
 write_signals(stream, file, periods = "latest")
 }
 \arguments{
-\item{stream}{A stream from \code{\link[=stream_zipdlbm]{stream_zipdlbm()}}.}
+\item{stream}{A stream, made by \code{\link[=stream_zipdlbm]{stream_zipdlbm()}}.}
 
-\item{file}{A string: the path to write, which ends in \code{.xlsx} or \code{.csv}.}
+\item{file}{A string that gives the path to write. It must end in \code{.xlsx} or \code{.csv}. An existing
+file is replaced only once the new one is complete.}
 
-\item{periods}{A vector with the labels of the periods to write, or \code{NULL} for all. The default,
-\code{"latest"}, gives the signals that \code{\link[=write_report]{write_report()}} leads with: those of the latest period, and
-the new ones that late reports have just raised in earlier periods.}
+\item{periods}{A vector with the labels of the periods to write, or \code{NULL} for all periods. The
+default, \code{"latest"}, gives the signals that \code{\link[=write_report]{write_report()}} leads with. They are those of the
+latest period, and any new ones that late reports have just raised in earlier periods.}
 }
 \value{
-\code{file}, invisibly.
+The function returns \code{file}, invisibly.
 }
 \description{
-Writes the \code{\link[=signals]{signals()}} of all levels as one table, in an Excel workbook or a CSV file. It has the
-columns of \code{signals()}, and \code{level} after \code{period}. New signals come first, and then repeats.
-Each of the two is sorted from the latest period back, then by level and by rank. Signals that
-are set aside are left out.
+\code{write_signals()} writes a stream's \code{\link[=signals]{signals()}} to an Excel workbook or a CSV file, for
+colleagues who work in a spreadsheet. By default it writes those of the latest period.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{write_signals(stream, "signals.xlsx")
+write_signals(stream, "all-signals.csv", periods = NULL)
+}\if{html}{\out{</div>}}
 }
-\details{
-An existing \code{file} is replaced only once the new one is complete.
+\section{The table}{
+
+One table holds the signals of all levels: pairs, whole rows, whole columns and groups. It has
+the columns of \code{\link[=signals]{signals()}}, with a further column \code{level} after \code{period}. Signals that were set
+aside are left out.
+
+New signals come first, and then the repeats. Within each of those two parts, the latest period
+comes first, and its signals are sorted by level and then by rank.
 }
+
+\section{Workbook or CSV}{
+
+Prefer the workbook if people will read the file, because a spreadsheet may take a label such as
+\code{2005-10} in a CSV file for a date. Writing a workbook needs the package openxlsx.
+
+The CSV file has commas between its fields, and points as decimal marks. It is in UTF-8 and
+begins with a byte order mark, from which spreadsheets recognise the encoding.
+}
+
 \section{Names stay text}{
 
 A spreadsheet may run a cell as a formula if it starts with \code{=}, \code{+}, \code{-}, \code{@}, a tab or a
-carriage return. In a workbook, every name and note is a text cell, and reads back unchanged.
-A CSV file has no types, so there such a name or note gets an apostrophe in front: \verb{=A1} is
-written as \verb{'=A1}, and a program that reads the file sees the apostrophe.
+carriage return. In a workbook, every name and note is therefore stored as text, and it reads
+back unchanged.
 
-The CSV file has commas between its fields and decimal points. It is in UTF-8 with a byte order
-mark, by which spreadsheets know the encoding. They may still take a label such as \code{2005-10} for
-a date, so prefer the workbook for people. It needs the package openxlsx.
+A CSV file cannot mark a field as text, so there such a name or note gets an apostrophe in front.
+For example, \verb{=A1} is written as \verb{'=A1}. A program that reads the file will see the apostrophe.
 }
 
 \examples{

@@ -1,38 +1,78 @@
 #' Options of dzipirm()
 #'
-#' The defaults learn the hyperparameters, so that nobody has to guess them. The paper fixes them
-#' all at 1: `dzipirm_control(alpha = 1, kappa = 1, gamma = 1, intensity_prior = c(1, 1),
-#' zero_prior = c(1, 1))`.
+#' @description
+#' `dzipirm_control()` sets the priors and the sampler of [dzipirm()]. [cocluster()] takes it too,
+#' for a network. You will seldom need it, because by default the parameters of the priors are
+#' learnt from the data.
 #'
-#' @param ... Must be empty, so that every option needs its full name.
-#' @param alpha,kappa,gamma Each is a number to hold fixed, or `NULL` to learn it under an
-#'   exponential prior with mean 5, 50 and 1 respectively. `alpha` (\eqn{\alpha_0}) pulls each
-#'   period's transitions toward the overall cluster weights, `kappa` makes nodes stay where they
-#'   are, and `gamma` (at most 100) favours more clusters. The two sides of a bipartite network
-#'   learn their own.
-#' @param intensity_prior Two numbers: the shape \eqn{a} and the rate \eqn{b} of the gamma prior of
-#'   each intensity. `NULL` is an exponential prior whose mean is that of the non-zero counts.
-#' @param zero_prior Two numbers \eqn{c} and \eqn{d}: the beta prior of the probability \eqn{w} that
-#'   a cell is Poisson, and not an excess zero. `NULL` is `c(1, 1)`, except that
-#'   `zero_rate = "block"` then learns them: \eqn{c + d - 2} is exponential with mean 20, and
-#'   \eqn{c - 1} is a uniform share of it. Values below 1 would let empty blocks cost nothing, and
-#'   small clusters multiply.
-#' @param warmup A whole number: how many of each chain's iterations to discard. `NULL` is half.
-#' @param draws A whole number: how many draws of all memberships and blocks each chain keeps,
-#'   evenly spaced after the warm-up. `NULL` is 100, or as few as 10 where 100 would need more than
-#'   100 MB. The traces keep every iteration.
-#' @param split_merge A whole number: how many splits and merges are proposed in each iteration.
-#' @param estimate A string: how the draws become one partition. `"binder"` is the partition closest
-#'   to the posterior similarity. `"coarse"` minimises the mean variation of information, with
-#'   parting what a draw joins three times as costly as the reverse, and so keeps only the divisions
-#'   that three draws in four make. `"auto"` is `"binder"`, unless the chains are in different modes
-#'   (R-hat of the log-likelihood above 1.5).
-#' @param threads A whole number of threads. Each runs one chain at a time, and the result does not
-#'   depend on how many there are.
-#' @param verbose `TRUE` shows a progress bar.
-#' @return An object of class `dzipirm_control`, for the `control` argument of [dzipirm()].
+#' ```r
+#' control <- dzipirm_control(warmup = 200, estimate = "coarse")
+#' fit <- dzipirm(counts, control = control)
+#' ```
+#'
+#' "The model" in [dzipirm()] explains the terms and the symbols. The examples show how to use the
+#' priors of the paper.
+#'
+#' @section How nodes move:
+#' Three numbers govern the clusters and the moves between them. Unless you fix one, it is learnt
+#' under an exponential prior with the mean in this table.
+#'
+#' | Option | A larger value means | Prior mean |
+#' |---|---|---|
+#' | `alpha` | Moves follow the overall sizes of the clusters | 5 |
+#' | `kappa` | Nodes stay where they are | 50 |
+#' | `gamma` | There are more clusters | 1 |
+#'
+#' The two sides of a bipartite network each learn their own values. With a single period, or with
+#' `dynamic = FALSE`, no node can move, so `alpha` and `kappa` are not learnt.
+#'
+#' @section The prior of the zeros:
+#' The probability \eqn{w} that a cell is Poisson, and not an excess zero, has a beta prior with the
+#' parameters \eqn{c} and \eqn{d}. By default they are both 1, unless `zero_rate` is `"block"`.
+#'
+#' Under `zero_rate = "block"` they are learnt by default. The sum \eqn{c + d - 2} has an
+#' exponential prior with mean 20, and \eqn{c - 1} is a uniformly distributed part of that sum. This
+#' keeps both parameters above 1. With smaller values an empty block would cost nothing, and small
+#' clusters would multiply.
+#'
+#' @section From the draws to one set of clusters:
+#' Each draw of the sampler has its own clusters, and `estimate` says how they are summed up.
+#' * `"binder"` gives the grouping that is closest to how often each two nodes share a cluster in
+#'   the draws.
+#' * `"coarse"` keeps only the divisions that about three draws in four make. It minimises the mean
+#'   variation of information, a distance between groupings. Parting nodes that a draw joins costs
+#'   three times as much as joining nodes that it parts.
+#' * `"auto"` uses `"binder"`, unless several chains have settled on different solutions. It uses
+#'   `"coarse"` if R-hat, which is near 1 when the chains agree, is above 1.5 for the
+#'   log-likelihood.
+#'
+#' @param ... These dots must be empty, so every option needs its full name.
+#' @param alpha,kappa,gamma Numbers at which to fix \eqn{\alpha_0}, \eqn{\kappa} and \eqn{\gamma},
+#'   or `NULL` to learn them. `gamma` can be at most 100. See "How nodes move".
+#' @param intensity_prior Two numbers that give the shape \eqn{a} and the rate \eqn{b} of the gamma
+#'   prior of each block's intensity. `NULL` means an exponential prior whose mean is that of the
+#'   non-zero counts.
+#' @param zero_prior Two numbers at which to fix \eqn{c} and \eqn{d}, or `NULL` for the default. See
+#'   "The prior of the zeros".
+#' @param warmup A whole number that says how many iterations to throw away at the start of each
+#'   chain. `NULL` means half of them.
+#' @param draws A whole number that says how many draws of the clusters and the blocks each chain
+#'   keeps. They are evenly spaced after the warm-up. `NULL` means 100, or as few as 10 if 100 would
+#'   need more than 100 MB. The traces of the chains keep every iteration in any case.
+#' @param split_merge A whole number that says how many splits and merges of clusters are proposed
+#'   in each iteration.
+#' @param estimate A string that says how the draws become one set of clusters: `"auto"`, `"binder"`
+#'   or `"coarse"`. See "From the draws to one set of clusters".
+#' @param threads A whole number that says how many threads to use. Each runs one chain at a time.
+#'   The result does not depend on their number.
+#' @param verbose `TRUE` or `FALSE`. If `TRUE`, a progress bar is shown.
+#' @return A list of class `dzipirm_control`, to pass as the `control` argument of [dzipirm()] or
+#'   [cocluster()].
 #' @examples
 #' dzipirm_control(kappa = 10, warmup = 200)
+#'
+#' # The priors of the paper
+#' dzipirm_control(alpha = 1, kappa = 1, gamma = 1, intensity_prior = c(1, 1), zero_prior = c(1, 1))
 #' @export
 dzipirm_control <- function(..., alpha = NULL, kappa = NULL, gamma = NULL, intensity_prior = NULL,
                             zero_prior = NULL, warmup = NULL, draws = NULL, split_merge = 4,

@@ -100,8 +100,8 @@ cluster_count_posterior <- function(fit) {
 }
 
 #' @name dzipirm-methods
-#' @param x A fit from [dzipirm()].
-#' @param ... Not used.
+#' @param x A fit of class `dzipirm`, made by [dzipirm()] or by [cocluster()] on a network.
+#' @param ... These dots are not used.
 #' @method as_draws dzipirm
 #' @rawNamespace S3method(posterior::as_draws, dzipirm)
 as_draws.dzipirm <- function(x, ...) { # nolint: object_name_linter.

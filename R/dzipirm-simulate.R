@@ -1,25 +1,44 @@
 #' Simulate a count network whose nodes move between clusters
 #'
-#' Draws data with known clusters, for experiments with [dzipirm()]. The default is the experiment
-#' of Goto, Takagishi and Yadohisa, in the first of its nine settings. The clusters start equal in
-#' size. Time and memory are linear in the non-zeros and in the nodes x periods.
+#' @description
+#' `simulate_dzipirm()` makes up a network of counts whose true clusters you know. Use it to try out
+#' [dzipirm()], or to test how well it recovers a pattern. The clusters start as equal in size as
+#' they can be, and some nodes move in each later period.
 #'
-#' @param n_nodes,n_clusters Whole numbers. A bipartite network takes one for both sides, or two for
-#'   the rows and the columns.
-#' @param n_periods A whole number.
-#' @param movement A number from 0 to 1, the paper's \eqn{m}: the share of the nodes that move to
-#'   another cluster in each period.
-#' @param sparsity A number from 0 to 1, the paper's \eqn{s}: the probability that a cell is set to
-#'   zero.
-#' @param intensity A numeric matrix, clusters x clusters: the mean count of each block before zero
-#'   inflation. It overrules `n_clusters`. `NULL` draws each from 0, 1, ..., 9.
-#' @param network A string: `"directed"`, `"undirected"` or `"bipartite"`.
-#' @param loops `TRUE` or `FALSE`: whether a one-mode network has counts on its diagonal.
-#' @return A list of the data and the truth:
-#' * `data`: the counts, as [as_counts()] gives them. Names and periods are `"1"`, `"2"` and so on.
-#' * `row_clusters`, `col_clusters`: integer matrices, nodes x periods, which differ only in a
-#'   bipartite network.
-#' * `intensity`, `sparsity`: as the arguments.
+#' ```r
+#' truth <- simulate_dzipirm(n_nodes = 40, movement = 0.2)
+#' fit <- dzipirm(truth$data)
+#' table(row_clusters(fit), truth$row_clusters)
+#' ```
+#'
+#' The defaults are the first of the nine settings in the experiment of Goto, Takagishi and Yadohisa
+#' (2018).
+#'
+#' @section Large simulations:
+#' Time and memory grow in proportion to the number of non-zero cells, and to nodes x periods.
+#'
+#' @param n_nodes,n_clusters Whole numbers that say how many nodes and how many clusters there are.
+#'   For a bipartite network, each may be one number for both sides, or two for the rows and the
+#'   columns.
+#' @param n_periods A whole number that says how many periods there are.
+#' @param movement A number from 0 to 1 that gives the part of the nodes that move to another
+#'   cluster in each period. The paper calls it \eqn{m}.
+#' @param sparsity A number from 0 to 1 that gives the probability that a cell is set to zero. The
+#'   paper calls it \eqn{s}.
+#' @param intensity A numeric matrix that gives the mean count between each two clusters, before any
+#'   cells are set to zero. Its size overrules `n_clusters`. It must be square unless the network is
+#'   bipartite, and symmetric if it is undirected. `NULL` draws each mean at random from the whole
+#'   numbers 0 to 9.
+#' @param network A string that gives the kind of network: `"directed"`, `"undirected"` or
+#'   `"bipartite"`. [dzipirm()] describes them.
+#' @param loops `TRUE` or `FALSE`. If `TRUE`, nodes can have counts with themselves. A bipartite
+#'   network ignores it.
+#' @return A list that holds the data and the truth behind them.
+#' * `data` holds the counts, as [as_counts()] gives them. The nodes and the periods are named
+#'   `"1"`, `"2"` and so on.
+#' * `row_clusters` and `col_clusters` are integer matrices, with the nodes down and the periods
+#'   across. They differ only in a bipartite network.
+#' * `intensity` and `sparsity` are the values that were used.
 #' @examples
 #' set.seed(1)
 #' truth <- simulate_dzipirm(movement = 0.2, sparsity = 0.5)

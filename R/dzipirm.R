@@ -1,107 +1,170 @@
 #' Cluster a count network that changes over time
 #'
-#' Fits the dynamic zero-inflated Poisson infinite relational model of Goto, Takagishi and Yadohisa
-#' by Markov chain Monte Carlo. Nodes fall into clusters and may move between them. The number of
-#' clusters is learnt, and has no cap. On real networks it is often dozens; for the few groups that
-#' people know, use [cocluster()] or [coarsen()].
+#' @description
+#' `dzipirm()` groups the nodes of a network whose links are counts, such as contacts between people
+#' by hour. Nodes may move between clusters from one period to the next. The number of clusters is
+#' learnt from the data, and the fit says how uncertain the clusters and their rates are.
 #'
-#' @section The model:
-#' The clusters have overall weights \eqn{\beta \sim Stick(\gamma)}, from which each node draws its
-#' first cluster. Every later period has a transition matrix of its own, whose row \eqn{k} is a
-#' Dirichlet process with base measure \eqn{\alpha_0 \beta + \kappa \delta_k}: a sticky HDP-HMM. The
-#' count between a node in cluster \eqn{k} and one in cluster \eqn{l} is Poisson with mean
-#' \eqn{\lambda_{kl}} with probability \eqn{w}, and otherwise an excess zero. The intensity
-#' \eqn{\lambda_{kl}} has a gamma prior and is the same in every period. \eqn{w} has a beta prior,
-#' and the methods report \eqn{1 - w} as the sparsity. An `NA` cell is left out.
+#' ```r
+#' contacts <- read_counts("contacts.csv", "from", "to", "time", period = "hour")
+#' fit <- dzipirm(contacts, network = "undirected")
+#' summary(fit)
+#' plot(fit, "graph")
+#' ```
 #'
-#' `zero_inflated = FALSE` is the paper's dPIRM. With `dynamic = FALSE` too it is PIRM, which fits
-#' each period on its own. The periods then share no cluster, so each has cluster numbers of its
-#' own.
+#' The number of clusters has no cap, and on real networks it is often dozens. If you want the few
+#' groups that people would recognise, use [cocluster()], or merge the clusters with [coarsen()].
 #'
-#' @section Degree correction:
-#' The plain model can tell a busy node from a quiet one only by giving them different clusters.
-#' With `degree_corrected = TRUE`, a cell's Poisson mean is \eqn{u_i(t) v_j(t) \lambda_{kl}}, where
-#' \eqn{u} and \eqn{v} are the nodes' effects in that period: one for sending and one for receiving,
-#' or a single one in an undirected network. \eqn{\lambda} is then the intensity between two nodes
-#' of average effect.
-#'
-#' An effect takes one of 24 levels, evenly spaced in its log over the range of the totals. That
-#' lets the zeros be counted in groups, so the sampler stays exact and sparse, and takes about three
-#' times as long. The prior is a gamma law on those levels. Its mean is what the totals of the node
-#' and the period suggest, raised to a power. That power and the shape are learnt, as
-#' `effect_power` (uniform from 0 to 1) and `effect_shape` (exponential with mean 50). Where nodes
-#' have totals of many thousands in a period, the levels are too coarse to explain them fully.
+#' The model is the dynamic zero-inflated Poisson infinite relational model (dZIPIRM) of Goto,
+#' Takagishi and Yadohisa (2018). It is fitted by Markov chain Monte Carlo: several independent
+#' *chains* each make a long series of random *draws* of the clusters and the parameters.
 #'
 #' @section Kinds of network:
-#' * `"directed"`: the nodes are the union of the row and column names, matched by name.
-#' * `"undirected"`: the same nodes, with each pair counted once. A symmetric array is taken as it
-#'   is. In an edge list, or an array that is not symmetric, the two directions are added.
-#' * `"bipartite"`: rows and columns are different things, and have clusters of their own.
+#' * In a `"directed"` network, the count from one node to another is separate from the count back.
+#'   The nodes are all the names that occur among the rows or the columns, matched by name.
+#' * An `"undirected"` network has the same nodes, but counts each pair once. A symmetric array is
+#'   taken as it is. In an edge list, or in an array that is not symmetric, the two directions of
+#'   each pair are added.
+#' * In a `"bipartite"` network, the rows and the columns are different things, such as customers
+#'   and products. Each side has clusters of its own.
 #'
-#' The diagonal of a one-mode network is modelled only if it has counts.
+#' In the first two kinds, the counts of nodes with themselves (the diagonal) are modelled only if
+#' there are any.
 #'
-#' @section How it is computed:
-#' Each iteration draws every node's whole path by beam sampling, proposes splits and merges, and
-#' then draws the blocks and the hyperparameters. It departs from the paper in these ways.
-#' * The excess zeros are summed out of the paths, so that an iteration visits only the non-zero and
-#'   `NA` cells. The transition matrices are summed out too.
-#' * The beam's slice is on the weights, not on the transition probabilities, where it would hide a
-#'   rare move however strongly the counts spoke for it.
-#' * Splits and merges move whole groups through all periods, which single paths cannot.
-#' * Each chain starts from a different spectral clustering of the periods added up.
-#' * The paper gives each cell its own \eqn{w} (`zero_rate = "cell"`). One cell says nothing about
-#'   a rate, so the sparsity then stays at its prior mean. The default has a \eqn{w} for each block.
-#' * The hyperparameters are learnt; [dzipirm_control()] can fix them.
+#' @section The model:
+#' A *block* is the set of cells between one cluster and another, or within one cluster. Each block
+#' has an *intensity*, its typical count, which is the same in every period. The model also has
+#' *zero inflation*: a cell may be an *excess zero*, whatever its block's intensity. The methods
+#' call the probability of an excess zero the *sparsity*. A cell that is `NA` counts as unobserved,
+#' and is left out.
 #'
-#' Labels switch between draws, so the reported clusters are the partition of all nodes and periods
-#' that lies closest to the posterior similarity (Binder's loss). They are numbered from the largest
-#' down. Each draw is aligned with them before the intensities are averaged.
+#' In symbols, the count between a node in cluster \eqn{k} and a node in cluster \eqn{l} is Poisson
+#' with probability \eqn{w}, and otherwise an excess zero. So the sparsity is \eqn{1 - w}. The
+#' Poisson mean is the intensity \eqn{\lambda_{kl}}. Each intensity has a gamma prior, and \eqn{w}
+#' has a beta prior.
+#'
+#' The nodes move by a sticky hierarchical Dirichlet process hidden Markov model (HDP-HMM). This
+#' lets clusters appear as they are needed, and makes nodes tend to stay where they are. The
+#' clusters have overall weights \eqn{\beta \sim Stick(\gamma)}, from which each node draws its
+#' first cluster. Every later period has its own matrix of transition probabilities. Row \eqn{k} of
+#' that matrix is a Dirichlet process with the base measure \eqn{\alpha_0 \beta + \kappa \delta_k}.
+#' [dzipirm_control()] says what \eqn{\alpha_0}, \eqn{\kappa} and \eqn{\gamma} do.
+#'
+#' You can also fit the paper's two simpler models. `zero_inflated = FALSE` gives dPIRM, which has
+#' no excess zeros. Adding `dynamic = FALSE` gives PIRM, which fits each period on its own. The
+#' periods then share no cluster, so each has cluster numbers of its own.
+#'
+#' @section Degree correction:
+#' The plain model can tell a busy node from a quiet one only by putting them in different clusters.
+#' With `degree_corrected = TRUE`, each node gets an *effect* in each period, which is a multiplier
+#' for how busy it is. The clusters then show who goes with whom. Each iteration takes longer.
+#'
+#' A node has one effect \eqn{u} for sending and one effect \eqn{v} for receiving, or a single
+#' effect in an undirected network. The Poisson mean of a cell becomes
+#' \eqn{u_i(t) v_j(t) \lambda_{kl}}, so the intensity is that between two nodes of average effect.
+#'
+#' An effect takes one of 24 levels, which are evenly spaced on a log scale over the range of the
+#' nodes' totals. This lets the sampler count the zeros in groups, so it stays exact and never
+#' visits them one by one.
+#'
+#' The prior of an effect is a gamma distribution on those levels. Its mean is the effect that the
+#' totals of the node and of the period suggest, raised to a power. That power is learnt as
+#' `effect_power`, under a uniform prior from 0 to 1. The gamma's shape is learnt as `effect_shape`,
+#' under an exponential prior with mean 50.
 #'
 #' @section When the chains disagree:
-#' A warning says so if R-hat exceeds 1.1 for the log-likelihood or the number of clusters. Look at
-#' `plot(fit, "trace")`. Traces that still drift need more `iterations`. Flat traces at different
-#' levels are chains in different modes, which is usual where the counts vary more than a Poisson
-#' law allows. Each chain then cuts the large groups into small clusters in its own way, and the
-#' reported clusters keep only the divisions that most chains make (see `estimate` in
-#' [dzipirm_control()]). [summary()] says which of them the chains agree on. More `chains` steady
-#' them, but the credible intervals and the posterior of the number of clusters remain rough. Degree
-#' correction makes the clusters fewer, but does not make such chains agree.
+#' *R-hat* compares the chains with each other, and is close to 1 when they agree. You get a warning
+#' if it is above 1.1 for the log-likelihood or for the number of clusters. Then look at
+#' `plot(fit, "trace")`.
+#'
+#' * If the lines still drift, the chains have not settled. Raise `iterations`.
+#' * If the lines are flat at different levels, the chains have settled on different solutions,
+#'   which are called *modes*. Raise `chains`, which makes the reported clusters steadier.
+#'
+#' Different modes are usual where the counts vary more than Poisson counts do. Each chain then cuts
+#' the large groups into small clusters in its own way. If the chains are far apart, the reported
+#' clusters keep only the divisions that most draws make; see `estimate` in [dzipirm_control()].
+#' [summary()][summary.dzipirm] says which clusters the chains agree on. See also "Limits".
+#'
+#' @section How it is computed:
+#' Each iteration draws every node's whole path through the periods by beam sampling, a method that
+#' needs no cap on the number of clusters. It then proposes to split and to merge clusters. Last, it
+#' draws the parameters of the blocks and the hyperparameters, which are the parameters of the
+#' priors.
+#'
+#' The same cluster can have different numbers in different draws, so the draws cannot simply be
+#' averaged. The fit reports the one grouping of all nodes and periods that best represents the
+#' draws. By default that is the grouping closest to how often each two of them share a cluster
+#' (Binder's loss). Its clusters are numbered from the largest down. Each draw is aligned with them
+#' before the intensities are averaged.
 #'
 #' @section Limits:
-#' 100,000 periods (1,000 with `dynamic = FALSE`), 100 million for nodes x periods, and 10 million
-#' for iterations x chains. A fit that would need more memory than is free is refused before it
-#' starts. The time of an iteration is linear in the non-zeros and in nodes x periods, and quadratic
-#' in the number of clusters.
+#' * A fit can have up to 100,000 periods, or 1,000 with `dynamic = FALSE`. Nodes x periods may be
+#'   up to 100 million, and iterations x chains up to 10 million. [latentblocks-jobs] covers memory,
+#'   threads and workers.
+#' * The time of an iteration grows in proportion to the number of non-zero cells and to nodes x
+#'   periods. It grows with the square of the number of clusters.
+#' * On real networks the chains often settle in different modes. The credible intervals and the
+#'   probabilities of the numbers of clusters are then rough, even with more chains. Degree
+#'   correction gives fewer clusters, but does not make such chains agree.
+#' * If nodes have totals of many thousands in a period, the 24 levels of degree correction are too
+#'   coarse to explain those totals fully.
 #'
-#' @param x Counts: the result of [as_counts()] or [read_counts()], or anything that [as_counts()]
-#'   takes without further arguments.
-#' @param network A string: `"directed"`, `"undirected"` or `"bipartite"`. A graph is by default
-#'   what it says it is.
-#' @param zero_inflated `TRUE` or `FALSE`: whether there are excess zeros.
-#' @param dynamic `TRUE` to link the periods, or `FALSE` to fit each on its own.
-#' @param zero_rate A string: whether each `"block"`, `"period"` or `"cell"` has its own probability
-#'   of an excess zero.
-#' @param iterations A whole number: the length of each chain, warm-up included.
-#' @param chains A whole number of chains. They run on threads, or on the workers of a
-#'   [future::plan()]; see [latentblocks-jobs].
-#' @param control Options from [dzipirm_control()].
-#' @param clusters `NULL`, or a whole number: how many clusters to report. A bipartite network may
-#'   have two, for the rows and the columns, and `NA` leaves that side as it is. The model and its
-#'   draws are the same, with any number of clusters. Those that they support are then merged, each
-#'   time the two whose union costs the least likelihood in a Poisson block model. If they support
-#'   fewer than were asked for, the fit has those, with a warning. With `dynamic = FALSE` the number
-#'   is for each period.
-#' @param degree_corrected `TRUE` or `FALSE`: whether each node has an effect for how busy it is.
-#' @return A fit of class `dzipirm`: plain data, which [saveRDS()] can store. Read it with
+#' @section Departures from the paper:
+#' * The paper has no degree correction.
+#' * The paper gives each cell its own \eqn{w}, as `zero_rate = "cell"` does. One cell says nothing
+#'   about a rate, so the sparsity then stays at its prior mean. The default here gives each block
+#'   one \eqn{w}.
+#' * The paper fixes all the hyperparameters at 1. Here they are learnt, unless you fix them in
+#'   [dzipirm_control()].
+#' * The excess zeros are summed out when the paths are drawn, so an iteration visits only the
+#'   non-zero and `NA` cells. The transition matrices are summed out too.
+#' * The beam sampler takes its slice on the weights of the clusters, and not on the transition
+#'   probabilities. A slice on those would hide a rare move, however strongly the counts spoke for
+#'   it.
+#' * Splits and merges are added. They move whole groups of nodes through all periods, which drawing
+#'   one path at a time cannot do.
+#' * Each chain starts from a different spectral clustering of the sum of all periods.
+#'
+#' @param x The counts. Give the result of [as_counts()] or [read_counts()], or anything that
+#'   [as_counts()] takes without further arguments, such as a matrix or a graph.
+#' @param network A string that gives the kind of network: `"directed"`, `"undirected"` or
+#'   `"bipartite"`. By default a graph is what it says it is, and other data are directed. See
+#'   "Kinds of network".
+#' @param zero_inflated `TRUE` or `FALSE`. If `TRUE`, the model allows for more zeros than the
+#'   intensities explain.
+#' @param dynamic `TRUE` or `FALSE`. `TRUE` follows the clusters through the periods, and `FALSE`
+#'   fits each period on its own.
+#' @param zero_rate A string that says what has its own probability of an excess zero: each
+#'   `"block"`, each `"period"` or each `"cell"`.
+#' @param iterations A whole number that gives the length of each chain. It includes the *warm-up*,
+#'   the early iterations that are thrown away.
+#' @param chains A whole number that says how many chains to run. They run on threads, or on the
+#'   workers of a [future::plan()]; see [latentblocks-jobs].
+#' @param control A list of options for the priors and the sampler, made by [dzipirm_control()].
+#' @param clusters A whole number that says how many clusters to report, or `NULL` for all that the
+#'   draws support. It does not change the model or its draws. The clusters are merged afterwards,
+#'   two at a time, always choosing the merge that costs the least likelihood in a Poisson block
+#'   model. If the draws support fewer clusters than you ask for, you get those, with a warning. For
+#'   a bipartite network you may give two numbers, for the rows and the columns, and an `NA` leaves
+#'   that side as it is. With `dynamic = FALSE`, the number applies to each period.
+#' @param degree_corrected `TRUE` or `FALSE`. If `TRUE`, each node gets a multiplier for how busy it
+#'   is. See "Degree correction".
+#' @return A fit of class `dzipirm`. It is plain R data, so [saveRDS()] can store it. Read it with
 #'   [summary()][summary.dzipirm], [plot()][plot.dzipirm], [predict()][predict.dzipirm],
-#'   [row_clusters()] and the other methods, and not through its fields.
+#'   [row_clusters()] and the other [methods of a fit][latentblocks_fit], and not through its
+#'   fields.
 #' @references Goto, S., Takagishi, M. and Yadohisa, H. (2018). Bi-clustering for time-varying
 #'   relational count data analysis. Preprint.
+#' @seealso `vignette("which-model")` helps you to choose a model and its switches.
+#'   [latentblocks-troubleshooting] explains the warnings.
 #' @examples
 #' set.seed(1)
 #' truth <- simulate_dzipirm()
 #' fit <- dzipirm(truth$data)
 #' summary(fit)
+#'
+#' # The clusters that were found, against the true ones
 #' table(row_clusters(fit), truth$row_clusters)
 #' @export
 dzipirm <- function(x, network = c("directed", "undirected", "bipartite"), zero_inflated = TRUE,

@@ -14,57 +14,87 @@
 \method{as_draws}{dzipirm}(x, ...)
 }
 \arguments{
-\item{x}{A fit from \code{\link[=dzipirm]{dzipirm()}}.}
+\item{x}{A fit of class \code{dzipirm}, made by \code{\link[=dzipirm]{dzipirm()}} or by \code{\link[=cocluster]{cocluster()}} on a network.}
 
-\item{...}{Not used.}
+\item{...}{These dots are not used.}
 }
 \value{
-As \link{latentblocks_fit} says, with these particulars.
+The methods return what \link{latentblocks_fit} describes, with these particulars.
 \itemize{
-\item \code{coef()}: the matrix of block intensities, row clusters x column clusters. With
-\code{dynamic = FALSE} it is \code{NA} between clusters of different periods.
-\item \code{glance()}: the model's columns are \code{n_row_clusters}, \code{n_col_clusters}, \code{converged},
-\code{rhat}, \code{ess} and \code{agreement}. \code{rhat} and \code{ess} (the effective sample size) are the worst over
-the log-likelihood and the numbers of clusters, and \code{converged} is \code{rhat <= 1.1}. \code{agreement}
-is the mean adjusted Rand index between the clusters that the chains find by themselves.
-\item \code{\link[posterior:draws]{posterior::as_draws()}}: a \code{draws_array} of the iterations after the warm-up, with the
+\item \code{coef()} gives the matrix of block intensities, with the row clusters down and the column
+clusters across. With \code{dynamic = FALSE}, it is \code{NA} between clusters of different periods.
+\item \code{glance()} has the columns \code{n_row_clusters}, \code{n_col_clusters}, \code{converged}, \code{rhat}, \code{ess} and
+\code{agreement}. \code{rhat} and \code{ess} are the worst values among the log-likelihood and the numbers of
+clusters. \code{converged} is \code{TRUE} if \code{rhat} is at most 1.1.
+\item \code{\link[posterior:draws]{posterior::as_draws()}} gives a \code{draws_array} of the iterations after the warm-up. It holds the
 log-likelihood, the numbers of clusters and the hyperparameters that were learnt. None of these
-depends on the labels.
+depends on how the clusters are numbered.
 }
 }
 \description{
-\code{summary()} tells the story of the fit: each cluster's mean size and leading members, the
-strongest blocks, who moved, how many clusters there may be, and whether the chains agree. The
-other methods give its numbers. In a one-mode network the rows and the columns are the same
-nodes, with the same clusters.
+These methods tell you what \code{\link[=dzipirm]{dzipirm()}} found, or what \code{\link[=cocluster]{cocluster()}} found in a network. Start
+with \code{summary()}. It gives each cluster's mean size and leading members, the strongest blocks,
+and the nodes that moved. It also says how many clusters there may be, and whether the sampler's
+chains agree. The other methods give you the numbers.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{summary(fit)
+tidy(fit, "rows")    # the cluster of each node in each period
+tidy(fit, "blocks")  # the rates between clusters, with intervals
+glance(fit)
+}\if{html}{\out{</div>}}
+
+Unless the network is bipartite, the rows and the columns are the same nodes, with the same
+clusters. \code{\link[=dzipirm]{dzipirm()}} explains the terms \emph{block}, \emph{intensity}, \emph{sparsity}, \emph{chain} and \emph{draw}.
 }
 \section{Tables}{
-\tabular{ll}{
+
+\code{tidy(fit, what)} gives one of these data frames.\tabular{ll}{
    \code{what} \tab Columns \cr
-   \code{"blocks"} \tab \code{row_cluster}, \code{col_cluster}, \code{intensity}, \code{lower}, \code{upper}, \code{sparsity}, \code{mean} \cr
-   \code{"rows"}, \code{"cols"} \tab \code{name}, \code{period}, \code{cluster}, \code{probability}, \code{effect} \cr
-   \code{"shares"} \tab \code{side} (\code{"rows"} or \code{"cols"}), \code{period}, \code{cluster}, \code{share} \cr
+   \code{"blocks"} \tab \code{row_cluster}, \code{col_cluster}, \code{intensity}, \code{lower}, \code{upper}, \code{mean} \cr
+   \code{"rows"}, \code{"cols"} \tab \code{name}, \code{period}, \code{cluster}, \code{probability} \cr
+   \code{"clusters"} \tab \code{side}, \code{cluster}, \code{size}, \code{stability}, \code{typical} \cr
+   \code{"shares"} \tab \code{side}, \code{period}, \code{cluster}, \code{share} \cr
    \code{"sparsity"} \tab \code{period}, \code{sparsity} \cr
-   \code{"trace"} \tab \code{chain}, \code{iteration}, \code{warmup}, and the variables of \code{as_draws()} \cr
    \code{"n_clusters"} \tab \code{side}, \code{n_clusters}, \code{probability} \cr
+   \code{"trace"} \tab \code{chain}, \code{iteration}, \code{warmup}, and the variables of \code{as_draws()} \cr
    \code{"diagnostics"} \tab \code{variable}, \code{mean}, \code{rhat}, \code{ess} \cr
 }
 
 
-\code{intensity} is the posterior mean of \eqn{\lambda}, and \code{lower} and \code{upper} bound its 95\%
-credible interval. A block has a \code{sparsity} only under \code{zero_rate = "block"}. \code{mean} is the
-expected count of a cell, excess zeros included, and blocks are ranked by it: where nearly all
-cells are zero the data fix the mean, but hardly the intensity. Under degree correction both are
-for two nodes of average effect. Only then has a member an \code{effect}, a posterior mean: that of
-sending in \code{"rows"}, and of receiving in \code{"cols"}.
+\code{side} is \code{"rows"} or \code{"cols"}.
 
-A member's \code{probability} is the share of the draws that put it in a cluster aligned with its
-reported one. \code{"n_clusters"} counts every cluster of a draw, however small and brief, so it is
-often above the number reported. Where the clusters come from the
-\link[=cocluster-networks]{fast search}, so does \code{probability}, and all draws have those clusters.
+\strong{Blocks.} \code{intensity} is the posterior mean of the block's Poisson rate \eqn{\lambda}, and
+\code{lower} and \code{upper} are its 95\% credible interval. Under \code{zero_rate = "block"}, a column
+\code{sparsity} before \code{mean} gives the block's probability of an excess zero. \code{mean} is the expected
+count of a cell, with the excess zeros included. The summary ranks the blocks by \code{mean}, because
+where nearly all cells are zero the data fix the mean well but the intensity hardly at all. Under
+degree correction, both apply to two nodes that are averagely busy.
 
-With \code{dynamic = FALSE}, the log-likelihood and the number of clusters are sums over the periods,
-and the hyperparameters are means.
+\strong{Nodes.} A node's \code{probability} is the part of the draws that put it in a cluster that matches
+its reported one. If the clusters come from the \link[=cocluster-networks]{fast search} of
+\code{cocluster()}, so does \code{probability}, and all draws have those clusters. A degree-corrected fit
+adds the column \code{effect}, the posterior mean of the node's multiplier. It is the effect for
+sending in \code{"rows"}, and for receiving in \code{"cols"}.
+
+\strong{The number of clusters.} The table \code{"n_clusters"} gives the probability of each number. It
+counts every cluster of a draw, however small and brief, so its numbers are often above the
+number that is reported.
+}
+
+\section{Whether the chains agree}{
+
+\itemize{
+\item \code{rhat} is R-hat, which compares the chains. It is close to 1 when they agree.
+\item \code{ess} is the effective sample size, the number of independent draws that the chains are worth.
+\item \code{agreement} compares the clusters that each chain finds by itself with those of the next chain.
+It is the mean of their adjusted Rand indices, which are 1 for identical clusters and about 0
+for unrelated ones.
+}
+
+"When the chains disagree" in \code{\link[=dzipirm]{dzipirm()}} says what to do about a high R-hat.
+
+With \code{dynamic = FALSE}, the log-likelihood and the number of clusters are sums over the periods.
+The hyperparameters, which are the parameters of the priors, are means over the periods.
 }
 
 \examples{

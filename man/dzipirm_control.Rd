@@ -20,49 +20,96 @@ dzipirm_control(
 )
 }
 \arguments{
-\item{...}{Must be empty, so that every option needs its full name.}
+\item{...}{These dots must be empty, so every option needs its full name.}
 
-\item{alpha, kappa, gamma}{Each is a number to hold fixed, or \code{NULL} to learn it under an
-exponential prior with mean 5, 50 and 1 respectively. \code{alpha} (\eqn{\alpha_0}) pulls each
-period's transitions toward the overall cluster weights, \code{kappa} makes nodes stay where they
-are, and \code{gamma} (at most 100) favours more clusters. The two sides of a bipartite network
-learn their own.}
+\item{alpha, kappa, gamma}{Numbers at which to fix \eqn{\alpha_0}, \eqn{\kappa} and \eqn{\gamma},
+or \code{NULL} to learn them. \code{gamma} can be at most 100. See "How nodes move".}
 
-\item{intensity_prior}{Two numbers: the shape \eqn{a} and the rate \eqn{b} of the gamma prior of
-each intensity. \code{NULL} is an exponential prior whose mean is that of the non-zero counts.}
+\item{intensity_prior}{Two numbers that give the shape \eqn{a} and the rate \eqn{b} of the gamma
+prior of each block's intensity. \code{NULL} means an exponential prior whose mean is that of the
+non-zero counts.}
 
-\item{zero_prior}{Two numbers \eqn{c} and \eqn{d}: the beta prior of the probability \eqn{w} that
-a cell is Poisson, and not an excess zero. \code{NULL} is \code{c(1, 1)}, except that
-\code{zero_rate = "block"} then learns them: \eqn{c + d - 2} is exponential with mean 20, and
-\eqn{c - 1} is a uniform share of it. Values below 1 would let empty blocks cost nothing, and
-small clusters multiply.}
+\item{zero_prior}{Two numbers at which to fix \eqn{c} and \eqn{d}, or \code{NULL} for the default. See
+"The prior of the zeros".}
 
-\item{warmup}{A whole number: how many of each chain's iterations to discard. \code{NULL} is half.}
+\item{warmup}{A whole number that says how many iterations to throw away at the start of each
+chain. \code{NULL} means half of them.}
 
-\item{draws}{A whole number: how many draws of all memberships and blocks each chain keeps,
-evenly spaced after the warm-up. \code{NULL} is 100, or as few as 10 where 100 would need more than
-100 MB. The traces keep every iteration.}
+\item{draws}{A whole number that says how many draws of the clusters and the blocks each chain
+keeps. They are evenly spaced after the warm-up. \code{NULL} means 100, or as few as 10 if 100 would
+need more than 100 MB. The traces of the chains keep every iteration in any case.}
 
-\item{split_merge}{A whole number: how many splits and merges are proposed in each iteration.}
+\item{split_merge}{A whole number that says how many splits and merges of clusters are proposed
+in each iteration.}
 
-\item{estimate}{A string: how the draws become one partition. \code{"binder"} is the partition closest
-to the posterior similarity. \code{"coarse"} minimises the mean variation of information, with
-parting what a draw joins three times as costly as the reverse, and so keeps only the divisions
-that three draws in four make. \code{"auto"} is \code{"binder"}, unless the chains are in different modes
-(R-hat of the log-likelihood above 1.5).}
+\item{estimate}{A string that says how the draws become one set of clusters: \code{"auto"}, \code{"binder"}
+or \code{"coarse"}. See "From the draws to one set of clusters".}
 
-\item{threads}{A whole number of threads. Each runs one chain at a time, and the result does not
-depend on how many there are.}
+\item{threads}{A whole number that says how many threads to use. Each runs one chain at a time.
+The result does not depend on their number.}
 
-\item{verbose}{\code{TRUE} shows a progress bar.}
+\item{verbose}{\code{TRUE} or \code{FALSE}. If \code{TRUE}, a progress bar is shown.}
 }
 \value{
-An object of class \code{dzipirm_control}, for the \code{control} argument of \code{\link[=dzipirm]{dzipirm()}}.
+A list of class \code{dzipirm_control}, to pass as the \code{control} argument of \code{\link[=dzipirm]{dzipirm()}} or
+\code{\link[=cocluster]{cocluster()}}.
 }
 \description{
-The defaults learn the hyperparameters, so that nobody has to guess them. The paper fixes them
-all at 1: \code{dzipirm_control(alpha = 1, kappa = 1, gamma = 1, intensity_prior = c(1, 1), zero_prior = c(1, 1))}.
+\code{dzipirm_control()} sets the priors and the sampler of \code{\link[=dzipirm]{dzipirm()}}. \code{\link[=cocluster]{cocluster()}} takes it too,
+for a network. You will seldom need it, because by default the parameters of the priors are
+learnt from the data.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{control <- dzipirm_control(warmup = 200, estimate = "coarse")
+fit <- dzipirm(counts, control = control)
+}\if{html}{\out{</div>}}
+
+"The model" in \code{\link[=dzipirm]{dzipirm()}} explains the terms and the symbols. The examples show how to use the
+priors of the paper.
 }
+\section{How nodes move}{
+
+Three numbers govern the clusters and the moves between them. Unless you fix one, it is learnt
+under an exponential prior with the mean in this table.\tabular{lll}{
+   Option \tab A larger value means \tab Prior mean \cr
+   \code{alpha} \tab Moves follow the overall sizes of the clusters \tab 5 \cr
+   \code{kappa} \tab Nodes stay where they are \tab 50 \cr
+   \code{gamma} \tab There are more clusters \tab 1 \cr
+}
+
+
+The two sides of a bipartite network each learn their own values. With a single period, or with
+\code{dynamic = FALSE}, no node can move, so \code{alpha} and \code{kappa} are not learnt.
+}
+
+\section{The prior of the zeros}{
+
+The probability \eqn{w} that a cell is Poisson, and not an excess zero, has a beta prior with the
+parameters \eqn{c} and \eqn{d}. By default they are both 1, unless \code{zero_rate} is \code{"block"}.
+
+Under \code{zero_rate = "block"} they are learnt by default. The sum \eqn{c + d - 2} has an
+exponential prior with mean 20, and \eqn{c - 1} is a uniformly distributed part of that sum. This
+keeps both parameters above 1. With smaller values an empty block would cost nothing, and small
+clusters would multiply.
+}
+
+\section{From the draws to one set of clusters}{
+
+Each draw of the sampler has its own clusters, and \code{estimate} says how they are summed up.
+\itemize{
+\item \code{"binder"} gives the grouping that is closest to how often each two nodes share a cluster in
+the draws.
+\item \code{"coarse"} keeps only the divisions that about three draws in four make. It minimises the mean
+variation of information, a distance between groupings. Parting nodes that a draw joins costs
+three times as much as joining nodes that it parts.
+\item \code{"auto"} uses \code{"binder"}, unless several chains have settled on different solutions. It uses
+\code{"coarse"} if R-hat, which is near 1 when the chains agree, is above 1.5 for the
+log-likelihood.
+}
+}
+
 \examples{
 dzipirm_control(kappa = 10, warmup = 200)
+
+# The priors of the paper
+dzipirm_control(alpha = 1, kappa = 1, gamma = 1, intensity_prior = c(1, 1), zero_prior = c(1, 1))
 }

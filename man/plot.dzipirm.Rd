@@ -4,51 +4,82 @@
 \alias{plot.dzipirm}
 \title{Plot a dZIPIRM fit}
 \value{
-A ggplot, which can be restyled with \code{+}.
+A ggplot, which you can restyle with \code{+}.
 }
 \description{
-Plot a dZIPIRM fit
+\code{plot()} draws a fit of \code{\link[=dzipirm]{dzipirm()}}, or a fit of a network from \code{\link[=cocluster]{cocluster()}}. Its second
+argument chooses the plot. You can see how the clusters are linked, who moves between them, or
+how certain they are.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{plot(fit)           # the cluster of each node in each period
+plot(fit, "graph")  # the clusters and the links between them
+plot(fit, "moves")  # the nodes that changed cluster
+plot(fit, "trace")  # whether the chains agree
+}\if{html}{\out{</div>}}
+
+\link{plot.latentblocks_fit} describes the labels and colours, which all models share.
 }
 \section{Calls}{
 
 
-\if{html}{\out{<div class="sourceCode">}}\preformatted{plot(x, type = "membership", periods = NULL, side = "rows")
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{plot(x, type = "membership", periods = NULL, side = "rows")
 }\if{html}{\out{</div>}}
 \itemize{
-\item \code{periods} is a vector of period labels, for \code{"matrix"} (by default four, evenly spread),
-\code{"similarity"} (by default up to 20) and \code{"moves"} (by default all).
-\item \code{side} is a string, \code{"rows"} or \code{"cols"}: which nodes of a bipartite network to show in
-\code{"membership"}, \code{"sizes"}, \code{"similarity"}, \code{"moves"} and \code{"tree"}.
+\item \code{x} is the fit, and \code{type} is a string that names one of the plots below.
+\item \code{periods} is a vector of the labels of the periods to use. By default \code{"matrix"} uses up to
+four and \code{"similarity"} up to 20, spread evenly over the data. \code{"moves"} uses them all.
+\item \code{side} is a string, \code{"rows"} or \code{"cols"}, that says which nodes of a bipartite network to show.
+It applies to \code{"membership"}, \code{"sizes"}, \code{"similarity"}, \code{"moves"} and \code{"tree"}.
 }
 }
 
-\section{Types}{
+\section{Plots of the clusters}{
 
 \itemize{
-\item \code{"membership"}: each node's cluster in each period, paler where it is less certain.
-\item \code{"blocks"}: each block's intensity \eqn{\lambda}. Blocks without a count are grey.
-\item \code{"means"}: each block's expected count, excess zeros included. Blocks whose clusters never
-share a period are grey.
-\item \code{"sizes"}: the number of nodes in each cluster over time.
-\item \code{"similarity"}: how often two nodes share a cluster, over the draws and the \code{periods}.
-\item \code{"matrix"}: the counts of a few periods, with the nodes sorted by cluster.
-\item \code{"sparsity"}: the probability of an excess zero over time.
-\item \code{"trace"}: each chain's log-likelihood, number of clusters and hyperparameters, after the
-warm-up.
-\item \code{"graph"}: the clusters as a small graph. A disc's area shows the cluster's mean number of
-members, and its leading member is named if there is room and the names are more than numbers.
-A line's width shows the total count between two clusters, with an arrow for each direction in
-a directed network. Each cluster keeps its strongest line, and faint lines are left out. A
-bipartite network has its row clusters on the left and its column clusters on the right. At
-most the 40 largest clusters are drawn, and the layout is the same every time.
-\item \code{"moves"}: the clusters over time of up to 30 nodes that changed cluster. First come the
-lasting moves, as in \link[=summary.dzipirm]{summary()}, each with a bar where it happened. Then come
-the nodes that were longest and most surely away from their usual cluster. A period in which a
-node has no count is blank, and is never a move. If there are no moves, the plot says why.
-\item \code{"tree"}: the \link[=coarsen]{tree} of the clusters.
+\item \code{"graph"} draws the clusters as a small network. The area of a disc shows the cluster's mean
+number of members, and the width of a line shows the total count between two clusters. A
+directed network has an arrow for each direction. A bipartite network has its row clusters on
+the left and its column clusters on the right. Each cluster keeps its strongest line, but other
+faint lines are left out. At most the 40 largest clusters are drawn, and the layout is the same
+every time.
+\item \code{"matrix"} shows the counts of a few periods, with the nodes sorted by cluster. Groups that
+keep to themselves appear as squares along the diagonal.
+\item \code{"blocks"} has a tile for each pair of clusters. It shows their intensity, which is the mean
+count of the cells that are not excess zeros. No value is shown for a block that has no count.
+\item \code{"means"} has the same tiles, but shows the expected count with the excess zeros included.
+Prefer it for sparse networks. No value is shown for two clusters that never exist in the same
+period.
+\item \code{"tree"} shows how the clusters \link[=coarsen]{nest}. Clusters that join early are alike.
+}
 }
 
-\code{"membership"} and \code{"similarity"} show at most 300 nodes, spread evenly over the clusters.
+\section{Plots over time}{
+
+\itemize{
+\item \code{"membership"} has a line for each node, and shows its cluster in each period. A cell is
+fainter where the cluster is less certain. The plot shows at most 300 nodes, spread evenly over
+the clusters.
+\item \code{"moves"} shows the clusters over time of up to 30 nodes that changed cluster. The lasting
+moves come first, as in \link[=summary.dzipirm]{summary()}, and a bar marks where each happened. Then
+come the nodes that were away from their usual cluster for longest and most surely. A period in
+which a node has no count is blank, and never counts as a move. If there are no moves, the plot
+says why.
+\item \code{"sizes"} shows the number of nodes in each cluster in each period.
+\item \code{"sparsity"} shows the probability of an excess zero, which is a zero that the intensities do
+not explain.
+}
+}
+
+\section{Checks of the fit}{
+
+\itemize{
+\item \code{"similarity"} shows how often each two nodes share a cluster, over the sampler's draws and the
+\code{periods}. Sharp squares are firm clusters. Blurred edges are nodes that move, or whose cluster
+is in doubt. The plot shows at most 300 nodes.
+\item \code{"trace"} shows each chain's log-likelihood, number of clusters and learnt hyperparameters,
+after the warm-up. The chains should overlap and have no trend. If they do not, see "When the
+chains disagree" in \code{\link[=dzipirm]{dzipirm()}}.
+}
 }
 
 \examples{

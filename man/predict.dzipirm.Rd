@@ -5,19 +5,36 @@
 \alias{simulate.dzipirm}
 \title{Predict and simulate from a dZIPIRM fit}
 \value{
-\code{predict()} gives a number for each row of \code{newdata}. \code{simulate()} gives a list of
-\code{nsim} objects like those of \code{\link[=as_counts]{as_counts()}}, which are symmetric for an undirected network.
+\code{predict()} gives a number for each row of \code{newdata}. \code{simulate()} gives a list of \code{nsim}
+data sets, each like the result of \code{\link[=as_counts]{as_counts()}}. They are symmetric if the network is
+undirected.
 }
 \description{
-\code{predict()} gives the expected counts or log probabilities of cells in the fitted periods, as
-means over the kept draws. \code{simulate()} draws whole new data sets, each from the clusters and
-blocks of one kept draw. \link{predict.latentblocks_fit} describes their arguments.
+\code{predict()} tells you what a fit of \code{\link[=dzipirm]{dzipirm()}} expects between two nodes in one of the fitted
+periods. \code{simulate()} draws whole new networks from the fit. \link{predict.latentblocks_fit} describes
+the arguments of both.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{cells <- data.frame(row = "Ann", col = c("Bob", "Cem"), period = "2024-03-01")
+predict(fit, cells)
+simulate(fit, nsim = 10)
+}\if{html}{\out{</div>}}
 }
-\details{
-To score a model on held-out cells, set them to \code{NA} before the fit, and then ask for their
-\code{"log_density"}. It is always finite. In an undirected array, hide both cells of a pair. A
-diagonal that had no counts is not modelled, and is predicted to stay zero.
+\section{How the draws are used}{
+
+The fit keeps many draws of the clusters and the blocks from its sampler. \code{predict()} averages
+over all of them, so it allows for the doubt about the clusters. Each data set from \code{simulate()}
+uses one of the draws, chosen at random.
+
+If no node had a count with itself, that diagonal is not modelled, and is predicted to stay zero.
 }
+
+\section{Scoring held-out cells}{
+
+To score a model on held-out cells, set those cells to \code{NA} before you fit it. In an undirected
+array, hide both cells of each pair. Then ask \code{predict()} for \code{type = "log_density"}, the log
+probability of their true counts, which is always finite.
+}
+
 \examples{
 set.seed(1)
 fit <- dzipirm(simulate_dzipirm()$data)

@@ -16,38 +16,57 @@ simulate_dzipirm(
 )
 }
 \arguments{
-\item{n_nodes, n_clusters}{Whole numbers. A bipartite network takes one for both sides, or two for
-the rows and the columns.}
+\item{n_nodes, n_clusters}{Whole numbers that say how many nodes and how many clusters there are.
+For a bipartite network, each may be one number for both sides, or two for the rows and the
+columns.}
 
-\item{n_periods}{A whole number.}
+\item{n_periods}{A whole number that says how many periods there are.}
 
-\item{movement}{A number from 0 to 1, the paper's \eqn{m}: the share of the nodes that move to
-another cluster in each period.}
+\item{movement}{A number from 0 to 1 that gives the part of the nodes that move to another
+cluster in each period. The paper calls it \eqn{m}.}
 
-\item{sparsity}{A number from 0 to 1, the paper's \eqn{s}: the probability that a cell is set to
-zero.}
+\item{sparsity}{A number from 0 to 1 that gives the probability that a cell is set to zero. The
+paper calls it \eqn{s}.}
 
-\item{intensity}{A numeric matrix, clusters x clusters: the mean count of each block before zero
-inflation. It overrules \code{n_clusters}. \code{NULL} draws each from 0, 1, ..., 9.}
+\item{intensity}{A numeric matrix that gives the mean count between each two clusters, before any
+cells are set to zero. Its size overrules \code{n_clusters}. It must be square unless the network is
+bipartite, and symmetric if it is undirected. \code{NULL} draws each mean at random from the whole
+numbers 0 to 9.}
 
-\item{network}{A string: \code{"directed"}, \code{"undirected"} or \code{"bipartite"}.}
+\item{network}{A string that gives the kind of network: \code{"directed"}, \code{"undirected"} or
+\code{"bipartite"}. \code{\link[=dzipirm]{dzipirm()}} describes them.}
 
-\item{loops}{\code{TRUE} or \code{FALSE}: whether a one-mode network has counts on its diagonal.}
+\item{loops}{\code{TRUE} or \code{FALSE}. If \code{TRUE}, nodes can have counts with themselves. A bipartite
+network ignores it.}
 }
 \value{
-A list of the data and the truth:
+A list that holds the data and the truth behind them.
 \itemize{
-\item \code{data}: the counts, as \code{\link[=as_counts]{as_counts()}} gives them. Names and periods are \code{"1"}, \code{"2"} and so on.
-\item \code{row_clusters}, \code{col_clusters}: integer matrices, nodes x periods, which differ only in a
-bipartite network.
-\item \code{intensity}, \code{sparsity}: as the arguments.
+\item \code{data} holds the counts, as \code{\link[=as_counts]{as_counts()}} gives them. The nodes and the periods are named
+\code{"1"}, \code{"2"} and so on.
+\item \code{row_clusters} and \code{col_clusters} are integer matrices, with the nodes down and the periods
+across. They differ only in a bipartite network.
+\item \code{intensity} and \code{sparsity} are the values that were used.
 }
 }
 \description{
-Draws data with known clusters, for experiments with \code{\link[=dzipirm]{dzipirm()}}. The default is the experiment
-of Goto, Takagishi and Yadohisa, in the first of its nine settings. The clusters start equal in
-size. Time and memory are linear in the non-zeros and in the nodes x periods.
+\code{simulate_dzipirm()} makes up a network of counts whose true clusters you know. Use it to try out
+\code{\link[=dzipirm]{dzipirm()}}, or to test how well it recovers a pattern. The clusters start as equal in size as
+they can be, and some nodes move in each later period.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{truth <- simulate_dzipirm(n_nodes = 40, movement = 0.2)
+fit <- dzipirm(truth$data)
+table(row_clusters(fit), truth$row_clusters)
+}\if{html}{\out{</div>}}
+
+The defaults are the first of the nine settings in the experiment of Goto, Takagishi and Yadohisa
+(2018).
 }
+\section{Large simulations}{
+
+Time and memory grow in proportion to the number of non-zero cells, and to nodes x periods.
+}
+
 \examples{
 set.seed(1)
 truth <- simulate_dzipirm(movement = 0.2, sparsity = 0.5)

@@ -1,19 +1,38 @@
 #' Options of `lbm_mnar()`
 #'
-#' The defaults suit most data. For a more thorough fit, raise `searches` or `swaps`.
+#' @description
+#' `lbm_mnar_control()` sets how hard [lbm_mnar()] searches for clusters. [cocluster()] takes it
+#' too, for votes. The defaults suit most data. For a more thorough fit, raise `searches` or
+#' `swaps`.
 #'
-#' @param ... Must be empty, so that a misspelt option is an error.
-#' @param searches A whole number: independent searches for each mechanism, of which the best is
-#'   kept. They run side by side on the threads, or on the workers of a [future::plan()].
-#' @param starts A whole number: the spectral starts that each search tries.
-#' @param swaps A whole number: how often a search may try to split one cluster and merge two
-#'   others, once a side has all its clusters.
-#' @param max_iterations A whole number: the most sweeps that any one candidate gets.
-#' @param tolerance A number: a fit has converged when a sweep raises the bound by less than this
-#'   part of it.
-#' @param threads A whole number: threads to use. The result does not depend on it.
-#' @param verbose `TRUE` or `FALSE`: whether long fits show a progress bar.
-#' @return A list of class `lbm_mnar_control`, for the `control` argument of [lbm_mnar()].
+#' ```r
+#' control <- lbm_mnar_control(searches = 4)
+#' fit <- lbm_mnar(votes, control = control)
+#' ```
+#'
+#' A search tries several starting points, and improves the best by splitting and merging clusters.
+#' It refines each candidate in *sweeps*, or rounds of updates, which raise the *bound*, the fit's
+#' stand-in for the log-likelihood.
+#'
+#' @param ... These dots must be empty. They make a misspelt option an error.
+#' @param searches A whole number that says how many independent searches to run for each mechanism
+#'   of missingness. The best is kept, and the others measure its
+#'   [stability][latentblocks-stability]. They run side by side on the threads, or on the workers of
+#'   a [future::plan()].
+#' @param starts A whole number that says how many starting points each search tries. Each is a
+#'   spectral clustering, which groups the rows and the columns by the leading directions of the
+#'   table.
+#' @param swaps A whole number that limits the swaps of a search. Once the rows or the columns have
+#'   all their clusters, a swap tries to split one cluster and merge two others. A fit from your own
+#'   `start` makes no swaps.
+#' @param max_iterations A whole number that limits the sweeps of any one candidate.
+#' @param tolerance A number that decides when a fit has converged. It has when a sweep raises the
+#'   bound by less than `tolerance * (abs(bound) + 100)`.
+#' @param threads A whole number that says how many threads to use. The result does not depend on
+#'   it.
+#' @param verbose `TRUE` or `FALSE`. If `TRUE`, a long fit shows a progress bar.
+#' @return A list of class `lbm_mnar_control`, to pass as the `control` argument of [lbm_mnar()] or
+#'   [cocluster()].
 #' @examples
 #' lbm_mnar_control(searches = 4)
 #' @export

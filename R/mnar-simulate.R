@@ -1,25 +1,52 @@
 #' Simulate a binary matrix with informative missing cells
 #'
-#' Draws data with known clusters from the model of [lbm_mnar()]. The default is the experiment of
-#' Frisch, Leger and Grandvalet (2022), which hides about 35% of the cells. `leaning_sd = 0` gives
-#' data that are missing at random, and with `presence_sd = 0` too, completely at random.
+#' @description
+#' `simulate_lbm_mnar()` makes up a table of yes, no and missing, whose true clusters and hidden
+#' values you know. Use it to try out [lbm_mnar()], or to test how well it recovers a pattern.
 #'
-#' @param n_rows,n_cols Whole numbers: the size of the matrix.
-#' @param epsilon A number from 0 to 1 that sets the default `probability`, a 3 x 3 matrix with the
-#'   rows \eqn{(\epsilon, \epsilon, 1 - \epsilon)}, \eqn{(\epsilon, 1 - \epsilon, 1 - \epsilon)} and
-#'   \eqn{(1 - \epsilon, 1 - \epsilon, \epsilon)}. The nearer to 0.5, the harder the problem.
-#' @param probability A numeric matrix, row clusters x column clusters: the probability of a 1.
-#' @param row_shares,col_shares Numeric vectors: the probabilities with which clusters are drawn,
-#'   which are scaled to add up to 1. They are even by default.
-#' @param intercept A number: the log-odds that a cell is observed when its propensities are zero.
-#' @param presence_sd,leaning_sd The standard deviations of the propensities: one number, or two for
-#'   the rows and the columns.
-#' @return A list of the data and the truth:
-#' * `data`: what is observed, as [as_binary()] gives it. Names are `"1"`, `"2"` and so on.
-#' * `complete`: the integer matrix of all the values, hidden ones included.
-#' * `row_clusters`, `col_clusters`: named integer vectors.
-#' * `row_propensities`, `col_propensities`: matrices with the columns `presence` and `leaning`.
-#' * `probability`, `row_shares`, `col_shares`, `intercept`, `presence_sd`, `leaning_sd`: as used.
+#' ```r
+#' truth <- simulate_lbm_mnar(epsilon = 0.15)
+#' fit <- lbm_mnar(truth$data)
+#' table(row_clusters(fit), truth$row_clusters)
+#' ```
+#'
+#' The defaults are those of the experiment of Frisch, Leger and Grandvalet (2022), and hide about
+#' 35% of the cells.
+#'
+#' @section How cells are hidden:
+#' Each row and each column draws two *propensities*. Its *presence* says how often it is observed.
+#' Its *leaning* says how much more readily it shows a 1 than a 0. Their standard deviations decide
+#' which [mechanism][lbm_mnar] the data follow.
+#'
+#' | Arguments | The cells are missing |
+#' |---|---|
+#' | The defaults | Not at random (MNAR) |
+#' | `leaning_sd = 0` | At random (MAR) |
+#' | `leaning_sd = 0, presence_sd = 0` | Completely at random (MCAR) |
+#'
+#' @param n_rows,n_cols Whole numbers that give the size of the table.
+#' @param epsilon A number from 0 to 1 that sets how hard the default problem is. The nearer it is
+#'   to 0.5, the less the clusters differ. The default `probability` is a 3 x 3 matrix with the rows
+#'   \eqn{(\epsilon, \epsilon, 1 - \epsilon)}, \eqn{(\epsilon, 1 - \epsilon, 1 - \epsilon)} and
+#'   \eqn{(1 - \epsilon, 1 - \epsilon, \epsilon)}.
+#' @param probability A numeric matrix that gives the probability of a 1 in each block. It has a row
+#'   for each row cluster and a column for each column cluster. If you give it, `epsilon` has no
+#'   effect.
+#' @param row_shares,col_shares Numeric vectors that give the probabilities with which the clusters
+#'   are drawn. They are scaled to add up to 1. `NULL` makes them equal.
+#' @param intercept A number that gives the log-odds that a cell is observed when all its
+#'   propensities are zero. A higher value hides fewer cells.
+#' @param presence_sd,leaning_sd Numbers that give the standard deviations of the presences and of
+#'   the leanings. Each may be one number, or two for the rows and the columns.
+#' @return A list that holds the data and the truth behind them.
+#' * `data` holds what is observed, as [as_binary()] gives it. The rows and the columns are named
+#'   `"1"`, `"2"` and so on.
+#' * `complete` is the integer matrix of all the values, including the hidden ones.
+#' * `row_clusters` and `col_clusters` are named integer vectors.
+#' * `row_propensities` and `col_propensities` are matrices with the columns `presence` and
+#'   `leaning`.
+#' * `probability`, `row_shares`, `col_shares`, `intercept`, `presence_sd` and `leaning_sd` are the
+#'   values that were used.
 #' @examples
 #' set.seed(1)
 #' truth <- simulate_lbm_mnar()

@@ -1,74 +1,122 @@
 #' Co-cluster a binary matrix whose missing cells may be informative
 #'
-#' Groups the rows and the columns of a matrix of 0, 1 and `NA`, such as members by ballots, and
-#' learns whether being missing depends on the hidden value. By default it chooses both numbers of
-#' clusters and the mechanism of missingness.
+#' @description
+#' `lbm_mnar()` groups the rows and the columns of a table of yes, no and missing, such as the votes
+#' of a parliament's members on its ballots. It also learns whether being missing says something
+#' about the hidden answer, as it does when members stay away rather than vote no. By default it
+#' chooses both numbers of clusters, and the best explanation of the missing cells.
+#'
+#' ```r
+#' votes <- read_binary("votes.csv", yes = "for", no = "against",
+#'                      missing = "absent")
+#' fit <- lbm_mnar(votes)
+#' summary(fit)
+#' plot(fit)
+#' ```
+#'
+#' The model is the latent block model (LBM) of Frisch, Leger and Grandvalet (2022), for data that
+#' may be missing not at random (MNAR). On real votes, start with [cocluster()][cocluster-votes],
+#' which guards against the pitfall that "Limits" describes.
+#'
+#' @section Why cells are missing:
+#' The *mechanism* is the model's explanation of which cells are missing.
+#'
+#' | `mechanism` | Name | Being missing depends on |
+#' |---|---|---|
+#' | `"mcar"` | Missing completely at random | Nothing |
+#' | `"mar"` | Missing at random | The row and the column |
+#' | `"mnar"` | Missing not at random | Those, and the value |
+#' | `"categorical"` | Missing as a third value | The two clusters |
+#'
+#' Under MAR, each row and each column has a *presence*, which says how often it is observed. Under
+#' MNAR, each also has a *leaning*. A member with a positive leaning turns up more often to vote yes
+#' than to vote no. Presences and leanings together are called *propensities*.
+#'
+#' The default, `"auto"`, fits the first three mechanisms. It keeps the one with the best
+#' *integrated completed likelihood* (ICL), a score that weighs the fit against the number of
+#' parameters and the doubt about the clusters. `"categorical"` is a plain block model with three
+#' values, which serves as a baseline.
+#'
+#' Some cells could never have been observed, such as the votes of a member who was not yet elected.
+#' You can declare those *unobservable* in [as_binary()]. They are left out under every mechanism,
+#' and [nobs()] does not count them.
 #'
 #' @section The model:
-#' Row \eqn{i} is in cluster \eqn{k} with probability \eqn{\alpha_k}, and column \eqn{j} in cluster
-#' \eqn{l} with probability \eqn{\beta_l}. Their cell is then 1 with probability \eqn{\pi_{kl}}. It
-#' is observed with log-odds
+#' A yes is coded as 1 and a no as 0. A *block* is the set of cells where one row cluster meets one
+#' column cluster, and each block has its own probability of a 1.
+#'
+#' In symbols, row \eqn{i} is in cluster \eqn{k} with probability \eqn{\alpha_k}, and column \eqn{j}
+#' is in cluster \eqn{l} with probability \eqn{\beta_l}. Their cell is then 1 with probability
+#' \eqn{\pi_{kl}}. The log-odds that the cell is observed are
 #' \deqn{\mu + A_i + C_j + (B_i + D_j) \textrm{ if it is 1,} \qquad \mu + A_i + C_j - (B_i + D_j)
 #' \textrm{ if it is 0.}}{mu + A_i + C_j + (B_i + D_j) if it is 1, and mu + A_i + C_j - (B_i + D_j)
 #' if it is 0.}
-#' The four propensities are Gaussian, each with mean 0 and its own variance. We call \eqn{A} and
-#' \eqn{C} *presence*, and \eqn{B} and \eqn{D} *leaning*: a member with a positive leaning turns up
-#' more to vote yes than to vote no.
+#' Here \eqn{A} and \eqn{C} are the presences of the row and the column, and \eqn{B} and \eqn{D} are
+#' their leanings. All four are normally distributed with mean 0, and each has its own variance. MAR
+#' leaves out the leanings, and MCAR keeps only \eqn{\mu}.
 #'
-#' | `mechanism` | Whether a cell is observed depends on |
-#' |---|---|
-#' | `"mcar"` | nothing: \eqn{\mu} alone |
-#' | `"mar"` | its row and its column: presence |
-#' | `"mnar"` | its row, its column and its value: presence and leaning |
-#' | `"categorical"` | its block: missing is a third value of a plain block model |
+#' @section How it is computed:
+#' The fit uses variational EM, which updates the cluster probabilities and the parameters in turn.
+#' One round of updates is called a *sweep*. The sweeps raise the *evidence lower bound* (ELBO, or
+#' just "the bound"), which stands in for the log-likelihood.
 #'
-#' `"auto"` fits the first three and keeps the best by ICL. `"categorical"` is a baseline.
+#' As in the paper, the propensities have normal posteriors, and expectations are expanded to second
+#' order. So the reported `elbo` only approximates a lower bound.
 #'
-#' Cells that [as_binary()] holds as *unobservable*, such as those of a member not yet elected, are
-#' left out under every mechanism, and [nobs()] does not count them.
-#'
-#' No mechanism has a term for a cluster of rows that misses a cluster of columns for reasons of its
-#' own, such as members who skip a sitting. MNAR reads such a block as hidden values, and spends
-#' clusters on it. `summary()` says when probabilities rest on absence in this way. Then `"mar"` can
-#' give plainer clusters and better predictions, despite its lower ICL.
-#' [cocluster()][cocluster-votes] makes that choice for you.
-#'
-#' @section Computation:
-#' The fit is variational EM with Gaussian posteriors for the propensities, and expectations are
-#' expanded to second order, as in the paper. So `elbo` approximates a lower bound. These differ:
-#' * **ICL** subtracts the entropy of the memberships only. The published form also subtracts that
-#'   of the propensities, which rewards a variance that collapses to zero, and so prefers MNAR on
-#'   MAR data. `tidy(fit, "search")` shows both.
-#' * **Newton steps** with closed-form derivatives replace L-BFGS on automatic ones.
-#' * **Under MNAR, a membership below 1/200 of the likeliest is set to zero**, so that the cost of a
-#'   cell does not grow with the number of blocks. The bound is that of the posterior so trimmed.
-#' * **A posterior variance is at most its prior variance, and at most 2.** The second-order term of
-#'   a missing cell can be positive, and would otherwise drive the variance up without end.
-#' * **Clusters are found by splits and merges** from several spectral starts. Under MCAR and MAR
-#'   the likelihood factorises, so the two share their clusters.
-#'
-#' Clusters are numbered from the largest down, and ties by their first member. [set.seed()] fixes
-#' the result, whatever the threads or the [future::plan()]; see [latentblocks-jobs].
+#' The clusters are numbered from the largest down. Clusters of equal size are ordered by their
+#' first members. [set.seed()] fixes the result, whatever the threads or the [future::plan()].
 #'
 #' @section Limits:
-#' `"mar"`, `"mnar"` and so `"auto"` visit every cell, missing or not, in each sweep, and take up to
-#' a billion cells. `"mcar"` and `"categorical"` visit only the cells that are stored, and have no
-#' such limit. Nor has a matrix with no missing cell. Memory grows with the stored cells. For large
-#' sparse data, [cocluster()][cocluster-votes] is far quicker. A side has at most 100 clusters.
+#' * No mechanism allows for a cluster of rows that misses a cluster of columns for reasons of its
+#'   own, as when members skip a sitting. MNAR reads such a block as hidden values, and spends
+#'   clusters on it. `summary()` tells you when probabilities rest on absence in this way. `"mar"`
+#'   can then give plainer clusters and better predictions, even though its ICL is lower.
+#'   [cocluster()][cocluster-votes] makes that choice for you.
+#' * `"mar"` and `"mnar"`, and therefore `"auto"`, visit every cell in each sweep, whether it is
+#'   missing or not. They take up to 1,000 million cells. `"mcar"` and `"categorical"` visit only
+#'   the cells that are stored, and have no such limit. Neither has a table with no missing cell.
+#'   For large sparse data, `cocluster()` is far quicker.
+#' * A fit can have up to 100 row clusters and 100 column clusters. On real data the search often
+#'   stops at the default `max_clusters`, and `summary()` says when it has.
+#' * Memory grows with the number of stored cells. [latentblocks-jobs] covers memory, threads and
+#'   workers.
+#' * The intervals of the propensities tend to be too narrow, because each takes the clusters and
+#'   the other propensities as known.
 #'
-#' @param x Binary data: the result of [as_binary()], or anything that it takes without further
-#'   arguments, such as a matrix of 0, 1 and `NA`.
-#' @param clusters Two whole numbers, for the rows and the columns. `NA` searches one side, and
-#'   `NULL` both.
-#' @param max_clusters Two whole numbers: the most clusters that a search may reach.
-#' @param mechanism A string: why cells are missing. See The model.
-#' @param control The result of [lbm_mnar_control()].
+#' @section Departures from the paper:
+#' * ICL subtracts the entropy of the cluster memberships only. The published form also subtracts
+#'   that of the propensities. That rewards a variance that collapses to zero, so it prefers MNAR
+#'   even on MAR data. `tidy(fit, "search")` shows both forms.
+#' * The parameters are fitted by Newton steps with derivatives in closed form. The paper uses
+#'   L-BFGS with automatic derivatives.
+#' * Under MNAR, a row's or column's probability of a cluster is set to zero if it is below 1/200 of
+#'   that of its likeliest cluster. The cost of a cell then does not grow with the number of blocks.
+#'   The bound is computed from these trimmed probabilities.
+#' * The posterior variance of a propensity is at most its prior variance, and at most 2. The
+#'   second-order term of a missing cell can be positive, and it would otherwise drive the variance
+#'   up without end.
+#' * The clusters are found by splits and merges, from several spectral starts. Under MCAR and MAR
+#'   the likelihood factorises into one part for the values and one for what is missing, so those
+#'   two mechanisms share their clusters.
+#'
+#' @param x The yes and no data. Give the result of [as_binary()] or [read_binary()], or anything
+#'   that [as_binary()] takes without further arguments, such as a matrix of 0, 1 and `NA`.
+#' @param clusters Two whole numbers that fix the numbers of row clusters and of column clusters. An
+#'   `NA` lets the data choose that number, and `NULL` lets them choose both.
+#' @param max_clusters Two whole numbers that give the most row clusters and the most column
+#'   clusters that the search may choose.
+#' @param mechanism A string that says how the missing cells are explained: `"auto"`, `"mnar"`,
+#'   `"mar"`, `"mcar"` or `"categorical"`. See "Why cells are missing".
+#' @param control A list of options for the search, made by [lbm_mnar_control()].
 #' @inheritParams zipdlbm
 #' @inheritSection zipdlbm A start from your own labels
 #' @return A fit of class `lbm_mnar`. Read it with [summary()][lbm_mnar-methods],
-#'   [plot()][plot.lbm_mnar], [predict()][predict.lbm_mnar] and [row_clusters()].
+#'   [plot()][plot.lbm_mnar], [predict()][predict.lbm_mnar], [row_clusters()] and the other
+#'   [methods of a fit][latentblocks_fit].
 #' @references Frisch, G., Leger, J.-B. and Grandvalet, Y. (2022). Learning from missing data with
 #'   the binary latent block model. *Statistics and Computing*, 32, 9.
+#' @seealso `vignette("which-model")` helps you to choose a model. [latentblocks-troubleshooting]
+#'   explains the warnings.
 #' @examples
 #' set.seed(1)
 #' truth <- simulate_lbm_mnar(n_rows = 80, n_cols = 80, epsilon = 0.15)
@@ -76,6 +124,11 @@
 #' fit
 #' table(row_clusters(fit), truth$row_clusters)
 #' plot(fit)
+#' @examplesIf rlang::is_installed("pscl")
+#'
+#' # The 109th US Senate, in two clusters of senators
+#' senate <- lbm_mnar(pscl::s109, clusters = c(2, 4), mechanism = "mar")
+#' table(cluster = row_clusters(senate), party = pscl::s109$legis.data$party)
 #' @export
 lbm_mnar <- function(x, clusters = NULL, max_clusters = c(20, 20),
                      mechanism = c("auto", "mnar", "mar", "mcar", "categorical"),

@@ -10,49 +10,88 @@
 \alias{glance.lbm_mnar}
 \title{Read a fit of \code{lbm_mnar()}}
 \value{
-As \link{latentblocks_fit} says, with these particulars.
+The methods return what \link{latentblocks_fit} describes, with these particulars.
 \itemize{
-\item \code{coef()}: the matrix of block probabilities, row clusters x column clusters.
-\item \code{glance()}: the model's columns are \code{n_row_clusters}, \code{n_col_clusters}, \code{converged},
-\code{elbo} and \code{icl} (larger is better) and \code{mechanism}.
+\item \code{coef()} gives the matrix of each block's probability of a 1, with the row clusters down and
+the column clusters across.
+\item \code{glance()} has the columns \code{n_row_clusters}, \code{n_col_clusters}, \code{converged}, \code{elbo}, \code{icl} and
+\code{mechanism}. Larger is better for \code{elbo} and \code{icl}.
 }
 }
 \description{
-\code{summary()} tells the story of the fit: each cluster's size and its most observed members, the
-blocks that differ most from the rest, whether the missingness is informative, and any doubt. It
-starts with the rows' \link[=cocluster-votes]{sides and parties}, which are its field \code{levels}, and
-names the first \code{"rebels"} and \code{"splits"}. The other methods give its numbers.
+These methods tell you what \code{\link[=lbm_mnar]{lbm_mnar()}} found, or what \code{\link[=cocluster]{cocluster()}} found in votes. Start with
+\code{summary()}, which describes the clusters and says whether being missing depends on the hidden
+answer. The other methods give you the numbers.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{summary(fit)
+tidy(fit, "rows")    # the cluster of each row
+tidy(fit, "rebels")  # who votes against their own cluster
+glance(fit)
+}\if{html}{\out{</div>}}
+
+\code{\link[=lbm_mnar]{lbm_mnar()}} explains the terms \emph{block}, \emph{mechanism}, \emph{presence} and \emph{leaning}, and the
+abbreviations MCAR, MAR, MNAR, ELBO and ICL.
 }
+\section{What the summary shows}{
+
+If there are at least three row clusters, the summary first arranges them into
+\link[=cocluster-votes]{sides and parties}. That table is its element \code{levels}.
+
+It then gives each cluster's size and its most often observed members, and the blocks that differ
+most from the rest of the table. It names the leading rebels and splits, which are described
+below, and gives its verdict on the missing cells. It ends with any doubts about the fit, which
+\link{latentblocks-troubleshooting} explains.
+}
+
 \section{Tables}{
-\tabular{ll}{
+
+\code{tidy(fit, what)} gives one of these data frames.\tabular{ll}{
    \code{what} \tab Columns \cr
-   \code{"blocks"} \tab \code{row_cluster}, \code{col_cluster}, \code{probability}, and counts of cells \cr
+   \code{"blocks"} \tab \code{row_cluster}, \code{col_cluster}, \code{probability}, and four counts \cr
    \code{"rows"}, \code{"cols"} \tab \code{name}, \code{cluster}, \code{probability}, \code{observed}, \code{unobservable} \cr
-   \code{"shares"} \tab \code{side} (\code{"rows"} or \code{"cols"}), \code{cluster}, \code{share} \cr
+   \code{"clusters"} \tab \code{side}, \code{cluster}, \code{size}, \code{stability}, \code{typical} \cr
+   \code{"shares"} \tab \code{side}, \code{cluster}, \code{share} \cr
+   \code{"rebels"} \tab \code{name}, \code{cluster}, \code{votes}, \code{against} \cr
+   \code{"splits"} \tab \code{name}, \code{row_cluster}, \code{yes}, \code{no} \cr
    \code{"propensities"} \tab \code{side}, \code{name}, \code{cluster}, \code{effect}, \code{estimate}, \code{sd}, \code{lower}, \code{upper} \cr
-   \code{"trace"} \tab \code{iteration}, \code{elbo}: the sweeps since the clusters were last split or merged \cr
-   \code{"search"} \tab One line for each model visited \cr
-   \code{"rebels"} \tab \code{name}, \code{cluster}, \code{votes}, \code{against}: a line for each row \cr
-   \code{"splits"} \tab \code{name}, \code{row_cluster}, \code{yes}, \code{no}: a line for each column \cr
+   \code{"trace"} \tab \code{iteration}, \code{elbo} \cr
+   \code{"search"} \tab See below \cr
 }
 
 
-The search table has \code{mechanism}, \code{search}, \code{move}, \code{n_row_clusters}, \code{n_col_clusters}, \code{elbo},
-\code{icl}, \code{icl_published} (the paper's form, which is not used to choose) and \code{chosen}.
+\code{side} is \code{"rows"} or \code{"cols"}.
 
-A block's \code{probability} is that of a 1 among all its cells, observed or not, while \code{yes}, \code{no},
-\code{missing} and \code{unobservable} count its cells. A row or column with few \code{observed} cells has an
-uncertain cluster.
+\strong{Blocks.} A block's \code{probability} is that of a 1, or yes, among all its cells, whether they
+were observed or not. The columns \code{yes}, \code{no}, \code{missing} and \code{unobservable} count its cells of
+each kind.
 
-A vote is \code{against} its cluster if the other members went the other way by two votes or more.
-Rebels are sorted by \code{against / (votes + 20)}. Each of the splits gives the row cluster with the
-largest minority on that column, and they are sorted by that minority. Neither table is made for
-large data in which nearly every cell is a no.
+\strong{Rows and columns.} Here \code{probability} says how sure the fit is of the cluster. \code{observed} and
+\code{unobservable} count cells. A row or column with few observed cells has an uncertain cluster.
 
-An \code{effect} is \code{"presence"} (the paper's A and C) or \code{"leaning"} (B and D), in log-odds of being
-observed. MAR has only the first, and for MCAR and the categorical model the table has no lines.
-\code{lower} and \code{upper} are a 95\% interval of the variational posterior, which takes the clusters and
-the other effects as known, and so tends to be too narrow.
+\strong{Propensities.} An \code{effect} is \code{"presence"} (the paper's A and C) or \code{"leaning"} (its B and D).
+Its \code{estimate} is on the scale of the log-odds of being observed. \code{lower} and \code{upper} are a 95\%
+interval of its approximate posterior; see "Limits" in \code{\link[=lbm_mnar]{lbm_mnar()}}. A MAR fit has only
+presences. For MCAR and the categorical model, the table is empty.
+
+\strong{The trace and the search.} \code{"trace"} covers the rounds of updates since the clusters were last
+split or merged. \code{"search"} has a line for each model that was tried. Its columns are
+\code{mechanism}, \code{search}, \code{move}, \code{n_row_clusters}, \code{n_col_clusters}, \code{elbo}, \code{icl}, \code{icl_published}
+and \code{chosen}. \code{icl_published} is the paper's form of ICL, which plays no part in the choice.
+}
+
+\section{Rebels and splits}{
+
+The table \code{"rebels"} has a line for each row, and counts how many of its \code{votes} went \code{against}
+its own cluster. A vote does so if the other members of the cluster went the other way by a
+margin of at least two. The table is sorted by \code{against / (votes + 20)}, so that a member who
+hardly voted does not come first.
+
+The table \code{"splits"} has a line for each column. It names the row cluster that had the largest
+minority on that column, and counts that cluster's \code{yes} and \code{no} votes. The columns with the
+largest minorities come first.
+
+Neither table exists for \link[=cocluster-votes]{large data in which nearly every cell is a no}. Every
+yes would count as dissent there, so asking for either table is an error.
 }
 
 \examples{

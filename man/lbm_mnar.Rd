@@ -14,98 +14,153 @@ lbm_mnar(
 )
 }
 \arguments{
-\item{x}{Binary data: the result of \code{\link[=as_binary]{as_binary()}}, or anything that it takes without further
-arguments, such as a matrix of 0, 1 and \code{NA}.}
+\item{x}{The yes and no data. Give the result of \code{\link[=as_binary]{as_binary()}} or \code{\link[=read_binary]{read_binary()}}, or anything
+that \code{\link[=as_binary]{as_binary()}} takes without further arguments, such as a matrix of 0, 1 and \code{NA}.}
 
-\item{clusters}{Two whole numbers, for the rows and the columns. \code{NA} searches one side, and
-\code{NULL} both.}
+\item{clusters}{Two whole numbers that fix the numbers of row clusters and of column clusters. An
+\code{NA} lets the data choose that number, and \code{NULL} lets them choose both.}
 
-\item{max_clusters}{Two whole numbers: the most clusters that a search may reach.}
+\item{max_clusters}{Two whole numbers that give the most row clusters and the most column
+clusters that the search may choose.}
 
-\item{mechanism}{A string: why cells are missing. See The model.}
+\item{mechanism}{A string that says how the missing cells are explained: \code{"auto"}, \code{"mnar"},
+\code{"mar"}, \code{"mcar"} or \code{"categorical"}. See "Why cells are missing".}
 
-\item{control}{The result of \code{\link[=lbm_mnar_control]{lbm_mnar_control()}}.}
+\item{control}{A list of options for the search, made by \code{\link[=lbm_mnar_control]{lbm_mnar_control()}}.}
 
-\item{start}{\code{NULL}, or labels to start from: a vector for the rows, or a list with \code{rows},
-\code{cols} or both.}
+\item{start}{\code{NULL}, or labels of your own from which the fit starts. Give a vector for the rows,
+or a list with the elements \code{rows}, \code{cols} or both. See "A start from your own labels".}
 }
 \value{
 A fit of class \code{lbm_mnar}. Read it with \link[=lbm_mnar-methods]{summary()},
-\link[=plot.lbm_mnar]{plot()}, \link[=predict.lbm_mnar]{predict()} and \code{\link[=row_clusters]{row_clusters()}}.
+\link[=plot.lbm_mnar]{plot()}, \link[=predict.lbm_mnar]{predict()}, \code{\link[=row_clusters]{row_clusters()}} and the other
+\link[=latentblocks_fit]{methods of a fit}.
 }
 \description{
-Groups the rows and the columns of a matrix of 0, 1 and \code{NA}, such as members by ballots, and
-learns whether being missing depends on the hidden value. By default it chooses both numbers of
-clusters and the mechanism of missingness.
+\code{lbm_mnar()} groups the rows and the columns of a table of yes, no and missing, such as the votes
+of a parliament's members on its ballots. It also learns whether being missing says something
+about the hidden answer, as it does when members stay away rather than vote no. By default it
+chooses both numbers of clusters, and the best explanation of the missing cells.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{votes <- read_binary("votes.csv", yes = "for", no = "against",
+                     missing = "absent")
+fit <- lbm_mnar(votes)
+summary(fit)
+plot(fit)
+}\if{html}{\out{</div>}}
+
+The model is the latent block model (LBM) of Frisch, Leger and Grandvalet (2022), for data that
+may be missing not at random (MNAR). On real votes, start with \link[=cocluster-votes]{cocluster()},
+which guards against the pitfall that "Limits" describes.
 }
+\section{Why cells are missing}{
+
+The \emph{mechanism} is the model's explanation of which cells are missing.\tabular{lll}{
+   \code{mechanism} \tab Name \tab Being missing depends on \cr
+   \code{"mcar"} \tab Missing completely at random \tab Nothing \cr
+   \code{"mar"} \tab Missing at random \tab The row and the column \cr
+   \code{"mnar"} \tab Missing not at random \tab Those, and the value \cr
+   \code{"categorical"} \tab Missing as a third value \tab The two clusters \cr
+}
+
+
+Under MAR, each row and each column has a \emph{presence}, which says how often it is observed. Under
+MNAR, each also has a \emph{leaning}. A member with a positive leaning turns up more often to vote yes
+than to vote no. Presences and leanings together are called \emph{propensities}.
+
+The default, \code{"auto"}, fits the first three mechanisms. It keeps the one with the best
+\emph{integrated completed likelihood} (ICL), a score that weighs the fit against the number of
+parameters and the doubt about the clusters. \code{"categorical"} is a plain block model with three
+values, which serves as a baseline.
+
+Some cells could never have been observed, such as the votes of a member who was not yet elected.
+You can declare those \emph{unobservable} in \code{\link[=as_binary]{as_binary()}}. They are left out under every mechanism,
+and \code{\link[=nobs]{nobs()}} does not count them.
+}
+
 \section{The model}{
 
-Row \eqn{i} is in cluster \eqn{k} with probability \eqn{\alpha_k}, and column \eqn{j} in cluster
-\eqn{l} with probability \eqn{\beta_l}. Their cell is then 1 with probability \eqn{\pi_{kl}}. It
-is observed with log-odds
+A yes is coded as 1 and a no as 0. A \emph{block} is the set of cells where one row cluster meets one
+column cluster, and each block has its own probability of a 1.
+
+In symbols, row \eqn{i} is in cluster \eqn{k} with probability \eqn{\alpha_k}, and column \eqn{j}
+is in cluster \eqn{l} with probability \eqn{\beta_l}. Their cell is then 1 with probability
+\eqn{\pi_{kl}}. The log-odds that the cell is observed are
 \deqn{\mu + A_i + C_j + (B_i + D_j) \textrm{ if it is 1,} \qquad \mu + A_i + C_j - (B_i + D_j)
 \textrm{ if it is 0.}}{mu + A_i + C_j + (B_i + D_j) if it is 1, and mu + A_i + C_j - (B_i + D_j)
 if it is 0.}
-The four propensities are Gaussian, each with mean 0 and its own variance. We call \eqn{A} and
-\eqn{C} \emph{presence}, and \eqn{B} and \eqn{D} \emph{leaning}: a member with a positive leaning turns up
-more to vote yes than to vote no.\tabular{ll}{
-   \code{mechanism} \tab Whether a cell is observed depends on \cr
-   \code{"mcar"} \tab nothing: \eqn{\mu} alone \cr
-   \code{"mar"} \tab its row and its column: presence \cr
-   \code{"mnar"} \tab its row, its column and its value: presence and leaning \cr
-   \code{"categorical"} \tab its block: missing is a third value of a plain block model \cr
+Here \eqn{A} and \eqn{C} are the presences of the row and the column, and \eqn{B} and \eqn{D} are
+their leanings. All four are normally distributed with mean 0, and each has its own variance. MAR
+leaves out the leanings, and MCAR keeps only \eqn{\mu}.
 }
 
+\section{How it is computed}{
 
-\code{"auto"} fits the first three and keeps the best by ICL. \code{"categorical"} is a baseline.
+The fit uses variational EM, which updates the cluster probabilities and the parameters in turn.
+One round of updates is called a \emph{sweep}. The sweeps raise the \emph{evidence lower bound} (ELBO, or
+just "the bound"), which stands in for the log-likelihood.
 
-Cells that \code{\link[=as_binary]{as_binary()}} holds as \emph{unobservable}, such as those of a member not yet elected, are
-left out under every mechanism, and \code{\link[=nobs]{nobs()}} does not count them.
+As in the paper, the propensities have normal posteriors, and expectations are expanded to second
+order. So the reported \code{elbo} only approximates a lower bound.
 
-No mechanism has a term for a cluster of rows that misses a cluster of columns for reasons of its
-own, such as members who skip a sitting. MNAR reads such a block as hidden values, and spends
-clusters on it. \code{summary()} says when probabilities rest on absence in this way. Then \code{"mar"} can
-give plainer clusters and better predictions, despite its lower ICL.
-\link[=cocluster-votes]{cocluster()} makes that choice for you.
-}
-
-\section{Computation}{
-
-The fit is variational EM with Gaussian posteriors for the propensities, and expectations are
-expanded to second order, as in the paper. So \code{elbo} approximates a lower bound. These differ:
-\itemize{
-\item \strong{ICL} subtracts the entropy of the memberships only. The published form also subtracts that
-of the propensities, which rewards a variance that collapses to zero, and so prefers MNAR on
-MAR data. \code{tidy(fit, "search")} shows both.
-\item \strong{Newton steps} with closed-form derivatives replace L-BFGS on automatic ones.
-\item \strong{Under MNAR, a membership below 1/200 of the likeliest is set to zero}, so that the cost of a
-cell does not grow with the number of blocks. The bound is that of the posterior so trimmed.
-\item \strong{A posterior variance is at most its prior variance, and at most 2.} The second-order term of
-a missing cell can be positive, and would otherwise drive the variance up without end.
-\item \strong{Clusters are found by splits and merges} from several spectral starts. Under MCAR and MAR
-the likelihood factorises, so the two share their clusters.
-}
-
-Clusters are numbered from the largest down, and ties by their first member. \code{\link[=set.seed]{set.seed()}} fixes
-the result, whatever the threads or the \code{\link[future:plan]{future::plan()}}; see \link{latentblocks-jobs}.
+The clusters are numbered from the largest down. Clusters of equal size are ordered by their
+first members. \code{\link[=set.seed]{set.seed()}} fixes the result, whatever the threads or the \code{\link[future:plan]{future::plan()}}.
 }
 
 \section{Limits}{
 
-\code{"mar"}, \code{"mnar"} and so \code{"auto"} visit every cell, missing or not, in each sweep, and take up to
-a billion cells. \code{"mcar"} and \code{"categorical"} visit only the cells that are stored, and have no
-such limit. Nor has a matrix with no missing cell. Memory grows with the stored cells. For large
-sparse data, \link[=cocluster-votes]{cocluster()} is far quicker. A side has at most 100 clusters.
+\itemize{
+\item No mechanism allows for a cluster of rows that misses a cluster of columns for reasons of its
+own, as when members skip a sitting. MNAR reads such a block as hidden values, and spends
+clusters on it. \code{summary()} tells you when probabilities rest on absence in this way. \code{"mar"}
+can then give plainer clusters and better predictions, even though its ICL is lower.
+\link[=cocluster-votes]{cocluster()} makes that choice for you.
+\item \code{"mar"} and \code{"mnar"}, and therefore \code{"auto"}, visit every cell in each sweep, whether it is
+missing or not. They take up to 1,000 million cells. \code{"mcar"} and \code{"categorical"} visit only
+the cells that are stored, and have no such limit. Neither has a table with no missing cell.
+For large sparse data, \code{cocluster()} is far quicker.
+\item A fit can have up to 100 row clusters and 100 column clusters. On real data the search often
+stops at the default \code{max_clusters}, and \code{summary()} says when it has.
+\item Memory grows with the number of stored cells. \link{latentblocks-jobs} covers memory, threads and
+workers.
+\item The intervals of the propensities tend to be too narrow, because each takes the clusters and
+the other propensities as known.
+}
+}
+
+\section{Departures from the paper}{
+
+\itemize{
+\item ICL subtracts the entropy of the cluster memberships only. The published form also subtracts
+that of the propensities. That rewards a variance that collapses to zero, so it prefers MNAR
+even on MAR data. \code{tidy(fit, "search")} shows both forms.
+\item The parameters are fitted by Newton steps with derivatives in closed form. The paper uses
+L-BFGS with automatic derivatives.
+\item Under MNAR, a row's or column's probability of a cluster is set to zero if it is below 1/200 of
+that of its likeliest cluster. The cost of a cell then does not grow with the number of blocks.
+The bound is computed from these trimmed probabilities.
+\item The posterior variance of a propensity is at most its prior variance, and at most 2. The
+second-order term of a missing cell can be positive, and it would otherwise drive the variance
+up without end.
+\item The clusters are found by splits and merges, from several spectral starts. Under MCAR and MAR
+the likelihood factorises into one part for the values and one for what is missing, so those
+two mechanisms share their clusters.
+}
 }
 
 \section{A start from your own labels}{
 
-\code{start = list(rows = department)} begins the fit from labels that you already have, and refines
-them. A side's labels are a vector of any kind, with one for each row or column and \code{NA} where it
-is not known. They are matched by name if they have names. For counts they may also be a matrix
-with a column for each period, as \code{\link[=row_clusters]{row_clusters()}} gives. That side has as many clusters as it
-has different labels, and the fit numbers them in its usual way. A side without labels is found
-from the data.
+If you already have a grouping, the fit can begin from it and refine it. For example,
+\code{start = list(rows = department)} starts each row in the cluster of its department.
+
+Give the labels of the rows, of the columns or of both as a vector of any type. It needs one
+label for each row (or column), with \code{NA} where you do not know it. A named vector is matched by
+its names, and any other by position. For counts you may also give a matrix with a column for
+each period, such as the result of \code{\link[=row_clusters]{row_clusters()}}.
+
+There are then as many clusters as there are different labels. The fit numbers them in its usual
+way, so the numbers need not follow your labels. If you label only the rows or only the columns,
+the clusters of the other side are found from the data.
 }
 
 \examples{
@@ -115,8 +170,18 @@ fit <- lbm_mnar(truth$data, max_clusters = c(6, 6))
 fit
 table(row_clusters(fit), truth$row_clusters)
 plot(fit)
+\dontshow{if (rlang::is_installed("pscl")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+
+# The 109th US Senate, in two clusters of senators
+senate <- lbm_mnar(pscl::s109, clusters = c(2, 4), mechanism = "mar")
+table(cluster = row_clusters(senate), party = pscl::s109$legis.data$party)
+\dontshow{\}) # examplesIf}
 }
 \references{
 Frisch, G., Leger, J.-B. and Grandvalet, Y. (2022). Learning from missing data with
 the binary latent block model. \emph{Statistics and Computing}, 32, 9.
+}
+\seealso{
+\code{vignette("which-model")} helps you to choose a model. \link{latentblocks-troubleshooting}
+explains the warnings.
 }

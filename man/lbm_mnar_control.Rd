@@ -16,30 +16,47 @@ lbm_mnar_control(
 )
 }
 \arguments{
-\item{...}{Must be empty, so that a misspelt option is an error.}
+\item{...}{These dots must be empty. They make a misspelt option an error.}
 
-\item{searches}{A whole number: independent searches for each mechanism, of which the best is
-kept. They run side by side on the threads, or on the workers of a \code{\link[future:plan]{future::plan()}}.}
+\item{searches}{A whole number that says how many independent searches to run for each mechanism
+of missingness. The best is kept, and the others measure its
+\link[=latentblocks-stability]{stability}. They run side by side on the threads, or on the workers of
+a \code{\link[future:plan]{future::plan()}}.}
 
-\item{starts}{A whole number: the spectral starts that each search tries.}
+\item{starts}{A whole number that says how many starting points each search tries. Each is a
+spectral clustering, which groups the rows and the columns by the leading directions of the
+table.}
 
-\item{swaps}{A whole number: how often a search may try to split one cluster and merge two
-others, once a side has all its clusters.}
+\item{swaps}{A whole number that limits the swaps of a search. Once the rows or the columns have
+all their clusters, a swap tries to split one cluster and merge two others. A fit from your own
+\code{start} makes no swaps.}
 
-\item{max_iterations}{A whole number: the most sweeps that any one candidate gets.}
+\item{max_iterations}{A whole number that limits the sweeps of any one candidate.}
 
-\item{tolerance}{A number: a fit has converged when a sweep raises the bound by less than this
-part of it.}
+\item{tolerance}{A number that decides when a fit has converged. It has when a sweep raises the
+bound by less than \code{tolerance * (abs(bound) + 100)}.}
 
-\item{threads}{A whole number: threads to use. The result does not depend on it.}
+\item{threads}{A whole number that says how many threads to use. The result does not depend on
+it.}
 
-\item{verbose}{\code{TRUE} or \code{FALSE}: whether long fits show a progress bar.}
+\item{verbose}{\code{TRUE} or \code{FALSE}. If \code{TRUE}, a long fit shows a progress bar.}
 }
 \value{
-A list of class \code{lbm_mnar_control}, for the \code{control} argument of \code{\link[=lbm_mnar]{lbm_mnar()}}.
+A list of class \code{lbm_mnar_control}, to pass as the \code{control} argument of \code{\link[=lbm_mnar]{lbm_mnar()}} or
+\code{\link[=cocluster]{cocluster()}}.
 }
 \description{
-The defaults suit most data. For a more thorough fit, raise \code{searches} or \code{swaps}.
+\code{lbm_mnar_control()} sets how hard \code{\link[=lbm_mnar]{lbm_mnar()}} searches for clusters. \code{\link[=cocluster]{cocluster()}} takes it
+too, for votes. The defaults suit most data. For a more thorough fit, raise \code{searches} or
+\code{swaps}.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{control <- lbm_mnar_control(searches = 4)
+fit <- lbm_mnar(votes, control = control)
+}\if{html}{\out{</div>}}
+
+A search tries several starting points, and improves the best by splitting and merging clusters.
+It refines each candidate in \emph{sweeps}, or rounds of updates, which raise the \emph{bound}, the fit's
+stand-in for the log-likelihood.
 }
 \examples{
 lbm_mnar_control(searches = 4)

@@ -4,32 +4,70 @@
 \alias{plot.lbm_mnar}
 \title{Plot a fit of \code{lbm_mnar()}}
 \value{
-A ggplot.
+A ggplot, which you can restyle with \code{+}.
 }
 \description{
-\tabular{ll}{
-   \code{type} \tab Shows \cr
-   \code{"matrix"} \tab The cells, sorted by cluster. Unobservable ones are grey \cr
-   \code{"blocks"} \tab The probability of a 1 in each block \cr
-   \code{"propensities"} \tab Presence against leaning, or under MAR presence alone, for one side \cr
-   \code{"search"} \tab ICL over the sizes and mechanisms visited \cr
-   \code{"trace"} \tab The bound over the last sweeps \cr
-   \code{"tree"} \tab The \link[=coarsen]{tree} of one side's clusters \cr
-}
-}
-\details{
-In a large matrix a pixel stands for several cells, and mixes their colours. On sparse data the
-colours are stretched, or show the share of yes where nearly every cell is a no.
+\code{plot()} draws a fit of \code{\link[=lbm_mnar]{lbm_mnar()}}, or a fit of votes from \code{\link[=cocluster]{cocluster()}}. Its second argument
+chooses the plot. You can see the clusters, who tends to be absent, or checks of the fit.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{plot(fit)                  # the votes, sorted by cluster
+plot(fit, "blocks")        # how each row cluster votes on each column cluster
+plot(fit, "propensities")  # who is absent, and from which votes
+}\if{html}{\out{</div>}}
+
+\link{plot.latentblocks_fit} describes the labels and colours, which all models share.
 }
 \section{Calls}{
 
 
-\if{html}{\out{<div class="sourceCode">}}\preformatted{plot(x, type = "matrix", side = "rows", groups = NULL)
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{plot(x, type = "matrix", side = "rows", groups = NULL)
 }\if{html}{\out{</div>}}
 \itemize{
-\item \code{side} is a string, \code{"rows"} or \code{"cols"}, for \code{"propensities"} and \code{"tree"}.
-\item \code{groups} is a vector or factor to colour \code{"propensities"} by, such as each member's party. It
-is matched by its names if it has any, and otherwise by position. The default is the cluster.
+\item \code{x} is the fit, and \code{type} is a string that names one of the plots below.
+\item \code{side} is a string, \code{"rows"} or \code{"cols"}, that says which to show in \code{"propensities"} and
+\code{"tree"}.
+\item \code{groups} is a vector or a factor by which to tell the points of \code{"propensities"} apart, such as
+each member's party. It is matched by its names if it has any, and otherwise by position. By
+default the clusters are used.
+}
+}
+
+\section{Plots of the clusters}{
+
+\itemize{
+\item \code{"matrix"} shows every cell as yes, no, missing or unobservable, with the rows and the columns
+sorted by cluster. A cluster that votes together appears as a band of even rectangles. In a
+large table, a pixel blends several cells. If few cells are observed, the contrast is raised so
+that they still show. If the table is large and nearly every cell is a no, the plot shows the
+share of yeses instead.
+\item \code{"blocks"} has a tile for each block, where a row cluster meets a column cluster. The tile
+shows the probability of a yes. Two row clusters disagree on the column clusters in which their
+tiles differ.
+\item \code{"tree"} shows how the row clusters or the column clusters \link[=coarsen]{nest}. Clusters that join
+early are alike.
+}
+}
+
+\section{The plot of absence}{
+
+\code{"propensities"} has a point for each row, or for each column. The horizontal axis is its
+\emph{presence}, so points further to the right are observed more often. The vertical axis is its
+\emph{leaning}. A point above zero shows its yeses more readily than its noes, and a point below zero
+does the reverse.
+
+Only a fit with the \link[=lbm_mnar]{mechanism} \code{"mnar"} has leanings. Under \code{"mar"}, the plot shows
+the presences alone, with a line of points for each group. The other mechanisms have no such
+plot.
+}
+
+\section{Checks of the fit}{
+
+\itemize{
+\item \code{"search"} shows how far the best model of each size and mechanism falls short of the best of
+all. The score is ICL, which weighs the fit against the size of the model. If other models are
+close to the chosen one, the data do not settle the choice.
+\item \code{"trace"} shows the bound, which stands in for the log-likelihood, over the last rounds of
+updates. It levels off when the fit has converged.
 }
 }
 

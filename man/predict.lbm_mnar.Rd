@@ -5,57 +5,87 @@
 \alias{simulate.lbm_mnar}
 \title{Predict and simulate from a fit of \code{lbm_mnar()}}
 \value{
-\code{predict()} gives a number for each row of \code{newdata}. \code{simulate()} gives a list of
-\code{nsim} objects like those of \code{\link[=as_binary]{as_binary()}}.
+\code{predict()} gives a number for each row of \code{newdata}. \code{simulate()} gives a list of \code{nsim}
+data sets, each like the result of \code{\link[=as_binary]{as_binary()}}.
 }
 \description{
-\code{predict()} gives the probability that a cell is 1. \code{simulate()} draws whole new data sets, with
-their own missing cells, from the fitted blocks and propensities. Unobservable cells stay so.
+\code{predict()} gives the probability that a cell is a 1, or yes. Use it to estimate how an absent
+member would have voted. \code{simulate()} draws whole new data sets from a fit of \code{\link[=lbm_mnar]{lbm_mnar()}}.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{cells <- data.frame(row = "Dupont", col = c("Ballot 12", "Ballot 13"))
+predict(fit, cells)
+simulate(fit, nsim = 10)
+}\if{html}{\out{</div>}}
 }
-\details{
-Under MNAR, that a cell is missing says something about its value. So by default a missing cell
-gets the probability of a 1 given that it is missing, and an observed cell the probability given
-that it was observed, without a look at its value. To score a fit on observed cells that you hid
-from it yourself, use \code{given = "observed"}. Under the other mechanisms \code{given} changes nothing.
-An unobservable cell is no evidence either way.
-
-Predictions average over the uncertain clusters of the row and of the column, and take the
-propensities at their posterior means.
-}
-\section{By block or by ballot}{
-
-With \code{level = "block"}, all the ballots of a cluster are predicted alike. With \code{"ballot"}, the
-log-odds \eqn{z} of the block become
-\eqn{(1 + s_j) z + a_i + b_j + u_i \cdot v_j}{(1 + s_j) z + a_i + b_j + u_i . v_j}. So a ballot
-has its own sharpness and level, a member has a level, and up to 10 factors let a ballot cut
-through a cluster. These terms are fitted to the observed values by variational Bayes. Their
-prior variances are estimated, so they shrink away where the blocks explain all. Data with few
-votes for each row and column get fewer factors, or none. Where nearly every cell of large data
-is a no, there are none, and the other terms are fitted on a sample of the noes.
-
-The default is \code{"ballot"} for a fit from \link[=cocluster-votes]{cocluster()}, and \code{"block"} for one
-from \code{\link[=lbm_mnar]{lbm_mnar()}}, which has to fit the terms at each call. If \code{cocluster()} took its labels from
-the votes cast, predictions by ballot ignore the leanings too, and so \code{given}.
-}
-
 \section{Calls}{
 
 
-\if{html}{\out{<div class="sourceCode">}}\preformatted{predict(object, newdata, type = "response", given = "data", level)
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{predict(object, newdata, type = "response", given = "data", level)
 simulate(object, nsim = 1, seed = NULL)
 }\if{html}{\out{</div>}}
 
-\link{predict.latentblocks_fit} describes the arguments that all fits take. \code{given} is a string:
-whether to take each cell as \code{"missing"}, as \code{"observed"}, or as it is in the fitted \code{"data"}.
-\code{level} is a string, \code{"block"} or \code{"ballot"}.
+\link{predict.latentblocks_fit} describes the arguments that all fits take. This model adds two.
+\itemize{
+\item \code{given} is a string that says whether to treat each cell as \code{"missing"}, as \code{"observed"}, or as
+it is in the fitted \code{"data"}.
+\item \code{level} is a string, \code{"block"} or \code{"ballot"}, that says how detailed the prediction is. The
+default is \code{"ballot"} for a fit from \link[=cocluster-votes]{cocluster()}, and \code{"block"} for a fit
+from \code{\link[=lbm_mnar]{lbm_mnar()}}.
+}
+}
+
+\section{Missing or observed}{
+
+If the fit's \link[=lbm_mnar]{mechanism} is MNAR (missing not at random), the fact that a cell is
+missing says something about its value. So by default a missing cell gets the probability of a 1
+given that it is missing. An observed cell gets the probability given that it was observed,
+without a look at its value. An unobservable cell is no evidence either way.
+
+If you hid some observed cells yourself in order to score the fit, use \code{given = "observed"} for
+them. Under the other mechanisms, \code{given} changes nothing.
+
+Predictions allow for the doubt about the clusters of the row and of the column. Their
+propensities to be observed are taken at their posterior means.
+}
+
+\section{By block or by ballot}{
+
+With \code{level = "block"}, the prediction rests on the cell's block, so all the ballots (columns) of
+a cluster are predicted alike. With \code{level = "ballot"}, it also uses the observed votes of that
+ballot and of that member (row). A fit from \code{\link[=cocluster]{cocluster()}} has the terms for this ready. A fit
+from \code{\link[=lbm_mnar]{lbm_mnar()}} has to estimate them at each call, which takes longer.
+
+By ballot, the log-odds \eqn{z} of the block become
+\eqn{(1 + s_j) z + a_i + b_j + u_i \cdot v_j}{(1 + s_j) z + a_i + b_j + u_i . v_j}.
+Here \eqn{s_j} says how sharply the ballot divides the clusters, and \eqn{a_i} and \eqn{b_j} say
+how readily the member and the ballot go to yes. The vectors \eqn{u_i} and \eqn{v_j} hold up to
+10 factors, which let a ballot cut through a cluster.
+
+These terms are fitted to the observed values by variational Bayes. Their prior variances are
+estimated too, so the terms shrink away where the blocks explain everything. Data with few votes
+for each row and column get fewer factors, or none. Large data in which nearly every cell is a no
+get no factors, and their other terms are fitted on a sample of the noes.
+
+If \code{cocluster()} took its clusters from the votes cast alone, predictions by ballot also ignore
+what absence says. \code{given} then changes nothing.
+}
+
+\section{Simulating}{
+
+\code{simulate()} draws the values from the fitted blocks. It then draws which cells are missing from
+the fitted mechanism, so each data set has missing cells of its own. Unobservable cells stay
+unobservable.
 }
 
 \examples{
 set.seed(1)
 truth <- simulate_lbm_mnar(epsilon = 0.15)
 fit <- lbm_mnar(truth$data, clusters = c(3, 3))
+
+# Guess the hidden values, and compare them with the truth.
 hidden <- which(is.na(as.matrix(truth$data)), arr.ind = TRUE)
 chance <- predict(fit, data.frame(row = hidden[, 1], col = hidden[, 2]))
 table(guess = chance > 0.5, truth = truth$complete[hidden])
+
 simulate(fit, seed = 1)[[1]]
 }

@@ -17,37 +17,63 @@ simulate_lbm_mnar(
 )
 }
 \arguments{
-\item{n_rows, n_cols}{Whole numbers: the size of the matrix.}
+\item{n_rows, n_cols}{Whole numbers that give the size of the table.}
 
-\item{epsilon}{A number from 0 to 1 that sets the default \code{probability}, a 3 x 3 matrix with the
-rows \eqn{(\epsilon, \epsilon, 1 - \epsilon)}, \eqn{(\epsilon, 1 - \epsilon, 1 - \epsilon)} and
-\eqn{(1 - \epsilon, 1 - \epsilon, \epsilon)}. The nearer to 0.5, the harder the problem.}
+\item{epsilon}{A number from 0 to 1 that sets how hard the default problem is. The nearer it is
+to 0.5, the less the clusters differ. The default \code{probability} is a 3 x 3 matrix with the rows
+\eqn{(\epsilon, \epsilon, 1 - \epsilon)}, \eqn{(\epsilon, 1 - \epsilon, 1 - \epsilon)} and
+\eqn{(1 - \epsilon, 1 - \epsilon, \epsilon)}.}
 
-\item{probability}{A numeric matrix, row clusters x column clusters: the probability of a 1.}
+\item{probability}{A numeric matrix that gives the probability of a 1 in each block. It has a row
+for each row cluster and a column for each column cluster. If you give it, \code{epsilon} has no
+effect.}
 
-\item{row_shares, col_shares}{Numeric vectors: the probabilities with which clusters are drawn,
-which are scaled to add up to 1. They are even by default.}
+\item{row_shares, col_shares}{Numeric vectors that give the probabilities with which the clusters
+are drawn. They are scaled to add up to 1. \code{NULL} makes them equal.}
 
-\item{intercept}{A number: the log-odds that a cell is observed when its propensities are zero.}
+\item{intercept}{A number that gives the log-odds that a cell is observed when all its
+propensities are zero. A higher value hides fewer cells.}
 
-\item{presence_sd, leaning_sd}{The standard deviations of the propensities: one number, or two for
-the rows and the columns.}
+\item{presence_sd, leaning_sd}{Numbers that give the standard deviations of the presences and of
+the leanings. Each may be one number, or two for the rows and the columns.}
 }
 \value{
-A list of the data and the truth:
+A list that holds the data and the truth behind them.
 \itemize{
-\item \code{data}: what is observed, as \code{\link[=as_binary]{as_binary()}} gives it. Names are \code{"1"}, \code{"2"} and so on.
-\item \code{complete}: the integer matrix of all the values, hidden ones included.
-\item \code{row_clusters}, \code{col_clusters}: named integer vectors.
-\item \code{row_propensities}, \code{col_propensities}: matrices with the columns \code{presence} and \code{leaning}.
-\item \code{probability}, \code{row_shares}, \code{col_shares}, \code{intercept}, \code{presence_sd}, \code{leaning_sd}: as used.
+\item \code{data} holds what is observed, as \code{\link[=as_binary]{as_binary()}} gives it. The rows and the columns are named
+\code{"1"}, \code{"2"} and so on.
+\item \code{complete} is the integer matrix of all the values, including the hidden ones.
+\item \code{row_clusters} and \code{col_clusters} are named integer vectors.
+\item \code{row_propensities} and \code{col_propensities} are matrices with the columns \code{presence} and
+\code{leaning}.
+\item \code{probability}, \code{row_shares}, \code{col_shares}, \code{intercept}, \code{presence_sd} and \code{leaning_sd} are the
+values that were used.
 }
 }
 \description{
-Draws data with known clusters from the model of \code{\link[=lbm_mnar]{lbm_mnar()}}. The default is the experiment of
-Frisch, Leger and Grandvalet (2022), which hides about 35\% of the cells. \code{leaning_sd = 0} gives
-data that are missing at random, and with \code{presence_sd = 0} too, completely at random.
+\code{simulate_lbm_mnar()} makes up a table of yes, no and missing, whose true clusters and hidden
+values you know. Use it to try out \code{\link[=lbm_mnar]{lbm_mnar()}}, or to test how well it recovers a pattern.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{truth <- simulate_lbm_mnar(epsilon = 0.15)
+fit <- lbm_mnar(truth$data)
+table(row_clusters(fit), truth$row_clusters)
+}\if{html}{\out{</div>}}
+
+The defaults are those of the experiment of Frisch, Leger and Grandvalet (2022), and hide about
+35\% of the cells.
 }
+\section{How cells are hidden}{
+
+Each row and each column draws two \emph{propensities}. Its \emph{presence} says how often it is observed.
+Its \emph{leaning} says how much more readily it shows a 1 than a 0. Their standard deviations decide
+which \link[=lbm_mnar]{mechanism} the data follow.\tabular{ll}{
+   Arguments \tab The cells are missing \cr
+   The defaults \tab Not at random (MNAR) \cr
+   \code{leaning_sd = 0} \tab At random (MAR) \cr
+   \verb{leaning_sd = 0, presence_sd = 0} \tab Completely at random (MCAR) \cr
+}
+}
+
 \examples{
 set.seed(1)
 truth <- simulate_lbm_mnar()

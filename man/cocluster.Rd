@@ -49,8 +49,8 @@ must be given by their full names.}
 An \code{NA} lets the data choose that number, and the default, \code{NULL}, lets them choose both. A
 network needs only one number.}
 
-\item{start}{\code{NULL}, or labels to start from: a vector for the rows, or a list with \code{rows},
-\code{cols} or both.}
+\item{start}{\code{NULL}, or labels of your own from which the fit starts. Give a vector for the rows,
+or a list with the elements \code{rows}, \code{cols} or both. See "A start from your own labels".}
 
 \item{type}{A string that says what the data are: \code{"counts"} (which includes weights) or
 \code{"votes"}. The default, \code{"auto"}, decides by the rules below.}
@@ -79,8 +79,9 @@ the same nodes of a network.
 network. With \code{type = "counts"}, \code{NULL} means \code{FALSE}, even for a graph.
 }}
 
-\item{season}{\code{NULL} or a whole number: how many periods make a season, for the forecasts. \code{NULL}
-takes the calendar's, such as 7 for days and 12 for months, and 1 is none.}
+\item{season}{A whole number that says how many periods make one season, for the forecasts.
+\code{NULL} follows the calendar, which gives 7 for days and 12 for months, for example. Use 1 for
+no season.}
 }
 \value{
 A fit of class \code{zipdlbm} for counts and weights, \code{dzipirm} for a network, or \code{lbm_mnar}
@@ -241,12 +242,17 @@ typical period, so that noise is not mistaken for clusters.
 
 \section{A start from your own labels}{
 
-\code{start = list(rows = department)} begins the fit from labels that you already have, and refines
-them. A side's labels are a vector of any kind, with one for each row or column and \code{NA} where it
-is not known. They are matched by name if they have names. For counts they may also be a matrix
-with a column for each period, as \code{\link[=row_clusters]{row_clusters()}} gives. That side has as many clusters as it
-has different labels, and the fit numbers them in its usual way. A side without labels is found
-from the data.
+If you already have a grouping, the fit can begin from it and refine it. For example,
+\code{start = list(rows = department)} starts each row in the cluster of its department.
+
+Give the labels of the rows, of the columns or of both as a vector of any type. It needs one
+label for each row (or column), with \code{NA} where you do not know it. A named vector is matched by
+its names, and any other by position. For counts you may also give a matrix with a column for
+each period, such as the result of \code{\link[=row_clusters]{row_clusters()}}.
+
+There are then as many clusters as there are different labels. The fit numbers them in its usual
+way, so the numbers need not follow your labels. If you label only the rows or only the columns,
+the clusters of the other side are found from the data.
 }
 
 \examples{

@@ -89,7 +89,7 @@ compare <- function(fits, sets, tiny, clusters, cap, score = mean_ari, score_nam
   package <- sub(",.*", "", names(fits))
   present <- vapply(package, has_package, NA)
   if (!any(present & package %in% peer_names)) {
-    rlang::abort("no peer is installed; set LATENTBLOCKS_INSTALL_PEERS=true", "bench_no_data")
+    skip_case("no peer is installed; set LATENTBLOCKS_INSTALL_PEERS=true")
   }
   results <- do.call(rbind, lapply(names(fits)[present], function(name) {
     result <- run_capped(fits[[name]], tiny, lapply(sets, `[[`, "data"), clusters, cap)

@@ -46,6 +46,7 @@ bench_case("totals", "The mean absolute error of log(1 + total) over the next se
   for (name in colnames(scores)) {
     own <- scores[, name]
     record(paste0(name, ": error"), own[["error"]], at_most = own[["naive"]])
+    record(paste0(name, ": error of the season before"), own[["naive"]])
     record(
       paste0(name, ": 80% intervals that hold"), 100 * own[["covered"]], "%",
       target = "70 to 90 %", met = abs(own[["covered"]] - 0.8) <= 0.1
@@ -100,7 +101,9 @@ bench_case("blocks", "A stream of Jersey City by day with degree correction and 
     }, day, ahead$row_cluster, ahead$col_cluster)
   }
   outcome <- in_blocks(0)
-  record("Error", mean(abs(ahead$value - outcome)), at_most = mean(abs(in_blocks(7) - outcome)))
+  naive <- mean(abs(in_blocks(7) - outcome))
+  record("Error", mean(abs(ahead$value - outcome)), at_most = naive)
+  record("Error of the same day last week", naive)
   holds <- ahead$lower <= outcome & outcome <= ahead$upper
   record("80% intervals that hold", 100 * mean(holds), "%")
 })

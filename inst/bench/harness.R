@@ -4,24 +4,25 @@ library(latentblocks)
 
 bench_state <- new.env()
 
-# Defines a case. `method` says in a sentence or two how it is measured, and `code` calls record().
+# Defines a case. `method` says how it is measured, and is printed with it. `code` calls record().
 bench_case <- function(name, method, code) {
   wanted <- length(bench_state$only) == 0 || name %in% bench_state$only
   if (!wanted) {
     return(invisible())
   }
   bench_state$figures <- NULL
-  cat("== ", name, "\n", sep = "")
+  writeLines(c(paste("==", name), strwrap(gsub("\\s+", " ", method), 100)))
   tryCatch(
     {
       eval(substitute(code), new.env(parent = globalenv()))
-      bench_state$save(data.frame(case = name, method = method, bench_state$figures))
+      bench_state$save(data.frame(case = name, bench_state$figures))
     },
     bench_skipped = function(condition) cat("Skipped:", conditionMessage(condition), "\n")
   )
 }
 
 # Records one figure. Give the target as `at_most` or `at_least`, or as text in `target` with `met`.
+# A target is only printed, with MISSED if the figure misses it. The figure alone is stored.
 record <- function(what, value, unit = "", digits = 3, at_most = NULL, at_least = NULL,
                    target = "", met = NA) {
   show <- function(x) {
@@ -36,7 +37,7 @@ record <- function(what, value, unit = "", digits = 3, at_most = NULL, at_least 
     target <- paste("at least", show(at_least))
     met <- isTRUE(all(value >= at_least))
   }
-  figure <- data.frame(what = what, measured = show(value), target = target, met = met)
+  figure <- data.frame(what = what, measured = show(value))
   cat(what, ": ", figure$measured, if (nzchar(target)) paste0(" (", target, ")"),
     if (isFALSE(met)) " MISSED", "\n",
     sep = ""

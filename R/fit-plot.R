@@ -22,7 +22,7 @@ plot.latentblocks_fit <- function(x, type = NULL, ...) {
   defaults <- model_options(fit)$plot
   options <- match_options(defaults, ...)
   plots <- fit_plots(fit, options, outline_fit(fit))
-  type <- check_choice(type %||% names(plots), names(plots))
+  type <- check_choice(type %||% names(plots), names(plots), "type")
   taken <- lapply(plots, rlang::fn_fmls_names)
   # An option that lists its choices always has a value, so only the others can be out of place.
   for (arg in setdiff(names(drop_null(options)), c(taken[[type]], names(drop_null(defaults))))) {

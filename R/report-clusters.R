@@ -87,14 +87,10 @@ cluster_card <- function(cluster, members, side) {
   )
   verdict <- setdiff(as.character(firmness(stability %||% numeric())), "between")
   listed <- members$name[members$listed]
-  label <- if (all(members$listed)) {
-    paste("All who are mostly in it:", format_number(length(listed)))
-  } else {
-    sprintf(
-      "%s of the %s who are mostly in it", format_number(length(listed)),
-      format_number(nrow(members))
-    )
-  }
+  # With several periods, a node is listed only under its usual cluster.
+  whole <- count_of(nrow(members), if (nrow(members) == cluster$size) "member" else "usual member")
+  part <- if (!all(members$listed)) paste(format_number(length(listed)), "of ")
+  label <- paste0("List ", part, "its ", whole)
   tags$article(
     class = "card", id = paste0(side, "-", cluster$cluster), tabindex = "-1",
     tags$p(html_cluster(cluster$cluster), tags$strong(html_names(cluster$leading))),

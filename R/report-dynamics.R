@@ -77,7 +77,7 @@ report_moves <- function(movers, noun, periods) {
   moves <- movers$moves[order(match(movers$moves$period, periods)), ]
   list(
     htmltools::tags$p(
-      describe_change_rate(movers$rate, noun),
+      describe_change_rate(movers, noun),
       if (nrow(moves) > 0) "These are the clearest moves that lasted."
     ),
     html_table(list(

@@ -29,10 +29,10 @@ html_note <- function(...) {
   htmltools::tags$p(class = "note", paste(c(...), collapse = " "))
 }
 
-# `height` is in inches, at a width of nine. On a narrow screen the picture scrolls sideways.
+# `height` is in inches, at a width of eight. On a narrow screen the picture scrolls sideways.
 report_figure <- function(plot, caption, height) {
   picture <- as_data_uri(function(path) {
-    ggplot2::ggsave(path, plot, device = "png", width = 9, height = height, dpi = 130)
+    ggplot2::ggsave(path, plot, device = "png", width = 8, height = height, dpi = 140)
   }, "image/png")
   tags <- htmltools::tags
   tags$figure(scrolling(tags$img(src = picture, alt = caption)), tags$figcaption(caption))

@@ -57,8 +57,8 @@ report_recipe <- function(report) {
     tags$pre(htmltools::HTML(htmltools::htmlEscape(paste(recipe_lines(fit), collapse = "\n")))),
     html_note(
       if (is.null(origin[["seed"]])) {
-        "The seed is unknown, since the fit did not directly follow set.seed(). Another seed may
-         give other clusters."
+        "The seed is unknown, since a fit records it only if it comes directly after set.seed().
+         Another seed may give other clusters."
       },
       if (isTRUE(origin[["started"]])) "The fit began from given labels, which start stands for.",
       if (is_stream(fit)) "Late reports and assessors' marks are kept only in the saved stream.",

@@ -12,7 +12,7 @@ report_story <- function(report) {
   list(
     htmltools::tags$p(class = "story", htmltools::HTML(paste(sentences, collapse = " "))),
     if (shares_clusters(report$fit)) {
-      report_figure(report$plots$overview(), caption, height_for(report$summary$rows, 6.5))
+      report_figure(report$plots$overview(), caption, height_for(report$summary$rows, 6))
     }
   )
 }
@@ -117,7 +117,7 @@ story_of_moves <- function(report) {
   }
   move <- utils::head(movers$moves, 1)
   c(
-    describe_change_rate(movers$rate, report$nouns[["rows"]]),
+    describe_change_rate(movers, report$nouns[["rows"]]),
     if (nrow(move) > 0) {
       html_sentence(
         "The clearest lasting move is that of %s, from cluster %s to %s in period %s.",
@@ -128,16 +128,19 @@ story_of_moves <- function(report) {
   )
 }
 
-describe_change_rate <- function(rate, noun) {
-  if (rate == 0) {
-    return(sprintf("No %s changes cluster from one period to the next.", noun))
+# A node that moves during a gap in its counts adds nothing to the rate.
+describe_change_rate <- function(movers, noun) {
+  if (movers$rate > 0) {
+    share <- format_percent(movers$rate)
+    sprintf("From one period to the next, %s of the %ss change cluster.", share, noun)
+  } else if (nrow(movers$moves) == 0) {
+    sprintf("No %s changes cluster from one period to the next.", noun)
   }
-  sprintf("From one period to the next, %s of the %ss change cluster.", format_percent(rate), noun)
 }
 
 story_of_doubts <- function(report) {
   n <- length(report$summary$doubts)
   if (n > 0) {
-    sprintf("Read the <a href=\"#doubts\">%s</a> before you rely on this.", count_of(n, "doubt"))
+    sprintf("The checks of the fit raised <a href=\"#doubts\">%s</a>.", count_of(n, "doubt"))
   }
 }

@@ -197,6 +197,14 @@ cpp_volume_correlation <- function(totals) {
     .Call(`_latentblocks_cpp_volume_correlation`, totals)
 }
 
+cpp_sum_table <- function(row, col, values, n_rows, n_cols) {
+    .Call(`_latentblocks_cpp_sum_table`, row, col, values, n_rows, n_cols)
+}
+
+cpp_largest_rows <- function(values) {
+    .Call(`_latentblocks_cpp_largest_rows`, values)
+}
+
 cpp_block_tables <- function(run, counts, labellings, degree_corrected, tempered, with_typicality) {
     .Call(`_latentblocks_cpp_block_tables`, run, counts, labellings, degree_corrected, tempered, with_typicality)
 }

@@ -85,9 +85,11 @@ side_names <- function(x, side) {
 
 # Nodes x periods: the sum of the observed counts of each row or each column.
 period_totals <- function(x, side) {
-  as.matrix(Matrix::sparseMatrix(
-    x[[side_field(side)]], x$period,
-    x = replace(x$count, is.na(x$count), 0),
-    dims = c(length(side_names(x, side)), length(x$periods))
-  ))
+  shape <- c(length(side_names(x, side)), length(x$periods))
+  sum_table(x[[side_field(side)]], x$period, x$count, shape)
+}
+
+# A matrix of that `shape` with the sum of the `values` at each `row` and `col`. NA adds nothing.
+sum_table <- function(row, col, values, shape) {
+  with_engine_errors(cpp_sum_table(row, col, values, shape[1], shape[2]))
 }

@@ -59,7 +59,7 @@ by_node_and_period <- function(estimates, side, values) {
 }
 
 likeliest_clusters <- function(posterior) {
-  max.col(t(posterior), ties.method = "first")
+  with_engine_errors(cpp_largest_rows(posterior))
 }
 
 node_labels <- function(estimates, side) {

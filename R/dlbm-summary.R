@@ -69,7 +69,7 @@ dlbm_doubts <- function(estimates, request, converged) {
 dlbm_summary_parts <- function(fit, estimates, outline) {
   nodes <- outline$nodes
   clusters <- Map(function(side, table) {
-    table$counts <- Matrix::colSums(sum_by_cluster(side$labels, side$totals, nrow(table)))
+    table$counts <- colSums(cluster_counts(side, nrow(table)))
     table
   }, nodes, outline$clusters)
   hints <- if (is.null(fit[["choice"]])) switch_hints(estimates, nodes, count_histogram(fit))

@@ -94,14 +94,14 @@ data_labels.latentblocks_fit <- function(fit) {
   unclass(fit$data)[setdiff(names(fit$data), c("row", "col", "period", "count", "value"))]
 }
 
-# For each side, its clusters as summarise_clusters() gives them. `nodes` is from describe_nodes().
-describe_clusters <- function(fit, nodes = describe_nodes(fit)) {
+# For each side, its clusters as summarise_clusters() gives them.
+describe_clusters <- function(fit, outline = outline_fit(fit)) {
   UseMethod("describe_clusters")
 }
 
 #' @export
-describe_clusters.latentblocks_fit <- function(fit, nodes = describe_nodes(fit)) {
-  lapply(nodes, function(side) summarise_clusters(side$labels, side$totals))
+describe_clusters.latentblocks_fit <- function(fit, outline = outline_fit(fit)) {
+  lapply(outline$nodes, function(side) summarise_clusters(side$labels, side$totals))
 }
 
 # The rest are for fits that have a tree; see has_tree().

@@ -13,11 +13,14 @@ outline_fit <- function(fit) {
   rlang::env_bind_lazy(
     outline,
     nodes = describe_nodes(fit),
-    clusters = describe_clusters(fit, outline$nodes),
+    clusters = describe_clusters(fit, outline),
     movers = lapply(outline$nodes, function(side) {
       if (shares_clusters(fit)) summarise_movers(side$labels, side$totals, most_moves_listed)
     }),
-    tables = block_tables(fit, list(lapply(outline$nodes, `[[`, "labels")))[[1]]
+    tables = block_tables(
+      fit, list(lapply(outline$nodes, `[[`, "labels")),
+      with_typicality = TRUE
+    )[[1]]
   )
   outline
 }
@@ -40,21 +43,21 @@ shares_clusters <- function(fit) {
   !isFALSE(fit[["model"]][["dynamic"]])
 }
 
-# Nodes x clusters, sparse: the sum of `values` over the periods that a node spends in a cluster.
-# `cluster` and `values` are nodes x periods.
+# Nodes x clusters: the sum of `values` over the periods that a node spends in a cluster. `cluster`
+# and `values` are nodes x periods.
 sum_by_cluster <- function(cluster, values, n_clusters = max(1, cluster, na.rm = TRUE)) {
-  known <- which(!is.na(cluster) & !is.na(values))
-  Matrix::sparseMatrix(
-    row(cluster)[known], cluster[known],
-    x = as.numeric(values[known]), dims = c(nrow(cluster), n_clusters)
-  )
+  sum_table(row(cluster), cluster, values, c(nrow(cluster), n_clusters))
+}
+
+# Periods x clusters: the sum of the members' totals. `nodes` is one side of describe_nodes().
+cluster_counts <- function(nodes, n_clusters) {
+  sum_table(col(nodes$labels), nodes$labels, nodes$totals, c(ncol(nodes$labels), n_clusters))
 }
 
 # The cluster in which each node has most of its total, or failing that most of its periods. NA for
 # a node that never has one.
 usual_clusters <- function(labels, totals) {
   held <- sum_by_cluster(labels, totals + 1e-9 * max(totals, 1e-9))
-  held <- Matrix::summary(held)
-  held <- held[order(-held$x), ]
-  stats::setNames(held$j[match(seq_len(nrow(labels)), held$i)], rownames(labels))
+  usual <- replace(max.col(held, ties.method = "first"), rowSums(held) == 0, NA)
+  stats::setNames(usual, rownames(labels))
 }

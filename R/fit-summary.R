@@ -111,19 +111,20 @@ doubts_about_clusters <- function(request, found, shape = c(Inf, Inf), noun = c(
 summarise_clusters <- function(cluster, weight = 1, n_clusters = max(cluster, na.rm = TRUE),
                                top = 6) {
   cluster <- as.matrix(cluster)
-  weight <- array(replace(weight, is.na(weight), 0), dim(cluster))
-  total <- pmax(rowSums(abs(weight)), 1e-300)
+  weight <- array(weight, dim(cluster))
+  total <- pmax(rowSums(abs(weight), na.rm = TRUE), 1e-300)
   table <- data.frame(
     cluster = seq_len(n_clusters), size = tabulate(cluster, n_clusters) / ncol(cluster)
   )
-  # The three have the same entries, one for each node and each cluster that it has been in.
-  inside <- function(values) Matrix::summary(sum_by_cluster(cluster, values, n_clusters))
-  members <- inside(array(1, dim(cluster)))
-  held <- inside(weight)$x
-  visitor <- inside(abs(weight))$x < 0.1 * total[members$i] & total[members$i] > 1e-300
-  ranked <- order(-held * abs(held) / total[members$i], -members$x)
-  ranked <- ranked[!visitor[ranked] | !duplicated(members$j[ranked])]
-  leading <- unname(split(members$i[ranked], factor(members$j[ranked], table$cluster)))
+  stay <- sum_by_cluster(cluster, array(1, dim(cluster)), n_clusters)
+  members <- which(stay > 0, arr.ind = TRUE)
+  inside <- function(values) sum_by_cluster(cluster, values, n_clusters)[members]
+  held <- inside(weight)
+  total <- total[members[, 1]]
+  visitor <- inside(abs(weight)) < 0.1 * total & total > 1e-300
+  ranked <- order(-held * abs(held) / total, -stay[members])
+  ranked <- ranked[!visitor[ranked] | !duplicated(members[ranked, 2])]
+  leading <- unname(split(members[ranked, 1], factor(members[ranked, 2], table$cluster)))
   table$leading <- lapply(leading, function(nodes) rownames(cluster)[utils::head(nodes, top)])
   table
 }

@@ -81,14 +81,9 @@ reordered_panel <- function(cells, row_cluster, col_cluster, row_weight = 0, col
   cols <- reordered_axis(col_cluster, col_weight, resolution)
   y <- rows$pixel[cells$row]
   x <- cols$pixel[cells$col]
-  shown <- !is.na(y) & !is.na(x)
-  known <- shown & !is.na(cells$value)
-  add_up <- function(kept, values) {
-    shape <- c(length(rows$size), length(cols$size))
-    as.matrix(Matrix::sparseMatrix(y[kept], x[kept], x = values, dims = shape))
-  }
-  observed <- outer(rows$size, cols$size) - add_up(shown & !known, rep(1, sum(shown & !known)))
-  value <- add_up(known, as.numeric(cells$value[known])) / observed
+  add_up <- function(values) sum_table(y, x, values, c(length(rows$size), length(cols$size)))
+  unknown <- if (anyNA(cells$value)) add_up(is.na(cells$value)) else 0
+  value <- add_up(cells$value) / (outer(rows$size, cols$size) - unknown)
   list(
     pixels = data.frame(
       x = cols$centre[col(value)], y = rows$centre[row(value)], value = as.vector(value),

@@ -32,15 +32,6 @@ report_dynamics <- function(report) {
   )
 }
 
-# Periods x clusters: the sum of the members' totals.
-cluster_counts <- function(nodes, n_clusters) {
-  known <- which(!is.na(nodes$labels))
-  as.matrix(Matrix::sparseMatrix(
-    col(nodes$labels)[known], nodes$labels[known],
-    x = nodes$totals[known], dims = c(ncol(nodes$labels), n_clusters)
-  ))
-}
-
 # The period in which each cluster's share of the total is most surprisingly high. A peak is a
 # quarter above the cluster's share over all periods, and far beyond Poisson noise.
 busiest_periods <- function(counts, top = 5) {

@@ -52,10 +52,10 @@ model_options.stream_zipdlbm <- function(fit) {
 
 # A stream may have a vacant cluster.
 #' @export
-describe_clusters.stream_zipdlbm <- function(fit, nodes = describe_nodes(fit)) {
+describe_clusters.stream_zipdlbm <- function(fit, outline = outline_fit(fit)) {
   Map(function(side, n_clusters) {
     summarise_clusters(side$labels, side$totals, n_clusters)
-  }, nodes, dim(block_parameters(fit)))
+  }, outline$nodes, dim(block_parameters(fit)))
 }
 
 # The user's `groups` are not kept in the form that they were given in.

@@ -81,7 +81,7 @@ update.stream_zipdlbm <- function(object, new_data, ..., overlap = c("check", "a
   object <- open_fit(object)
   if ("clusters" %in% names(rlang::enexprs(...))) {
     abort_input(c(
-      "A stream cannot take other {.arg clusters}, since it has forgotten its earlier cells.",
+      "A stream cannot take other {.arg clusters}, since its earlier periods are frozen.",
       i = "Start a new one with {.code stream_zipdlbm(x, clusters = )}."
     ))
   }

@@ -70,15 +70,16 @@ name_block_leaders <- function(blocks, data, estimates, nodes) {
   n_clusters <- nrow(estimates$intensity)
   label <- function(side) at_cells(nodes[[side]]$labels, data, side)
   block <- label("rows") + n_clusters * (label("cols") - 1L)
+  block[is.na(data$count)] <- NA
   for (k in seq_len(nrow(blocks))) {
     cluster <- c(rows = blocks$row_cluster[k], cols = blocks$col_cluster[k])
-    inside <- which(block == cluster[[1]] + n_clusters * (cluster[[2]] - 1L) & !is.na(data$count))
+    inside <- which(block == cluster[[1]] + n_clusters * (cluster[[2]] - 1L))
     if (length(inside) == 0) next
     for (side in both_sides) {
       held <- rowsum(data$count[inside], data[[side_field(side)]][inside])
       members <- as.integer(rownames(held))
       if (has_effects(estimates)) {
-        held <- held - counts_at_random(nodes, side, cluster, estimates$unobserved)[members]
+        held <- held - counts_at_random(nodes, side, members, cluster, estimates$unobserved)
       }
       blocks[[side]][[k]] <- side_names(data, side)[members[utils::head(order(-held), 3)]]
     }
@@ -91,17 +92,17 @@ at_cells <- function(values, cells, side) {
   values[cells[[side_field(side)]] + nrow(values) * (cells$period - 1L)]
 }
 
-# What each node, while in its side's `cluster`, would send to the other side's if it had no
+# What each of `members`, while in its side's `cluster`, would send to the other side's if it had no
 # preference among its observed cells.
-counts_at_random <- function(nodes, side, cluster, unobserved) {
-  own <- nodes[[side]]
+counts_at_random <- function(nodes, side, members, cluster, unobserved) {
+  own <- lapply(nodes[[side]], function(values) values[members, , drop = FALSE])
   other <- setdiff(both_sides, side)
   within_reach <- function(totals) {
-    hidden <- Matrix::sparseMatrix(
-      unobserved[[side_field(side)]], unobserved$period,
-      x = at_cells(totals, unobserved, other), dims = dim(own$totals)
+    hidden <- sum_table(
+      match(unobserved[[side_field(side)]], members), unobserved$period,
+      at_cells(totals, unobserved, other), dim(own$totals)
     )
-    rep(colSums(totals), each = nrow(hidden)) - as.matrix(hidden)
+    rep(colSums(totals), each = nrow(hidden)) - hidden
   }
   totals <- nodes[[other]]$totals
   inside <- within_reach(totals * (nodes[[other]]$labels == cluster[[other]]))

@@ -8,10 +8,9 @@ block_tables.zipdlbm <- function(fit, labellings, ...) {
 }
 
 #' @export
-describe_clusters.zipdlbm <- function(fit, nodes = describe_nodes(fit)) {
-  labels <- lapply(nodes, `[[`, "labels")
-  tables <- block_tables(fit, list(labels), with_typicality = TRUE)[[1]]
-  Map(summarise_clusters, labels, tables$typicality, dim(fit$intensity))
+describe_clusters.zipdlbm <- function(fit, outline = outline_fit(fit)) {
+  labels <- lapply(outline$nodes, `[[`, "labels")
+  Map(summarise_clusters, labels, outline$tables$typicality, dim(fit$intensity))
 }
 
 #' @export

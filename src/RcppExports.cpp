@@ -610,6 +610,30 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_sum_table
+Rcpp::NumericMatrix cpp_sum_table(const Rcpp::IntegerVector& row, const Rcpp::IntegerVector& col, const Rcpp::NumericVector& values, int n_rows, int n_cols);
+RcppExport SEXP _latentblocks_cpp_sum_table(SEXP rowSEXP, SEXP colSEXP, SEXP valuesSEXP, SEXP n_rowsSEXP, SEXP n_colsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type row(rowSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type col(colSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< int >::type n_rows(n_rowsSEXP);
+    Rcpp::traits::input_parameter< int >::type n_cols(n_colsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_sum_table(row, col, values, n_rows, n_cols));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_largest_rows
+Rcpp::IntegerVector cpp_largest_rows(const Rcpp::NumericMatrix& values);
+RcppExport SEXP _latentblocks_cpp_largest_rows(SEXP valuesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type values(valuesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_largest_rows(values));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_block_tables
 Rcpp::List cpp_block_tables(const Rcpp::List& run, const Rcpp::List& counts, const Rcpp::List& labellings, bool degree_corrected, bool tempered, bool with_typicality);
 RcppExport SEXP _latentblocks_cpp_block_tables(SEXP runSEXP, SEXP countsSEXP, SEXP labellingsSEXP, SEXP degree_correctedSEXP, SEXP temperedSEXP, SEXP with_typicalitySEXP) {
@@ -831,6 +855,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_latentblocks_cpp_watch_period", (DL_FUNC) &_latentblocks_cpp_watch_period, 3},
     {"_latentblocks_cpp_watch_turnover", (DL_FUNC) &_latentblocks_cpp_watch_turnover, 4},
     {"_latentblocks_cpp_volume_correlation", (DL_FUNC) &_latentblocks_cpp_volume_correlation, 1},
+    {"_latentblocks_cpp_sum_table", (DL_FUNC) &_latentblocks_cpp_sum_table, 5},
+    {"_latentblocks_cpp_largest_rows", (DL_FUNC) &_latentblocks_cpp_largest_rows, 1},
     {"_latentblocks_cpp_block_tables", (DL_FUNC) &_latentblocks_cpp_block_tables, 6},
     {"_latentblocks_cpp_merge_tree", (DL_FUNC) &_latentblocks_cpp_merge_tree, 2},
     {"_latentblocks_cpp_zipdlbm_search", (DL_FUNC) &_latentblocks_cpp_zipdlbm_search, 5},

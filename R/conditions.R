@@ -11,9 +11,11 @@ abort_input <- function(message, ..., call = NULL, envir = parent.frame()) {
   abort_latentblocks(message, "input", ..., call = call, envir = envir)
 }
 
+# Each `kind` needs a heading of that name in R/troubleshooting.R.
 warn_latentblocks <- function(message, kind, ..., envir = parent.frame()) {
   class <- c(paste0("latentblocks_warning_", kind), "latentblocks_warning")
-  cli::cli_warn(message, class = class, ..., .envir = envir)
+  pointer <- sprintf("See ?\"latentblocks-troubleshooting\", under \"%s\".", kind)
+  cli::cli_warn(c(message, i = pointer), class = class, ..., .envir = envir)
 }
 
 inform_latentblocks <- function(message, kind, ..., envir = parent.frame()) {

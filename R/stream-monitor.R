@@ -154,14 +154,18 @@ mention_cut <- function(stream, numbers) {
   if (length(periods) == 0) {
     return(invisible())
   }
-  tell <- if (n_new > 0) warn_latentblocks else inform_latentblocks
-  tell(c(
+  text <- c(
     "{.arg max_signals} is {stream$control$max_signals}, which cut {n_new} new and
      {length(unlist(cut)) - n_new} repeated signal{?s} from {length(periods)} period{?s}, the latest
      being {.val {periods[length(periods)]}}.",
     i = "Raise it in {.fn stream_control} or {.fn update}, or list fewer with {.arg signal_score} or
          {.fn mark_signal}."
-  ), "signals_cut", periods = periods)
+  )
+  if (n_new > 0) {
+    warn_latentblocks(text, "signals_cut", periods = periods)
+  } else {
+    inform_latentblocks(text, "signals_cut", periods = periods)
+  }
 }
 
 # After late reports, dates the signals of the window that `before` did not have to period `label`.

@@ -1,4 +1,4 @@
-# Measures for experiments on simulate_lbm_mnar(). The benchmarks and the vignette use them.
+# Measures for experiments on simulate_lbm_mnar(). The benchmarks and the tests use them.
 
 # The largest share of labels that agree, over all one-to-one relabellings.
 best_agreement <- function(a, b) {

@@ -96,7 +96,7 @@
 #'
 #' @section Doubts about any fit:
 #' `print()` marks each doubt with `!`, and [summary()] lists them at its end. Most doubts raise no
-#' warning. Each heading below quotes the words to look for.
+#' warning. Each heading below follows the words of its doubt.
 #'
 #' ## There is no structure
 #' The search ended with a single cluster on each side. Print the data to check that they were read

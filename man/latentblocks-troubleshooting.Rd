@@ -133,7 +133,7 @@ raise \code{signal_score}, which leaves out the weakest signals.
 \section{Doubts about any fit}{
 
 \code{print()} marks each doubt with \code{!}, and \code{\link[=summary]{summary()}} lists them at its end. Most doubts raise no
-warning. Each heading below quotes the words to look for.
+warning. Each heading below follows the words of its doubt.
 \subsection{There is no structure}{
 
 The search ended with a single cluster on each side. Print the data to check that they were read

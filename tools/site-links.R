@@ -30,7 +30,8 @@ faults_of <- function(file, loaded, linked = character()) {
 }
 
 page_faults <- lapply(names(pages), function(file) {
-  faults_of(file, values(pages[[file]], "//@src | //link/@href"), values(pages[[file]], "//a/@href"))
+  page <- pages[[file]]
+  faults_of(file, values(page, "//@src | //link/@href"), values(page, "//a/@href"))
 })
 style_faults <- lapply(grep("\\.css$", files, value = TRUE), function(file) {
   style <- readLines(file, warn = FALSE)

@@ -28,6 +28,7 @@ count_layout <- function(table, source) {
   }
   if (source$form == "long" && is.null(c(source$count, source$report))) {
     mention_unused_count(table, source)
+    if (is.null(source$time)) mention_unused_votes(table, source)
   }
   check_report_roles(source)
   source
@@ -43,6 +44,23 @@ mention_unused_count <- function(table, source, line = "line") {
       "Counted each {line} as one event, and did not use the {table$column_noun}
        {.field {name[1]}}.",
       i = "If it holds the counts, set {.code count = \"{name[1]}\"}."
+    ), "layout")
+  }
+}
+
+# A list of votes would likewise become a table of who took part.
+mention_unused_votes <- function(table, source) {
+  top <- keep_lines(table, seq_len(min(200, n_lines(table))))
+  holds_votes <- function(name) {
+    column <- top$columns[[name]]
+    words <- if (is.character(column) || is.factor(column)) label_key(format_label(unique(column)))
+    any(words %in% c("yes", "yea", "aye", "for")) && any(words %in% c("no", "nay", "against"))
+  }
+  name <- Find(holds_votes, setdiff(names(top$columns), c(source$row, source$col)))
+  if (!is.null(name)) {
+    inform_latentblocks(c(
+      "Counted each line as one event, and did not use the column {.field {name}}.",
+      i = "If it holds votes, give {.code value = \"{name}\"} to {.fn cocluster}."
     ), "layout")
   }
 }

@@ -118,6 +118,7 @@ NULL
 #'   the left and its column clusters on the right. Each cluster keeps its strongest line, but other
 #'   faint lines are left out. At most the 40 largest clusters are drawn, and the layout is the same
 #'   every time.
+#' * `"overview"` shows the counts of [all the periods added up][plot.latentblocks_fit].
 #' * `"matrix"` shows the counts of a few periods, with the nodes sorted by cluster. Groups that
 #'   keep to themselves appear as squares along the diagonal.
 #' * `"blocks"` has a tile for each pair of clusters. It shows their intensity, which is the mean

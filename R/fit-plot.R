@@ -1,21 +1,51 @@
 #' Plot any fit
 #'
-#' `plot()` and `autoplot()` are the same, and both give a ggplot. Each model has a page about its
-#' types of plot and their arguments: [plot.zipdlbm], [plot.stream_zipdlbm], [plot.dzipirm] and
-#' [plot.lbm_mnar].
+#' @description
+#' `plot()` draws a fit, and its second argument chooses the plot. The result is a ggplot, which you
+#' can restyle with `+` and save with [ggplot2::ggsave()]. `autoplot()` does the same.
 #'
-#' @param x,object A fit from one of the models.
-#' @param type A string: which plot to draw. `NULL` is the model's default. Every fit has
-#'   `"matrix"`, `"blocks"` and `"trace"`, and every fit but a stream has `"tree"`; see
-#'   [coarsen()].
+#' ```r
+#' plot(fit, "overview")   # the data, sorted by cluster
+#' plot(fit, "blocks")     # which row clusters go with which column clusters
+#' plot(fit, "tree")       # how the clusters nest
+#' ```
+#'
+#' Every fit has `"overview"`, `"matrix"`, `"blocks"` and `"trace"`, and every fit that [coarsen()]
+#' takes has `"tree"`. Each model has a page about these and its other plots: [plot.zipdlbm] for
+#' counts, [plot.dzipirm] for networks, [plot.lbm_mnar] for votes, and [plot.stream_zipdlbm].
+#'
+#' @section The overview:
+#' `"overview"` adds up the periods, and puts each row and column in the cluster in which it has
+#' most of its counts. `"matrix"` shows single periods instead, each sorted by its own clusters. For
+#' data without periods the two are the same. The overview of a stream covers its window. It is
+#' blurred if most rows keep changing cluster.
+#'
+#' @section Names and colours:
+#' Beside each cluster is a tab in its colour, with its number and some names. A matrix names every
+#' row and column if there is room, up to 80 on a side, or 25 when it shows several periods.
+#' Otherwise the names are those of the cluster's typical members, as in [summary()], and they
+#' belong to the whole cluster and not to the line beside them.
+#'
+#' The names are fitted to the size at which the plot is drawn, and never overlap. If there is no
+#' room even for one small line for each cluster, the smallest clusters go without. So draw the plot
+#' larger to see more. The tabs take the place of an axis, which a scale of your own cannot relabel.
+#'
+#' A cluster has the same colour in every plot and in [write_report()]. Row cluster 3 and column
+#' cluster 3 share a colour, but are not related. The first 40 colours are chosen to stay apart for
+#' readers with any of the three kinds of colour blindness. With many clusters, go by the numbers.
+#'
+#' The devices [pdf()] and [postscript()] have only Latin letters, so there the tabs spell other
+#' scripts in those. [cairo_pdf()] and [png()] draw the names as they are.
+#'
+#' @param x,object A fit from [cocluster()] or one of the models.
+#' @param type A string that names the plot to draw. `NULL` gives the model's default.
 #' @param ... The arguments of that plot, by name or by position.
-#' @return A ggplot, which can be restyled with `+`.
+#' @return A ggplot.
 #' @examples
 #' set.seed(1)
-#' truth <- simulate_zipdlbm(n_rows = 60, n_cols = 40, n_periods = 4, sparsity = 0.3)
-#' fit <- zipdlbm(truth$data, clusters = c(3, 2), dynamics = "free")
-#' plot(fit, periods = 1)
-#' autoplot(fit, "blocks") + ggplot2::labs(title = "Intensities")
+#' fit <- cocluster(occupationalStatus)
+#' plot(fit)
+#' autoplot(fit, "blocks") + ggplot2::labs(x = "Son's status", y = "Father's status")
 #' @export
 plot.latentblocks_fit <- function(x, type = NULL, ...) {
   fit <- open_fit(x)

@@ -53,7 +53,8 @@ coord_with_margins <- function(labels, expand) {
     for (edge in intersect(names(axes), names(labels))) {
       names <- drawable(unique(labels[[edge]]))
       text <- text_grob(names, numeric(length(names)), 0, text_sizes[["most"]])
-      room <- grid::grobWidth(text) + grid::unit(margin_depths[["names"]] + 2, "pt")
+      width <- grid::convertWidth(grid::grobWidth(text), "pt", TRUE)
+      room <- grid::unit(width + margin_depths[["names"]] + 2, "pt")
       unseen <- grid::gpar(col = NA, fill = NA)
       axes[[edge]] <- grid::rectGrob(width = room, height = room, gp = unseen)
     }

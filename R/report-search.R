@@ -46,8 +46,9 @@ index_width <- function(labels) {
 encode_clusters <- function(cluster, width) {
   cluster[is.na(cluster)] <- 0L
   base <- length(index_digits)
-  digits <- outer(base^((width - 1):0), as.vector(cluster), function(unit, k) k %/% unit %% base)
-  rawToChar(charToRaw(paste(index_digits, collapse = ""))[digits + 1])
+  units <- as.integer(base^((width - 1):0))
+  digits <- rep(as.integer(cluster), each = width) %/% units %% base
+  htmltools::HTML(rawToChar(charToRaw(paste(index_digits, collapse = ""))[digits + 1L]))
 }
 
 report_search <- function(report) {

@@ -132,9 +132,9 @@ NULL
 #' `"forecast"`, `"block_forecast"` and `"cell_forecast"` show the
 #' [forecasts of counts][latentblocks-forecasts].
 #'
-#' `"blocks"`, `"matrix"`, `"flows"`, `"check"`, `"trace"` and `"search"` are those of
-#' [plot.zipdlbm]. `"matrix"` can show only the periods that are still in the window. A stream has
-#' no `"tree"`.
+#' `"blocks"`, `"matrix"`, `"overview"`, `"flows"`, `"check"`, `"trace"` and `"search"` are those of
+#' [plot.zipdlbm]. `"matrix"` and `"overview"` can show only the periods that are still in the
+#' window. A stream has no `"tree"`.
 #'
 #' @return A ggplot, which you can restyle with `+`.
 #' @examples

@@ -123,7 +123,8 @@ NULL
 #' plot(x, type = "matrix", periods = NULL, horizon = NULL, side = "rows",
 #'      row = NULL, col = NULL, level = 0.8, season = NULL)
 #' ```
-#' * `x` is the fit, and `type` is a string that names one of the plots below.
+#' * `x` is the fit, and `type` is a string that names one of the plots below. The default is
+#'   `"overview"` for a fit of [cocluster()] whose clusters persist, unless you give `periods`.
 #' * `periods` is a vector of the labels of the periods to show. By default `"matrix"` shows up to
 #'   four and `"flows"` up to six, spread evenly over the data.
 #' * `horizon` is a whole number that says how many periods to forecast. It applies to `"shares"`,
@@ -132,6 +133,7 @@ NULL
 #' * `row`, `col`, `level` and `season` apply to the [forecasts of counts][latentblocks-forecasts].
 #'
 #' @section Plots of the clusters:
+#' * `"overview"` shows the counts of [all the periods added up][plot.latentblocks_fit].
 #' * `"matrix"` shows the counts of a few periods, with the rows and the columns sorted by cluster.
 #'   Clear clusters appear as rectangles that differ from their neighbours. Rows and columns with no
 #'   count in a period are left out of it. On large data a pixel is the mean of several cells, and

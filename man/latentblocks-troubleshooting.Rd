@@ -139,7 +139,8 @@ warning. Each heading below follows the words of its doubt.
 The search ended with a single cluster on each side. Print the data to check that they were read
 as you meant. If they were, any groups are too weak to show in this amount of data. Longer
 periods or broader labels, such as product ranges in place of products, put more counts in each
-cell.
+cell. A table of only a few rows and columns seldom has enough cells to pay for its clusters. You
+can still ask for some, as in \code{clusters = c(2, 2)}.
 }
 
 \subsection{The search reached its limit}{
@@ -156,6 +157,18 @@ Independent searches, or chains, agree poorly on the rows: the
 \link[=latentblocks-stability]{stability} is below 0.5. Rely on the clusters that \code{\link[=summary]{summary()}} calls
 firm. Weak clusters are often arbitrary cuts through one real group, which \code{\link[=coarsen]{coarsen()}} can join
 again.
+}
+
+\subsection{The model expects a larger total than the data have}{
+
+The model gives one cluster more than twice the count that its members really have. This happens
+when many pairs can never occur, such as an airline and a city that it does not serve. The
+negative binomial law and the excess zeros then explain those zeros as chance, and overstate how
+busy the cluster is. Only \code{\link[=summary]{summary()}} and \code{\link[=write_report]{write_report()}} make this check.
+
+The cluster's members may still be right, but do not quote its volumes, affinities or expected
+counts. A Poisson fit without excess zeros keeps the totals, and
+\code{update(fit, family = "poisson", zero_inflated = FALSE)} makes one.
 }
 
 \subsection{The bound was still rising}{

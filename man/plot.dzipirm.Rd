@@ -42,6 +42,7 @@ directed network has an arrow for each direction. A bipartite network has its ro
 the left and its column clusters on the right. Each cluster keeps its strongest line, but other
 faint lines are left out. At most the 40 largest clusters are drawn, and the layout is the same
 every time.
+\item \code{"overview"} shows the counts of \link[=plot.latentblocks_fit]{all the periods added up}.
 \item \code{"matrix"} shows the counts of a few periods, with the nodes sorted by cluster. Groups that
 keep to themselves appear as squares along the diagonal.
 \item \code{"blocks"} has a tile for each pair of clusters. It shows their intensity, which is the mean

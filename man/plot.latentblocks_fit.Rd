@@ -10,26 +10,58 @@
 \method{autoplot}{latentblocks_fit}(object, type = NULL, ...)
 }
 \arguments{
-\item{x, object}{A fit from one of the models.}
+\item{x, object}{A fit from \code{\link[=cocluster]{cocluster()}} or one of the models.}
 
-\item{type}{A string: which plot to draw. \code{NULL} is the model's default. Every fit has
-\code{"matrix"}, \code{"blocks"} and \code{"trace"}, and every fit but a stream has \code{"tree"}; see
-\code{\link[=coarsen]{coarsen()}}.}
+\item{type}{A string that names the plot to draw. \code{NULL} gives the model's default.}
 
 \item{...}{The arguments of that plot, by name or by position.}
 }
 \value{
-A ggplot, which can be restyled with \code{+}.
+A ggplot.
 }
 \description{
-\code{plot()} and \code{autoplot()} are the same, and both give a ggplot. Each model has a page about its
-types of plot and their arguments: \link{plot.zipdlbm}, \link{plot.stream_zipdlbm}, \link{plot.dzipirm} and
-\link{plot.lbm_mnar}.
+\code{plot()} draws a fit, and its second argument chooses the plot. The result is a ggplot, which you
+can restyle with \code{+} and save with \code{\link[ggplot2:ggsave]{ggplot2::ggsave()}}. \code{autoplot()} does the same.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{plot(fit, "overview")   # the data, sorted by cluster
+plot(fit, "blocks")     # which row clusters go with which column clusters
+plot(fit, "tree")       # how the clusters nest
+}\if{html}{\out{</div>}}
+
+Every fit has \code{"overview"}, \code{"matrix"}, \code{"blocks"} and \code{"trace"}, and every fit that \code{\link[=coarsen]{coarsen()}}
+takes has \code{"tree"}. Each model has a page about these and its other plots: \link{plot.zipdlbm} for
+counts, \link{plot.dzipirm} for networks, \link{plot.lbm_mnar} for votes, and \link{plot.stream_zipdlbm}.
 }
+\section{The overview}{
+
+\code{"overview"} adds up the periods, and puts each row and column in the cluster in which it has
+most of its counts. \code{"matrix"} shows single periods instead, each sorted by its own clusters. For
+data without periods the two are the same. The overview of a stream covers its window. It is
+blurred if most rows keep changing cluster.
+}
+
+\section{Names and colours}{
+
+Beside each cluster is a tab in its colour, with its number and some names. A matrix names every
+row and column if there is room, up to 80 on a side, or 25 when it shows several periods.
+Otherwise the names are those of the cluster's typical members, as in \code{\link[=summary]{summary()}}, and they
+belong to the whole cluster and not to the line beside them.
+
+The names are fitted to the size at which the plot is drawn, and never overlap. If there is no
+room even for one small line for each cluster, the smallest clusters go without. So draw the plot
+larger to see more. The tabs take the place of an axis, which a scale of your own cannot relabel.
+
+A cluster has the same colour in every plot and in \code{\link[=write_report]{write_report()}}. Row cluster 3 and column
+cluster 3 share a colour, but are not related. The first 40 colours are chosen to stay apart for
+readers with any of the three kinds of colour blindness. With many clusters, go by the numbers.
+
+The devices \code{\link[=pdf]{pdf()}} and \code{\link[=postscript]{postscript()}} have only Latin letters, so there the tabs spell other
+scripts in those. \code{\link[=cairo_pdf]{cairo_pdf()}} and \code{\link[=png]{png()}} draw the names as they are.
+}
+
 \examples{
 set.seed(1)
-truth <- simulate_zipdlbm(n_rows = 60, n_cols = 40, n_periods = 4, sparsity = 0.3)
-fit <- zipdlbm(truth$data, clusters = c(3, 2), dynamics = "free")
-plot(fit, periods = 1)
-autoplot(fit, "blocks") + ggplot2::labs(title = "Intensities")
+fit <- cocluster(occupationalStatus)
+plot(fit)
+autoplot(fit, "blocks") + ggplot2::labs(x = "Son's status", y = "Father's status")
 }

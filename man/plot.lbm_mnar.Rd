@@ -53,7 +53,7 @@ early are alike.
 \code{"propensities"} has a point for each row, or for each column. The horizontal axis is its
 \emph{presence}, so points further to the right are observed more often. The vertical axis is its
 \emph{leaning}. A point above zero shows its yeses more readily than its noes, and a point below zero
-does the reverse.
+does the reverse. Up to eight points that lie farthest from the rest are named.
 
 Only a fit with the \link[=lbm_mnar]{mechanism} \code{"mnar"} has leanings. Under \code{"mar"}, the plot shows
 the presences alone, with a line of points for each group. The other mechanisms have no such

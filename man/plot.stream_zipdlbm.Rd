@@ -61,9 +61,9 @@ period. A change shows as a fall to zero.
 \code{"forecast"}, \code{"block_forecast"} and \code{"cell_forecast"} show the
 \link[=latentblocks-forecasts]{forecasts of counts}.
 
-\code{"blocks"}, \code{"matrix"}, \code{"flows"}, \code{"check"}, \code{"trace"} and \code{"search"} are those of
-\link{plot.zipdlbm}. \code{"matrix"} can show only the periods that are still in the window. A stream has
-no \code{"tree"}.
+\code{"blocks"}, \code{"matrix"}, \code{"overview"}, \code{"flows"}, \code{"check"}, \code{"trace"} and \code{"search"} are those of
+\link{plot.zipdlbm}. \code{"matrix"} and \code{"overview"} can show only the periods that are still in the
+window. A stream has no \code{"tree"}.
 }
 
 \examples{

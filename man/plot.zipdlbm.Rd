@@ -26,7 +26,8 @@ plot(fit, "forecast", horizon = 4)
      row = NULL, col = NULL, level = 0.8, season = NULL)
 }\if{html}{\out{</div>}}
 \itemize{
-\item \code{x} is the fit, and \code{type} is a string that names one of the plots below.
+\item \code{x} is the fit, and \code{type} is a string that names one of the plots below. The default is
+\code{"overview"} for a fit of \code{\link[=cocluster]{cocluster()}} whose clusters persist, unless you give \code{periods}.
 \item \code{periods} is a vector of the labels of the periods to show. By default \code{"matrix"} shows up to
 four and \code{"flows"} up to six, spread evenly over the data.
 \item \code{horizon} is a whole number that says how many periods to forecast. It applies to \code{"shares"},
@@ -39,6 +40,7 @@ four and \code{"flows"} up to six, spread evenly over the data.
 \section{Plots of the clusters}{
 
 \itemize{
+\item \code{"overview"} shows the counts of \link[=plot.latentblocks_fit]{all the periods added up}.
 \item \code{"matrix"} shows the counts of a few periods, with the rows and the columns sorted by cluster.
 Clear clusters appear as rectangles that differ from their neighbours. Rows and columns with no
 count in a period are left out of it. On large data a pixel is the mean of several cells, and

@@ -14,14 +14,17 @@ Rcpp::NumericMatrix cpp_sum_table(const Rcpp::IntegerVector& row, const Rcpp::In
     throw std::invalid_argument("the places and the values differ in length");
   }
   Rcpp::NumericMatrix sums(n_rows, n_cols);
-  const int* i = row.begin();
-  const int* j = col.begin();
-  for (const double* value = values.begin(); value != values.end(); ++value, ++i, ++j) {
-    if (*i == NA_INTEGER || *j == NA_INTEGER || std::isnan(*value)) continue;
-    if (*i < 1 || *i > n_rows || *j < 1 || *j > n_cols) {
+  const int* rows = row.begin();
+  const int* cols = col.begin();
+  double* cells = sums.begin();
+  for (const double value : values) {
+    const R_xlen_t i = *rows++;
+    const R_xlen_t j = *cols++;
+    if (i == NA_INTEGER || j == NA_INTEGER || std::isnan(value)) continue;
+    if (i < 1 || i > n_rows || j < 1 || j > n_cols) {
       throw std::out_of_range("a place lies outside the table");
     }
-    sums(*i - 1, *j - 1) += *value;
+    cells[i - 1 + n_rows * (j - 1)] += value;
   }
   return sums;
 }

@@ -189,6 +189,15 @@ install_package() {
   printf '%s\n' "$state" >"$library/state"
 }
 
+# Builds the package for use, unless the caller has put this tree's build first in R_LIBS and says so
+# in LATENTBLOCKS_BUILT.
+need_package() {
+  [ -z "${LATENTBLOCKS_BUILT:-}" ] || return 0
+  set_up
+  use_flags "-O2 $(system_includes)"
+  install_package library
+}
+
 # build_core_tests NAME [make's arguments]: builds tests/cpp and the core under .build/NAME, with
 # the flags of use_flags(), and leaves the program's path in $CORE_TESTS. A Makevars that is named
 # takes the place of configure.

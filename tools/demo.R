@@ -1,7 +1,10 @@
-# Runs cocluster() on a file or on a simulated event log. tools/run calls this, and explains the
-# arguments.
+# Runs cocluster() on a file, or runs the README's first example. tools/run calls this, and explains
+# the arguments.
 
 library(latentblocks)
+top <- file.path(dirname(sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))), "..")
+top <- gsub("~+~", " ", top[1], fixed = TRUE)
+source(file.path(top, "tools", "readme-blocks.R"))
 
 # `--name value` or `--name=value`, and at most one file, as a named list of strings.
 parse_arguments <- function(words) {
@@ -39,41 +42,44 @@ parse_clusters <- function(text) {
   as.numeric(utils::type.convert(strsplit(text, "[,x]")[[1]], as.is = TRUE))
 }
 
-# Writes a year of purchases, one to a line, and returns the options that read it.
-simulate_log <- function() {
-  truth <- simulate_zipdlbm(
-    n_rows = 200, n_cols = 150, n_periods = 12, sparsity = seq(0.7, 0.5, length.out = 12)
-  )
-  cells <- as.data.frame(truth$data)
-  events <- cells[rep(seq_len(nrow(cells)), cells$count), ]
-  file <- tempfile(fileext = ".csv")
-  data.table::fwrite(file = file, data.frame(
-    customer = paste("customer", events$row), product = paste("product", events$col),
-    date = sprintf("2024-%02d-%02d", as.integer(events$period), sample(28, nrow(events), TRUE))
-  ))
-  cat("A simulated event log, with 3 kinds of customer and 2 of product, begins:\n")
-  writeLines(c(readLines(file, 4), ""))
-  list(file = file, row = "customer", col = "product", time = "date", period = "month")
+# Each of these two gives a `fit` and its `plot`.
+fit_example <- function() {
+  code <- code_blocks(file.path(top, "README.md"))[[1]]$code
+  writeLines(c("The example from the README:", "", paste(" ", code), ""))
+  session <- new.env()
+  plot <- eval(parse(text = code), session)
+  list(fit = session$fit, plot = plot)
+}
+
+fit_file <- function(options) {
+  if (is.null(options[["file"]])) stop("Name the file to read. See `tools/run --help`.")
+  clusters <- parse_clusters(options[["clusters"]])
+  arguments <- reader_arguments(options[names(options) != "clusters"])
+  names(arguments)[names(arguments) == "file"] <- "x"
+  set.seed(1)
+  fit <- do.call("cocluster", c(arguments, list(clusters = clusters)))
+  list(fit = fit, plot = plot(fit))
+}
+
+output_path <- function(options, name, default, endings) {
+  path <- c(options[[name]], default)[1]
+  if (!tolower(tools::file_ext(path)) %in% endings) {
+    stop("The name after `--", name, "` must end in one of ", toString(paste0(".", endings)), ".")
+  }
+  if (file.access(dirname(path), 2) != 0) stop("Cannot write to '", dirname(path), "'.")
+  path
 }
 
 main <- function(options) {
-  clusters <- parse_clusters(options[["clusters"]])
-  picture <- c(options[["plot"]], "latentblocks-fit.png")[1]
-  if (!grepl("[.](png|pdf|jpe?g|tiff)$", picture, ignore.case = TRUE)) {
-    stop("The name after `--plot` must end in .png, .pdf, .jpg or .tiff.")
-  }
-  if (file.access(dirname(picture), 2) != 0) stop("Cannot write to '", dirname(picture), "'.")
-  options[c("clusters", "plot")] <- NULL
-  set.seed(1)
-  if (length(options) == 0) options <- simulate_log()
-  if (is.null(options[["file"]])) stop("Name the file to read. See `tools/run --help`.")
-
-  arguments <- reader_arguments(options)
-  names(arguments)[names(arguments) == "file"] <- "x"
-  fit <- do.call("cocluster", c(arguments, list(clusters = clusters)))
-  print(summary(fit))
-  ggplot2::ggsave(picture, plot(fit), width = 9, height = 6, dpi = 120, bg = "white")
-  cat("\nThe plot is in ", picture, "\n", sep = "")
+  formats <- c("png", "pdf", "jpg", "jpeg", "tiff")
+  picture <- output_path(options, "plot", "latentblocks-fit.png", formats)
+  page <- output_path(options, "report", "latentblocks-report.html", c("html", "htm"))
+  options[c("plot", "report")] <- NULL
+  result <- if (length(options) == 0) fit_example() else fit_file(options)
+  print(summary(result$fit))
+  save_plot(result$plot, picture)
+  write_report(result$fit, page)
+  cat("\nThe plot is in ", picture, ", and the report in ", page, "\n", sep = "")
 }
 
 options(warn = 1)

@@ -7,10 +7,11 @@ files <- c(
 )
 files <- setdiff(files, "R/RcppExports.R")
 
-# The benchmark suites take these functions for granted.
+# The benchmark suites and the scripts take these functions for granted.
 source("inst/bench/harness.R")
 source("inst/bench/network-data.R")
 source("inst/bench/safety-rivals.R")
+source("tools/readme-blocks.R")
 
 # lintr knows a generic only in the file that defines it, and so objects to the names of methods.
 registered <- parseNamespaceFile(".", ".")$S3methods

@@ -280,6 +280,32 @@ bench_case("large-inflated", paste(
   "The same with means near 1, and so many excess zeros that 20 million non-zeros are left."
 ), record_large(inflated = TRUE))
 
+bench_case("report", paste(
+  "`write_report()` in a new R process, beside `summary()` in another, on a fit of 100,000 x 2,000",
+  "x 24 with 20 x 20 clusters and four million events, in which a twentieth of the rows move. The",
+  "fit starts from the true labels. The median of three runs."
+), {
+  set.seed(1)
+  names <- list(sprintf("customer %06d", 1:1e5), paste("product", 1:2000))
+  cols <- rep(1:20, each = 100)
+  rows <- matrix(sample(20, 1e5, TRUE), 1e5, 24, dimnames = list(names[[1]], 1:24))
+  rows[1:5000, 13:24] <- rows[1:5000, 1] %% 20 + 1
+  at <- cbind(c(1:1e5, sample(1e5, 3.9e6, TRUE, stats::rlnorm(1e5))), sample(24, 4e6, TRUE))
+  col <- ifelse(runif(4e6) < 0.7, 100 * rows[at] - sample(0:99, 4e6, TRUE), sample(2000, 4e6, TRUE))
+  x <- as_counts(data.frame(row = names[[1]][at[, 1]], col = names[[2]][col], period = at[, 2]))
+  fit <- suppressWarnings(zipdlbm(
+    x,
+    zero_inflated = FALSE, dynamics = "free", degree_corrected = TRUE, persistent = TRUE,
+    start = list(rows = rows, cols = stats::setNames(cols, names[[2]])),
+    control = zipdlbm_control(max_iterations = 10)
+  ))
+  page <- tempfile(fileext = ".html")
+  median_time <- function(fun) stats::median(replicate(3, measure(fun, fit, page)$seconds))
+  record("Time", median_time(\(fit, page) write_report(fit, page)), "s", 2, at_most = 10)
+  record("Time of `summary()`", median_time(\(fit, page) summary(fit)$title), "s", 2)
+  record("Size", file.size(page) / 1e6, "MB", 2, at_most = 10)
+})
+
 bench_case("sweep", paste(
   "As `sweep` in the `zipdlbm` suite, with degree correction, persistence and the negative",
   "binomial law. Such a sweep also updates the effects and smooths each node's labels over time."

@@ -197,7 +197,8 @@ draw_disc_text <- function(discs) {
     discs$cluster, discs$x, discs$y, size, ink_on(cluster_colours(discs$cluster))
   )
   discs$label <- drawable(discs$label)
-  names <- place_disc_names(discs, text_points(discs$label, size) + 2, size * line_spacing)
+  widths <- text_points(discs$label, size) + 2
+  names <- place_disc_names(discs, widths, size * line_spacing, panel)
   if (nrow(names) == 0) {
     return(numbers)
   }
@@ -209,8 +210,9 @@ draw_disc_text <- function(discs) {
 }
 
 # Boxes for the names, of the largest discs first. Each takes the first side of its disc on which it
-# covers no disc and no other name, and is left out if there is none.
-place_disc_names <- function(discs, width, height) {
+# covers no disc and no other name, once it is pushed inside the `panel`, or else is left out.
+place_disc_names <- function(discs, width, height, panel) {
+  inside <- function(at, extent, length) max(extent / 2, min(at, length - extent / 2))
   across <- pmax(2 * discs$radius, height)
   taken <- data.frame(discs[c("x", "y")], width = across, height = across, label = "")
   steps <- c(below = -1i, above = 1i, right = 1, left = -1)
@@ -218,6 +220,8 @@ place_disc_names <- function(discs, width, height) {
     for (step in if (discs$outwards[k] == "any") steps else steps[discs$outwards[k]]) {
       x <- discs$x[k] + Re(step) * ((across[k] + width[k]) / 2 + 1)
       y <- discs$y[k] + Im(step) * ((across[k] + height) / 2 + 0.1)
+      x <- inside(x, width[k], panel[["x"]])
+      y <- inside(y, height, panel[["y"]])
       apart <- 2 * abs(taken$x - x) >= taken$width + width[k] |
         2 * abs(taken$y - y) >= taken$height + height
       if (all(apart)) {

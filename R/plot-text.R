@@ -36,8 +36,10 @@ text_grob <- function(text, x, y, size, colour = "grey15", ...) {
   )
 }
 
-# The fonts of pdf() and postscript() have only Latin letters, so other scripts are spelt in those.
+# Marks of direction have no glyph. The fonts of pdf() and postscript() have only Latin letters, so
+# other scripts are spelt in those.
 drawable <- function(text) {
+  text <- stringi::stri_replace_all_charclass(text, "[:Bidi_Control:]", "")
   if (!names(grDevices::dev.cur()) %in% c("pdf", "postscript")) {
     return(text)
   }

@@ -60,7 +60,9 @@ html_table <- function(columns) {
   numeric <- vapply(columns, is.numeric, TRUE)
   is_period <- names(columns) %in% c("Period", "Raised")
   classes <- ifelse(numeric, "number", ifelse(is_period, "period", ""))
-  columns[numeric] <- lapply(columns[numeric], vapply, format_number, "")
+  columns[numeric] <- lapply(columns[numeric], function(values) {
+    replace(vapply(values, format_number, ""), is.na(values), "")
+  })
   line <- function(tag, values) {
     tags$tr(unname(Map(function(value, class) {
       tag(value, class = if (nzchar(class)) class)

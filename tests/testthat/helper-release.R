@@ -23,6 +23,20 @@ release_plot_types <- local({
   )
 })
 
+# The cases in these files of every release, each with its `release` and a `label`.
+stored_cases <- function(files) {
+  paths <- Sys.glob(file.path(testthat::test_path("fixtures"), "release-*", paste0(files, ".rds")))
+  stopifnot(length(paths) >= length(files))
+  unlist(recursive = FALSE, lapply(paths, function(path) {
+    cases <- readRDS(path)
+    release <- basename(dirname(path))
+    Map(cases, names(cases), f = function(case, name) {
+      label <- sprintf("%s/%s, %s:", release, basename(path), name)
+      c(case, list(release = release, label = label))
+    })
+  }))
+}
+
 release_model <- function(fit) {
   intersect(class(fit), names(release_tables))[1]
 }

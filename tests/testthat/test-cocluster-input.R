@@ -92,3 +92,12 @@ test_that("what needs a law is refused on weights, and the rest works", {
     expect_input_error(fit_any_model(model, as_counts(x, weights = TRUE)), "weights.*cocluster")
   }
 })
+
+test_that("a column of votes that goes unused is pointed out", {
+  votes <- data.frame(member = rep(1:3, 2), ballot = rep(1:2, each = 3), cast = c("Yea", "nay"))
+  expect_match(
+    capture_messages(as_counts(votes, "member", "ballot")), "value = \"cast\"",
+    all = FALSE
+  )
+  expect_silent(as_counts(transform(votes, cast = c("north", "no")), "member", "ballot"))
+})

@@ -5,7 +5,8 @@ labelled_fit <- function(counts, cluster, network = "directed", cols = NULL) {
     labels <- array(as.integer(labels), c(length(names), dim(x)[3]), list(names, x$periods))
     list(cluster = labels, probability = labels * 0 + 1)
   }, drop_null(list(cluster, cols)), dimnames(x)[seq_len(1 + !is.null(cols))])
-  structure(list(data = x, members = members, model = list(network = network)), class = "dzipirm")
+  fields <- list(data = x, members = members, model = list(network = network))
+  structure(fields, class = c("dzipirm", "latentblocks_fit"))
 }
 
 drawn <- function(plot, geom) {
@@ -25,7 +26,7 @@ test_that("the graph has a disc for each cluster and a line for what passes betw
   plot <- graph_of(traffic, c(1, 1, 2, 3, 3))
   expect_identical(plot$data$leader, c("bee", "cat", "<b>{dog}"))
   expect_equal(plot$data$radius^2 / plot$data$radius[2]^2, c(2, 1, 2))
-  expect_identical(drawn(plot, "GeomLabel")$data$leader, plot$data$leader)
+  expect_true(all(plot$data$leader %in% drawn_text(plot)$text))
   lines <- drawn(plot, "GeomSegment")
   expect_equal(
     lines$data[c("from", "to", "count")],

@@ -87,3 +87,11 @@ test_that("each cluster keeps its colour, and no two share one", {
   expect_identical(cluster_palette(100)[1:3], cluster_palette(3))
   expect_false(anyDuplicated(cluster_palette(100)) > 0)
 })
+
+test_that("sums by place leave out NA, and refuse a place outside the table", {
+  sums <- sum_table(c(1, 2, 2, NA, 1), c(3, 1, 1, 1, 1), c(5, 1, 2, 9, NA), 2:3)
+  expect_identical(sums, rbind(c(0, 0, 5), c(3, 0, 0)))
+  expect_error(sum_table(3, 1, 1, 2:3), class = "latentblocks_error_engine")
+  expect_error(sum_table(1:2, 1, 1, 2:3), class = "latentblocks_error_engine")
+  expect_identical(likeliest_clusters(cbind(c(0.2, 0.8), 0.5, NaN)), c(2L, 1L, NA))
+})

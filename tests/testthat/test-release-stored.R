@@ -1,20 +1,6 @@
 # Fits that past releases stored, with the answers that they gave then. They stand for the fits that
 # users keep, so never remake a folder: tools/store-release.R adds one for each release.
 
-# The cases in these files of every release, each with its `release` and a `label`.
-stored_cases <- function(files) {
-  paths <- Sys.glob(file.path(testthat::test_path("fixtures"), "release-*", paste0(files, ".rds")))
-  stopifnot(length(paths) >= length(files))
-  unlist(recursive = FALSE, lapply(paths, function(path) {
-    cases <- readRDS(path)
-    release <- basename(dirname(path))
-    Map(cases, names(cases), f = function(case, name) {
-      label <- sprintf("%s/%s, %s:", release, basename(path), name)
-      c(case, list(release = release, label = label))
-    })
-  }))
-}
-
 # Where cells are NA, release 1 gives a wrong `volume` of blocks.
 pinned <- function(answers, case) {
   if (case$release == "release-1" && case$has_na) {

@@ -49,7 +49,7 @@ test_that("one period gives bars, and no flows", {
   expect_error(plot(fit, "flows"), "two or more", class = "latentblocks_error_input")
 })
 
-test_that("blocks carry the names that lead their clusters", {
+test_that("the panels of a forecast carry the names that lead their clusters", {
   counts <- 1 + 30 * diag(2)[c(1, 1, 2, 2), c(1, 1, 2)] * c(1, 1.1, 1, 1.1)
   dimnames(counts) <- list(c("ant", "bee", "cat", "dog"), 1:3)
   set.seed(5)
@@ -59,11 +59,6 @@ test_that("blocks carry the names that lead their clusters", {
   expect_identical(captions[row_clusters(fit)["bee", 1]], "bee (1)")
   expect_identical(cluster_captions("cols", clusters$cols, count_estimates(fit)), 1:2)
   expect_draws(plot(fit, "blocks"))
-})
-
-test_that("crowded cluster numbers spread over three lines", {
-  position <- c(0.01, 0.03, 0.05, 0.08, 0.5, 0.52, 0.9)
-  expect_identical(stagger(position, 0.06), c(0, 1, 2, 0, 0, 1, 0))
 })
 
 test_that("a block with hardly any counts shows no affinity", {

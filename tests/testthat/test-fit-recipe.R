@@ -1,0 +1,78 @@
+# The code on a report makes the fit again.
+
+expect_recipe_repeats <- function(fit, x, ...) {
+  session <- list2env(list(x = x, ...), parent = globalenv())
+  stats::runif(1)
+  suppressWarnings(eval(parse(text = recipe_lines(fit)), session), classes = "latentblocks_warning")
+  testthat::expect_identical(tidy(session$fit, "rows"), tidy(fit, "rows"))
+  testthat::expect_identical(coef(session$fit), coef(fit))
+}
+
+# The blocks are faint, so that the result depends on the seed.
+faint_data <- function(model) {
+  withr::with_seed(1, planted_data(model, 30, 30, level = matrix(stats::runif(16, 0.2, 0.8), 4)))
+}
+
+test_that("the seed is known directly after set.seed(), and only then", {
+  withr::local_preserve_seed()
+  for (seed in c(0L, 1L, 2024L, -7L, .Machine$integer.max, -.Machine$integer.max)) {
+    set.seed(seed)
+    state <- .Random.seed
+    expect_identical(fresh_seed(), seed)
+    expect_identical(.Random.seed, state)
+  }
+  for (n in c(1, 624)) {
+    set.seed(1)
+    stats::runif(n)
+    expect_null(fresh_seed())
+  }
+  withr::with_seed(1, expect_null(fresh_seed()), .rng_kind = "L'Ecuyer-CMRG")
+
+  rm(".Random.seed", envir = globalenv())
+  seed <- fresh_seed()
+  expect_identical(stats::runif(2), withr::with_seed(seed, stats::runif(2)))
+})
+
+test_each_model("the recipe makes the same fit", {
+  x <- faint_data(model)
+  control <- switch(model,
+    dzipirm = dzipirm_control(split_merge = 2),
+    stream_zipdlbm = stream_control(starts = 2),
+    match.fun(paste0(model, "_control"))(starts = 2)
+  )
+  set.seed(41)
+  fit <- fit_any_model(model, x, c(3, NA), control = control)
+  expect_match(squish(recipe_lines(fit)), "set.seed\\(41\\).*clusters = c\\(3, NA\\).*_control\\(")
+  expect_no_match(squish(recipe_lines(fit)), "threads|zero_inflated|max_clusters")
+  expect_recipe_repeats(fit, x)
+})
+
+test_that("the recipe reads the data as cocluster() did, and repeats what coarsen() did", {
+  log <- every_cell(faint_data("zipdlbm"))
+  log$period <- as.Date("2024-01-15") + 31 * as.integer(log$period)
+  names(log) <- c("who \"x\"", "what", "when", "n")
+  set.seed(2)
+  fit <- cocluster(log, 1, "what", "when", "n", period = "month", clusters = c(4, 4))
+  expect_recipe_repeats(fit, log)
+  expect_recipe_repeats(coarsen(coarsen(fit, c(3, NA)), c(2, 2)), log)
+
+  log$what <- sub("c", "r", log$what)
+  set.seed(3)
+  fit <- cocluster(log, 1, "what", count = "n", network = "undirected", clusters = 3)
+  expect_recipe_repeats(fit, log)
+  expect_recipe_repeats(coarsen(fit, 2), log)
+
+  votes <- every_cell(faint_data("lbm_mnar"))
+  votes$count <- replace(c("nay", "aye")[votes$count + 1], 1:40 * 7, "away")
+  set.seed(4)
+  fit <- cocluster(votes, "row", "col", value = "count", yes = "aye", no = "nay", missing = "away")
+  expect_recipe_repeats(fit, votes)
+})
+
+test_that("the recipe asks for the labels that a fit began from", {
+  x <- faint_data("zipdlbm")
+  start <- list(rows = rep_len(1:3, 30))
+  set.seed(5)
+  fit <- cocluster(x, start = start)
+  expect_recipe_repeats(fit, x, start = start)
+})

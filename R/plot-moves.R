@@ -32,8 +32,9 @@ plot_moves <- function(cluster, probability, totals) {
     scale_cluster(max(tiles$cluster), "fill") +
     scale_period(colnames(cluster), limits = c(0.5, ncol(paths) + 0.5), expand = c(0, 0)) +
     ggplot2::scale_y_continuous(
-      breaks = shown$y, labels = shorten(rownames(paths), 30), expand = c(0, 0),
-      guide = thinned_axis()
+      breaks = function(limits) ceiling(limits[1]):floor(limits[2]),
+      labels = function(y) shorten(rev(rownames(paths))[y], 30),
+      expand = c(0, 0), guide = thinned_axis()
     ) +
     ggplot2::labs(
       y = NULL, subtitle = describe_movers_shown(nrow(shown), nrow(movers), nrow(cluster)),

@@ -25,7 +25,10 @@ plot_tree <- function(fit, side, outline) {
       values = c(firm = "grey15", between = "grey65", weak = "white"), na.value = "grey65",
       drop = FALSE, guide = if (anyNA(leaves$firmness)) "none" else key
     ) +
-    ggplot2::scale_size_area(max_size = min(7, max(2, 100 / n)), labels = label_numbers) +
+    ggplot2::scale_size_area(
+      max_size = min(7, max(2, 100 / n)), limits = c(0, NA), labels = label_numbers,
+      breaks = function(limits) setdiff(round(pretty(limits, 4)), 0)
+    ) +
     ggplot2::scale_x_reverse(guide = thinned_axis()) +
     ggplot2::scale_y_reverse(expand = c(0, 0)) +
     ggplot2::labs(

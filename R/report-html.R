@@ -29,17 +29,14 @@ html_note <- function(...) {
   htmltools::tags$p(class = "note", paste(c(...), collapse = " "))
 }
 
-# `height` is in inches, at a width of eight. On a narrow screen the picture scrolls sideways.
+# `height` is in inches, at a width of eight. ggsave() would prefer ragg's device, some versions of
+# which garble text that runs from right to left.
 report_figure <- function(plot, caption, height) {
   picture <- as_data_uri(function(path) {
-    ggplot2::ggsave(path, plot, device = "png", width = 8, height = height, dpi = 140)
+    ggplot2::ggsave(path, plot, grDevices::png, width = 8, height = height, dpi = 140)
   }, "image/png")
   tags <- htmltools::tags
-  tags$figure(scrolling(tags$img(src = picture, alt = caption)), tags$figcaption(caption))
-}
-
-scrolling <- function(content) {
-  htmltools::tags$div(class = "scroll", content)
+  tags$figure(tags$img(src = picture, alt = caption), tags$figcaption(caption))
 }
 
 folded <- function(label, content) {
@@ -71,6 +68,6 @@ html_table <- function(columns) {
   lines <- lapply(seq_along(columns[[1]]), function(k) line(tags$td, lapply(columns, `[[`, k)))
   if (length(lines) > 0) {
     header <- tags$thead(line(tags$th, names(columns)))
-    scrolling(tags$table(header, tags$tbody(lines)))
+    tags$div(class = "scroll", tags$table(header, tags$tbody(lines)))
   }
 }

@@ -79,7 +79,7 @@ name_block_leaders <- function(blocks, data, estimates, nodes) {
       held <- rowsum(data$count[inside], data[[side_field(side)]][inside])
       members <- as.integer(rownames(held))
       if (has_effects(estimates)) {
-        held <- held - counts_at_random(nodes, side, members, cluster, estimates$unobserved)
+        held <- held - counts_at_random(nodes, side, cluster, estimates$unobserved, members)
       }
       blocks[[side]][[k]] <- side_names(data, side)[members[utils::head(order(-held), 3)]]
     }
@@ -94,7 +94,8 @@ at_cells <- function(values, cells, side) {
 
 # What each of `members`, while in its side's `cluster`, would send to the other side's if it had no
 # preference among its observed cells.
-counts_at_random <- function(nodes, side, members, cluster, unobserved) {
+counts_at_random <- function(nodes, side, cluster, unobserved,
+                             members = seq_len(nrow(nodes[[side]]$totals))) {
   own <- lapply(nodes[[side]], function(values) values[members, , drop = FALSE])
   other <- setdiff(both_sides, side)
   within_reach <- function(totals) {

@@ -21,7 +21,8 @@ test_that("the page asks for nothing, logs nothing, and shows its pictures", {
   # The log does show a fault, and the policy refuses code that is not the page's own.
   browser$run("document.body.setAttribute('onkeydown', 'document.title = 1')")
   browser$press("1")
-  expect_match(browser$console(), "Content Security Policy")
+  logged <- browser$console()
+  expect_match(logged, "Content Security Policy")
 })
 
 test_that("the search shows a row's cluster over time", {

@@ -21,7 +21,7 @@ describe_counts <- function(labels) {
 
 # Whether the data's source has a word of the user's own for a side.
 names_a_column <- function(column) {
-  rlang::is_string(column) && !column %in% c("row", "col", "(row names)")
+  rlang::is_string(column) && !column %in% c("", "row", "col", "(row names)")
 }
 
 # `smoothers` names what gives the shares, if anything does.

@@ -50,6 +50,8 @@ recipe_lines <- function(fit) {
 reading_call <- function(source, fit) {
   reader <- if (inherits(fit, "lbm_mnar")) "as_binary" else "as_counts"
   arguments <- c(source, Filter(length, source[["codes"]]))
+  # A reader finds labels that have no heading by itself.
+  if (isTRUE(arguments[["row"]] %in% c("", "(row names)"))) arguments$row <- NULL
   arguments <- arguments[intersect(names(formals(reader)), names(arguments))]
   short_call(reader, c(list(quote(x)), arguments))
 }

@@ -116,7 +116,10 @@ plot_propensities <- function(fit, side, groups) {
 
 # Names the nodes whose presence and leaning are farthest from the others'.
 layer_outliers <- function(effects, names, top = 8) {
-  shown <- utils::head(order(-rowSums(scale(effects)^2, na.rm = TRUE)), top)
+  standard <- scale(effects)
+  farthest <- order(-rowSums(standard^2, na.rm = TRUE))
+  # Nodes that were never observed all stand in one place.
+  shown <- utils::head(farthest[!duplicated(round(standard[farthest, , drop = FALSE], 1))], top)
   points <- data.frame(effects[shown, , drop = FALSE], name = shorten(names[shown], 24))
   draw <- function(points) {
     panel <- panel_points()

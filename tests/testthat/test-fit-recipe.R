@@ -76,3 +76,16 @@ test_that("the recipe asks for the labels that a fit began from", {
   fit <- cocluster(x, start = start)
   expect_recipe_repeats(fit, x, start = start)
 })
+
+test_that("labels with no heading are not taken for a word of the user's", {
+  x <- faint_data("zipdlbm")[, , 1]
+  file <- withr::local_tempfile(fileext = ".csv")
+  utils::write.csv(x, file)
+  set.seed(6)
+  fit <- suppressMessages(cocluster(file))
+  expect_output(print(fit), "30 rows x 30 columns")
+  expect_recipe_repeats(fit, x)
+  set.seed(7)
+  fit <- cocluster(as.data.frame(x))
+  expect_recipe_repeats(fit, as.data.frame(x))
+})

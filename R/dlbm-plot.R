@@ -11,7 +11,8 @@ dlbm_plots <- function(fit, estimates, trace, outline) {
       plot_dlbm_sparsity(estimates, period_nonzeros(fit), ahead(horizon))
     },
     flows = function(periods) {
-      plot_flows(shown_members(outline$nodes, estimates$labels, periods, 6)$labels, outline$clusters)
+      shown <- shown_members(outline$nodes, estimates$labels, periods, 6)
+      plot_flows(shown$labels, outline$clusters)
     },
     trace = function() plot_dlbm_trace(trace),
     search = function() plot_search(fit$search, criterion = search_criterion(fit)),

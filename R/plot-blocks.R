@@ -1,12 +1,13 @@
 # The matrix of blocks.
 
-# A heat map of `values`, row clusters x column clusters. `clusters` is from describe_clusters(), and
-# `source` is that of the data. `scale` is "count" (from 0 up), "ratio" (about 1) or "probability".
+# A heat map of `values`, row clusters x column clusters. `clusters` is from describe_clusters(),
+# and `source` is the data's. `scale` is "count" (from 0 up), "ratio" (about 1) or "probability".
 plot_blocks <- function(values, clusters, source, name = "Intensity", scale = "count") {
   blocks <- tidy_blocks(value = values)
   style <- block_style(blocks$value, name, scale)
   numbers <- data.frame(
-    x = blocks$col_cluster, y = blocks$row_cluster, label = format_block_values(blocks$value, scale),
+    x = blocks$col_cluster, y = blocks$row_cluster,
+    label = format_block_values(blocks$value, scale),
     ink = ifelse(style$depth > 0.6, "white", "grey10")
   )
   numbers <- numbers[!is.na(blocks$value), ]
@@ -33,7 +34,8 @@ format_block_values <- function(values, scale) {
   }
   decimals <- 3 - min(0, floor(log10(max(values, 1e-12, na.rm = TRUE))) + 1)
   rounded <- signif(round(values, decimals), 2)
-  ifelse(rounded == 0 & values > 0, paste0("<", format_values(10^-decimals)), format_values(rounded))
+  tiny <- paste0("<", format_values(10^-decimals))
+  ifelse(rounded == 0 & values > 0, tiny, format_values(rounded))
 }
 
 # The fill scale, the values to give it, and how dark each comes out, from 0 to 1.

@@ -29,7 +29,7 @@ margin_lines <- function(bands, leading, width = 24, shared = width) {
   rbind(lines(typical, FALSE), lines(members, TRUE))
 }
 
-# Names that stand upright share only a short line, since a plot has less height than width to spare.
+# Names that stand upright share only a short line, since a plot has little height to spare.
 upright_line <- 14
 
 # Puts margin_lines() in place of the axis on each edge that is named: `left`, `right` or `bottom`.
@@ -110,8 +110,8 @@ draw_margin <- function(lines, edge) {
   )
 }
 
-# The `lines` to show, each with the place that it is `at`, their `size`, and the `pitch` from one to
-# the next. They are the names of all members if those fit, and otherwise of typical members. The
+# The `lines` to show, each with the place that it is `at`, their `size`, and the `pitch` between
+# them. They are the names of all members if those fit, and otherwise of typical members. The
 # smallest clusters give way if even one line for each does not fit.
 fit_margin_lines <- function(lines, length) {
   size_for <- function(n) min(text_sizes[["most"]], length / n / line_spacing)

@@ -1,5 +1,5 @@
-# Pieces of HTML for the report. htmltools escapes every string that is not marked as HTML, and users'
-# text reaches marked strings only through html_sentence() and html_names().
+# Pieces of HTML for the report. htmltools escapes every string that is not marked as HTML, and
+# users' text reaches marked strings only through html_sentence() and html_names().
 
 # Fills a template of sprintf(). Values that are not HTML are escaped.
 html_sentence <- function(template, ...) {

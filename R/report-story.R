@@ -71,14 +71,15 @@ story_of_block <- function(report) {
   } else {
     html_sentence("between %s and %s", rows, cluster("cols", blocks$col_cluster[1]))
   }
-  html_sentence("The strongest tie is %s, %s.", pair, sprintf(measure$phrase, measure$values[1]))
+  strength <- sprintf(measure$phrase, measure$values[1])
+  html_sentence("The block that stands out most lies %s, %s.", pair, strength)
 }
 
 # The column of the summary's `blocks` that says how strong they are, in words.
 block_measure <- function(blocks) {
   measures <- list(
     affinity = list(
-      heading = "Affinity", phrase = "which meet %s times as much as their volumes alone explain",
+      heading = "Affinity", phrase = "with %s times the count that volume alone explains",
       meaning = "An affinity of 2 means twice the count that the volumes of the two clusters
                  explain, and 1 means no preference."
     ),

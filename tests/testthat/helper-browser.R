@@ -71,7 +71,8 @@ local_browser <- function(frame = parent.frame()) {
     # The text that a reader sees in each element that matches.
     texts = function(selector) {
       code <- "[...document.querySelectorAll('%s')].filter(e => e.checkVisibility())"
-      gsub("\\s+", " ", as.character(run(paste0(sprintf(code, selector), ".map(e => e.innerText)"))))
+      texts <- run(paste0(sprintf(code, selector), ".map(e => e.innerText)"))
+      gsub("\\s+", " ", as.character(texts))
     },
     # Presses the keys wherever the focus is.
     press = function(...) {

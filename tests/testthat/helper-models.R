@@ -212,3 +212,55 @@ fit_nested <- function(model) {
   x <- planted_data(model, 64, if (model == "lbm_mnar") 240 else 64, 2, nested_level())
   fit_any_model(model, x, c(4, 4))
 }
+
+# The blocks are faint, so that the result depends on the seed.
+faint_data <- function(model) {
+  withr::with_seed(1, planted_data(model, 30, 30, level = matrix(stats::runif(16, 0.2, 0.8), 4)))
+}
+
+# `n` clusters a side, each of `size` nodes with long names, in plain view.
+fit_named <- function(model, n, size = 3, n_periods = 2) {
+  set.seed(1)
+  level <- 0.05 + 0.9 * diag(n)
+  if (model == "lbm_mnar" && n > 5) level[] <- sample(c(0.02, 0.98), n^2, TRUE)
+  x <- planted_data(model, n * size, n * size, n_periods, level)
+  rownames(x) <- paste("Customer number", seq_len(nrow(x)))
+  colnames(x) <- paste("ITEM", seq_len(ncol(x)))
+  labels <- lapply(dimnames(x)[1:2], function(names) stats::setNames(rep_len(1:n, n * size), names))
+  start <- stats::setNames(labels, both_sides)
+  suppressWarnings(classes = "latentblocks_warning", switch(model,
+    zipdlbm = zipdlbm(5 * x, dynamics = "free", start = start),
+    lbm_mnar = lbm_mnar(x, mechanism = "mnar", start = start),
+    dzipirm = cocluster(
+      structure(5 * x, dimnames = dimnames(x)[c(1, 1, 3)]),
+      network = "directed", start = start["rows"]
+    ),
+    stream_zipdlbm = stream_zipdlbm(5 * x, c(n, n), dynamics = "free", window = 1)
+  ))
+}
+
+awkward_names <- c(
+  script = "</script><script>document.title = 'run'</script>",
+  image = "\"><img src=x onerror=\"document.title = 'run'\"> &amp; <!--",
+  arabic = "\u0645\u062f\u0631\u0633\u0629 12", override = "\u202eevil", accented = "Cr\u00e8me",
+  long = strrep("W", 150)
+)
+
+# 36 rows in three clusters and 30 columns in two, over six periods. The row "mover" goes from the
+# cluster of the row "r01" to that of "r02" in the fourth, and "r03" has no count in the second. The
+# columns of "c02" are three times as busy in the fifth.
+moving_counts <- function() {
+  withr::local_seed(1)
+  x <- planted_data("zipdlbm", n_periods = 6)
+  x[4, , 4:6] <- x[2, , 4:6]
+  x[3, , 2] <- 0
+  x[, c(FALSE, TRUE), 5] <- 3 * x[, c(FALSE, TRUE), 5]
+  rownames(x)[c(4, 7:12)] <- c("mover", awkward_names)
+  dimnames(x)[[3]] <- c(paste0("p", 1:5), "<b>6</b>")
+  x
+}
+
+fit_moving <- function() {
+  x <- moving_counts()
+  withr::with_seed(1, cocluster(x, clusters = c(3, 2)))
+}

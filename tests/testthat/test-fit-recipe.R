@@ -8,11 +8,6 @@ expect_recipe_repeats <- function(fit, x, ...) {
   testthat::expect_identical(coef(session$fit), coef(fit))
 }
 
-# The blocks are faint, so that the result depends on the seed.
-faint_data <- function(model) {
-  withr::with_seed(1, planted_data(model, 30, 30, level = matrix(stats::runif(16, 0.2, 0.8), 4)))
-}
-
 test_that("the seed is known directly after set.seed(), and only then", {
   withr::local_preserve_seed()
   for (seed in c(0L, 1L, 2024L, -7L, .Machine$integer.max, -.Machine$integer.max)) {

@@ -1,30 +1,11 @@
 # The names, numbers, colours and legends of the plots.
 
-# `n` clusters a side, each of `size` nodes with long names, in plain view.
-fit_named <- function(model, n, size = 3, n_periods = 2) {
-  set.seed(1)
-  level <- 0.05 + 0.9 * diag(n)
-  if (model == "lbm_mnar" && n > 5) level[] <- sample(c(0.02, 0.98), n^2, TRUE)
-  x <- planted_data(model, n * size, n * size, n_periods, level)
-  rownames(x) <- paste("Customer number", seq_len(nrow(x)))
-  colnames(x) <- paste("ITEM", seq_len(ncol(x)))
-  labels <- lapply(dimnames(x)[1:2], function(names) stats::setNames(rep_len(1:n, n * size), names))
-  start <- stats::setNames(labels, both_sides)
-  suppressWarnings(classes = "latentblocks_warning", switch(model,
-    zipdlbm = zipdlbm(5 * x, dynamics = "free", start = start),
-    lbm_mnar = lbm_mnar(x, mechanism = "mnar", start = start),
-    dzipirm = cocluster(
-      structure(5 * x, dimnames = dimnames(x)[c(1, 1, 3)]),
-      network = "directed", start = start["rows"]
-    ),
-    stream_zipdlbm = stream_zipdlbm(5 * x, c(n, n), dynamics = "free", window = 1)
-  ))
-}
-
 every_plot <- function(fit) {
   types <- setdiff(names(fit_plots(fit, list(), outline_fit(fit))), "history")
   # A stream of two periods has no run lengths, and a short series no season.
-  drop_null(sapply(types, simplify = FALSE, function(type) release_unless_refused(plot(fit, type))))
+  drop_null(sapply(types, simplify = FALSE, function(type) {
+    tryCatch(plot(fit, type), latentblocks_error_input = function(error) NULL)
+  }))
 }
 
 test_that("the check of overlaps sees text that overlaps or leaves the page", {

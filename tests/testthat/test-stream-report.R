@@ -31,17 +31,6 @@ stream <- alert_stream()
 counted_alerts <- "1 new signal, 1 surge (1 new), 1 group signal (1 new), 4 repeats"
 old_streams <- readRDS(test_path("fixtures", "release-1", "stream.rds"))
 
-# The plots of the model take most of a page's time, so only one test draws them.
-page_of <- function(stream) {
-  testthat::skip_if_not_installed("htmltools")
-  testthat::skip_if_not_installed("base64enc")
-  found <- latest_signals(stream)
-  alerts <- sort_alerts(found)
-  squish(htmltools::tagList(
-    report_lead(stream, alerts), report_signals(stream, alerts), report_key(stream, found)
-  ))
-}
-
 summary_of <- function(stream) squish(utils::capture.output(summary(stream)))
 
 written_csv <- function(stream, ...) {

@@ -31,7 +31,7 @@ plot_series <- function(table, value, periods, time = seq_along(periods), y = va
   past <- table[table$time <= last, ]
   ggplot2::ggplot(table, ggplot2::aes(.data$time, .data$value)) +
     (if (!is.null(points)) layer(ggplot2::geom_point, prepare(points), size = 0.9, alpha = 0.5)) +
-    (if (length(unique(past$time)) > 1) {
+    (if (length(unique(past$time[!is.na(past$value)])) > 1) {
       layer(ggplot2::geom_line, past, linewidth = 0.7)
     } else {
       layer(ggplot2::geom_point, past, size = 2.5)

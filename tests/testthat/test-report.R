@@ -41,6 +41,10 @@ test_that("networks, periods fitted apart, weights and fits of the first release
   }
 })
 
+test_that("data with counts in only one of their periods are reported without a word", {
+  expect_silent(local_report(zipdlbm(array(c(0, 3, 0), c(1, 1, 3)), dynamics = "free")))
+})
+
 test_that("the story names the strongest block, the stability and the clearest move", {
   top <- summary(moving)$blocks[1, ]
   expect_in_order(

@@ -123,7 +123,7 @@ forecast_counts <- function(fit, newdata, type, options) {
 # are forecast in their `unit`.
 plan_forecast <- function(fit, horizon, level, season, estimates = count_estimates(fit)) {
   labels <- estimates$labels
-  if (length(labels$periods) < 2 && !inherits(fit, "stream_zipdlbm")) {
+  if (length(labels$periods) < 2 && !is_stream(fit)) {
     abort_input(c(
       "A forecast needs a fit of several periods, and this has one.",
       i = "Name the column of dates as {.arg time} when you read the data."

@@ -2,7 +2,7 @@
 
 # In format 3 an LSTM reads cues. Their weights start at zero, so it forecasts as it did.
 from_format_2 <- function(fit) {
-  if (!inherits(fit, "stream_zipdlbm")) {
+  if (!is_stream(fit)) {
     return(fit)
   }
   fit$estimates$window$series <- lapply(fit$estimates$window$series, function(series) {
@@ -25,7 +25,7 @@ from_format_1 <- function(fit) {
     fit <- estimates_from_format_1(fit)
     fit$request$control <- portable_control(control_as_given(fit))
     fit$n_parameters <- NULL
-  } else if (inherits(fit, "stream_zipdlbm")) {
+  } else if (is_stream(fit)) {
     fit <- stream_from_format_1(fit)
   } else if (inherits(fit, "lbm_mnar")) {
     # The control was not stored, so an update takes the default one.

@@ -38,10 +38,7 @@ change_rate <- function(cluster, lag = 1) {
 # it explains than staying put, and a move is `clear` if it explains three quarters of them.
 lasting_moves <- function(cluster) {
   n <- nrow(cluster)
-  known <- which(!is.na(cluster))
-  n_clusters <- max(1, cluster[known])
-  after <- tabulate(row(cluster)[known] + n * (cluster[known] - 1L), n * n_clusters)
-  after <- matrix(after, n, n_clusters)
+  after <- sum_by_cluster(cluster, array(1, dim(cluster)))
   before <- after * 0L
   commonest <- function(tally) cbind(seq_len(n), max.col(tally, ties.method = "first"))
   staying <- after[commonest(after)]

@@ -54,10 +54,14 @@ cluster_counts <- function(nodes, n_clusters) {
   sum_table(col(nodes$labels), nodes$labels, nodes$totals, c(ncol(nodes$labels), n_clusters))
 }
 
+# The label with the most `weight` in each row of `labels`, or NA if the row has none.
+commonest_labels <- function(labels, weight = array(1, dim(labels))) {
+  tally <- sum_by_cluster(labels, weight)
+  replace(max.col(tally, ties.method = "first"), rowSums(tally) == 0, NA)
+}
+
 # The cluster in which each node has most of its total, or failing that most of its periods. NA for
 # a node that never has one.
 usual_clusters <- function(labels, totals) {
-  held <- sum_by_cluster(labels, totals + 1e-9 * max(totals, 1e-9))
-  usual <- replace(max.col(held, ties.method = "first"), rowSums(held) == 0, NA)
-  stats::setNames(usual, rownames(labels))
+  stats::setNames(commonest_labels(labels, totals + 1e-9 * max(totals, 1e-9)), rownames(labels))
 }

@@ -75,11 +75,3 @@ label_posteriors <- function(labels) {
   n <- max(labels, na.rm = TRUE)
   list(posterior = cbind(diag(n), 1 / n), profile = replace(labels, is.na(labels), n + 1L))
 }
-
-commonest_labels <- function(labels) {
-  known <- which(!is.na(labels))
-  n <- nrow(labels)
-  tally <- tabulate(row(labels)[known] + n * (labels[known] - 1L), n * max(labels[known]))
-  tally <- matrix(tally, n)
-  replace(max.col(tally, ties.method = "first"), rowSums(tally) == 0, NA)
-}

@@ -95,11 +95,11 @@ as.hclust.latentblocks_fit <- function(x, side = c("rows", "cols"), ...) {
   check_dots_empty(...)
   side <- check_choice(side, c("rows", "cols"))
   check_has_tree(fit)
-  side_tree(outline_fit(fit), side)
+  side_tree(block_tables(fit, list(fit_labels(fit)))[[1]], side)
 }
 
-side_tree <- function(outline, side) {
-  table <- outline$tables[[side]]
+side_tree <- function(tables, side) {
+  table <- tables[[side]]
   if (nrow(table$count) < 2) {
     abort_input(c(
       "The fit has one cluster of {side_noun(side)}s, so they have no tree.",

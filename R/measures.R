@@ -116,7 +116,7 @@
 #' @export
 disproportionality <- function(x, row = NULL, col = NULL, period = NULL, ..., from = NULL) {
   check_dots_empty(...)
-  if (inherits(x, "stream_zipdlbm")) x <- stream_counts(x)
+  if (is_stream(x)) x <- stream_counts(x)
   x <- counts_to_measure(x)
   span <- period_span(x, from, period)
   row <- find_nodes(row, x$row_names, "row", "row")

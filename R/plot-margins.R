@@ -162,12 +162,12 @@ unit_bands <- function(at) {
   data.frame(cluster = seq_along(at), start = at - 0.5, end = at + 0.5)
 }
 
-# The bands of sorted nodes that stand at 1, 2, ... A side of up to `most` has its `members` named.
-node_bands <- function(cluster, most = most_named_nodes) {
+# The bands of sorted nodes that stand at 1, 2, ... A short side has its `members` named.
+node_bands <- function(cluster) {
   runs <- rle(as.vector(cluster))
   end <- cumsum(runs$lengths) + 0.5
   bands <- data.frame(cluster = runs$values, start = end - runs$lengths, end = end)
-  if (length(cluster) <= most && !is.null(names(cluster))) {
+  if (length(cluster) <= most_named_nodes && !is.null(names(cluster))) {
     bands$members <- unname(split(names(cluster), rep(seq_along(end), runs$lengths)))
   }
   bands

@@ -22,13 +22,14 @@ plot_count_matrix <- function(fit, outline, periods) {
 # The counts of all the periods that the fit holds, added up, with each node in its usual cluster.
 plot_count_overview <- function(fit, outline) {
   data <- held_data(fit)
-  if (length(data_labels(fit)$periods) == 1) {
+  labels <- data_labels(fit)
+  if (length(labels$periods) == 1) {
     return(plot_count_matrix(fit, outline, NULL))
   }
   if (!shares_clusters(fit)) {
     return(plot_note("With dynamic = FALSE the periods share no cluster, and cannot be added up."))
   }
-  held <- match(data$time, data_labels(fit)$time)
+  held <- match(data$time, labels$time)
   sides <- lapply(outline$nodes, function(side) {
     totals <- side$totals[, held, drop = FALSE]
     usual <- usual_clusters(side$labels[, held, drop = FALSE], totals)

@@ -1,7 +1,7 @@
 # The tree of one side's clusters, with each cluster's typical members beside its leaf.
 
 plot_tree <- function(fit, side, outline) {
-  tree <- side_tree(outline, side)
+  tree <- side_tree(outline$tables, side)
   clusters <- outline$clusters[[side]]
   n <- nrow(clusters)
   leaves <- data.frame(

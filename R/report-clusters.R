@@ -28,11 +28,10 @@ report_trees <- function(report) {
 report_blocks <- function(report) {
   blocks <- report$summary$blocks
   measure <- block_measure(blocks)
-  cell <- function(cluster, names) html_sentence("%s %s", html_cluster(cluster), html_names(names))
   strongest <- stats::setNames(
     list(
-      Map(cell, blocks$row_cluster, blocks$rows), Map(cell, blocks$col_cluster, blocks$cols),
-      measure$values
+      Map(html_cluster_with_names, blocks$row_cluster, blocks$rows),
+      Map(html_cluster_with_names, blocks$col_cluster, blocks$cols), measure$values
     ),
     c(vapply(both_sides, side_title, "", source = report$labels$source), measure$heading)
   )

@@ -52,7 +52,7 @@ report_peaks <- function(counts, clusters, periods) {
       htmltools::tags$p("These clusters had a far larger share of the total in one period."),
       html_table(list(
         Cluster = lapply(peaks$cluster, function(k) {
-          html_sentence("%s %s", html_cluster(k), html_names(utils::head(clusters$leading[[k]], 3)))
+          html_cluster_with_names(k, utils::head(clusters$leading[[k]], 3))
         }),
         Period = periods[peaks$period], `Share then` = format_percent(peaks$share),
         `In all` = format_percent(peaks$usual)

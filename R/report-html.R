@@ -20,6 +20,10 @@ html_cluster <- function(cluster) {
   htmltools::HTML(sprintf("<span class=\"cluster k%1$d\">%1$d</span>", cluster))
 }
 
+html_cluster_with_names <- function(cluster, names) {
+  html_sentence("%s %s", html_cluster(cluster), html_names(names))
+}
+
 cluster_styles <- function(n) {
   colours <- cluster_palette(n)
   sprintf(".k%d { background: %s; color: %s; }", seq_len(n), colours, ink_on(colours))

@@ -42,17 +42,16 @@ report_recipe <- function(report) {
   tags <- htmltools::tags
   fit <- report$fit
   origin <- fit[["origin"]]
-  data <- held_data(fit)
   size <- if (is_stream(fit)) {
     sub("^Data: ", "", describe_counts(report$labels))
   } else {
-    describe_extent(data)
+    describe_extent(held_data(fit))
   }
   list(
     tags$p(sprintf(
       "In this R code, x stands for the data. For a file, use %s and its path. With any filter that
        was used, the data should come to %s.",
-      if (is_counts(data)) "read_counts()" else "read_binary()", size
+      if (inherits(fit, "lbm_mnar")) "read_binary()" else "read_counts()", size
     )),
     tags$pre(htmltools::HTML(htmltools::htmlEscape(paste(recipe_lines(fit), collapse = "\n")))),
     html_note(
